@@ -1,0 +1,16 @@
+# Builds the Python wheel. Firmware has its own Makefile, written by `dashvox build`.
+cmake_minimum_required(VERSION 3.18)
+project(dashvox LANGUAGES C)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+
+function(add_cython_module name folder)
+    set(source ${CMAKE_CURRENT_SOURCE_DIR}/host/${folder}/${name}.pyx)
+    add_custom_command(
+        OUTPUT ${name}.c
+        COMMAND Python::Interpreter -m cython ${source} -o ${name}.c
+        DEPENDS ${source})
+    Python_add_library(${name} MODULE WITH_SOABI ${name}.c ${ARGN})
+    install(TARGETS ${name} DESTINATION ${folder})
+endfunction()
+
+add_cython_module(_loops dashvox)

@@ -1,0 +1,1 @@
+"""Training: from Kaldi data directories to a model."""
