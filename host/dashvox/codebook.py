@@ -1,0 +1,70 @@
+"""The Gaussians that all states share, in float."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse
+
+from dashvox import _loops
+from dashvox.arrays import Array
+
+_BLOCK_FRAMES = 1024
+
+
+@dataclass(frozen=True)
+class Codebook:
+    means: Array  # (size, dimensions)
+    covariances: Array  # (size, dimensions) if diagonal, else (size, dimensions, dimensions)
+    counts: Array  # (size,) frames of training data that each Gaussian took
+    sharpness: float = 1.0  # densities are raised to this power before they are mixed
+
+    def __len__(self) -> int:
+        return len(self.means)
+
+    @property
+    def is_full(self) -> bool:
+        return self.covariances.ndim == 3
+
+    @cached_property
+    def log_determinants(self) -> Array:
+        return np.linalg.slogdet(self.covariances)[1] if self.is_full else np.log(self.covariances).sum(axis=1)
+
+    def log_densities(self, features: Array) -> Array:
+        """(frames, size), sharpened, and without the constant that all Gaussians share."""
+        if self.is_full:
+            rows, columns = np.triu_indices(features.shape[1])
+            squares = features[:, rows] * features[:, columns]
+        else:
+            squares = features**2
+        return np.hstack([squares, features, np.ones((len(features), 1))], dtype=np.float32) @ self._polynomial
+
+    def best(self, features: Array, count: int) -> tuple[Array, Array]:
+        """Each frame's `count` likeliest Gaussians, best first, and their log densities."""
+        count = min(count, len(self))
+        blocks = [
+            _loops.largest(self.log_densities(features[start : start + _BLOCK_FRAMES]), count)
+            for start in range(0, max(len(features), 1), _BLOCK_FRAMES)
+        ]
+        return np.concatenate([block[0] for block in blocks]), np.concatenate([block[1] for block in blocks])
+
+    @cached_property
+    def _polynomial(self) -> Array:
+        """A log density is linear in the features and their products."""
+        if self.is_full:
+            precisions = np.linalg.inv(self.covariances)
+            rows, columns = np.triu_indices(self.means.shape[1])
+            quadratic = precisions[:, rows, columns] * np.where(rows == columns, -0.5, -1.0)
+            linear = np.einsum("kij,kj->ki", precisions, self.means)
+        else:
+            quadratic, linear = -0.5 / self.covariances, self.means / self.covariances
+        constant = -0.5 * ((linear * self.means).sum(axis=1) + self.log_determinants)
+        return np.ascontiguousarray(self.sharpness * np.column_stack([quadratic, linear, constant]).T, np.float32)
+
+
+def mixture_costs(best: Array, log_densities: Array, weights: Array) -> Array:
+    """(frames, states) in nats, relative to each frame's best Gaussian. `weights` is (states, codebook size)."""
+    densities = np.exp(log_densities - log_densities[:, :1])
+    starts = np.arange(len(best) + 1) * best.shape[1]
+    sparse = scipy.sparse.csr_array((densities.ravel(), best.ravel(), starts), shape=(len(best), weights.shape[1]))
+    return -np.log(sparse @ np.ascontiguousarray(weights.T, np.float32))

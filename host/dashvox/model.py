@@ -1,0 +1,69 @@
+"""A trained recognizer, in float."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dashvox import frontend
+from dashvox.arrays import Array
+from dashvox.codebook import Codebook
+from dashvox.transforms import Transform
+
+PAUSE_STATE = 0
+
+
+@dataclass(frozen=True)
+class PhoneSet:
+    """A language's phones, and the tied state of each of their positions in each context."""
+
+    phones: tuple[str, ...]  # the pause comes first
+    tying: Array  # [position, left, centre, right] -> state
+
+    @classmethod
+    def untied(cls, phones: tuple[str, ...], positions: int) -> "PhoneSet":
+        """Monophones: one state per phone and position, whatever the context."""
+        size = len(phones)
+        states = 1 + (np.arange(size) - 1) * positions + np.arange(positions)[:, None]
+        states[:, 0] = PAUSE_STATE
+        return cls(phones, np.broadcast_to(states[:, None, :, None], (positions, size, size, size)).astype(np.uint16))
+
+    @property
+    def positions(self) -> int:
+        return len(self.tying)
+
+    @property
+    def state_count(self) -> int:
+        return int(self.tying.max()) + 1
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Search settings that suit the model's scores. Costs are in nats."""
+
+    best_gaussians: int = 16
+    beam: float = 160.0
+    max_active: int = 1000
+    word_cost: float = 10.0
+    pause_cost: float = 2.0
+    skip_cost: float | None = None  # of leaving a phone one state early; None forbids it
+    filler_cost: float = 12.0  # per step, for sound in a pause that is neither silence nor a word
+
+
+@dataclass(frozen=True)
+class Model:
+    mean_prior: Array  # (BANDS,) mean log-mel frame of the training speech
+    transform: Transform
+    codebook: Codebook
+    weights: Array  # (states, codebook size); each row sums to 1
+    state_counts: Array  # (states,) steps of training data that each state took
+    languages: dict[str, PhoneSet]
+    tuning: Tuning = field(default_factory=Tuning)
+
+    def features(self, samples: Array) -> Array:
+        """(steps, FEATURES) for one utterance, as a fresh decoder sees it."""
+        frames = frontend.log_mel(frontend.mel_energies(samples))
+        return self.transform.apply(frontend.subtract_mean(frames, self.mean_prior))
+
+    def garbage_weights(self) -> Array:
+        """(codebook size,) weights that score every sound at least as well as any state does."""
+        return np.max(self.weights, axis=0)

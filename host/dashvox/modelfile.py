@@ -1,0 +1,113 @@
+"""Model files: a NumPy archive of plain arrays with a JSON header. docs/formats.md describes it."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.atomic import atomic_file
+from dashvox.codebook import Codebook
+from dashvox.errors import DashvoxError
+from dashvox.model import Model, PhoneSet, Tuning
+from dashvox.transforms import LdaTransform, NetLayer, NetTransform, Timing, Transform
+
+FORMAT = "dashvox-model"
+VERSION = 1
+SUFFIX = ".dvm"
+BUILT_IN = Path(__file__).parent / "models"
+
+
+def built_in_names() -> list[str]:
+    return sorted(path.stem for path in BUILT_IN.glob(f"*{SUFFIX}"))
+
+
+def save_model(model: Model, path: Path) -> None:
+    transform, arrays = _pack_transform(model.transform)
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "transform": transform,
+        "sharpness": model.codebook.sharpness,
+        "languages": {language: phone_set.phones for language, phone_set in model.languages.items()},
+        "tuning": asdict(model.tuning),
+    }
+    arrays |= {
+        "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
+        "mean_prior": model.mean_prior.astype(np.float32),
+        "means": model.codebook.means.astype(np.float32),
+        "covariances": model.codebook.covariances.astype(np.float32),
+        "gaussian_counts": model.codebook.counts.astype(np.float32),
+        "log_weights": np.log(model.weights).astype(np.float16),
+        "state_counts": model.state_counts.astype(np.float32),
+    }
+    arrays |= {f"tying_{language}": phone_set.tying for language, phone_set in model.languages.items()}
+    with atomic_file(path) as file:
+        np.savez_compressed(file, allow_pickle=False, **arrays)
+
+
+def load_model(name: str | Path) -> Model:
+    """Open a built-in model by its name, or a model file."""
+    path = BUILT_IN / f"{name}{SUFFIX}" if name in built_in_names() else Path(name)
+    if not path.is_file():
+        raise DashvoxError(f"{name}: no such model; give a model file or one of: {', '.join(built_in_names())}")
+    try:
+        with np.lib.npyio.NpzFile(path) as archive:
+            arrays = dict(archive)
+        header = json.loads(arrays["header"].tobytes())
+        if header["format"] != FORMAT:
+            raise ValueError(header["format"])
+        if header["version"] > VERSION:
+            raise DashvoxError(
+                f"{path}: has model format {header['version']}, and this Dashvox reads up to {VERSION}; upgrade Dashvox"
+            )
+        return _unpack(header, arrays)
+    except PermissionError as error:
+        raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check its permissions") from error
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, KeyError, TypeError, ValueError) as error:
+        raise DashvoxError(f"{path}: is damaged or is not a Dashvox model; copy or train it again") from error
+
+
+def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
+    if not all(np.isfinite(array).all() for array in arrays.values()):
+        raise ValueError("not finite")
+    model = Model(
+        arrays["mean_prior"],
+        _unpack_transform(header["transform"], arrays),
+        Codebook(arrays["means"], arrays["covariances"], arrays["gaussian_counts"], header["sharpness"]),
+        np.exp(arrays["log_weights"], dtype=np.float32),
+        arrays["state_counts"],
+        {name: PhoneSet(tuple(phones), arrays[f"tying_{name}"]) for name, phones in header["languages"].items()},
+        Tuning(**header["tuning"]),
+    )
+    states = max(phone_set.state_count for phone_set in model.languages.values())
+    if model.weights.shape != (states, len(model.codebook)):
+        raise ValueError("the parts do not fit each other")
+    return model
+
+
+def _pack_transform(transform: Transform) -> tuple[dict[str, Any], dict[str, Array]]:
+    if isinstance(transform, LdaTransform):
+        return {"kind": "lda"}, {"dct": transform.dct, "lda": transform.lda, "lda_offset": transform.offset}
+    layers, arrays = [], {}
+    for number, layer in enumerate(transform.layers):
+        fields = asdict(layer)
+        arrays |= {f"net_{name}_{number}": fields.pop(name).astype(np.float32) for name in ("weights", "bias")}
+        layers.append(fields)
+    timing = transform.timing._asdict()
+    return {"kind": "net", "timing": timing, "input_limit": transform.input_limit, "layers": layers}, arrays
+
+
+def _unpack_transform(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Transform:
+    if header["kind"] == "lda":
+        return LdaTransform(arrays["dct"], arrays["lda"], arrays["lda_offset"])
+    layers = tuple(
+        NetLayer(arrays[f"net_weights_{number}"], arrays[f"net_bias_{number}"], **fields)
+        for number, fields in enumerate(header["layers"])
+    )
+    return NetTransform(Timing(**header["timing"]), header["input_limit"], layers)

@@ -1,0 +1,81 @@
+"""A word graph spelled out in phones, with shared prefixes and suffixes."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dashvox.grammar.wordgraph import Mark, Word, WordGraph
+
+NO_LABEL = 0
+
+
+class Label(NamedTuple):
+    """What the decoder reports for one stretch of a path."""
+
+    marks: tuple[Mark, ...]
+    word: Word | None  # None in a pause and at the sentence's end
+
+
+class PhoneArc(NamedTuple):
+    phone: int
+    label: int  # each word's label stands on the first phone that tells it from its neighbours
+    cost: float
+    target: int
+
+
+@dataclass(frozen=True)
+class PhoneGraph:
+    """The first `word_states` states are the word graph's; the others lie inside words."""
+
+    arcs: list[tuple[PhoneArc, ...]]
+    word_states: int
+    labels: list[Label]
+    endings: dict[int, tuple[int, float]]  # state -> label, cost
+
+
+class _Branch(NamedTuple):
+    phones: tuple[int, ...]
+    label: int
+    cost: float
+    target: int
+
+
+def spell(words: WordGraph, pronunciations: Mapping[Word, Sequence[tuple[int, ...]]]) -> PhoneGraph:
+    labels = {Label((), None): NO_LABEL}
+    arcs: list[tuple[PhoneArc, ...]] = [()] * len(words.arcs)
+    inner_states: dict[tuple[PhoneArc, ...], int] = {}
+
+    def fan_out(branches: list[_Branch], depth: int, labelled: bool, paid: float) -> tuple[PhoneArc, ...]:
+        """Each cost is paid as early as all the words behind an arc owe it."""
+        out = []
+        longer = defaultdict(list)
+        for branch in branches:
+            if len(branch.phones) == depth + 1:
+                label = NO_LABEL if labelled else branch.label
+                out.append(PhoneArc(branch.phones[depth], label, branch.cost - paid, branch.target))
+            else:
+                longer[branch.phones[depth]].append(branch)
+        for phone, group in longer.items():
+            decided = all(branch.label == group[0].label for branch in group)
+            cost = min(branch.cost for branch in group)
+            rest = fan_out(group, depth + 1, decided, cost)
+            if rest not in inner_states:
+                inner_states[rest] = len(arcs)
+                arcs.append(rest)
+            label = group[0].label if decided and not labelled else NO_LABEL
+            out.append(PhoneArc(phone, label, cost - paid, inner_states[rest]))
+        return tuple(sorted(set(out)))
+
+    for state, word_arcs in enumerate(words.arcs):
+        branches = [
+            _Branch(phones, labels.setdefault(Label(arc.marks, arc.word), len(labels)), arc.cost, arc.target)
+            for arc in word_arcs
+            for phones in pronunciations[arc.word]
+        ]
+        arcs[state] = fan_out(branches, 0, False, 0.0)
+    endings = {
+        state: (labels.setdefault(Label(ending.marks, None), len(labels)), ending.cost)
+        for state, ending in sorted(words.endings.items())
+    }
+    return PhoneGraph(arcs, len(words.arcs), list(labels), endings)

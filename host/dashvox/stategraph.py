@@ -1,0 +1,136 @@
+"""The graph that the search walks: a phone graph expanded into tied states, with cross-word contexts and pauses."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.model import PAUSE_STATE, PhoneSet, Tuning
+from dashvox.phonegraph import NO_LABEL, Label, PhoneArc, PhoneGraph
+
+_PAUSE = 0  # the pause's number among the phones
+_Arc = tuple[int, int, float]  # target node, label, cost
+_Futures = tuple[tuple[tuple[int, ...], int], ...]  # the phone's remaining states, for each right context
+
+
+@dataclass(frozen=True)
+class StateGraph:
+    """Every node emits, and loops on itself for free.
+
+    The first `pause_nodes` nodes are the pauses, one per state of the word graph; a sentence starts in node 0 and
+    ends in a pause. The nodes up to `boundary_nodes` begin words. So an arc into any of these ends a word or a pause.
+    """
+
+    states: Array  # per node
+    phones: Array
+    positions: Array  # within the phone
+    first_arcs: Array  # (nodes + 1,)
+    targets: Array  # per arc
+    arc_labels: Array
+    costs: Array  # nats
+    pause_nodes: int
+    boundary_nodes: int
+    ending_labels: Array  # per pause
+    ending_costs: Array  # infinite where no sentence ends
+    labels: list[Label]
+
+
+class _Node(NamedTuple):
+    """Nodes with the same future are one node."""
+
+    state: int
+    phone: int
+    position: int
+    futures: _Futures
+    destination: int  # in the phone graph
+    begins_word: bool
+
+
+class _Expansion:
+    def __init__(self, graph: PhoneGraph, phone_set: PhoneSet, tuning: Tuning) -> None:
+        self.graph, self.tuning = graph, tuning
+        self.tying = phone_set.tying
+        self.nodes: list[_Node] = []  # they follow the pauses
+        self.numbers: dict[_Node, int] = {}
+        self.entries: dict[tuple[int, int, int], list[_Arc]] = {}
+        self.by_phone: list[dict[int, list[PhoneArc]]] = []
+        for state, arcs in enumerate(graph.arcs):
+            groups: dict[int, list[PhoneArc]] = {_PAUSE: []} if state < graph.word_states else {}
+            for arc in arcs:
+                groups.setdefault(arc.phone, []).append(arc)
+            self.by_phone.append(groups)
+
+    def arcs_from_pause(self, state: int) -> list[_Arc]:
+        return [arc for phone in self.by_phone[state] if phone != _PAUSE for arc in self._enter(state, _PAUSE, phone)]
+
+    def arcs_from(self, node: _Node) -> list[_Arc]:
+        remaining = len(node.futures[0][0])
+        onward = self._branch(node.futures, node.phone, node.position + 1, node.destination, False) if remaining else []
+        arcs = [(target, NO_LABEL, 0.0) for target in onward]
+        extra = 0.0 if not remaining else self.tuning.skip_cost if remaining == 1 else None
+        if extra is not None:
+            for _, right in node.futures:
+                entries = self._enter(node.destination, node.phone, right)
+                arcs += [(target, label, cost + extra) for target, label, cost in entries]
+        return arcs
+
+    def _enter(self, state: int, left: int, phone: int) -> list[_Arc]:
+        """Arcs into `phone` where it leaves `state` of the phone graph and follows `left`."""
+        if phone == _PAUSE:
+            return [(state, NO_LABEL, self.tuning.pause_cost)]
+        key = state, left, phone
+        if key not in self.entries:
+            begins_word = state < self.graph.word_states
+            extra = self.tuning.word_cost if begins_word else 0.0
+            self.entries[key] = entries = []
+            for arc in self.by_phone[state][phone]:
+                futures = tuple(
+                    (tuple(self.tying[:, left, phone, right].tolist()), right) for right in self.by_phone[arc.target]
+                )
+                targets = self._branch(futures, phone, 0, arc.target, begins_word)
+                entries += [(target, arc.label, arc.cost + extra) for target in targets]
+        return self.entries[key]
+
+    def _branch(self, futures: _Futures, phone: int, position: int, destination: int, begins_word: bool) -> list[int]:
+        """One node for each state that can come next."""
+        groups = defaultdict(list)
+        for states, right in futures:
+            groups[states[0]].append((states[1:], right))
+        targets = []
+        for state, rest in groups.items():
+            node = _Node(state, phone, position, tuple(rest), destination, begins_word)
+            if node not in self.numbers:
+                self.numbers[node] = self.graph.word_states + len(self.nodes)
+                self.nodes.append(node)
+            targets.append(self.numbers[node])
+        return targets
+
+
+def expand(graph: PhoneGraph, phone_set: PhoneSet, tuning: Tuning) -> StateGraph:
+    expansion = _Expansion(graph, phone_set, tuning)
+    pauses = graph.word_states
+    arcs = [expansion.arcs_from_pause(state) for state in range(pauses)]
+    arcs += (expansion.arcs_from(node) for node in expansion.nodes)  # the list grows while it is read
+
+    rows = [(PAUSE_STATE, _PAUSE, 0, True)] * pauses
+    rows += [(node.state, node.phone, node.position, node.begins_word) for node in expansion.nodes]
+    states, phones, positions, is_boundary = np.array(rows, np.int32).T
+    order = np.argsort(-is_boundary, kind="stable")
+    flat = np.array([arc for node in order for arc in arcs[node]], np.float64).reshape(-1, 3)
+    endings = [graph.endings.get(state, (NO_LABEL, np.inf)) for state in range(pauses)]
+    return StateGraph(
+        states=states[order],
+        phones=phones[order],
+        positions=positions[order],
+        first_arcs=np.cumsum([0] + [len(arcs[node]) for node in order], dtype=np.int32),
+        targets=np.argsort(order).astype(np.int32)[flat[:, 0].astype(int)],
+        arc_labels=flat[:, 1].astype(np.int32),
+        costs=flat[:, 2].astype(np.float32),
+        pause_nodes=pauses,
+        boundary_nodes=int(is_boundary.sum()),
+        ending_labels=np.array([label for label, _ in endings], np.int32),
+        ending_costs=np.array([cost for _, cost in endings], np.float32),
+        labels=graph.labels,
+    )

@@ -1,0 +1,49 @@
+"""Text files as editors and spreadsheets save them."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from dashvox.errors import DashvoxError
+
+LARGEST_BYTES = 256 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, fallback: str = "cp1252") -> str:
+    """NFC text with plain line feeds. `fallback` is the encoding of a file that is neither UTF-8 nor UTF-16."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_BYTES + 1)
+    except OSError as error:
+        raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check the path") from error
+    if len(data) > LARGEST_BYTES:
+        raise DashvoxError(f"{path}: is larger than {LARGEST_BYTES >> 20} MiB; split it")
+    encoding = _encoding(data, fallback)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise DashvoxError(f"{path}:{line}: is not {encoding} text; save the file as UTF-8") from error
+    text = re.sub("\r\n?", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
+    if control := re.search("[\x00-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise DashvoxError(f"{path}:{line}: holds binary data; give a plain text file")
+    return unicodedata.normalize("NFC", text)
+
+
+def _encoding(data: bytes, fallback: str) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data.count(0) > len(data) // 4:
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    # One well-formed sequence of several bytes means UTF-8, so that a damaged file is refused and not misread.
+    return "utf-8" if data.isascii() or not data.decode("utf-8", "ignore").isascii() else fallback
