@@ -1,0 +1,92 @@
+"""Microphones, levels and noise, applied to mel energies. This is far cheaper than mixing samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from dashvox import frontend
+from dashvox.arrays import Array
+from dashvox.audio import SAMPLE_RATE, read_audio
+from dashvox.errors import DashvoxError
+from dashvox.frontend import BANDS
+from dashvox.training.noises import SYNTHETIC
+from dashvox.training.shards import Shard
+
+_CLIP_FRAMES = 800
+_CENTRES_HZ = frontend.band_edges_hz()[1:-1]
+# Speech and noise in one band add with random phases; the fewer bins a band has, the less that averages out.
+_CROSS_TERM = np.sqrt(np.minimum(1.5, 4 * (frontend.mel_filters() ** 2).sum(axis=1))).astype(np.float32)
+# Turns band energies into the power of the samples, by undoing the pre-emphasis and the filters' unit area.
+_LOUDNESS = (np.gradient(_CENTRES_HZ) / np.sin(np.pi * _CENTRES_HZ / SAMPLE_RATE) ** 2).astype(np.float32)
+_RIPPLES = np.cos(np.outer(np.arange(1, 9), np.linspace(0, np.pi, BANDS))) / np.arange(1, 9)[:, None] ** 0.7
+
+
+@dataclass(frozen=True)
+class NoiseBank:
+    """Mel energies of noises, by kind; a kind is chosen first, then a clip."""
+
+    kinds: list[list[Array]]
+
+    def draw(self, length: int, rng: np.random.Generator) -> Array:
+        clips = self.kinds[rng.integers(len(self.kinds))]
+        clip = clips[rng.integers(len(clips))]
+        return clip.take(rng.integers(len(clip)) + np.arange(length), axis=0, mode="wrap") * _colour(rng, 1.0)
+
+
+def make_noise_bank(recordings: Sequence[Path], shards: Sequence[Shard], clips: int) -> NoiseBank:
+    """The user's recordings, babble made of the training speech, and `clips` of each synthetic noise."""
+    rng = np.random.default_rng(0)
+    length = _CLIP_FRAMES * frontend.HOP_SAMPLES
+    kinds = [[frontend.mel_energies(make(length, rng)) for _ in range(clips)] for make in SYNTHETIC]
+    talkers = [np.vstack(shards[i].log_mel(1))[:20_000] for i in rng.permutation(len(shards))[:40]]
+    if talkers := [talker for talker in talkers if len(talker)]:
+        kinds += [[_babble(talkers, rng) for _ in range(4 * clips)]] * 2
+    for path in recordings:
+        samples = read_audio(path)
+        if len(samples) < SAMPLE_RATE or not samples.any():
+            raise DashvoxError(f"{path}: is silent or shorter than a second; give a longer noise recording")
+        kinds += [[frontend.mel_energies(samples, warp) for warp in (0.8, 0.9, 1.0, 1.1, 1.25)]] * 2
+    return NoiseBank(kinds)
+
+
+def to_energies(log_mel: Array) -> Array:
+    return np.maximum(np.exp2(log_mel, dtype=np.float32) - np.float32(frontend.ENERGY_FLOOR), 0)
+
+
+def peak_power(energies: Array) -> float:
+    """Of the loudest eighth of a second."""
+    return float(np.convolve(energies @ _LOUDNESS, np.full(12, 1 / 12)).max()) + 1e-9 if len(energies) else 1e-9
+
+
+def add_noise(speech: Array, noise: Array, snr_db: float, rng: np.random.Generator, speech_power: float) -> Array:
+    """The ratio compares `speech_power` with the noise's peak power."""
+    noise = noise * np.float32(speech_power / peak_power(noise) / 10 ** (snr_db / 10))
+    beat = (rng.random(speech.shape, np.float32) - 0.5) * np.float32(12**0.5) * _CROSS_TERM
+    total = speech + noise
+    return np.maximum(total + beat * np.sqrt(speech) * np.sqrt(noise), 0.1 * total)
+
+
+def change_channel(energies: Array, rng: np.random.Generator, narrow_share: float) -> Array:
+    """Another microphone and level; in `narrow_share` of the cases a telephone's or a codec's band."""
+    gain = _colour(rng, 1.0) * np.float32(10 ** (np.clip(rng.normal(-3, 9), -28, 14) / 10))
+    if rng.random() < 0.25:
+        gain /= 1 + (rng.uniform(80, 400) / _CENTRES_HZ).astype(np.float32) ** 4
+    if rng.random() < narrow_share:
+        cutoff_hz = rng.uniform(3400, 4000) if rng.random() < 0.7 else rng.uniform(4000, 7000)
+        gain /= 1 + np.minimum((_CENTRES_HZ / cutoff_hz) ** rng.uniform(25, 100), 1e12).astype(np.float32)
+    return energies * gain
+
+
+def _colour(rng: np.random.Generator, depth: float) -> Array:
+    return np.exp2(depth * rng.standard_normal(len(_RIPPLES)) @ _RIPPLES, dtype=np.float32)
+
+
+def _babble(talkers: Sequence[Array], rng: np.random.Generator) -> Array:
+    total = np.zeros((_CLIP_FRAMES, BANDS), np.float32)
+    for _ in range(rng.integers(4, 14)):
+        talker = talkers[rng.integers(len(talkers))]
+        voice = to_energies(talker.take(rng.integers(len(talker)) + np.arange(_CLIP_FRAMES), axis=0, mode="wrap"))
+        total += voice * np.float32(rng.uniform(0.3, 1) * 1e6 / peak_power(voice))
+    return total

@@ -1,0 +1,56 @@
+"""EM for the shared Gaussians and each state's weights over them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.codebook import Codebook
+from dashvox.model import PhoneSet
+from dashvox.training.moments import Moments
+
+_PULL_TO_MONOPHONE = 30.0  # in steps of data
+_SHARE_OF_UNIFORM = 1e-3
+
+
+@dataclass
+class MixtureCounts:
+    by_gaussian: Moments
+    by_state: Array  # (states, codebook size)
+
+    @classmethod
+    def of(
+        cls, features: Array, states: Array, codebook: Codebook, weights: Array, best_count: int, full: bool
+    ) -> Self:
+        best, log_densities = codebook.best(features, best_count)
+        cells = states.astype(np.int64)[:, None] * len(codebook) + best
+        shares = weights.ravel()[cells] * np.exp(log_densities - log_densities[:, :1])
+        shares /= shares.sum(axis=1, keepdims=True)
+        by_state = np.bincount(cells.ravel(), shares.ravel(), weights.size).reshape(weights.shape)
+        by_gaussian = Moments.zeros(len(codebook), features.shape[1], full).add(features, best, shares)
+        return cls(by_gaussian, by_state.astype(np.float32))
+
+    def __iadd__(self, other: Self) -> Self:
+        self.by_gaussian += other.by_gaussian
+        self.by_state += other.by_state
+        return self
+
+
+def monophone_of_states(phone_set: PhoneSet) -> Array:
+    parents = np.zeros(phone_set.state_count, int)
+    parents[phone_set.tying] = PhoneSet.untied(phone_set.phones, phone_set.positions).tying
+    return parents
+
+
+def smooth_weights(counts: Array, phone_set: PhoneSet) -> Array:
+    """Each state leans on its monophone, and no weight is zero."""
+    parents = monophone_of_states(phone_set)
+    pooled = np.full((parents.max() + 1, counts.shape[1]), 1e-6)
+    np.add.at(pooled, parents, counts)
+    weights = counts + _PULL_TO_MONOPHONE * _normalised(pooled)[parents]
+    return ((1 - _SHARE_OF_UNIFORM) * _normalised(weights) + _SHARE_OF_UNIFORM / counts.shape[1]).astype(np.float32)
+
+
+def _normalised(rows: Array) -> Array:
+    return rows / rows.sum(axis=1, keepdims=True)

@@ -1,0 +1,130 @@
+"""One round of network training. Replicas train side by side from the same start, and are then averaged."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+import torch
+from torch import Tensor, nn
+
+from dashvox.arrays import Array
+from dashvox.model import PhoneSet
+from dashvox.training.augment import NoiseBank
+from dashvox.training.examples import Examples, Staging
+from dashvox.training.mmi import Mmi, spoken_occupancies
+from dashvox.training.network import TIMING, Mixtures, Network
+from dashvox.training.phonebank import PhoneBank
+from dashvox.training.workspace import fetch
+
+BATCH, STEPS = 32, 80
+_WARM_UP_UPDATES = 100
+_DECAYING_SHARE = 0.6  # the learning rate falls to nothing over this last part of the training
+
+
+@dataclass(frozen=True)
+class Material:
+    """What examples are made of. It travels to the processes as a file."""
+
+    bank: PhoneBank
+    noises: NoiseBank
+    prior: Array
+    phone_set: PhoneSet
+    staging: Staging
+
+    def examples(self, held_out: bool = False) -> Examples:
+        """A corpus with no speaker on one side lends it all of them."""
+        utterances = [spoken for spoken in self.bank.utterances if spoken.held_out == held_out] or self.bank.utterances
+        return Examples(utterances, self.bank.frames(), self.noises, self.prior, self.phone_set, TIMING, self.staging)
+
+
+@dataclass(frozen=True)
+class Objective:
+    shares: Array  # of each state in the examples
+    bigram: scipy.sparse.csr_array
+    sequence_weight: float  # of MMI; the rest goes to each step's cross-entropy
+
+
+class Learner:
+    """The network with its scorer, a plain softmax or the mixtures, and their optimisers."""
+
+    def __init__(self, network: Network, scorer: nn.Linear | Mixtures) -> None:
+        self.network, self.scorer = network, scorer
+        hidden = list(network.weights)[:-1]
+        groups: list[dict[str, object]] = [{"params": [network.weights[-1], *network.biases], "lr": 1e-3}]
+        if isinstance(scorer, Mixtures):
+            groups += [{"params": [scorer.means], "lr": 4e-3}, {"params": [scorer.log_variances], "lr": 1e-3}]
+            groups += [{"params": [scorer.logits], "lr": 2e-2, "eps": 1e-12}]
+        else:
+            groups += [{"params": list(scorer.parameters()), "lr": 4e-3}]
+        self.optimisers = [
+            torch.optim.Muon(hidden, lr=3e-3, weight_decay=0.05, momentum=0.9, adjust_lr_fn="match_rms_adamw"),
+            torch.optim.Adam(groups, betas=(0.9, 0.98), fused=True),
+        ]
+        for optimiser in self.optimisers:
+            for group in optimiser.param_groups:
+                group["peak_lr"] = group["lr"]
+
+    def parameters(self) -> Iterator[Tensor]:
+        yield from self.network.parameters()
+        yield from self.scorer.parameters()
+
+    def update(self, pace: float) -> None:
+        nn.utils.clip_grad_norm_(list(self.parameters()), 2.0)
+        for optimiser in self.optimisers:
+            for group in optimiser.param_groups:
+                group["lr"] = pace * group["peak_lr"]
+            optimiser.step()
+            optimiser.zero_grad()
+
+
+@dataclass(frozen=True)
+class Round:
+    material: Path
+    objective: Objective
+    updates: range
+    total_updates: int
+
+    def train(self, learner: Learner, replica: int) -> tuple[Learner, float]:
+        """Returns the mean cross-entropy too."""
+        torch.set_num_threads(1)
+        torch.set_flush_denormal(True)
+        examples, rng = _examples(self.material), np.random.default_rng([self.updates.start, replica])
+        shares = torch.tensor(self.objective.shares, dtype=torch.float32)
+        weight = self.objective.sequence_weight
+        mmi = Mmi(self.objective.bigram, self.objective.shares)
+        losses = []
+        for update in self.updates:
+            windows, labels = examples.batch(BATCH, STEPS, rng)
+            states = torch.from_numpy(labels)
+            scores = learner.scorer(learner.network(torch.from_numpy(windows)))
+            with torch.no_grad():  # both gradients are differences of posteriors
+                gradient = (scores + shares.log()).softmax(2)
+                losses.append(-gradient.gather(2, states[..., None]).add(1e-30).log().mean().item())
+                if weight:
+                    likelihoods = (gradient / shares).add_(1e-15)
+                    candidates, spoken = spoken_occupancies(likelihoods, states)
+                    gradient.lerp_(mmi.occupancies(likelihoods), weight)
+                else:
+                    candidates, spoken = states[..., None], torch.ones(*states.shape, 1)
+                gradient.scatter_add_(2, candidates, -spoken).div_(states.numel())
+            scores.backward(gradient)
+            left = 1 - update / self.total_updates
+            learner.update(min((update + 1) / _WARM_UP_UPDATES, 1, left / _DECAYING_SHARE))
+        return learner, float(np.mean(losses))
+
+
+def average(learners: Sequence[Learner]) -> Learner:
+    result = copy.deepcopy(learners[0])
+    with torch.no_grad():
+        for mean, *parts in zip(result.parameters(), *(learner.parameters() for learner in learners), strict=True):
+            mean.copy_(torch.stack(parts).mean(0))
+    return result
+
+
+@lru_cache(maxsize=1)
+def _examples(material: Path) -> Examples:
+    return fetch(material).examples()

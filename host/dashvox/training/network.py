@@ -1,0 +1,142 @@
+"""The `net` transform and the semi-continuous scorer as PyTorch modules. Tensors are (steps, batch, channels)."""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from dashvox import _loops
+from dashvox.arrays import Array
+from dashvox.codebook import Codebook
+from dashvox.frontend import BANDS
+from dashvox.transforms import FEATURES, NetLayer, NetTransform, Timing
+
+TIMING = Timing(window=5, stride=3, delay=5)
+INPUT_LIMIT = 16.0
+FEATURE_LIMIT = 31.0
+_INPUT_GAIN = 0.25  # brings log-mel frames to about unit size
+_HIDDEN_LIMIT = 1e4  # until `calibrate` has seen the real ranges
+
+
+class _Shape(NamedTuple):
+    inputs: int
+    outputs: int
+    gap: int
+    rectified: bool
+    bypass: int
+
+
+def _shapes(width: int) -> list[_Shape]:
+    """Residual blocks of two layers. Bypasses that wait add up to the network's look-ahead."""
+    shapes = [_Shape(TIMING.window * BANDS, width + 64, 0, True, -1), _Shape(width + 64, width, 0, False, -1)]
+    for gap, bypass in ((1, 1), (1, 1), (1, 1), (2, 2), (2, 0), (3, 0), (1, 0)):
+        shapes += [_Shape(width, width, gap, True, -1), _Shape(width, width, gap, False, bypass)]
+    return [*shapes, _Shape(width, FEATURES, 0, False, -1)]
+
+
+def _delayed(signal: Tensor, steps: int) -> Tensor:
+    return functional.pad(signal, (0, 0, 0, 0, steps, -steps)) if steps else signal
+
+
+class Network(nn.Module):
+    """The trainable twin of `NetTransform`."""
+
+    limits: Tensor
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.shapes = _shapes(width)
+        self.weights = nn.ParameterList()
+        self.biases = nn.ParameterList()
+        for shape in self.shapes:
+            inputs = shape.inputs * (2 if shape.gap else 1)
+            gain = 0.3 if shape.bypass >= 0 else 1.4 if shape.rectified else 1.0
+            self.weights.append(torch.randn(shape.outputs, inputs) * gain / inputs**0.5)
+            self.biases.append(torch.zeros(shape.outputs))
+        self.register_buffer("limits", torch.full((len(self.shapes),), _HIDDEN_LIMIT))
+        # The last layer is followed by a fixed map to the codebook's space.
+        self.register_buffer("rotation", torch.eye(FEATURES))
+        self.register_buffer("offset", torch.zeros(FEATURES))
+
+    def signals(self, windows: Tensor) -> list[Tensor]:
+        """Every layer's output."""
+        signals = [windows.clamp(-INPUT_LIMIT, INPUT_LIMIT) * _INPUT_GAIN]
+        for shape, weights, bias, limit in zip(
+            self.shapes, self.weights, self.biases, self.limits.tolist(), strict=True
+        ):
+            taps = torch.cat([_delayed(signals[-1], shape.gap), signals[-1]], 2) if shape.gap else signals[-1]
+            output = functional.linear(taps, weights, bias)
+            if shape.bypass >= 0:
+                output = output + _delayed(signals[-2], shape.bypass)
+            if limit < _HIDDEN_LIMIT:
+                output = functional.hardtanh(output, 0 if shape.rectified else -limit, limit)
+            elif shape.rectified:
+                output = output.relu()
+            signals.append(output)
+        return signals[1:]
+
+    def forward(self, windows: Tensor) -> Tensor:
+        with torch.autocast("cpu", torch.bfloat16, enabled=_has_fast_bfloat16()):
+            output = self.signals(windows)[-1][TIMING.delay :]
+        return functional.linear(output.float(), self.get_buffer("rotation"), self.get_buffer("offset"))
+
+    @torch.no_grad()
+    def calibrate(self, windows: Tensor) -> None:
+        """From here on, hidden layers are clipped where 8 bits will clip them."""
+        for number, signal in enumerate(self.signals(windows)[:-1]):
+            self.limits[number] = float(np.quantile(signal.abs().numpy(), 0.9999))
+        # Signals that bypasses add together share one scale.
+        stream = [n + back for n, shape in enumerate(self.shapes) if shape.bypass >= 0 for back in (0, -2)]
+        self.limits[stream] = self.limits[stream].max()
+
+    def export(self) -> NetTransform:
+        weights = [parameter.detach().numpy().copy() for parameter in self.weights]
+        biases = [parameter.detach().numpy().copy() for parameter in self.biases]
+        rotation, offset = self.get_buffer("rotation").numpy(), self.get_buffer("offset").numpy()
+        weights[0] *= _INPUT_GAIN
+        weights[-1], biases[-1] = rotation @ weights[-1], rotation @ biases[-1] + offset
+        limits = [*self.limits.tolist()[:-1], FEATURE_LIMIT]
+        layers = (
+            NetLayer(weights[i], biases[i], shape.gap, shape.rectified, shape.bypass, limits[i])
+            for i, shape in enumerate(self.shapes)
+        )
+        return NetTransform(TIMING, INPUT_LIMIT, tuple(layers))
+
+
+class Mixtures(nn.Module):
+    """The trainable twin of the codebook and the mixture weights, best Gaussians only, as in the decoder."""
+
+    def __init__(self, codebook: Codebook, weights: Array, best_count: int) -> None:
+        super().__init__()
+        self.sharpness, self.best_count = codebook.sharpness, best_count
+        self.means = nn.Parameter(torch.tensor(codebook.means, dtype=torch.float32))
+        self.log_variances = nn.Parameter(torch.tensor(np.log(codebook.covariances), dtype=torch.float32))
+        self.logits = nn.Parameter(torch.tensor(np.log(weights.T.copy()), dtype=torch.float32))
+
+    def forward(self, features: Tensor) -> Tensor:
+        """Each state's log likelihood, less a constant of the step."""
+        flat = features.flatten(0, 1)
+        precisions = (-self.log_variances).exp()
+        constant = -0.5 * (self.means**2 * precisions + self.log_variances).sum(1)
+        polynomial = torch.cat([-0.5 * precisions, self.means * precisions], 1)
+        log_densities = functional.linear(torch.cat([flat**2, flat], 1), polynomial, constant)
+        best = torch.from_numpy(_loops.largest(log_densities.detach().numpy(), self.best_count)[0]).long()
+        densities = (self.sharpness * log_densities.gather(1, best)).softmax(1)
+        mixed = functional.embedding_bag(best, self._weights(), per_sample_weights=densities, mode="sum")
+        return mixed.log().unflatten(0, features.shape[:2])
+
+    @torch.no_grad()
+    def export(self, counts: Array) -> tuple[Codebook, Array]:
+        """`counts` are the states' occupancies."""
+        weights = self._weights().T.numpy()
+        variances = self.log_variances.exp().numpy()
+        return Codebook(self.means.detach().numpy().copy(), variances, counts @ weights, self.sharpness), weights
+
+    def _weights(self) -> Tensor:
+        return self.logits.softmax(0) + 1e-12
+
+
+def _has_fast_bfloat16() -> bool:
+    return bool(torch.cpu.get_capabilities().get("avx512_bf16"))

@@ -1,0 +1,112 @@
+"""The aligned corpus, phone by phone, in files that every training process maps into memory."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.atomic import atomic_file
+from dashvox.codebook import mixture_costs
+from dashvox.errors import DashvoxError
+from dashvox.frontend import BANDS, subtract_mean
+from dashvox.model import Model, PhoneSet
+from dashvox.training.alignment import LONGEST_FRAMES, align, encode_contexts, transcript_graphs
+from dashvox.training.shards import Shard
+from dashvox.training.tree import ContextMoments
+from dashvox.training.workspace import Workspace
+
+HELD_OUT_ONE_IN = 25
+
+
+@dataclass(frozen=True)
+class Spoken:
+    """One aligned utterance. Times are in frames of the bank."""
+
+    speaker: str
+    language: str
+    phones: Array
+    edges: Array  # (phones + 1,)
+    boundaries: Array  # the phones that begin a word or a pause, and the number of phones
+
+    @property
+    def held_out(self) -> bool:
+        """Some speakers are kept from training, to check and calibrate it."""
+        return zlib.crc32(self.speaker.encode()) % HELD_OUT_ONE_IN == 0
+
+
+@dataclass(frozen=True)
+class PhoneBank:
+    frame_files: tuple[Path, ...]  # one per copy of the speech
+    utterances: list[Spoken]
+    failed: list[str]
+    moments: ContextMoments  # of the aligning model's features, for tying
+
+    def frames(self) -> list[Array]:
+        return [np.asarray(np.memmap(path, np.float16, "r")).reshape(-1, BANDS) for path in self.frame_files]
+
+
+def make_phone_bank(
+    workspace: Workspace, shards: Sequence[Shard], aligner: Model, shape: PhoneSet, copies: int, folder: Path
+) -> PhoneBank:
+    """`shape` gives the positions within a phone that the moments are kept for."""
+    utterances, failed, start = [], [], 0
+    moments = None
+    for spoken, missed, shard_moments, length in workspace.map(
+        "Aligning", partial(_align_shard, aligner=aligner, shape=shape), shards
+    ):
+        utterances += [Spoken(u.speaker, u.language, u.phones, u.edges + start, u.boundaries) for u in spoken]
+        failed += missed
+        start += length
+        if moments is None:
+            moments = shard_moments
+        else:
+            moments += shard_moments
+    if moments is None or not utterances:
+        raise DashvoxError("no utterance fits its transcript; check that text and wav.scp belong together")
+    files = tuple(folder / f"frames-{copy}" for copy in range(copies))
+    for copy, path in enumerate(files):
+        with atomic_file(path) as file:
+            for shard in shards:
+                file.write(np.vstack(shard.log_mel(copy)).tobytes())
+    return PhoneBank(files, utterances, failed, moments)
+
+
+def spread_positions(instances: Array, positions: int) -> Array:
+    """Share the steps of each phone among its positions, the first position first."""
+    counts = np.bincount(instances)
+    return (np.arange(len(instances)) - (np.cumsum(counts) - counts)[instances]) * positions // counts[instances]
+
+
+def _align_shard(shard: Shard, aligner: Model, shape: PhoneSet) -> tuple[list[Spoken], list[str], ContextMoments, int]:
+    phone_set, stride = aligner.languages[shard.language], aligner.transform.timing.stride
+    graphs = transcript_graphs(shard, phone_set, aligner.tuning.skip_cost)
+    spoken, failed, start = [], [], 0
+    all_features, all_contexts = [np.zeros((0, aligner.codebook.means.shape[1]))], [np.zeros(0, np.int32)]
+    for utterance, graph, frames in zip(shard.utterances, graphs, shard.log_mel(0), strict=True):
+        alignment = None
+        if 0 < len(frames) <= LONGEST_FRAMES:
+            features = aligner.transform.apply(subtract_mean(frames, aligner.mean_prior))
+            states, columns = np.unique(graph.states, return_inverse=True)
+            best = aligner.codebook.best(features, aligner.tuning.best_gaussians)
+            alignment = align(graph, phone_set, mixture_costs(*best, aligner.weights[states]), columns)
+        if alignment is None:
+            failed.append(utterance.name)
+        else:
+            positions, _, centres, _ = np.unravel_index(alignment.contexts, phone_set.tying.shape)
+            begins = (np.diff(alignment.contexts, prepend=-1) != 0) & (positions == 0)
+            begins[alignment.boundaries] = True
+            firsts, instances = np.flatnonzero(begins), np.cumsum(begins) - 1
+            phones = centres[firsts]
+            edges = start + np.append(firsts * stride, len(frames))
+            boundaries = np.append(np.searchsorted(firsts, alignment.boundaries), len(firsts))
+            spoken.append(Spoken(utterance.speaker, shard.language, phones.astype(np.uint8), edges, boundaries))
+            all_features.append(features)
+            all_contexts.append(
+                encode_contexts(phones, instances, spread_positions(instances, shape.positions), shape.tying.shape)
+            )
+        start += len(frames)
+    return spoken, failed, ContextMoments.of(np.vstack(all_features), np.concatenate(all_contexts)), start
