@@ -26,10 +26,10 @@ class Lexicon:
 def look_up(words: Iterable[Word], user_lexicons: Sequence[Path] = ()) -> Lexicon:
     """The first source that has a word gives all its pronunciations."""
     wanted = sorted(set(words))
-    known = _cmudict_entries({word.text for word in wanted})
+    known = _cmudict_entries({_key(word.text) for word in wanted})
     for path in reversed(user_lexicons):
         known |= read_lexicon(path)
-    found = {word: known[word.text] for word in wanted if word.text in known}
+    found = {word: known[_key(word.text)] for word in wanted if _key(word.text) in known}
     unknown = [word for word in wanted if word not in found]
     for word, ipa in zip(unknown, guess_ipa([word.text for word in unknown], "en"), strict=True):
         if phones := from_ipa(ipa):
@@ -57,8 +57,12 @@ def read_lexicon(path: Path) -> Entries:
                 f"{path}:{number}: '{strange[0]}' is not a phone; write one word and then its phones, "
                 f"from: {' '.join(sorted(ENGLISH_PHONES))}"
             )
-        _add(entries, _VARIANT_NUMBER.sub("", word).lower().replace("’", "'"), variants)
+        _add(entries, _key(_VARIANT_NUMBER.sub("", word)), variants)
     return entries
+
+
+def _key(text: str) -> str:
+    return text.lower().replace("’", "'")
 
 
 def _cmudict_entries(wanted: set[str]) -> Entries:

@@ -50,6 +50,14 @@ class Tuning:
 
 
 @dataclass(frozen=True)
+class Calibration:
+    """Weights of the measures in `reference.confidence`, for the log odds that a result is right."""
+
+    word: tuple[float, ...] = (6.0, -2.0)
+    sentence: tuple[float, ...] = (6.0, -2.0)
+
+
+@dataclass(frozen=True)
 class Model:
     mean_prior: Array  # (BANDS,) mean log-mel frame of the training speech
     transform: Transform
@@ -58,6 +66,7 @@ class Model:
     state_counts: Array  # (states,) steps of training data that each state took
     languages: dict[str, PhoneSet]
     tuning: Tuning = field(default_factory=Tuning)
+    calibration: Calibration = field(default_factory=Calibration)
 
     def features(self, samples: Array) -> Array:
         """(steps, FEATURES) for one utterance, as a fresh decoder sees it."""

@@ -11,7 +11,7 @@ from dashvox.model import PAUSE_STATE, PhoneSet, Tuning
 from dashvox.phonegraph import NO_LABEL, Label, PhoneArc, PhoneGraph
 
 _PAUSE = 0  # the pause's number among the phones
-_Arc = tuple[int, int, float]  # target node, label, cost
+_Arc = tuple[int, float]  # target node, cost
 _Futures = tuple[tuple[tuple[int, ...], int], ...]  # the phone's remaining states, for each right context
 
 
@@ -26,9 +26,9 @@ class StateGraph:
     states: Array  # per node
     phones: Array
     positions: Array  # within the phone
+    node_labels: Array
     first_arcs: Array  # (nodes + 1,)
     targets: Array  # per arc
-    arc_labels: Array
     costs: Array  # nats
     pause_nodes: int
     boundary_nodes: int
@@ -45,6 +45,7 @@ class _Node(NamedTuple):
     position: int
     futures: _Futures
     destination: int  # in the phone graph
+    label: int
     begins_word: bool
 
 
@@ -67,19 +68,19 @@ class _Expansion:
 
     def arcs_from(self, node: _Node) -> list[_Arc]:
         remaining = len(node.futures[0][0])
-        onward = self._branch(node.futures, node.phone, node.position + 1, node.destination, False) if remaining else []
-        arcs = [(target, NO_LABEL, 0.0) for target in onward]
+        onward = node._replace(position=node.position + 1, label=NO_LABEL, begins_word=False)
+        arcs = [(target, 0.0) for target in self._branch(onward)] if remaining else []
         extra = 0.0 if not remaining else self.tuning.skip_cost if remaining == 1 else None
         if extra is not None:
             for _, right in node.futures:
                 entries = self._enter(node.destination, node.phone, right)
-                arcs += [(target, label, cost + extra) for target, label, cost in entries]
+                arcs += [(target, cost + extra) for target, cost in entries]
         return arcs
 
     def _enter(self, state: int, left: int, phone: int) -> list[_Arc]:
         """Arcs into `phone` where it leaves `state` of the phone graph and follows `left`."""
         if phone == _PAUSE:
-            return [(state, NO_LABEL, self.tuning.pause_cost)]
+            return [(state, self.tuning.pause_cost)]
         key = state, left, phone
         if key not in self.entries:
             begins_word = state < self.graph.word_states
@@ -89,18 +90,18 @@ class _Expansion:
                 futures = tuple(
                     (tuple(self.tying[:, left, phone, right].tolist()), right) for right in self.by_phone[arc.target]
                 )
-                targets = self._branch(futures, phone, 0, arc.target, begins_word)
-                entries += [(target, arc.label, arc.cost + extra) for target in targets]
+                targets = self._branch(_Node(PAUSE_STATE, phone, 0, futures, arc.target, arc.label, begins_word))
+                entries += [(target, arc.cost + extra) for target in targets]
         return self.entries[key]
 
-    def _branch(self, futures: _Futures, phone: int, position: int, destination: int, begins_word: bool) -> list[int]:
-        """One node for each state that can come next."""
+    def _branch(self, like: _Node) -> list[int]:
+        """One node for each state that can come first in `like.futures`."""
         groups = defaultdict(list)
-        for states, right in futures:
+        for states, right in like.futures:
             groups[states[0]].append((states[1:], right))
         targets = []
         for state, rest in groups.items():
-            node = _Node(state, phone, position, tuple(rest), destination, begins_word)
+            node = _Node(state, like.phone, like.position, tuple(rest), like.destination, like.label, like.begins_word)
             if node not in self.numbers:
                 self.numbers[node] = self.graph.word_states + len(self.nodes)
                 self.nodes.append(node)
@@ -114,20 +115,20 @@ def expand(graph: PhoneGraph, phone_set: PhoneSet, tuning: Tuning) -> StateGraph
     arcs = [expansion.arcs_from_pause(state) for state in range(pauses)]
     arcs += (expansion.arcs_from(node) for node in expansion.nodes)  # the list grows while it is read
 
-    rows = [(PAUSE_STATE, _PAUSE, 0, True)] * pauses
-    rows += [(node.state, node.phone, node.position, node.begins_word) for node in expansion.nodes]
-    states, phones, positions, is_boundary = np.array(rows, np.int32).T
+    rows = [(PAUSE_STATE, _PAUSE, 0, NO_LABEL, True)] * pauses
+    rows += [(node.state, node.phone, node.position, node.label, node.begins_word) for node in expansion.nodes]
+    states, phones, positions, node_labels, is_boundary = np.array(rows, np.int32).T
     order = np.argsort(-is_boundary, kind="stable")
-    flat = np.array([arc for node in order for arc in arcs[node]], np.float64).reshape(-1, 3)
+    flat = np.array([arc for node in order for arc in arcs[node]], np.float64).reshape(-1, 2)
     endings = [graph.endings.get(state, (NO_LABEL, np.inf)) for state in range(pauses)]
     return StateGraph(
         states=states[order],
         phones=phones[order],
         positions=positions[order],
+        node_labels=node_labels[order],
         first_arcs=np.cumsum([0] + [len(arcs[node]) for node in order], dtype=np.int32),
         targets=np.argsort(order).astype(np.int32)[flat[:, 0].astype(int)],
-        arc_labels=flat[:, 1].astype(np.int32),
-        costs=flat[:, 2].astype(np.float32),
+        costs=flat[:, 1].astype(np.float32),
         pause_nodes=pauses,
         boundary_nodes=int(is_boundary.sum()),
         ending_labels=np.array([label for label, _ in endings], np.int32),

@@ -11,10 +11,10 @@ class Word(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """An event between two words: the intent is settled, or a slot's span begins or ends."""
+    """An event between two words: the intent is settled, a slot's span begins or ends, or the wake phrase is over."""
 
-    kind: Literal["intent", "begin", "end"]
-    name: str
+    kind: Literal["intent", "begin", "end", "wake"]
+    name: str  # empty on the span of `{=value}`, which stands for its value inside other slots
     value: str | None = None  # of `{slot=value}`; the same on the span's begin and end
 
 
@@ -43,3 +43,14 @@ class WordGraph:
         """The graph of one sentence, with no intent."""
         arcs = [[WordArc((), word, 0.0, i + 1)] for i, word in enumerate(words)]
         return cls([*arcs, []], {len(words): Ending((), 0.0)}, {})
+
+    def after_wake_phrase(self, phrase: Sequence[Word], origin: str) -> "WordGraph":
+        """The graph in which every sentence follows `phrase`."""
+        shift = len(phrase) + 1
+
+        def moved(arcs: Sequence[WordArc], *marks: Mark) -> list[WordArc]:
+            return [WordArc((*marks, *arc.marks), arc.word, arc.cost, arc.target + shift) for arc in arcs]
+
+        arcs = [*WordGraph.of_sentence(phrase).arcs[:-1], moved(self.arcs[0], Mark("wake", ""))]
+        endings = {state + shift: ending for state, ending in self.endings.items()}
+        return WordGraph([*arcs, *map(moved, self.arcs)], endings, dict.fromkeys(phrase, origin) | self.origins)

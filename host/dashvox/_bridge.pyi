@@ -1,0 +1,23 @@
+from dashvox.arrays import Array
+from dashvox.results import Listening
+from dashvox.stages import RawRow
+
+class Image:
+    """A table image, opened and checked by the C loader. Raises ValueError if it is refused."""
+
+    def __init__(self, image: bytes) -> None: ...
+    def rows(self) -> list[RawRow]:
+        """The tables as the C code sees them."""
+
+class Decoder:
+    """Results are JSON objects, best first. If `rows` is given, every stage's rows are appended to it."""
+
+    memory_size: int
+
+    def __init__(self, image: Image, listening: Listening, rows: list[RawRow] | None = None) -> None: ...
+    def feed(self, samples: Array) -> tuple[int, list[bytes]]:
+        """How many samples it took, and the results if an utterance ended there."""
+
+    def finish(self) -> list[bytes]: ...
+    def partial(self) -> bytes: ...
+    def is_awake(self) -> bool: ...

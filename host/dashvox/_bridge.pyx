@@ -1,0 +1,123 @@
+# cython: language_level=3, boundscheck=False, wraparound=False
+"""The C decoder's public interface, call for call. Documented in _bridge.pyi."""
+
+import numpy as np
+
+from libc.stdint cimport int16_t, int32_t, uint32_t, uint64_t
+
+
+cdef extern from "dashvox.h" nogil:
+    ctypedef struct dvx_tables
+    ctypedef struct dvx_decoder
+    ctypedef struct dvx_result
+    ctypedef enum dvx_status:
+        DVX_RESULT
+    ctypedef enum dvx_mode:
+        DVX_PUSH_TO_TALK, DVX_ALWAYS_ON
+    ctypedef enum dvx_stage:
+        pass
+    ctypedef struct dvx_config:
+        dvx_mode mode
+        int32_t sensitivity, nbest, trailing_silence_ms, max_utterance_ms
+        uint64_t first_sample
+    ctypedef void (*dvx_writer "dvx_writer *")(void *, const char *, size_t) noexcept
+    ctypedef void (*dvx_tracer "dvx_tracer *")(void *, dvx_stage, const void *, size_t, int) noexcept
+    enum: DVX_IMAGE_MEMORY
+
+    const char *dvx_status_text(dvx_status)
+    dvx_config dvx_default_config()
+    size_t dvx_memory_size(const dvx_tables *, const dvx_config *)
+    dvx_status dvx_init(dvx_decoder **, void *, size_t, const dvx_tables *, const dvx_config *)
+    dvx_status dvx_open_image(const dvx_tables **, void *, const void *, size_t)
+    dvx_status dvx_feed(dvx_decoder *, const int16_t *, size_t, size_t *)
+    dvx_status dvx_finish(dvx_decoder *)
+    bint dvx_is_awake(const dvx_decoder *)
+    const dvx_result *dvx_get_result(dvx_decoder *, size_t)
+    const dvx_result *dvx_get_partial(dvx_decoder *)
+    void dvx_result_json(const dvx_result *, dvx_writer, void *)
+    void dvx_set_tracer(dvx_decoder *, dvx_tracer, void *)
+    void dvx_trace_tables(const dvx_tables *, dvx_tracer, void *)
+
+
+cdef dvx_status checked(dvx_status status) except *:
+    if <int>status < 0:
+        raise ValueError(dvx_status_text(status).decode())
+    return status
+
+
+cdef void append_text(void *buffer, const char *text, size_t length) noexcept with gil:
+    (<bytearray>buffer).extend(text[:length])
+
+
+cdef void append_row(void *rows, dvx_stage stage, const void *values, size_t count, int width) noexcept with gil:
+    (<list>rows).append((<int>stage, width, (<const char *>values)[: count * abs(width)]))
+
+
+cdef bytes as_json(const dvx_result *result):
+    text = bytearray()
+    dvx_result_json(result, append_text, <void *>text)
+    return bytes(text)
+
+
+cdef class Image:
+    cdef const uint32_t[::1] words
+    cdef unsigned char memory[DVX_IMAGE_MEMORY]
+    cdef const dvx_tables *tables
+
+    def __cinit__(self, bytes image not None):
+        self.words = np.frombuffer(image + bytes(4 - len(image) % 4), np.uint32).copy()
+        checked(dvx_open_image(&self.tables, self.memory, &self.words[0], len(image)))
+
+    def rows(self):
+        rows = []
+        dvx_trace_tables(self.tables, append_row, <void *>rows)
+        return rows
+
+
+cdef class Decoder:
+    cdef Image image
+    cdef unsigned char[::1] memory
+    cdef list rows
+    cdef dvx_decoder *decoder
+    cdef readonly size_t memory_size
+
+    def __cinit__(self, Image image not None, listening, list rows=None):
+        cdef dvx_config config = dvx_default_config()
+        config.mode = DVX_ALWAYS_ON if listening.always_on else DVX_PUSH_TO_TALK
+        config.sensitivity = listening.sensitivity_thousandths
+        config.nbest = listening.nbest
+        config.trailing_silence_ms = listening.trailing_silence_ms
+        config.max_utterance_ms = listening.max_utterance_ms
+        config.first_sample = listening.first_sample
+        self.image, self.rows = image, rows
+        self.memory_size = dvx_memory_size(image.tables, &config)
+        self.memory = np.empty(self.memory_size + 1, np.uint8)
+        checked(dvx_init(&self.decoder, &self.memory[0], self.memory_size, image.tables, &config))
+        if rows is not None:
+            dvx_set_tracer(self.decoder, append_row, <void *>rows)
+
+    def feed(self, const int16_t[::1] samples not None):
+        cdef size_t used = 0
+        cdef dvx_status status
+        with nogil:
+            status = dvx_feed(self.decoder, &samples[0] if samples.shape[0] else NULL, samples.shape[0], &used)
+        return used, self.results(checked(status))
+
+    def finish(self):
+        return self.results(checked(dvx_finish(self.decoder)))
+
+    def partial(self):
+        return as_json(dvx_get_partial(self.decoder))
+
+    def is_awake(self):
+        return dvx_is_awake(self.decoder)
+
+    cdef list results(self, dvx_status status):
+        cdef const dvx_result *result
+        found = []
+        while status == DVX_RESULT:
+            result = dvx_get_result(self.decoder, len(found))
+            if not result:
+                break
+            found.append(as_json(result))
+        return found

@@ -1,0 +1,27 @@
+"""The float model under the reference's search, to measure what fixed point loses."""
+
+import numpy as np
+
+from dashvox import frontend
+from dashvox.arrays import Array
+from dashvox.codebook import mixture_costs
+from dashvox.compiler import Compiled
+from dashvox.quantise.scorer import column_weights
+from dashvox.reference.mixtures import GARBAGE_COLUMN
+
+
+class FloatAcoustics:
+    def __init__(self, compiled: Compiled) -> None:
+        self.model = compiled.model
+        self.weights = column_weights(compiled.model, compiled.states)
+
+    def normalised_frames(self, samples: Array) -> tuple[Array, Array]:
+        frames = frontend.log_mel(frontend.mel_energies(samples))
+        return frontend.subtract_mean(frames, self.model.mean_prior), frontend.voiced(frames)
+
+    def features(self, frames: Array) -> Array:
+        return self.model.transform.apply(frames)
+
+    def state_costs(self, features: Array) -> Array:
+        costs = mixture_costs(*self.model.codebook.best(features, self.model.tuning.best_gaussians), self.weights)
+        return 8 * (costs - costs[:, GARBAGE_COLUMN, None]).astype(np.float64)

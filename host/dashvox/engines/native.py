@@ -1,0 +1,55 @@
+"""The C decoder through the Cython bridge."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dashvox import _bridge
+from dashvox.arrays import Array
+from dashvox.errors import DashvoxError
+from dashvox.results import Listening, Result
+from dashvox.stages import RawRow
+from dashvox_codegen.image import pack_image
+from dashvox_codegen.schema import Tables
+
+
+def open_tables(tables: Tables) -> _bridge.Image:
+    try:
+        return _bridge.Image(pack_image(tables))
+    except ValueError as error:
+        raise DashvoxError(f"the decoder refuses these tables ({error}); copy or train the model again") from error
+
+
+class Stream:
+    """One decoder, fed as the audio arrives."""
+
+    def __init__(self, image: _bridge.Image, listening: Listening, rows: list[RawRow] | None = None) -> None:
+        self._decoder = _bridge.Decoder(image, listening, rows)
+
+    def feed(self, samples: Array) -> list[Result]:
+        """Takes 16 kHz mono 16-bit samples, and returns the utterances that ended in them."""
+        if samples.dtype != np.int16 or samples.ndim != 1:
+            raise DashvoxError(f"the samples are {samples.dtype} of shape {samples.shape}; give one row of int16")
+        samples, results = np.ascontiguousarray(samples), []
+        while len(samples):
+            used, ranks = self._decoder.feed(samples)
+            samples = samples[used:]
+            results += [Result.from_decoder(ranks)] if ranks else []
+        return results
+
+    def finish(self) -> list[Result]:
+        """Ends the input. Push-to-talk gives exactly one result."""
+        ranks = self._decoder.finish()
+        return [Result.from_decoder(ranks)] if ranks else []
+
+    def partial(self) -> Result:
+        """The best words so far."""
+        return Result.from_decoder([self._decoder.partial()])
+
+    @property
+    def awake(self) -> bool:
+        return self._decoder.is_awake()
+
+    def decode(self, samples: Array) -> Iterator[Result]:
+        yield from self.feed(samples)
+        yield from self.finish()

@@ -1,0 +1,80 @@
+"""Finds the files that a grammar imports, and the rule that each reference means."""
+
+import difflib
+from pathlib import Path
+
+from dashvox.errors import DashvoxError
+from dashvox.grammar.parser import parse_file
+from dashvox.grammar.syntax import GrammarFile, Reference, Rule
+
+SUFFIXES = (".jsgf", ".gram", ".jgram")
+LIBRARY = Path(__file__).parent / "library"  # the grammars of package `dashvox`
+
+
+class GrammarSet:
+    """A grammar with all that it refers to. Every reference is checked, also in rules that nothing uses."""
+
+    def __init__(self, path: Path) -> None:
+        self.main = parse_file(path)
+        self.files = [self.main]
+        self.targets: dict[Reference, Rule] = {}
+        self._by_path = {path.resolve(): self.main}
+        for file in self.files:  # the list grows while it is read
+            imported = [pair for line in file.imports for pair in self._import(file, line)]
+            for reference in file.references:
+                self.targets[reference] = self._resolve(file, imported, reference)
+
+    def _import(self, file: GrammarFile, line: Reference) -> list[tuple[GrammarFile, Rule]]:
+        grammar, _, name = line.name.rpartition(".")
+        if not grammar:
+            raise DashvoxError(f"{line.place}: <{line.name}> names no rule; write <{name}.RULE> or <{name}.*>")
+        source = self._open(file, grammar, line.place)
+        if name == "*":
+            return [(source, rule) for rule in source.rules.values() if rule.public]
+        return [(source, _public_rule(source, name, line.place))]
+
+    def _resolve(self, file: GrammarFile, imported: list[tuple[GrammarFile, Rule]], reference: Reference) -> Rule:
+        grammar, _, name = reference.name.rpartition(".")
+
+        def fits(source: GrammarFile) -> bool:
+            return grammar in ("", source.name, source.name.rpartition(".")[2])
+
+        if fits(file) and name in file.rules:
+            return file.rules[name]
+        found = {source.name: rule for source, rule in imported if rule.name == name and fits(source)}
+        if len(found) > 1:
+            choices = " or ".join(f"<{source}.{name}>" for source in found)
+            raise DashvoxError(f"{reference.place}: <{reference.name}> is ambiguous; write {choices}")
+        if found:
+            return found.popitem()[1]
+        if not fits(file):  # a fully qualified name needs no import
+            return _public_rule(self._open(file, grammar, reference.place), name, reference.place)
+        near = difflib.get_close_matches(name, [*file.rules, *(rule.name for _, rule in imported)], 1)
+        remedy = f"did you mean <{near[0]}>?" if near else "define or import it"
+        raise DashvoxError(f"{reference.place}: there is no rule <{reference.name}>; {remedy}")
+
+    def _open(self, file: GrammarFile, grammar: str, place: str) -> GrammarFile:
+        parts = grammar.split(".")
+        folder = file.path.parent
+        package_root = folder.joinpath(*[".."] * file.name.count("."))
+        stems = [folder.joinpath(*parts), package_root.joinpath(*parts), folder / grammar, folder / parts[-1]]
+        if parts[:-1] == ["dashvox"]:
+            stems = [LIBRARY / parts[-1]]
+        plain = all(parts) and not set(grammar) & set("/\\")
+        paths = [Path(f"{stem}{suffix}") for stem in stems for suffix in SUFFIXES] if plain else []
+        path = next((path for path in paths if len(path.name.encode()) < 256 and path.is_file()), None)
+        if not path:
+            raise DashvoxError(f"{place}: grammar '{grammar}' was not found; save it as {folder / parts[-1]}.jsgf")
+        if path.resolve() not in self._by_path:
+            self._by_path[path.resolve()] = parse_file(path)
+            self.files.append(self._by_path[path.resolve()])
+        return self._by_path[path.resolve()]
+
+
+def _public_rule(source: GrammarFile, name: str, place: str) -> Rule:
+    if name not in source.rules:
+        raise DashvoxError(f"{place}: {source.path} has no rule <{name}>; check the name")
+    rule = source.rules[name]
+    if not rule.public:
+        raise DashvoxError(f"{place}: <{name}> is private; write 'public' before it at {rule.place}")
+    return rule

@@ -1,0 +1,71 @@
+"""What a JSGF file says, as a tree. A `place` is "file:line:column"."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from dashvox.grammar.wordgraph import Word
+
+
+@dataclass(frozen=True)
+class Token:
+    word: Word
+    place: str
+
+
+@dataclass(frozen=True)
+class Reference:
+    name: str  # as written between the angle brackets
+    place: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """With no items, it matches the empty sentence."""
+
+    items: tuple["Expansion", ...]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """With no options, it matches nothing."""
+
+    options: tuple[tuple["Expansion", float], ...]  # with their weights
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """Once or more."""
+
+    item: "Expansion"
+
+
+@dataclass(frozen=True)
+class Tagged:
+    item: "Expansion"
+    slot: str  # empty in `{=value}`
+    value: str | None
+
+
+Expansion = Token | Reference | Series | Choice | Repeat | Tagged
+
+
+def optional(item: Expansion) -> Expansion:
+    return Choice(((item, 1.0), (Series(()), 1.0)))
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    name: str
+    public: bool
+    expansion: Expansion
+    place: str
+
+
+@dataclass(frozen=True, eq=False)
+class GrammarFile:
+    path: Path
+    name: str  # with its package, if it has one
+    language: str
+    imports: tuple[Reference, ...]
+    rules: dict[str, Rule]
+    references: tuple[Reference, ...]  # all that the rules make

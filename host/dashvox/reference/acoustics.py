@@ -1,0 +1,62 @@
+"""The stages from samples to state costs, joined up."""
+
+from collections.abc import Iterable, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.frontend import BANDS, FRAME_SAMPLES, HOP_SAMPLES, frame_count
+from dashvox.reference.codebook import best_gaussians, gaussian_costs
+from dashvox.reference.mean import RunningMean
+from dashvox.reference.mel import mel
+from dashvox.reference.mixtures import mixtures
+from dashvox.reference.spectrum import spectrum, window
+from dashvox.reference.transform import transform
+from dashvox.stages import Stage, Tracer
+from dashvox_codegen.schema import Tables
+
+_BLOCK_FRAMES = 128
+
+
+class Acoustics(Protocol):
+    def normalised_frames(self, samples: Array) -> tuple[Array, Array]:
+        """The frames less the running mean, and which are voiced."""
+
+    def features(self, frames: Array) -> Array: ...
+
+    def state_costs(self, features: Array) -> Iterable[Array]:
+        """A row of the tables' columns per step, on the Q3 scale."""
+
+
+class IntegerAcoustics:
+    def __init__(self, tables: Tables, tracer: Tracer | None = None) -> None:
+        self.tables = tables
+        self.mean = RunningMean(tables)
+        self.trace: Tracer = tracer or (lambda stage, rows: None)
+
+    def normalised_frames(self, samples: Array) -> tuple[Array, Array]:
+        frames, voiced = [np.zeros((0, BANDS), np.int64)], [np.zeros(0, bool)]
+        for first in range(0, frame_count(len(samples)) * HOP_SAMPLES, _BLOCK_FRAMES * HOP_SAMPLES):
+            block = samples[first : first + (_BLOCK_FRAMES - 1) * HOP_SAMPLES + FRAME_SAMPLES]
+            self.trace(Stage.WINDOW, windowed := window(self.tables, block, int(samples[first - 1]) if first else 0))
+            self.trace(Stage.SPECTRUM, spectra := spectrum(self.tables, windowed))
+            self.trace(Stage.MEL, bands := mel(self.tables, spectra))
+            normalised, flags = self.mean.subtract(bands)
+            self.trace(Stage.MEAN, normalised)
+            frames.append(normalised)
+            voiced.append(flags)
+        return np.vstack(frames), np.concatenate(voiced)
+
+    def features(self, frames: Array) -> Array:
+        return transform(self.tables, frames)
+
+    def state_costs(self, features: Array) -> Iterator[Array]:
+        """Only the steps that are asked for are traced."""
+        costs = gaussian_costs(self.tables, features)
+        best = best_gaussians(self.tables, costs)
+        stages = Stage.TRANSFORM, Stage.CODEBOOK, Stage.BEST, Stage.MIXTURES
+        for rows in zip(features, costs, best, mixtures(self.tables, best), strict=True):
+            for stage, row in zip(stages, rows, strict=True):
+                self.trace(stage, row)
+            yield rows[-1]

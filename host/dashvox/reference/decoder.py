@@ -1,0 +1,100 @@
+"""The whole decoder. It sees its input at once, and works out what a streaming one does."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.frontend import FRAME_SAMPLES, HOP_SAMPLES
+from dashvox.reference.acoustics import Acoustics
+from dashvox.reference.endpoint import Endpoint
+from dashvox.reference.result import is_awake, make_result, read_path
+from dashvox.reference.search import NO_RECORD, Search
+from dashvox.results import Listening, Result
+from dashvox.stages import Stage, Tracer
+from dashvox_codegen.schema import Tables
+
+ONSET_FRAMES = 3  # this many voiced frames in a row wake the decoder
+PRE_ROLL_FRAMES = 40  # it then starts this far back
+SETTLING_FRAMES = 64  # by when it has caught up; no utterance ends sooner, and it stays awake as long after an onset
+_BLOCK_STEPS = 256
+
+
+class Decoder:
+    def __init__(self, tables: Tables, acoustics: Acoustics, listening: Listening, tracer: Tracer | None = None) -> None:
+        self.tables, self.acoustics, self.listening, self.tracer = tables, acoustics, listening, tracer
+        self.search = Search(tables, listening.nbest)
+        self.endpoint = Endpoint(self.search, listening)
+        self.first_sample = listening.first_sample
+        self.search_frame = 0  # where the search began
+
+    def decode(self, samples: Array) -> Iterator[Result]:
+        """What feeding `samples` and then finishing gives. The running mean carries over to the next call."""
+        frames, voiced = self.acoustics.normalised_frames(samples)
+        places = np.arange(len(frames))
+        runs = places - np.maximum.accumulate(np.where(voiced, -1, places))
+        last_onsets = np.maximum.accumulate(np.where(runs >= ONSET_FRAMES, places, 0))
+        start: int | None = 0
+        while start is not None:
+            slept = yield from self._listen(frames, start, last_onsets)
+            if slept is None:
+                yield from self._results(len(samples), cut=False)
+            woken = len(frames) if slept is None else int(np.searchsorted(last_onsets, slept, side="right"))
+            start = max(slept + 1, woken + 1 - PRE_ROLL_FRAMES) if slept is not None and woken < len(frames) else None
+        self.first_sample += len(samples)
+
+    def _listen(self, frames: Array, start: int, last_onsets: Array) -> Generator[Result, None, int | None]:
+        """Returns the frame at which the decoder fell asleep, or None at the input's end."""
+        tables = self.tables
+        look_ahead = tables.delay * tables.stride + (tables.window_frames + tables.stride + 1) // 2 - 1
+        self._restart(start)
+        for step, costs in enumerate(self._state_costs(frames[start:])):
+            self.search.step(costs)
+            if self.tracer:
+                self.tracer(Stage.SEARCH, np.column_stack(self.search.tokens[:-1]).ravel())
+            now = start + step * tables.stride + look_ahead
+            if not self.listening.always_on or now >= len(frames) or now - start < SETTLING_FRAMES:
+                continue
+            may_sleep = now - last_onsets[now] >= SETTLING_FRAMES
+            if self.endpoint.is_reached(may_sleep):
+                busy_ms = (self.search.steps - self.endpoint.last_idle) * self.endpoint.step_ms
+                yield from self._results(now * HOP_SAMPLES + FRAME_SAMPLES, busy_ms >= self.listening.max_utterance_ms)
+                if may_sleep:
+                    return now
+                self._restart(start + (step + 1) * tables.stride)
+        return None
+
+    def _restart(self, frame: int) -> None:
+        self.search.restart()
+        self.endpoint.restart()
+        self.search_frame = frame
+
+    def _state_costs(self, frames: Array) -> Iterator[Array]:
+        """Block by block, each with all the context that its features depend on."""
+        tables = self.tables
+        memory = int(np.maximum(tables.layer_gaps, tables.layer_bypasses).sum()) + tables.window_frames
+        for first in range(0, -(-len(frames) // tables.stride), _BLOCK_STEPS):
+            context = min(first, memory)
+            last = first + _BLOCK_STEPS + tables.delay + tables.window_frames
+            features = self.acoustics.features(frames[(first - context) * tables.stride : last * tables.stride])
+            yield from self.acoustics.state_costs(features[context : context + _BLOCK_STEPS])
+
+    def _results(self, samples: int, cut: bool) -> Iterator[Result]:
+        """Always on, only an utterance that began a sentence is reported."""
+        search, tables, sensitivity = self.search, self.tables, self.listening.sensitivity_thousandths
+        paths = search.best_paths()
+        if self.listening.always_on and (
+            search.tokens.history[search.leader()] == NO_RECORD
+            or not is_awake(tables, read_path(tables, paths[0]), sensitivity)
+        ):
+            return
+
+        def sample_of(step: int) -> int:
+            return self.first_sample + min((self.search_frame + step * tables.stride) * HOP_SAMPLES, samples)
+
+        best, *others = (
+            make_result(tables, path, sample_of, self.first_sample + samples, sensitivity, cut or search.full)
+            for path in paths
+        )
+        yield replace(best, alternatives=tuple(others))

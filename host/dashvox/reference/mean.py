@@ -1,0 +1,31 @@
+"""The running mean of the voiced frames, and its subtraction."""
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.reference.arithmetic import mul_q31, saturate, shift_round
+from dashvox_codegen.schema import Tables
+
+
+class RunningMean:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.mean_q16 = tables.mean_prior_q16.astype(np.int64)
+        self.count = tables.prior_frames
+        self.background_q16: Array | None = None
+
+    def subtract(self, frames_q8: Array) -> tuple[Array, Array]:
+        """The normalised frames in Q8, and which of them are voiced."""
+        tables = self.tables
+        means, voiced = np.empty_like(frames_q8), np.zeros(len(frames_q8), bool)
+        for number, level_q16 in enumerate(frames_q8.sum(axis=1) * 8):
+            background = level_q16 if self.background_q16 is None else self.background_q16
+            excess = level_q16 - background
+            self.background_q16 = background + shift_round(excess, tables.rise_shift if excess > 0 else tables.fall_shift)
+            if excess > tables.voice_margin_q16:
+                voiced[number] = True
+                self.count += self.count < tables.memory_frames
+                rate_q31 = np.array((2**31 - 1) // self.count)
+                self.mean_q16 = self.mean_q16 + mul_q31(frames_q8[number] * 256 - self.mean_q16, rate_q31)
+            means[number] = self.mean_q16
+        return saturate(frames_q8 - shift_round(means, 8)), voiced

@@ -1,0 +1,272 @@
+/* NEON twins of the kernels, for 32-bit and 64-bit Arm. VQRDMULH is dvx_mul_q31, and VRSHL is dvx_shift_round. */
+#include "../kernels.h"
+
+#ifdef DVX_NEON
+#include <arm_neon.h>
+
+typedef struct {
+    int32x4_t re, im;
+} complex4;
+
+static inline complex4 load(const int32_t *re)
+{
+    const complex4 z = {vld1q_s32(re), vld1q_s32(re + DVX_POINTS)};
+    return z;
+}
+
+static inline void store(int32_t *re, complex4 z)
+{
+    vst1q_s32(re, z.re);
+    vst1q_s32(re + DVX_POINTS, z.im);
+}
+
+static inline complex4 rotate(complex4 z, const int32_t *re_q31, const int32_t *im_q31)
+{
+    const int32x4_t re = vld1q_s32(re_q31), im = vld1q_s32(im_q31);
+    const complex4 out = {vqrdmulhq_s32(z.re, re) - vqrdmulhq_s32(z.im, im),
+                          vqrdmulhq_s32(z.re, im) + vqrdmulhq_s32(z.im, re)};
+    return out;
+}
+
+static inline int32x4_t reversed(int32x4_t values)
+{
+    const int32x4_t pairs = vrev64q_s32(values);
+    return vextq_s32(pairs, pairs, 2);
+}
+
+/* The sums of the lanes of four vectors. */
+static inline int32x4_t totals(int32x4_t a, int32x4_t b, int32x4_t c, int32x4_t d)
+{
+#ifdef __aarch64__
+    return vpaddq_s32(vpaddq_s32(a, b), vpaddq_s32(c, d));
+#else
+    return vcombine_s32(vpadd_s32(vget_low_s32(a) + vget_high_s32(a), vget_low_s32(b) + vget_high_s32(b)),
+                        vpadd_s32(vget_low_s32(c) + vget_high_s32(c), vget_low_s32(d) + vget_high_s32(d)));
+#endif
+}
+
+static inline int32_t total(int32x4_t values)
+{
+    const int32x2_t halves = vget_low_s32(values) + vget_high_s32(values);
+    return vget_lane_s32(vpadd_s32(halves, halves), 0);
+}
+
+static inline int32x4_t add_products16(int32x4_t sum, int16x8_t a, int16x8_t b)
+{
+    return vmlal_s16(vmlal_s16(sum, vget_low_s16(a), vget_low_s16(b)), vget_high_s16(a), vget_high_s16(b));
+}
+
+/* No value is -128, so two products fit 16 bits. */
+static inline int32x4_t add_products8(int32x4_t sum, int8x16_t a, int8x16_t b)
+{
+    return vpadalq_s16(sum, vmlal_s8(vmull_s8(vget_low_s8(a), vget_low_s8(b)), vget_high_s8(a), vget_high_s8(b)));
+}
+
+void dvx_window_neon(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4)
+{
+    const complex4 zero = {vdupq_n_s32(0), vdupq_n_s32(0)};
+    size_t i = 0;
+    for (; i < DVX_FRAME_SAMPLES / 2; i += 4) {
+        const int16x4x2_t before = vld2_s16(samples + 2 * i), now = vld2_s16(samples + 2 * i + 1);
+        const int32x4x2_t window = vld2q_s32(window_q31 + 2 * i);
+        const complex4 z = {vqrdmulhq_s32(vmlsl_n_s16(vshll_n_s16(now.val[0], 5), before.val[0], 31), window.val[0]),
+                            vqrdmulhq_s32(vmlsl_n_s16(vshll_n_s16(now.val[1], 5), before.val[1], 31), window.val[1])};
+        store(points_q4 + i, z);
+    }
+    for (; i < DVX_POINTS; i += 4)
+        store(points_q4 + i, zero);
+}
+
+void dvx_fft_pass_neon(const int32_t *in, const int32_t *twiddles_q31, size_t span, int32_t *out)
+{
+    for (size_t i = 0; i < 64; i += 4) {
+        const complex4 a = load(in + i), b = load(in + i + 64), c = load(in + i + 128), d = load(in + i + 192);
+        const complex4 sum_ac = {a.re + c.re, a.im + c.im}, sum_bd = {b.re + d.re, b.im + d.im};
+        const complex4 rest_ac = {a.re - c.re, a.im - c.im}, turned = {b.im - d.im, d.re - b.re};
+        const complex4 leg0 = {sum_ac.re + sum_bd.re, sum_ac.im + sum_bd.im};
+        complex4 leg1 = {rest_ac.re + turned.re, rest_ac.im + turned.im};
+        complex4 leg2 = {sum_ac.re - sum_bd.re, sum_ac.im - sum_bd.im};
+        complex4 leg3 = {rest_ac.re - turned.re, rest_ac.im - turned.im};
+        int32_t *place = out + 4 * i - 3 * (i & (span - 1));
+        if (twiddles_q31) {
+            const int32_t *twiddles = twiddles_q31 + 6 * i;
+            leg1 = rotate(leg1, twiddles, twiddles + 4);
+            leg2 = rotate(leg2, twiddles + 8, twiddles + 12);
+            leg3 = rotate(leg3, twiddles + 16, twiddles + 20);
+        }
+        if (span == 1) {
+            const int32x4x4_t re = {{leg0.re, leg1.re, leg2.re, leg3.re}}, im = {{leg0.im, leg1.im, leg2.im, leg3.im}};
+            vst4q_s32(place, re);
+            vst4q_s32(place + DVX_POINTS, im);
+        } else {
+            store(place, leg0);
+            store(place + span, leg1);
+            store(place + 2 * span, leg2);
+            store(place + 3 * span, leg3);
+        }
+    }
+}
+
+void dvx_split_neon(const int32_t *points, const int32_t *twiddles_q31, int32_t *bins)
+{
+    for (size_t i = 0; i < 128; i += 4) {
+        const complex4 low = load(points + 1 + i), backward = load(points + DVX_POINTS - 4 - i);
+        const complex4 high = {reversed(backward.re), reversed(backward.im)};
+        const complex4 even = {low.re + high.re, low.im - high.im}, rest = {low.re - high.re, low.im + high.im};
+        const complex4 odd = rotate(rest, twiddles_q31 + i, twiddles_q31 + 128 + i);
+        const complex4 low_bins = {even.re + odd.re, even.im + odd.im};
+        const complex4 high_bins = {reversed(even.re - odd.re), reversed(odd.im - even.im)};
+        store(bins + 1 + i, low_bins);
+        store(bins + DVX_POINTS - 4 - i, high_bins);
+    }
+}
+
+static inline int64x2_t add_energy(int64x2_t sum, int32x4_t values, int32x4_t weights_q31)
+{
+    const int32x4_t weighted = vqrdmulhq_s32(values, weights_q31);
+    sum = vmlal_s32(sum, vget_low_s32(weighted), vget_low_s32(values));
+    return vmlal_s32(sum, vget_high_s32(weighted), vget_high_s32(values));
+}
+
+void dvx_energies_neon(const dvx_tables *tables, const int32_t *bins_q5, int64_t *energies_q10)
+{
+    const int32_t *weight = tables->mel_weights_q31;
+    for (size_t band = 0; band < DVX_BANDS; band++) {
+        const int32_t *bin = bins_q5 + tables->mel_starts[band], *const end = weight + tables->mel_lengths[band];
+        int64x2_t sum = vdupq_n_s64(0);
+        do {
+            const int32x4_t weights = vld1q_s32(weight);
+            const complex4 z = load(bin);
+            sum = add_energy(add_energy(sum, z.re, weights), z.im, weights);
+            bin += 4;
+            weight += 4;
+        } while (weight < end);
+        vst1_s64(energies_q10 + band, vadd_s64(vget_low_s64(sum), vget_high_s64(sum)));
+    }
+}
+
+void dvx_dot16_neon(const int16_t *matrix, const int16_t *vector, size_t inputs, size_t rows, int32_t *sums)
+{
+    for (size_t row = 0; row < rows; row += 4, matrix += 4 * inputs) {
+        int32x4_t a = vdupq_n_s32(0), b = a, c = a, d = a;
+        for (size_t i = 0; i < inputs; i += 8) {
+            const int16x8_t x = vld1q_s16(vector + i);
+            a = add_products16(a, x, vld1q_s16(matrix + i));
+            b = add_products16(b, x, vld1q_s16(matrix + inputs + i));
+            c = add_products16(c, x, vld1q_s16(matrix + 2 * inputs + i));
+            d = add_products16(d, x, vld1q_s16(matrix + 3 * inputs + i));
+        }
+        vst1q_s32(sums + row, totals(a, b, c, d));
+    }
+}
+
+void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
+{
+    for (size_t row = 0; row < rows; row += 4, matrix += 4 * inputs) {
+        int32x4_t a = vdupq_n_s32(0), b = a, c = a, d = a;
+        for (size_t i = 0; i < inputs; i += 16) {
+            const int8x16_t x = vld1q_s8(vector + i);
+            a = add_products8(a, x, vld1q_s8(matrix + i));
+            b = add_products8(b, x, vld1q_s8(matrix + inputs + i));
+            c = add_products8(c, x, vld1q_s8(matrix + 2 * inputs + i));
+            d = add_products8(d, x, vld1q_s8(matrix + 3 * inputs + i));
+        }
+        vst1q_s32(sums + row, totals(a, b, c, d));
+    }
+}
+
+void dvx_rescale_neon(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
+{
+    for (size_t i = 0; i < count; i += 4) {
+        const int32x4_t scaled = vshlq_n_s32(vld1q_s32(sums + i) + vld1q_s32(biases + i), 6);
+        vst1q_s32(sums + i, vqrdmulhq_s32(scaled, vld1q_s32(gains_q25 + i)));
+    }
+}
+
+void dvx_activate_neon(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
+{
+    for (size_t i = 0; i < count; i += 8) {
+        int16x8_t narrow = vcombine_s16(vqmovn_s32(vld1q_s32(values + i)), vqmovn_s32(vld1q_s32(values + i + 4)));
+        if (bypass)
+            narrow = vqaddq_s16(narrow, vmovl_s8(vld1_s8(bypass + i)));
+        vst1_s8(out + i, vmax_s8(vqmovn_s16(narrow), vdup_n_s8(low)));
+    }
+}
+
+static inline int32x4_t add_squares(int32x4_t sum, int16x8_t features, const int16_t *means, const int16_t *scales)
+{
+    const int16x8_t distances = vqrdmulhq_s16(vsubq_s16(features, vld1q_s16(means)), vld1q_s16(scales));
+    return add_products16(sum, distances, distances);
+}
+
+void dvx_diagonal_squares_neon(const int16_t *features_q8, const int16_t *means_q8, const int16_t *shapes_q15,
+                               size_t gaussians, int32_t *squares)
+{
+    const int16x8_t x0 = vld1q_s16(features_q8), x1 = vld1q_s16(features_q8 + 8);
+    const int16x8_t x2 = vld1q_s16(features_q8 + 16), x3 = vld1q_s16(features_q8 + 24);
+    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES, shapes_q15 += DVX_FEATURES) {
+        int32x4_t sum = add_squares(vdupq_n_s32(0), x0, means_q8, shapes_q15);
+        sum = add_squares(sum, x1, means_q8 + 8, shapes_q15 + 8);
+        sum = add_squares(sum, x2, means_q8 + 16, shapes_q15 + 16);
+        squares[gaussian] = total(add_squares(sum, x3, means_q8 + 24, shapes_q15 + 24));
+    }
+}
+
+static inline int32x4_t row_products(const int16x8_t *offsets, const int16_t *row, size_t vectors)
+{
+    int32x4_t sum = vdupq_n_s32(0);
+    for (size_t i = 0; i < vectors; i++)
+        sum = add_products16(sum, offsets[i], vld1q_s16(row + 8 * i));
+    return sum;
+}
+
+/* Eight rows of a factor, each `vectors` long. */
+static inline int32x4_t add_row_squares(int32x4_t sum, const int16x8_t *offsets, const int16_t *rows, size_t vectors)
+{
+    for (size_t half = 0; half < 2; half++, rows += 32 * vectors) {
+        const int32x4_t wide =
+            totals(row_products(offsets, rows, vectors), row_products(offsets, rows + 8 * vectors, vectors),
+                   row_products(offsets, rows + 16 * vectors, vectors), row_products(offsets, rows + 24 * vectors, vectors));
+        const int16x4_t distances = vmin_s16(vqabs_s16(vqrshrn_n_s32(wide, 15)), vdup_n_s16(DVX_VALUE_LIMIT));
+        sum = vmlal_s16(sum, distances, distances);
+    }
+    return sum;
+}
+
+void dvx_full_squares_neon(const int16_t *features_q8, const int16_t *means_q8, const int16_t *shapes_q15,
+                           size_t gaussians, int32_t *squares)
+{
+    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES, shapes_q15 += DVX_TRIANGLE) {
+        int16x8_t offsets[4];
+        for (size_t i = 0; i < 4; i++)
+            offsets[i] = vsubq_s16(vld1q_s16(features_q8 + 8 * i), vld1q_s16(means_q8 + 8 * i));
+        int32x4_t sum = add_row_squares(vdupq_n_s32(0), offsets, shapes_q15, 1);
+        sum = add_row_squares(sum, offsets, shapes_q15 + 64, 2);
+        sum = add_row_squares(sum, offsets, shapes_q15 + 192, 3);
+        squares[gaussian] = total(add_row_squares(sum, offsets, shapes_q15 + 384, 4));
+    }
+}
+
+/* A table lookup past the table's end gives zero. */
+void dvx_mix_neon(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
+                  uint8_t *totals_q3)
+{
+#ifdef __aarch64__
+    const uint8x16x2_t table = vld1q_u8_x2(log_add_q3);
+#else
+    const uint8x8x4_t table = {
+        {vld1_u8(log_add_q3), vld1_u8(log_add_q3 + 8), vld1_u8(log_add_q3 + 16), vld1_u8(log_add_q3 + 24)}};
+#endif
+    for (size_t i = 0; i < columns; i += 16) {
+        const uint8x16_t term = vqaddq_u8(vld1q_u8(weights_q3 + i), vdupq_n_u8(behind_q3)), sum = vld1q_u8(totals_q3 + i);
+        const uint8x16_t apart = vabdq_u8(term, sum);
+#ifdef __aarch64__
+        const uint8x16_t gain = vqtbl2q_u8(table, apart);
+#else
+        const uint8x16_t gain = vcombine_u8(vtbl4_u8(table, vget_low_u8(apart)), vtbl4_u8(table, vget_high_u8(apart)));
+#endif
+        vst1q_u8(totals_q3 + i, vqsubq_u8(vminq_u8(term, sum), gain));
+    }
+}
+
+#endif

@@ -1,0 +1,42 @@
+/* The one rule: round to nearest with ties upward, and saturate. The tables' ranges rule out any other overflow. */
+#ifndef DVX_ARITHMETIC_H
+#define DVX_ARITHMETIC_H
+
+#include <stdint.h>
+
+typedef char dvx_right_shifts_keep_the_sign[(-3 >> 1) == -2 ? 1 : -1];
+
+#define DVX_VALUE_LIMIT 8191 /* of normalised frames and features, in Q8 */
+
+/* `bits` is 1 or more. */
+static inline int32_t dvx_shift_round(int32_t value, int32_t bits)
+{
+    return (value + ((int32_t)1 << (bits - 1))) >> bits;
+}
+
+static inline int32_t dvx_mul_q31(int32_t value, int32_t factor)
+{
+    return (int32_t)(((int64_t)value * factor + ((int64_t)1 << 30)) >> 31);
+}
+
+static inline int32_t dvx_min(int32_t a, int32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int32_t dvx_max(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline int32_t dvx_clamp(int32_t value, int32_t low, int32_t high)
+{
+    return dvx_min(dvx_max(value, low), high);
+}
+
+static inline int16_t dvx_saturate(int32_t value)
+{
+    return (int16_t)dvx_clamp(value, -DVX_VALUE_LIMIT, DVX_VALUE_LIMIT);
+}
+
+#endif

@@ -1,0 +1,51 @@
+/* The tokens that may survive a step: the best few at each node, and the best so many of all. */
+#ifndef DVX_CANDIDATES_H
+#define DVX_CANDIDATES_H
+
+#include "common.h"
+
+#define DVX_NONE 0xFFFF /* in place of a 16-bit index */
+
+typedef struct {
+    uint32_t node;
+    int32_t score;
+    uint32_t sentence; /* a hash of the labels so far */
+    uint32_t label;    /* of the word under way, once it is known */
+    int32_t deficit;   /* the acoustic part of the score */
+    uint16_t history;  /* the record before this word or pause */
+    uint16_t ended;    /* the record of this word or pause, if it ended in this step */
+} dvx_token;
+
+typedef struct {
+    uint32_t node;
+    int32_t score;
+    uint32_t sentence;
+    uint16_t way;  /* 2 * the source token, plus 1 if it took an arc */
+    uint16_t next; /* in its bucket */
+} dvx_candidate;
+
+typedef struct {
+    dvx_candidate *items; /* room for twice `most` */
+    uint16_t *buckets;
+    size_t count, most;
+    uint32_t bucket_mask;
+    int32_t per_node;
+    int32_t bar; /* no higher score can survive */
+} dvx_candidates;
+
+static inline bool dvx_ranks_before(const dvx_candidate *a, const dvx_candidate *b)
+{
+    if (a->score != b->score)
+        return a->score < b->score;
+    return a->node != b->node ? a->node < b->node : a->sentence < b->sentence;
+}
+
+void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, dvx_arena *arena);
+/* The outcome does not depend on the order of the offers. `sources` are the tokens that the ways refer to. */
+void dvx_candidates_offer(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources);
+/* Leaves the survivors in `items`, in no order. Set `count` to 0 before the next offer. */
+void dvx_candidates_close(dvx_candidates *candidates);
+/* Moves the `wanted` best of `count` items to the front, the worst of them last. */
+void dvx_select(dvx_candidate *items, size_t count, size_t wanted);
+
+#endif

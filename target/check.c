@@ -1,0 +1,178 @@
+#include "check.h"
+
+#include "confidence.h"
+
+#define MOST_LAYERS 64
+#define SUM_ROOM ((int64_t)INT32_MAX - (1 << 23)) /* leaves space to round */
+
+uint32_t dvx_crc32(const void *data, size_t size)
+{
+    uint32_t table[16], crc = 0xFFFFFFFFu;
+    for (uint32_t nibble = 0; nibble < 16; nibble++) {
+        table[nibble] = nibble;
+        for (int bit = 0; bit < 4; bit++)
+            table[nibble] = table[nibble] >> 1 ^ (table[nibble] & 1 ? 0xEDB88320u : 0);
+    }
+    for (const unsigned char *byte = data; size--; byte++) {
+        crc ^= *byte;
+        crc = crc >> 4 ^ table[crc & 15];
+        crc = crc >> 4 ^ table[crc & 15];
+    }
+    return ~crc;
+}
+
+static inline bool outside(int64_t value, int64_t low, int64_t high)
+{
+    return value < low || value > high;
+}
+
+static bool values_are_in_range(const dvx_tables *t)
+{
+    bool wrong = false;
+#define X(name, low, high) wrong |= outside(t->name, low, high);
+    DVX_SCALARS(X)
+#undef X
+#define X(name, type, width, low, high)                                                                                \
+    for (size_t i = 0; i < t->name##_count; i++)                                                                       \
+        wrong |= outside(t->name[i], low, high);
+    DVX_ARRAYS(X)
+#undef X
+    return !wrong;
+}
+
+static bool all_below(const uint32_t *values, size_t count, size_t limit)
+{
+    while (count && values[count - 1] < limit)
+        count--;
+    return !count;
+}
+
+/* `firsts` has one entry more than `count`. */
+static bool divides(const uint32_t *firsts, size_t count, size_t total)
+{
+    for (size_t i = 0; i < count; i++)
+        if (firsts[i] > firsts[i + 1])
+            return false;
+    return firsts[count] == total;
+}
+
+static bool sum_fits(const int16_t *weights, size_t count, int32_t largest_input)
+{
+    int64_t sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += weights[i] < 0 ? -weights[i] : weights[i];
+    return sum * largest_input <= SUM_ROOM;
+}
+
+static bool is_rotation(int32_t re_q31, int32_t im_q31)
+{
+    return (int64_t)re_q31 * re_q31 + (int64_t)im_q31 * im_q31 <= ((int64_t)1 << 62) + ((int64_t)1 << 33);
+}
+
+static bool front_end_is_sound(const dvx_tables *t)
+{
+    size_t weight = 0;
+    if (t->window_q31_count != DVX_FRAME_SAMPLES || t->fft_twiddles_q31_count != 3 * 16 * 24 ||
+        t->split_twiddles_q31_count != 2 * 128 || t->mel_starts_count != DVX_BANDS ||
+        t->mel_lengths_count != DVX_BANDS || t->log2_q8_count != 256 || t->mean_prior_q16_count != DVX_BANDS)
+        return false;
+    for (size_t i = 0; i < t->fft_twiddles_q31_count; i++)
+        if (i % 8 < 4 && !is_rotation(t->fft_twiddles_q31[i], t->fft_twiddles_q31[i + 4]))
+            return false;
+    for (size_t i = 0; i < 128; i++)
+        if (!is_rotation(t->split_twiddles_q31[i], t->split_twiddles_q31[i + 128]))
+            return false;
+    for (size_t band = 0; band < DVX_BANDS; band++) {
+        const size_t length = t->mel_lengths[band];
+        int64_t area_q31 = 0;
+        if (length % 4 || t->mel_starts[band] + length > DVX_POINTS || weight + length > t->mel_weights_q31_count)
+            return false;
+        for (size_t i = 0; i < length; i++)
+            area_q31 += t->mel_weights_q31[weight++];
+        if (area_q31 > ((int64_t)1 << 31) + DVX_POINTS)
+            return false;
+    }
+    return true;
+}
+
+static bool network_is_sound(const dvx_tables *t)
+{
+    const size_t layers = t->layer_outputs_count;
+    size_t below = 0, width = (size_t)t->window_frames * DVX_BANDS, weights = 0, rows = 0;
+    if (layers > MOST_LAYERS || t->layer_gaps_count != layers || t->layer_rectified_count != layers ||
+        t->layer_bypasses_count != layers)
+        return false;
+    for (size_t layer = 0; layer < layers; layer++) {
+        const size_t outputs = t->layer_outputs[layer];
+        if (outputs % 32 || (t->layer_bypasses[layer] >= 0 && outputs != below))
+            return false;
+        weights += outputs * width * (t->layer_gaps[layer] ? 2 : 1);
+        rows += outputs;
+        below = width;
+        width = outputs;
+    }
+    return width == DVX_FEATURES && t->layer_bypasses[layers - 1] < 0 && !t->layer_rectified[layers - 1] &&
+           t->net_weights_count == weights && t->net_biases_count == rows && t->net_gains_q25_count == rows;
+}
+
+static bool lda_is_sound(const dvx_tables *t)
+{
+    const size_t inputs = (size_t)t->window_frames * DVX_BANDS;
+    bool sound = t->lda_weights_count == DVX_FEATURES * inputs && t->lda_offsets_q8_count == DVX_FEATURES;
+    for (size_t row = 0; sound && row < DVX_FEATURES; row++)
+        sound = sum_fits(t->lda_weights + row * inputs, inputs, DVX_VALUE_LIMIT);
+    return sound;
+}
+
+static bool scorer_is_sound(const dvx_tables *t)
+{
+    const size_t gaussians = t->gaussian_costs_q3_count;
+    const int16_t *factor = t->gaussian_factors_q15;
+    if (gaussians > DVX_MOST_GAUSSIANS || gaussians < (size_t)t->best_count ||
+        t->gaussian_means_q8_count != gaussians * DVX_FEATURES || t->columns % 16 ||
+        t->weights_q3_count != gaussians * (size_t)t->columns || t->log_add_q3_count != 32)
+        return false;
+    if (!t->gaussian_factors_q15_count)
+        return t->gaussian_scales_q15_count == gaussians * DVX_FEATURES;
+    bool sound = t->gaussian_factors_q15_count == gaussians * DVX_TRIANGLE;
+    for (size_t row = 0; sound && row < gaussians * DVX_FEATURES; row++) {
+        const size_t length = (row % DVX_FEATURES | 7) + 1;
+        sound = sum_fits(factor, length, 2 * DVX_VALUE_LIMIT);
+        factor += length;
+    }
+    return sound;
+}
+
+static bool graph_is_sound(const dvx_tables *t)
+{
+    const size_t nodes = t->node_columns_count, pauses = (size_t)t->pause_nodes, labels = t->label_words_count;
+    if (pauses > nodes || t->node_labels_count != nodes || t->first_arcs_count != nodes + 1 ||
+        t->ending_labels_count != pauses || t->ending_costs_q3_count != pauses)
+        return false;
+    for (size_t node = 0; node < nodes; node++)
+        if (t->node_columns[node] >= t->columns)
+            return false;
+    for (size_t arc = 0; arc < t->arcs_count; arc++)
+        if (t->arcs[arc] >> DVX_ARC_COST_BITS >= nodes)
+            return false;
+    return divides(t->first_arcs, nodes, t->arcs_count) && all_below(t->node_labels, nodes, labels) &&
+           all_below(t->ending_labels, pauses, labels);
+}
+
+static bool labels_are_sound(const dvx_tables *t)
+{
+    const size_t labels = t->label_words_count, marks = t->mark_kinds_count, bytes = t->strings_count;
+    return bytes && !t->strings[0] && !t->strings[bytes - 1] && t->label_languages_count == labels &&
+           t->first_marks_count == labels + 1 && t->mark_names_count == marks && t->mark_values_count == marks &&
+           divides(t->first_marks, labels, marks) && all_below(t->label_words, labels, bytes) &&
+           all_below(t->label_languages, labels, bytes) && all_below(t->mark_names, marks, bytes) &&
+           all_below(t->mark_values, marks, bytes);
+}
+
+bool dvx_tables_are_sound(const dvx_tables *t)
+{
+    return values_are_in_range(t) && front_end_is_sound(t) && t->stride <= t->window_frames &&
+           (t->layer_outputs_count ? network_is_sound(t) : lda_is_sound(t)) && scorer_is_sound(t) &&
+           graph_is_sound(t) && labels_are_sound(t) && t->word_weights_q8_count == DVX_WORD_MEASURES &&
+           t->sentence_weights_q8_count == DVX_SENTENCE_MEASURES && t->logistic_count == 256;
+}

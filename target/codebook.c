@@ -1,0 +1,49 @@
+/* Each Gaussian's cost for a feature vector, and the best few. */
+#include "acoustics.h"
+#include "kernels.h"
+
+#define HIGHEST_COST_Q3 (((int32_t)1 << 19) - 1)
+
+void dvx_codebook_place(dvx_codebook *codebook, const dvx_tables *tables, dvx_arena *arena)
+{
+    codebook->costs_q3 = dvx_take(arena, tables->gaussian_costs_q3_count, sizeof(int32_t));
+    for (int32_t rank = 0; rank < DVX_MOST_BEST; rank++)
+        codebook->best[rank] = rank;
+}
+
+static void select_best(dvx_codebook *codebook, int32_t gaussians, int32_t wanted)
+{
+    const int32_t *costs = codebook->costs_q3;
+    int32_t *best = codebook->best, bar = 0, found = 0;
+
+    /* The last step's winners are enough candidates, so the worst of them bounds this step's winners. */
+    for (int32_t rank = 0; rank < wanted; rank++)
+        bar = dvx_max(bar, costs[best[rank] & (DVX_MOST_GAUSSIANS - 1)]);
+    for (int32_t gaussian = 0; gaussian < gaussians; gaussian++) {
+        if (costs[gaussian] > bar)
+            continue;
+        const int32_t key = costs[gaussian] * DVX_MOST_GAUSSIANS + gaussian;
+        int32_t place = found < wanted ? found++ : wanted - 1;
+        for (; place > 0 && best[place - 1] > key; place--)
+            best[place] = best[place - 1];
+        best[place] = key;
+        if (found == wanted)
+            bar = best[wanted - 1] / DVX_MOST_GAUSSIANS - 1;
+    }
+}
+
+void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const int16_t *features_q8)
+{
+    const size_t gaussians = tables->gaussian_costs_q3_count;
+    const int16_t *means = tables->gaussian_means_q8;
+    const int32_t shift = tables->gaussian_shift;
+    int32_t *costs = codebook->costs_q3;
+
+    if (tables->gaussian_factors_q15_count)
+        DVX_KERNEL(full_squares)(features_q8, means, tables->gaussian_factors_q15, gaussians, costs);
+    else
+        DVX_KERNEL(diagonal_squares)(features_q8, means, tables->gaussian_scales_q15, gaussians, costs);
+    for (size_t i = 0; i < gaussians; i++)
+        costs[i] = dvx_min(dvx_shift_round(costs[i], shift) + tables->gaussian_costs_q3[i], HIGHEST_COST_Q3);
+    select_best(codebook, (int32_t)gaussians, tables->best_count);
+}

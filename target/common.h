@@ -1,0 +1,57 @@
+/* What all stages share: their sizes, the division of the caller's memory, and the tracer. */
+#ifndef DVX_COMMON_H
+#define DVX_COMMON_H
+
+#include "arithmetic.h"
+#include "dashvox.h"
+#include "tables.h"
+
+#define DVX_FRAME_SAMPLES 400
+#define DVX_HOP_SAMPLES 160
+#define DVX_POINTS 256 /* of the complex FFT; real parts come first, then imaginary ones */
+#define DVX_BANDS 32
+#define DVX_FEATURES 32
+#define DVX_TRIANGLE 640 /* values of a full Gaussian's factor */
+#define DVX_ALIGNMENT 16
+
+/* The two areas do not overlap. Like any C code, the decoder may call memcpy and memset, and no other function. */
+static inline void dvx_copy(void *to, const void *from, size_t bytes)
+{
+#ifdef __GNUC__
+    __builtin_memcpy(to, from, bytes);
+#else
+    for (size_t i = 0; i < bytes; i++)
+        ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
+#endif
+}
+
+/* With a null `base`, it only counts. */
+typedef struct {
+    unsigned char *base;
+    size_t used;
+} dvx_arena;
+
+static inline void *dvx_take(dvx_arena *arena, size_t count, size_t size)
+{
+    void *piece = arena->base ? arena->base + arena->used : NULL;
+    arena->used += (count * size + DVX_ALIGNMENT - 1) / DVX_ALIGNMENT * DVX_ALIGNMENT;
+    return piece;
+}
+
+static inline unsigned char *dvx_align(void *memory)
+{
+    return (unsigned char *)memory + (DVX_ALIGNMENT - (uintptr_t)memory % DVX_ALIGNMENT) % DVX_ALIGNMENT;
+}
+
+typedef struct {
+    dvx_tracer *call;
+    void *user;
+} dvx_trace;
+
+static inline void dvx_show(const dvx_trace *trace, dvx_stage stage, const void *values, size_t count, int width)
+{
+    if (trace->call)
+        trace->call(trace->user, stage, values, count, width);
+}
+
+#endif

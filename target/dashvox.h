@@ -1,0 +1,162 @@
+/* Dashvox: a streaming, integer-only speech decoder. It has no heap and no mutable globals.
+ *
+ *     dvx_config config = dvx_default_config();
+ *     dvx_decoder *decoder;
+ *     dvx_init(&decoder, memory, sizeof memory, &dashvox_tables, &config);  // see dvx_memory_size
+ *
+ *     while (count > 0) {                          // 16 kHz mono samples, in chunks of any size
+ *         size_t used;
+ *         if (dvx_feed(decoder, samples, count, &used) == DVX_RESULT)       // always-on only
+ *             act_on(dvx_get_result(decoder, 0));
+ *         samples += used;
+ *         count -= used;
+ *     }
+ *     if (dvx_finish(decoder) == DVX_RESULT)       // the button is released, or the stream ends
+ *         act_on(dvx_get_result(decoder, 0));
+ *
+ * Decoders share nothing but their read-only tables, so each may run in its own thread. */
+#ifndef DASHVOX_H
+#define DASHVOX_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define DVX_SAMPLE_RATE 16000
+#define DVX_MOST_RESULTS 16
+
+typedef struct dvx_tables dvx_tables;
+typedef struct dvx_decoder dvx_decoder;
+
+typedef enum {
+    DVX_OK = 0,
+    DVX_RESULT = 1,        /* an utterance has ended; dvx_get_result has it */
+    DVX_BAD_ARGUMENT = -1, /* a null pointer, or a setting out of its range */
+    DVX_NO_ROOM = -2,      /* the memory given is too small */
+    DVX_DAMAGED = -3,      /* stored data fails its checksum or its checks */
+    DVX_TOO_NEW = -4       /* stored data has a later format than this decoder */
+} dvx_status;
+
+/* A sentence in English that says what a status means. */
+const char *dvx_status_text(dvx_status status);
+
+/* ---- Setting up ---- */
+
+typedef enum {
+    DVX_PUSH_TO_TALK = 0, /* all that is fed before dvx_finish is one utterance */
+    DVX_ALWAYS_ON = 1     /* the decoder finds the utterances, and idles in silence */
+} dvx_mode;
+
+/* Start from dvx_default_config: later releases add fields. */
+typedef struct {
+    dvx_mode mode;
+    int32_t sensitivity;         /* 0 to 1000; a result is accepted from a confidence of 1000 less this */
+    int32_t nbest;               /* 1 to DVX_MOST_RESULTS results per utterance; memory grows with it */
+    int32_t trailing_silence_ms; /* 100 to 10000; always on, this much silence ends a sentence */
+    int32_t max_utterance_ms;    /* 1000 to 600000; always on, a longer utterance is cut off and rejected */
+    uint64_t first_sample;       /* the number of the first sample that is fed */
+} dvx_config;
+
+dvx_config dvx_default_config(void);
+
+/* Bytes that dvx_init needs, at any alignment; 0 if an argument is bad. */
+size_t dvx_memory_size(const dvx_tables *tables, const dvx_config *config);
+
+/* Makes a fresh decoder inside `memory`. There is nothing to free. The tables must outlive it. */
+dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_tables *tables,
+                    const dvx_config *config);
+
+#define DVX_IMAGE_MEMORY 2048
+
+/* Checks a table image and opens it in place. `image` is aligned to 4 bytes, and `size` may exceed the image's own.
+ * `memory` has DVX_IMAGE_MEMORY bytes. Both must outlive the tables. */
+dvx_status dvx_open_image(const dvx_tables **tables, void *memory, const void *image, size_t size);
+
+/* ---- Decoding ---- */
+
+/* Takes samples until they run out (DVX_OK) or an utterance ends (DVX_RESULT). `*used` says how many it took;
+ * `used` may be null in push-to-talk, which takes all. How the input is chunked changes no result. */
+dvx_status dvx_feed(dvx_decoder *decoder, const int16_t *samples, size_t count, size_t *used);
+
+/* Ends the input. Push-to-talk always gives DVX_RESULT; always-on gives it if a sentence was under way.
+ * Feeding may then start again: the sample count and what was learnt of the microphone carry over. */
+dvx_status dvx_finish(dvx_decoder *decoder);
+
+/* False while an always-on decoder hears no voice and runs its front end alone. */
+bool dvx_is_awake(const dvx_decoder *decoder);
+
+/* ---- Results. All strings are UTF-8. ---- */
+
+typedef struct {
+    const char *text;
+    const char *language; /* such as "en" */
+    uint64_t start_sample;
+    uint64_t end_sample;
+    int32_t confidence; /* thousandths */
+} dvx_word;
+
+typedef struct {
+    const char *name;
+    const char *text;
+} dvx_slot;
+
+typedef struct {
+    bool accepted;      /* act on the result only if this is set */
+    bool complete;      /* a whole sentence of the grammar, within the decoder's limits */
+    int32_t confidence; /* thousandths */
+    const char *text;   /* the best hypothesis, also when it is rejected */
+    const char *intent; /* null if there are no words, or too few to tell */
+    const dvx_slot *slots;
+    size_t slot_count;
+    const dvx_word *words;
+    size_t word_count;
+    int32_t cost_q3;         /* eighths of a nat behind the garbage model; lower is better */
+    uint64_t decided_sample; /* how far the input had come */
+} dvx_result;
+
+/* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last.
+ * A result and its strings last until the next call on this decoder. */
+const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank);
+
+/* At any time: the best words so far. It is never accepted. */
+const dvx_result *dvx_get_partial(dvx_decoder *decoder);
+
+/* The text of the slot `name`, or null if the result did not fill it. */
+const char *dvx_find_slot(const dvx_result *result, const char *name);
+
+/* Writes a result as one JSON object, piece by piece, with no line end. */
+typedef void dvx_writer(void *user, const char *text, size_t length);
+void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user);
+
+/* ---- Tracing, for `dashvox verify`. Stages and their rows may change with the tables' format. ---- */
+
+typedef enum {
+    DVX_STAGE_TABLES = 0,
+    DVX_STAGE_WINDOW = 1,
+    DVX_STAGE_SPECTRUM = 2,
+    DVX_STAGE_MEL = 3,
+    DVX_STAGE_MEAN = 4,
+    DVX_STAGE_TRANSFORM = 5,
+    DVX_STAGE_CODEBOOK = 6,
+    DVX_STAGE_BEST = 7,
+    DVX_STAGE_MIXTURES = 8,
+    DVX_STAGE_SEARCH = 9
+} dvx_stage;
+
+/* Takes one row of `count` integers of `width` bytes each. A negative width means that they are signed. */
+typedef void dvx_tracer(void *user, dvx_stage stage, const void *values, size_t count, int width);
+
+void dvx_set_tracer(dvx_decoder *decoder, dvx_tracer *trace, void *user);
+
+/* One row for all the scalars, then one for each table. */
+void dvx_trace_tables(const dvx_tables *tables, dvx_tracer *trace, void *user);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

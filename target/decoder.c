@@ -1,0 +1,271 @@
+/* The stages joined up: frames wait in a ring, and pass on while the decoder is awake. */
+#include "acoustics.h"
+#include "endpoint.h"
+#include "result.h"
+
+#define ONSET_FRAMES 3     /* this many voiced frames in a row wake the decoder */
+#define PRE_ROLL_FRAMES 40 /* it then starts this far back */
+#define CATCH_UP_FRAMES 3  /* and passes on this many frames for each new one */
+#define SETTLING_FRAMES 64 /* by when it has caught up; no utterance ends sooner, and it stays awake as long after an onset */
+
+/* What the next sample that is fed must first set going. */
+typedef enum { GO_ON, NEXT_UTTERANCE, SLEEP, NEW_INPUT } resumption;
+
+struct dvx_decoder {
+    dvx_spectrum spectrum;
+    dvx_frame ring[PRE_ROLL_FRAMES];
+    dvx_mean mean;
+    dvx_transform transform;
+    dvx_codebook codebook;
+    uint8_t *costs_q3;
+    dvx_search search;
+    dvx_endpoint endpoint;
+    dvx_report report;
+    dvx_path paths[DVX_MOST_RESULTS];
+    size_t path_count;
+
+    const dvx_tables *tables;
+    dvx_config config;
+    dvx_trace trace;
+    uint64_t sample;      /* the number of the next one */
+    uint64_t step_sample; /* where the next step starts */
+    uint64_t search_sample;
+    int32_t newest, waiting;                       /* in the ring */
+    int32_t voiced_run, since_onset, since_waking; /* frames; each stops counting at its threshold */
+    bool awake;
+    resumption pending;
+};
+
+dvx_config dvx_default_config(void)
+{
+    const dvx_config config = {DVX_PUSH_TO_TALK, 500, 1, 570, 20000, 0};
+    return config;
+}
+
+static bool within(int32_t value, int32_t low, int32_t high)
+{
+    return low <= value && value <= high;
+}
+
+static bool is_usable(const dvx_tables *tables, const dvx_config *config)
+{
+    return tables && config && (config->mode == DVX_PUSH_TO_TALK || config->mode == DVX_ALWAYS_ON) &&
+           within(config->sensitivity, 0, 1000) && within(config->nbest, 1, DVX_MOST_RESULTS) &&
+           within(config->trailing_silence_ms, 100, 10000) && within(config->max_utterance_ms, 1000, 600000);
+}
+
+/* Returns the bytes used. With a null `decoder`, it only counts. */
+static size_t place(dvx_decoder *decoder, const dvx_tables *tables, int32_t nbest)
+{
+    dvx_arena arena = {(unsigned char *)decoder, 0};
+    dvx_transform transform;
+    dvx_codebook codebook;
+    dvx_search search;
+    dvx_report report;
+
+    dvx_take(&arena, 1, sizeof *decoder);
+    dvx_transform_place(decoder ? &decoder->transform : &transform, tables, &arena);
+    dvx_codebook_place(decoder ? &decoder->codebook : &codebook, tables, &arena);
+    dvx_search_place(decoder ? &decoder->search : &search, tables, nbest, &arena);
+    dvx_report_place(decoder ? &decoder->report : &report, tables, &arena);
+    uint8_t *costs_q3 = dvx_take(&arena, (size_t)tables->columns, 1);
+    if (decoder)
+        decoder->costs_q3 = costs_q3;
+    return arena.used;
+}
+
+size_t dvx_memory_size(const dvx_tables *tables, const dvx_config *config)
+{
+    return is_usable(tables, config) ? place(NULL, tables, config->nbest) + DVX_ALIGNMENT - 1 : 0;
+}
+
+static void start_utterance(dvx_decoder *decoder)
+{
+    const dvx_endpoint fresh = {0, 0, 0, false};
+    dvx_search_restart(&decoder->search);
+    decoder->endpoint = fresh;
+    decoder->search_sample = decoder->step_sample;
+}
+
+static void wake(dvx_decoder *decoder, uint64_t first_sample)
+{
+    dvx_transform_restart(&decoder->transform, decoder->tables);
+    decoder->awake = true;
+    decoder->since_waking = 0;
+    decoder->step_sample = first_sample;
+    start_utterance(decoder);
+}
+
+/* A result lasts until the next call, so what follows it is put off until then. */
+static void resume(dvx_decoder *decoder)
+{
+    if (decoder->pending == NEW_INPUT) {
+        dvx_spectrum_restart(&decoder->spectrum);
+        decoder->newest = decoder->waiting = decoder->voiced_run = 0;
+        decoder->since_onset = -1; /* the first frame counts as an onset */
+        wake(decoder, decoder->sample);
+    } else if (decoder->pending != GO_ON) {
+        decoder->awake = decoder->pending != SLEEP;
+        start_utterance(decoder);
+    }
+    decoder->pending = GO_ON;
+    decoder->path_count = 0;
+}
+
+dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_tables *tables,
+                    const dvx_config *config)
+{
+    if (decoder)
+        *decoder = NULL;
+    if (!decoder || !memory || !is_usable(tables, config))
+        return DVX_BAD_ARGUMENT;
+    if (size < dvx_memory_size(tables, config))
+        return DVX_NO_ROOM;
+    dvx_decoder *fresh = (void *)dvx_align(memory);
+    place(fresh, tables, config->nbest);
+    fresh->tables = tables;
+    fresh->config = *config;
+    fresh->sample = config->first_sample;
+    fresh->pending = NEW_INPUT;
+    dvx_set_tracer(fresh, NULL, NULL);
+    dvx_mean_init(&fresh->mean, tables);
+    resume(fresh);
+    *decoder = fresh;
+    return DVX_OK;
+}
+
+static void run_step(dvx_decoder *decoder)
+{
+    const dvx_tables *tables = decoder->tables;
+    const dvx_trace *trace = &decoder->trace;
+
+    dvx_show(trace, DVX_STAGE_TRANSFORM, decoder->transform.features_q8, DVX_FEATURES, -2);
+    dvx_codebook_run(&decoder->codebook, tables, decoder->transform.features_q8);
+    dvx_show(trace, DVX_STAGE_CODEBOOK, decoder->codebook.costs_q3, tables->gaussian_costs_q3_count, -4);
+    dvx_show(trace, DVX_STAGE_BEST, decoder->codebook.best, (size_t)tables->best_count, -4);
+    dvx_mixtures(tables, decoder->codebook.best, decoder->costs_q3);
+    dvx_show(trace, DVX_STAGE_MIXTURES, decoder->costs_q3, (size_t)tables->columns, 1);
+    dvx_search_step(&decoder->search, tables, decoder->costs_q3);
+    dvx_search_show(&decoder->search, trace);
+    decoder->step_sample += (uint32_t)tables->stride * DVX_HOP_SAMPLES;
+}
+
+static const dvx_result *report(dvx_decoder *decoder, const dvx_path *path)
+{
+    const dvx_occasion occasion = {decoder->search_sample, decoder->sample, decoder->config.sensitivity,
+                                   decoder->search.full || decoder->endpoint.overlong};
+    dvx_report_path(&decoder->report, decoder->tables, &decoder->search, path, &occasion);
+    return &decoder->report.result;
+}
+
+/* Always on, only an utterance that began a sentence is reported. */
+static dvx_status end_utterance(dvx_decoder *decoder, resumption next)
+{
+    decoder->pending = next;
+    decoder->path_count = dvx_search_best_paths(&decoder->search, decoder->tables, decoder->paths);
+    if (decoder->config.mode == DVX_ALWAYS_ON) {
+        report(decoder, &decoder->paths[0]);
+        if (!decoder->report.awake || dvx_search_leader(&decoder->search).token->history == DVX_NONE) {
+            resume(decoder);
+            return DVX_OK;
+        }
+    }
+    return DVX_RESULT;
+}
+
+/* Passes the oldest waiting frame on. True if that made a step. */
+static bool pass_frame(dvx_decoder *decoder)
+{
+    decoder->waiting--;
+    decoder->since_waking += decoder->since_waking <= SETTLING_FRAMES;
+    const dvx_frame *frame = &decoder->ring[(decoder->newest + PRE_ROLL_FRAMES - decoder->waiting) % PRE_ROLL_FRAMES];
+    if (!dvx_transform_push(&decoder->transform, decoder->tables, frame))
+        return false;
+    run_step(decoder);
+    return true;
+}
+
+static dvx_status take_frame(dvx_decoder *decoder)
+{
+    decoder->newest = (decoder->newest + 1) % PRE_ROLL_FRAMES;
+    decoder->waiting += decoder->waiting < PRE_ROLL_FRAMES;
+    dvx_frame *frame = &decoder->ring[decoder->newest];
+    dvx_mel(decoder->tables, decoder->spectrum.bins_q5, frame);
+    dvx_show(&decoder->trace, DVX_STAGE_MEL, frame->q8, DVX_BANDS, -2);
+    const bool voiced = dvx_mean_subtract(&decoder->mean, decoder->tables, frame);
+    dvx_show(&decoder->trace, DVX_STAGE_MEAN, frame->q8, DVX_BANDS, -2);
+
+    decoder->voiced_run = voiced ? dvx_min(decoder->voiced_run + 1, ONSET_FRAMES) : 0;
+    decoder->since_onset = decoder->voiced_run == ONSET_FRAMES ? 0 : dvx_min(decoder->since_onset + 1, SETTLING_FRAMES);
+    if (!decoder->awake && !decoder->since_onset)
+        wake(decoder, decoder->sample - (uint32_t)(DVX_FRAME_SAMPLES + (decoder->waiting - 1) * DVX_HOP_SAMPLES));
+
+    bool stepped = false;
+    for (int32_t i = 0; decoder->awake && decoder->waiting && i < CATCH_UP_FRAMES; i++)
+        stepped = pass_frame(decoder);
+    if (!stepped || decoder->config.mode != DVX_ALWAYS_ON || decoder->since_waking <= SETTLING_FRAMES)
+        return DVX_OK;
+    const bool may_sleep = decoder->since_onset == SETTLING_FRAMES;
+    if (!dvx_endpoint_is_reached(&decoder->endpoint, &decoder->search, decoder->tables, &decoder->config, may_sleep))
+        return DVX_OK;
+    return end_utterance(decoder, may_sleep ? SLEEP : NEXT_UTTERANCE);
+}
+
+dvx_status dvx_feed(dvx_decoder *decoder, const int16_t *samples, size_t count, size_t *used)
+{
+    dvx_status status = DVX_OK;
+    size_t done = 0;
+    if (used)
+        *used = 0;
+    if (!decoder || (count && !samples) || (!used && decoder->config.mode == DVX_ALWAYS_ON))
+        return DVX_BAD_ARGUMENT;
+    resume(decoder);
+    while (done < count && status == DVX_OK) {
+        const size_t taken = dvx_spectrum_fill(&decoder->spectrum, samples + done, count - done);
+        done += taken;
+        decoder->sample += taken;
+        if (dvx_spectrum_run(&decoder->spectrum, decoder->tables, &decoder->trace))
+            status = take_frame(decoder);
+    }
+    if (used)
+        *used = done;
+    return status;
+}
+
+dvx_status dvx_finish(dvx_decoder *decoder)
+{
+    if (!decoder)
+        return DVX_BAD_ARGUMENT;
+    resume(decoder);
+    while (decoder->awake && decoder->waiting)
+        pass_frame(decoder);
+    while (decoder->awake && dvx_transform_flush(&decoder->transform, decoder->tables, &decoder->ring[decoder->newest]))
+        run_step(decoder);
+    return end_utterance(decoder, NEW_INPUT);
+}
+
+bool dvx_is_awake(const dvx_decoder *decoder)
+{
+    return decoder && decoder->awake && decoder->pending != SLEEP;
+}
+
+const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank)
+{
+    return decoder && rank < decoder->path_count ? report(decoder, &decoder->paths[rank]) : NULL;
+}
+
+const dvx_result *dvx_get_partial(dvx_decoder *decoder)
+{
+    if (!decoder)
+        return NULL;
+    const dvx_path path = dvx_search_leader(&decoder->search);
+    return report(decoder, &path);
+}
+
+void dvx_set_tracer(dvx_decoder *decoder, dvx_tracer *trace, void *user)
+{
+    if (decoder) {
+        decoder->trace.call = trace;
+        decoder->trace.user = user;
+    }
+}

@@ -1,0 +1,76 @@
+/* The inner loops. Those named *_c are portable and define the results; a file in arch/ puts twins in their
+ * place. Define DVX_PORTABLE to use no twins. */
+#ifndef DVX_KERNELS_H
+#define DVX_KERNELS_H
+
+#include "common.h"
+
+/* `samples` starts one before the frame. Gives the even samples as real parts and the odd ones as imaginary parts. */
+typedef void dvx_window_kernel(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4);
+
+/* One radix-4 Stockham pass. `span` is 1, 4, 16 or 64; the last has no twiddles. */
+typedef void dvx_fft_pass_kernel(const int32_t *in, const int32_t *twiddles_q31, size_t span, int32_t *out);
+
+/* From the FFT of the paired samples to bins 1 to 255 of the real FFT, doubled. */
+typedef void dvx_split_kernel(const int32_t *points, const int32_t *twiddles_q31, int32_t *bins);
+
+typedef void dvx_energies_kernel(const dvx_tables *tables, const int32_t *bins_q5, int64_t *energies_q10);
+
+/* Matrix times vector. `inputs` is a multiple of 32, and `rows` of 4. */
+typedef void dvx_dot16_kernel(const int16_t *matrix, const int16_t *vector, size_t inputs, size_t rows, int32_t *sums);
+typedef void dvx_dot8_kernel(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums);
+
+/* Adds the biases and scales the sums, in place. `count` is a multiple of 32. */
+typedef void dvx_rescale_kernel(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count);
+
+/* Adds `bypass` unless it is null, and clamps to `low` and 127. `count` is a multiple of 32. */
+typedef void dvx_activate_kernel(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out);
+
+/* Each Gaussian's sum of squared distances. `shapes_q15` are scales if diagonal, and triangular factors if full. */
+typedef void dvx_squares_kernel(const int16_t *features_q8, const int16_t *means_q8, const int16_t *shapes_q15,
+                                size_t gaussians, int32_t *squares);
+
+/* Adds one Gaussian's weighted density to every column's total. `columns` is a multiple of 16. */
+typedef void dvx_mix_kernel(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
+                            uint8_t *totals_q3);
+
+dvx_window_kernel dvx_window_c;
+dvx_fft_pass_kernel dvx_fft_pass_c;
+dvx_split_kernel dvx_split_c;
+dvx_energies_kernel dvx_energies_c;
+dvx_dot16_kernel dvx_dot16_c;
+dvx_dot8_kernel dvx_dot8_c;
+dvx_rescale_kernel dvx_rescale_c;
+dvx_activate_kernel dvx_activate_c;
+dvx_squares_kernel dvx_diagonal_squares_c, dvx_full_squares_c;
+dvx_mix_kernel dvx_mix_c;
+
+/* DVX_KERNEL(name) is the function to call. */
+#if defined(DVX_PORTABLE)
+#define DVX_KERNEL(name) dvx_##name##_c
+#elif defined(__ARM_NEON)
+#define DVX_NEON
+#define DVX_TWIN(name) dvx_##name##_neon
+#define DVX_KERNEL(name) DVX_TWIN(name)
+#elif defined(__x86_64__) && defined(__GNUC__)
+#define DVX_AVX2
+#define DVX_TWIN(name) dvx_##name##_avx2
+#define DVX_KERNEL(name) (__builtin_cpu_supports("avx2") ? DVX_TWIN(name) : dvx_##name##_c)
+#else
+#define DVX_KERNEL(name) dvx_##name##_c
+#endif
+
+#ifdef DVX_TWIN
+dvx_window_kernel DVX_TWIN(window);
+dvx_fft_pass_kernel DVX_TWIN(fft_pass);
+dvx_split_kernel DVX_TWIN(split);
+dvx_energies_kernel DVX_TWIN(energies);
+dvx_dot16_kernel DVX_TWIN(dot16);
+dvx_dot8_kernel DVX_TWIN(dot8);
+dvx_rescale_kernel DVX_TWIN(rescale);
+dvx_activate_kernel DVX_TWIN(activate);
+dvx_squares_kernel DVX_TWIN(diagonal_squares), DVX_TWIN(full_squares);
+dvx_mix_kernel DVX_TWIN(mix);
+#endif
+
+#endif

@@ -1,0 +1,29 @@
+/* A path of the search as text, intent, slots and confidence. */
+#ifndef DVX_RESULT_H
+#define DVX_RESULT_H
+
+#include "confidence.h"
+#include "search.h"
+
+/* The circumstances of a path. */
+typedef struct {
+    uint64_t start_sample;   /* where the search began */
+    uint64_t decided_sample; /* where the input stands */
+    int32_t sensitivity;
+    bool cut; /* the search did not follow the utterance to its end */
+} dvx_occasion;
+
+typedef struct {
+    dvx_result result;
+    bool awake; /* there are words to report: with a wake phrase, only after one that was clearly heard */
+    dvx_spoken *spoken;
+    dvx_word *words;
+    dvx_slot *slots;
+    char *text;
+} dvx_report;
+
+void dvx_report_place(dvx_report *report, const dvx_tables *tables, dvx_arena *arena);
+void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_search *search, const dvx_path *path,
+                     const dvx_occasion *occasion);
+
+#endif

@@ -1,0 +1,43 @@
+/* Samples to spectra: pre-emphasis, window, and a real FFT by way of a complex one of half the size. */
+#include "acoustics.h"
+#include "kernels.h"
+
+#define PASS_TWIDDLES (16 * 24)
+#define KEPT_SAMPLES (DVX_FRAME_SAMPLES + 1 - DVX_HOP_SAMPLES)
+
+void dvx_spectrum_restart(dvx_spectrum *spectrum)
+{
+    spectrum->samples[0] = 0;
+    spectrum->filled = 1;
+}
+
+size_t dvx_spectrum_fill(dvx_spectrum *spectrum, const int16_t *samples, size_t count)
+{
+    const size_t room = DVX_FRAME_SAMPLES + 1 - spectrum->filled, taken = count < room ? count : room;
+    dvx_copy(spectrum->samples + spectrum->filled, samples, taken * sizeof *samples);
+    spectrum->filled += taken;
+    return taken;
+}
+
+bool dvx_spectrum_run(dvx_spectrum *spectrum, const dvx_tables *tables, const dvx_trace *trace)
+{
+    int32_t *bins = spectrum->bins_q5, *points = spectrum->spare;
+    if (spectrum->filled <= DVX_FRAME_SAMPLES)
+        return false;
+
+    DVX_KERNEL(window)(spectrum->samples, tables->window_q31, points);
+    dvx_show(trace, DVX_STAGE_WINDOW, points, 2 * DVX_POINTS, -4);
+    DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31, 1, bins);
+    DVX_KERNEL(fft_pass)(bins, tables->fft_twiddles_q31 + PASS_TWIDDLES, 4, points);
+    DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31 + 2 * PASS_TWIDDLES, 16, bins);
+    DVX_KERNEL(fft_pass)(bins, NULL, 64, points);
+    DVX_KERNEL(split)(points, tables->split_twiddles_q31, bins);
+    bins[0] = bins[DVX_POINTS] = 0;
+    dvx_show(trace, DVX_STAGE_SPECTRUM, bins, 2 * DVX_POINTS, -4);
+
+    dvx_copy(spectrum->samples, spectrum->samples + DVX_HOP_SAMPLES, DVX_HOP_SAMPLES * sizeof(int16_t));
+    dvx_copy(spectrum->samples + DVX_HOP_SAMPLES, spectrum->samples + 2 * DVX_HOP_SAMPLES,
+             (KEPT_SAMPLES - DVX_HOP_SAMPLES) * sizeof(int16_t));
+    spectrum->filled = KEPT_SAMPLES;
+    return true;
+}

@@ -1,0 +1,21 @@
+/* Statuses in words. */
+#include "dashvox.h"
+
+const char *dvx_status_text(dvx_status status)
+{
+    switch (status) {
+    case DVX_OK:
+        return "all is well";
+    case DVX_RESULT:
+        return "a result is ready";
+    case DVX_BAD_ARGUMENT:
+        return "a pointer is null or misaligned, or a setting is out of its range";
+    case DVX_NO_ROOM:
+        return "the memory given is too small";
+    case DVX_DAMAGED:
+        return "the data is damaged";
+    case DVX_TOO_NEW:
+        return "the data has a later format than this decoder";
+    }
+    return "the status is unknown";
+}

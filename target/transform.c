@@ -1,0 +1,124 @@
+/* Normalised frames to features, by the LDA projection or by the network. */
+#include "acoustics.h"
+#include "kernels.h"
+
+#define RECENT 4 /* steps of each signal that are kept */
+
+static size_t window_values(const dvx_tables *tables)
+{
+    return (size_t)tables->window_frames * DVX_BANDS;
+}
+
+void dvx_transform_place(dvx_transform *transform, const dvx_tables *tables, dvx_arena *arena)
+{
+    size_t width = window_values(tables), widest = width;
+    transform->signal_bytes = 0;
+    for (size_t layer = 0; layer < tables->layer_outputs_count; layer++) {
+        transform->signal_bytes += RECENT * width;
+        width = tables->layer_outputs[layer];
+        widest = width > widest ? width : widest;
+    }
+    transform->signals = dvx_take(arena, transform->signal_bytes, 1);
+    transform->taps = dvx_take(arena, 2, widest);
+    transform->sums = dvx_take(arena, widest, sizeof(int32_t));
+}
+
+void dvx_transform_restart(dvx_transform *transform, const dvx_tables *tables)
+{
+    int8_t *signals = transform->signals;
+    for (size_t i = transform->signal_bytes; i > 0; i--)
+        *signals++ = 0;
+    transform->filled = -1;
+    transform->withheld = tables->delay;
+    transform->owed = 0;
+    transform->clock = 0;
+}
+
+static void project(dvx_transform *transform, const dvx_tables *tables)
+{
+    int32_t *sums = transform->sums;
+    DVX_KERNEL(dot16)(tables->lda_weights, (const int16_t *)transform->window, window_values(tables), DVX_FEATURES, sums);
+    for (size_t i = 0; i < DVX_FEATURES; i++)
+        sums[i] = dvx_shift_round(sums[i], tables->transform_shift) + tables->lda_offsets_q8[i];
+}
+
+static int8_t *recent(const dvx_transform *transform, int8_t *signal, size_t width, size_t steps_ago)
+{
+    return signal + (transform->clock - steps_ago) % RECENT * width;
+}
+
+static void run_network(dvx_transform *transform, const dvx_tables *tables)
+{
+    const int8_t *weights = tables->net_weights;
+    const int16_t *window = (const int16_t *)transform->window;
+    int8_t *below = NULL, *signal = transform->signals;
+    int32_t *sums = transform->sums;
+    size_t width = window_values(tables), row = 0;
+
+    transform->clock++;
+    for (size_t i = 0; i < width; i++)
+        sums[i] = dvx_shift_round(window[i], tables->transform_shift);
+    DVX_KERNEL(activate)(sums, NULL, -127, width, recent(transform, signal, width, 0));
+
+    for (size_t layer = 0;; layer++) {
+        const size_t outputs = tables->layer_outputs[layer], gap = tables->layer_gaps[layer];
+        const size_t inputs = gap ? 2 * width : width;
+        const int8_t *taps = recent(transform, signal, width, 0);
+        if (gap) {
+            dvx_copy(transform->taps, recent(transform, signal, width, gap), width);
+            dvx_copy(transform->taps + width, taps, width);
+            taps = transform->taps;
+        }
+        DVX_KERNEL(dot8)(weights, taps, inputs, outputs, sums);
+        DVX_KERNEL(rescale)(sums, tables->net_biases + row, tables->net_gains_q25 + row, outputs);
+        if (layer + 1 == tables->layer_outputs_count)
+            return; /* the last layer is plain and linear */
+
+        const int8_t age = tables->layer_bypasses[layer];
+        const int8_t *bypass = age < 0 ? NULL : recent(transform, below, outputs, (size_t)age);
+        below = signal;
+        signal += RECENT * width;
+        width = outputs;
+        DVX_KERNEL(activate)(sums, bypass, tables->layer_rectified[layer] ? 0 : -127, width,
+                             recent(transform, signal, width, 0));
+        weights += inputs * outputs;
+        row += outputs;
+    }
+}
+
+static bool append(dvx_transform *transform, const dvx_tables *tables, const dvx_frame *frame)
+{
+    transform->window[transform->filled++] = *frame;
+    if (transform->filled < tables->window_frames)
+        return false;
+    (tables->layer_outputs_count ? run_network : project)(transform, tables);
+    transform->filled -= tables->stride;
+    for (int32_t i = 0; i < transform->filled; i++)
+        transform->window[i] = transform->window[i + tables->stride];
+    if (transform->withheld) {
+        transform->withheld--;
+        return false;
+    }
+    for (size_t i = 0; i < DVX_FEATURES; i++)
+        transform->features_q8[i] = dvx_saturate(transform->sums[i]);
+    transform->owed -= tables->stride;
+    return true;
+}
+
+bool dvx_transform_push(dvx_transform *transform, const dvx_tables *tables, const dvx_frame *frame)
+{
+    if (transform->filled < 0) /* the first window reaches back before the first frame */
+        for (transform->filled = 0; transform->filled < (tables->window_frames - tables->stride) / 2;)
+            transform->window[transform->filled++] = *frame;
+    transform->owed++;
+    return append(transform, tables, frame);
+}
+
+bool dvx_transform_flush(dvx_transform *transform, const dvx_tables *tables, const dvx_frame *last)
+{
+    if (transform->owed <= 0)
+        return false;
+    while (!append(transform, tables, last))
+        continue;
+    return true;
+}
