@@ -4,8 +4,8 @@
 
 #include "common.h"
 
-#define DVX_WORD_MEASURES 2
-#define DVX_SENTENCE_MEASURES 2
+#define DVX_WORD_MEASURES 4
+#define DVX_SENTENCE_MEASURES 6
 
 typedef struct {
     uint32_t label;

@@ -1,7 +1,7 @@
 """A model and a grammar to the tables that every engine runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -42,10 +42,10 @@ def compile_grammar(model: Model, words: WordGraph, lexicons: Sequence[Path] = (
     spelled = {word: _phone_numbers(word, words, lexicon, phone_set.phones) for word in vocabulary}
     graph = expand(spell(words, spelled), phone_set, model.tuning)
     guessed = {word.text: " ".join(lexicon.pronunciations[word][0]) for word in lexicon.guessed}
-    return Compiled(model, *quantise(model, graph, words), guessed)
+    return replace(quantise(model, graph, words), guessed=guessed)
 
 
-def quantise(model: Model, graph: StateGraph, words: WordGraph) -> tuple[Tables, Array]:
+def quantise(model: Model, graph: StateGraph, words: WordGraph) -> Compiled:
     states = np.unique(graph.states)
     try:
         tables = Tables(
@@ -58,7 +58,7 @@ def quantise(model: Model, graph: StateGraph, words: WordGraph) -> tuple[Tables,
         )
     except CodegenError as error:
         raise DashvoxError(f"the decoder cannot hold this model and grammar: {error}; make them smaller") from error
-    return tables, states
+    return Compiled(model, tables, states, {})
 
 
 def _phone_numbers(word: Word, words: WordGraph, lexicon: Lexicon, phones: Sequence[str]) -> list[tuple[int, ...]]:

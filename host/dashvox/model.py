@@ -53,8 +53,8 @@ class Tuning:
 class Calibration:
     """Weights of the measures in `reference.confidence`, for the log odds that a result is right."""
 
-    word: tuple[float, ...] = (6.0, -2.0)
-    sentence: tuple[float, ...] = (6.0, -2.0)
+    word: tuple[float, ...] = (0.0,) * 4
+    sentence: tuple[float, ...] = (0.0,) * 6
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from dashvox.arrays import Array
 from dashvox.atomic import atomic_file
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.model import Model, PhoneSet, Tuning
+from dashvox.model import Calibration, Model, PhoneSet, Tuning
 from dashvox.transforms import LdaTransform, NetLayer, NetTransform, Timing, Transform
 
 FORMAT = "dashvox-model"
@@ -36,6 +36,7 @@ def save_model(model: Model, path: Path) -> None:
         "sharpness": model.codebook.sharpness,
         "languages": {language: phone_set.phones for language, phone_set in model.languages.items()},
         "tuning": asdict(model.tuning),
+        "calibration": asdict(model.calibration),
     }
     arrays |= {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
@@ -84,6 +85,7 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         arrays["state_counts"],
         {name: PhoneSet(tuple(phones), arrays[f"tying_{name}"]) for name, phones in header["languages"].items()},
         Tuning(**header["tuning"]),
+        Calibration(**{name: tuple(weights) for name, weights in header.get("calibration", {}).items()}),
     )
     states = max(phone_set.state_count for phone_set in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)):

@@ -31,7 +31,11 @@ def codebook_tables(codebook: Codebook) -> dict[str, Any]:
         "gaussian_means_q8": np.rint(codebook.means * 256),
         "gaussian_costs_q3": np.rint(constants - constants.min()),
         "gaussian_shift": shift,
-        **({"gaussian_factors_q15": scaled[:, STORED_TRIANGLE]} if codebook.is_full else {"gaussian_scales_q15": scaled}),
+        **(
+            {"gaussian_factors_q15": scaled[:, STORED_TRIANGLE]}
+            if codebook.is_full
+            else {"gaussian_scales_q15": scaled}
+        ),
     }
 
 

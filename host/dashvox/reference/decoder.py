@@ -22,7 +22,9 @@ _BLOCK_STEPS = 256
 
 
 class Decoder:
-    def __init__(self, tables: Tables, acoustics: Acoustics, listening: Listening, tracer: Tracer | None = None) -> None:
+    def __init__(
+        self, tables: Tables, acoustics: Acoustics, listening: Listening, tracer: Tracer | None = None
+    ) -> None:
         self.tables, self.acoustics, self.listening, self.tracer = tables, acoustics, listening, tracer
         self.search = Search(tables, listening.nbest)
         self.endpoint = Endpoint(self.search, listening)

@@ -21,7 +21,9 @@ class RunningMean:
         for number, level_q16 in enumerate(frames_q8.sum(axis=1) * 8):
             background = level_q16 if self.background_q16 is None else self.background_q16
             excess = level_q16 - background
-            self.background_q16 = background + shift_round(excess, tables.rise_shift if excess > 0 else tables.fall_shift)
+            self.background_q16 = background + shift_round(
+                excess, tables.rise_shift if excess > 0 else tables.fall_shift
+            )
             if excess > tables.voice_margin_q16:
                 voiced[number] = True
                 self.count += self.count < tables.memory_frames

@@ -12,7 +12,7 @@ from dashvox.model import PhoneSet
 from dashvox.training import augment
 from dashvox.training.alignment import encode_contexts
 from dashvox.training.augment import NoiseBank
-from dashvox.training.phonebank import Spoken, spread_positions
+from dashvox.training.phonebank import PhoneBank, Spoken, spread_positions
 from dashvox.transforms import Timing, stack_frames
 
 Rng = np.random.Generator
@@ -24,13 +24,25 @@ class Staging:
     """How much of each kind of variety the examples get."""
 
     short_cuts: float = 0.4  # share of examples made of one to three words at a time
-    tempo: float = 0.13  # deviation of the log of the speaking rate
+    tempo: float = 0.15  # deviation of the log of the speaking rate
     noisy: float = 0.8
     channel: float = 0.9  # share with another microphone, level or bandwidth
     masked: float = 0.3  # share with a few bands blanked
 
 
+def quiet_pauses(spoken: Spoken) -> Array:
+    return np.flatnonzero((spoken.phones == 0) & (np.diff(spoken.edges) >= _QUIET_FRAMES))
+
+
+def pause_script(spoken: Spoken, pause: int, length: float) -> Array:
+    """The middle of a pause, drawn out to `length` frames."""
+    duration = spoken.edges[pause + 1] - spoken.edges[pause]
+    return np.array([[0], [spoken.edges[pause] + duration // 4], [duration - duration // 4 * 2], [length]])
+
+
 class Examples:
+    """A script has a column per phone: its number, its start and length in the bank, and its new length."""
+
     def __init__(
         self,
         utterances: Sequence[Spoken],
@@ -60,7 +72,45 @@ class Examples:
         stride, delay = self.timing.stride, self.timing.delay
         length = (steps + delay) * stride
         spoken = self.utterances[np.searchsorted(self._shares, rng.random())]
-        phones, starts, sources, lengths = self._cut(spoken, length, rng)
+        script = self._cut(spoken, length, rng)
+        frames, owners = self.perform(spoken, script, length, rng)
+        instances = owners[stride // 2 :: stride][:steps]
+        positions = spread_positions(instances, self.phone_set.positions)
+        contexts = encode_contexts(script[0].astype(int), instances, positions, self.phone_set.tying.shape)
+        return stack_frames(frames, self.timing._replace(delay=0)), self.phone_set.tying.ravel()[contexts]
+
+    def _cut(self, spoken: Spoken, length: int, rng: Rng) -> Array:
+        """A script that fills `length` frames."""
+        short = rng.random() < self.staging.short_cuts
+        quiet = quiet_pauses(spoken)
+        pieces: list[Array] = []
+        gap = rng.random() < (0.7 if short else 0.3)
+        while sum(piece[3].sum() for piece in pieces) < length:
+            if gap and len(quiet):
+                pause = quiet[rng.integers(len(quiet))]
+                pieces.append(pause_script(spoken, pause, rng.uniform(4, 45) if pieces else rng.exponential(20) + 1))
+            first = rng.integers(len(spoken.boundaries) - 1)
+            last = min(first + rng.integers(1, 4) if short else first + 16, len(spoken.boundaries) - 1)
+            pieces.append(self.phrase_script(spoken, first, last, short, rng))
+            gap = True
+        return np.hstack(pieces)
+
+    def phrase_script(self, spoken: Spoken, first: int, last: int, alone: bool, rng: Rng) -> Array:
+        """The words between two boundaries, at a new pace."""
+        span = slice(spoken.boundaries[first], spoken.boundaries[last])
+        durations = np.diff(spoken.edges)[span]
+        lengths = durations * np.exp(self.staging.tempo * rng.standard_normal())
+        lengths *= np.exp(self.staging.tempo * rng.standard_normal(len(lengths)))
+        if alone:
+            # Words on their own are slower than in a sentence, and their ends most of all.
+            lengths *= min(1.5, max(1.0, rng.uniform(6, 14) / lengths.mean()))
+            lengths[-2:] *= rng.uniform(1, 1.5)
+        lengths = np.where(spoken.phones[span] == 0, np.minimum(lengths, 50), lengths)
+        return np.stack([spoken.phones[span], spoken.edges[span], durations, lengths])
+
+    def perform(self, spoken: Spoken, script: Array, length: int, rng: Rng) -> tuple[Array, Array]:
+        """The first `length` normalised frames of a script, and the column of the script that each belongs to."""
+        phones, starts, sources, lengths = script
         ends = np.cumsum(lengths)
         time = np.arange(length) + 0.5
         owners = np.searchsorted(ends, time)
@@ -72,43 +122,7 @@ class Examples:
         before = recorded.take(whole, axis=0).astype(np.float32)
         after = recorded.take(whole + 1, axis=0, mode="clip").astype(np.float32)
         frames = before + (after - before) * (places % 1).astype(np.float32)[:, None]
-
-        frames = self._normalise(self._corrupt(frames, phones[owners] == 0, rng), rng)
-        instances = owners[stride // 2 :: stride][:steps]
-        positions = spread_positions(instances, self.phone_set.positions)
-        contexts = encode_contexts(phones, instances, positions, self.phone_set.tying.shape)
-        return stack_frames(frames, self.timing._replace(delay=0)), self.phone_set.tying.ravel()[contexts]
-
-    def _cut(self, spoken: Spoken, length: int, rng: Rng) -> tuple[Array, Array, Array, Array]:
-        """Phones that fill `length` frames: their numbers, starts and lengths in the bank, and new lengths."""
-        durations = np.diff(spoken.edges)
-        short = rng.random() < self.staging.short_cuts
-        quiet = np.flatnonzero((spoken.phones == 0) & (durations >= _QUIET_FRAMES))
-        pieces, filled = [], 0.0
-        gap = rng.random() < (0.7 if short else 0.3)
-        while filled < length:
-            if gap and len(quiet):
-                pause = quiet[rng.integers(len(quiet))]
-                margin = durations[pause] // 4
-                size = rng.uniform(4, 45) if pieces else rng.exponential(20) + 1
-                piece = np.array([[0], [spoken.edges[pause] + margin], [durations[pause] - 2 * margin], [size]])
-                pieces.append(piece)
-                filled += size
-            first = rng.integers(len(spoken.boundaries) - 1)
-            last = min(first + rng.integers(1, 4) if short else first + 16, len(spoken.boundaries) - 1)
-            span = slice(spoken.boundaries[first], spoken.boundaries[last])
-            lengths = durations[span] * np.exp(self.staging.tempo * rng.standard_normal())
-            lengths *= np.exp(self.staging.tempo * rng.standard_normal(len(lengths)))
-            if short:
-                # Words on their own are slower than in a sentence, and their ends most of all.
-                lengths *= min(1.5, max(1.0, rng.uniform(6, 14) / lengths.mean()))
-                lengths[-2:] *= rng.uniform(1, 1.5)
-            lengths = np.where(spoken.phones[span] == 0, np.minimum(lengths, 50), lengths)
-            pieces.append(np.stack([spoken.phones[span], spoken.edges[span], durations[span], lengths]))
-            filled += lengths.sum()
-            gap = True
-        phones, starts, sources, lengths = np.hstack(pieces)
-        return phones.astype(int), starts, sources, lengths
+        return self._normalise(self._corrupt(frames, phones[owners] == 0, rng), rng), owners
 
     def _corrupt(self, frames: Array, in_pause: Array, rng: Rng) -> Array:
         energies = augment.to_energies(frames)
@@ -139,3 +153,19 @@ class Examples:
             lowest = rng.integers(frontend.BANDS)
             frames[:, lowest : lowest + rng.integers(1, 5)] = frames.mean(axis=1, keepdims=True)
         return frames
+
+
+@dataclass(frozen=True)
+class Material:
+    """What examples are made of. It travels to the processes as a file."""
+
+    bank: PhoneBank
+    noises: NoiseBank
+    prior: Array
+    phone_set: PhoneSet
+    staging: Staging
+
+    def examples(self, timing: Timing, held_out: bool = False) -> Examples:
+        """A corpus with no speaker on one side lends it all of them."""
+        utterances = [spoken for spoken in self.bank.utterances if spoken.held_out == held_out] or self.bank.utterances
+        return Examples(utterances, self.bank.frames(), self.noises, self.prior, self.phone_set, timing, self.staging)

@@ -14,13 +14,13 @@ from dashvox.codebook import Codebook
 from dashvox.model import PAUSE_STATE, Model, PhoneSet, Tuning
 from dashvox.training import lda
 from dashvox.training.augment import make_noise_bank
-from dashvox.training.examples import Staging
+from dashvox.training.examples import Material, Staging
 from dashvox.training.lbg import grow_codebook
 from dashvox.training.mixtures import MixtureCounts, smooth_weights
 from dashvox.training.mmi import state_bigram
 from dashvox.training.moments import Moments
-from dashvox.training.net_rounds import BATCH, STEPS, Learner, Material, Objective, Round, average
-from dashvox.training.network import Mixtures, Network
+from dashvox.training.net_rounds import BATCH, STEPS, Learner, Objective, Round, average
+from dashvox.training.network import TIMING, Mixtures, Network
 from dashvox.training.phonebank import make_phone_bank
 from dashvox.training.shards import Shard, extract_features
 from dashvox.training.tree import grow_trees
@@ -41,10 +41,10 @@ class NetOptions:
     gaussians: int = 1024
     states: int = 1000
     width: int = 96
-    updates: int = 20_000  # of each replica
+    updates: int = 26_000  # of each replica
     joint_share: float = 0.4  # the last part of them, which trains the Gaussians and weights too
     sequence_weight: float = 0.7
-    copies: int = 4
+    copies: int = 6
     staging: Staging = field(default_factory=Staging)
 
 
@@ -125,7 +125,7 @@ def _train_replica(part: Round, learner: bytes, replica: int) -> bytes:
 
 
 def _count_states(material: Material, updates: int) -> Objective:
-    examples, rng = material.examples(), np.random.default_rng(1)
+    examples, rng = material.examples(TIMING), np.random.default_rng(1)
     states = np.hstack([examples.batch(BATCH, STEPS, rng)[1] for _ in range(min(updates, 600))])
     counts = np.bincount(states.ravel(), minlength=material.phone_set.state_count) + 1
     return Objective(counts / counts.sum(), state_bigram(states, len(counts)), 0.0)
@@ -134,7 +134,7 @@ def _count_states(material: Material, updates: int) -> Objective:
 @torch.no_grad()
 def _add_mixtures(network: Network, material: Material, options: NetOptions) -> Learner:
     """Fit a codebook and weights to the network's output, by maximum likelihood, for joint training to refine."""
-    examples, rng = material.examples(), np.random.default_rng(2)
+    examples, rng = material.examples(TIMING), np.random.default_rng(2)
     network.calibrate(torch.from_numpy(examples.batch(4 * BATCH, STEPS, rng)[0]))
     batches = (examples.batch(BATCH, STEPS, rng) for _ in range(min(options.updates, 200)))
     pairs = [(network(torch.from_numpy(windows)).flatten(0, 1).numpy(), labels.ravel()) for windows, labels in batches]

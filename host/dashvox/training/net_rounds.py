@@ -12,33 +12,14 @@ import torch
 from torch import Tensor, nn
 
 from dashvox.arrays import Array
-from dashvox.model import PhoneSet
-from dashvox.training.augment import NoiseBank
-from dashvox.training.examples import Examples, Staging
+from dashvox.training.examples import Examples
 from dashvox.training.mmi import Mmi, spoken_occupancies
 from dashvox.training.network import TIMING, Mixtures, Network
-from dashvox.training.phonebank import PhoneBank
 from dashvox.training.workspace import fetch
 
 BATCH, STEPS = 32, 80
 _WARM_UP_UPDATES = 100
 _DECAYING_SHARE = 0.6  # the learning rate falls to nothing over this last part of the training
-
-
-@dataclass(frozen=True)
-class Material:
-    """What examples are made of. It travels to the processes as a file."""
-
-    bank: PhoneBank
-    noises: NoiseBank
-    prior: Array
-    phone_set: PhoneSet
-    staging: Staging
-
-    def examples(self, held_out: bool = False) -> Examples:
-        """A corpus with no speaker on one side lends it all of them."""
-        utterances = [spoken for spoken in self.bank.utterances if spoken.held_out == held_out] or self.bank.utterances
-        return Examples(utterances, self.bank.frames(), self.noises, self.prior, self.phone_set, TIMING, self.staging)
 
 
 @dataclass(frozen=True)
@@ -127,4 +108,4 @@ def average(learners: Sequence[Learner]) -> Learner:
 
 @lru_cache(maxsize=1)
 def _examples(material: Path) -> Examples:
-    return fetch(material).examples()
+    return fetch(material).examples(TIMING)

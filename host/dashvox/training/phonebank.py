@@ -22,6 +22,11 @@ from dashvox.training.workspace import Workspace
 HELD_OUT_ONE_IN = 25
 
 
+def is_held_out(speaker: str) -> bool:
+    """Some speakers are kept from the network's training, to calibrate it."""
+    return zlib.crc32(speaker.encode()) % HELD_OUT_ONE_IN == 0
+
+
 @dataclass(frozen=True)
 class Spoken:
     """One aligned utterance. Times are in frames of the bank."""
@@ -34,8 +39,7 @@ class Spoken:
 
     @property
     def held_out(self) -> bool:
-        """Some speakers are kept from training, to check and calibrate it."""
-        return zlib.crc32(self.speaker.encode()) % HELD_OUT_ONE_IN == 0
+        return is_held_out(self.speaker)
 
 
 @dataclass(frozen=True)

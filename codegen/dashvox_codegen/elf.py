@@ -1,0 +1,48 @@
+"""What a linked firmware image holds."""
+
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from elftools.common.exceptions import ELFError
+from elftools.elf.constants import SH_FLAGS
+from elftools.elf.elffile import ELFFile
+from elftools.elf.sections import SymbolTableSection
+
+from dashvox_codegen.errors import CodegenError
+
+_ALLOCATOR = re.compile(r"_*(malloc|calloc|realloc|free|memalign|aligned_alloc|sbrk)(_r)?")
+_FLOAT_HELPER = re.compile(
+    r"__aeabi_(c?[dfh][a-z0-9]+|u?[il]2[df])|__[a-z]+[sdtxh]f([sdtxh][if])?\d?|__gnu_[a-z]2[a-z]_\w+"
+)
+
+
+@dataclass(frozen=True)
+class Firmware:
+    flash: bytes  # as in firmware.bin
+    ram_bytes: int  # data, bss and stack
+    symbols: list[str]
+    functions: list[tuple[int, str]]  # by address
+
+    def forbidden_symbols(self) -> list[str]:
+        """Allocators and floating-point helpers."""
+        return sorted({name for name in self.symbols if _ALLOCATOR.fullmatch(name) or _FLOAT_HELPER.fullmatch(name)})
+
+
+def read_firmware(path: Path) -> Firmware:
+    try:
+        elf = ELFFile(io.BytesIO(path.read_bytes()))
+        parts = {s["p_paddr"]: s.data() for s in elf.iter_segments("PT_LOAD") if s["p_filesz"]}
+        flash = b""
+        for address, data in sorted(parts.items()):
+            flash = flash.ljust(address - min(parts), b"\0") + data
+        writable = SH_FLAGS.SHF_WRITE | SH_FLAGS.SHF_ALLOC
+        ram_bytes = sum(s["sh_size"] for s in elf.iter_sections() if s["sh_flags"] & writable == writable)
+        symbols = [x for s in elf.iter_sections() if isinstance(s, SymbolTableSection) for x in s.iter_symbols()]
+    except OSError as error:
+        raise CodegenError(f"{path}: cannot be read ({error.strerror}); run 'dashvox build' again") from error
+    except (ELFError, ValueError, OverflowError, MemoryError) as error:
+        raise CodegenError(f"{path}: is damaged; run 'dashvox build' again") from error
+    functions = sorted((s["st_value"] & ~1, s.name) for s in symbols if s["st_info"]["type"] == "STT_FUNC")
+    return Firmware(flash, ram_bytes, [symbol.name for symbol in symbols], functions)

@@ -1,0 +1,43 @@
+"""Finds and runs the outside tools."""
+
+import os
+import shutil
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from dashvox_codegen.errors import CodegenError
+
+PACKAGES = {  # of Debian and Ubuntu
+    "make": "make",
+    "cc": "gcc libc6-dev",
+    "arm-none-eabi-gcc": "gcc-arm-none-eabi",
+    "qemu-system-arm": "qemu-system-arm",
+    "espeak-ng": "espeak-ng",
+}
+# What would make a build depend on who runs it.
+_INHERITED = "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "CFLAGS", "CROSS", "OPTIMISE", "OUT"
+
+
+def remedy(tool: str) -> str:
+    return f"run: sudo apt-get install {PACKAGES[tool]}" if tool in PACKAGES else "install it, and put it on the PATH"
+
+
+def require(*tools: str) -> None:
+    for tool in tools:
+        if not shutil.which(tool):
+            raise CodegenError(f"{tool} is not installed; {remedy(tool)}")
+
+
+def run_tool(command: Sequence[str], folder: Path) -> str:
+    """Returns what it printed."""
+    require(command[0])
+    environment = {name: value for name, value in os.environ.items() if name not in _INHERITED}
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", errors="replace")
+    if run.returncode:
+        raise CodegenError(f"{command[0]} failed:\n" + "\n".join(run.stderr.splitlines()[-20:]))
+    return run.stdout
+
+
+def make(folder: Path, *arguments: str) -> None:
+    run_tool(["make", "-s", f"-j{min(os.cpu_count() or 1, 8)}", *arguments], folder)

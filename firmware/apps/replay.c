@@ -1,0 +1,97 @@
+/* Replays one recording through the decoder, for `dashvox run` and `dashvox verify`.
+ *
+ * input.bin is a `request` and then the samples. output.bin is a series of records: three 32-bit words (kind, bytes
+ * per value, count) and the values. A kind is a dvx_stage or one of those below. All is little-endian. */
+#include "dashvox_tables.h"
+#include "io.h"
+
+enum { RESULT_START = 100, RESULT_TEXT = 101, REFUSAL = 102 };
+enum { TRACE_STAGES = 1, TRACE_TABLES = 2 };
+
+typedef struct {
+    int32_t trace, always_on, sensitivity, nbest, trailing_silence_ms, max_utterance_ms;
+    uint64_t first_sample;
+} request;
+
+static unsigned char memory[DASHVOX_MEMORY_BYTES] __attribute__((section(".noinit")));
+static int16_t samples[1024];
+static char text[256];
+static size_t text_length;
+
+static void write_record(int32_t kind, const void *values, size_t count, int width)
+{
+    const int32_t header[] = {kind, width, (int32_t)count};
+    io_write(header, sizeof header);
+    if (count)
+        io_write(values, count * (size_t)(width < 0 ? -width : width));
+}
+
+static void write_row(void *user, dvx_stage stage, const void *values, size_t count, int width)
+{
+    (void)user;
+    write_record((int32_t)stage, values, count, width);
+}
+
+static void flush_text(void)
+{
+    write_record(RESULT_TEXT, text, text_length, 1);
+    text_length = 0;
+}
+
+static void write_text(void *user, const char *piece, size_t length)
+{
+    (void)user;
+    while (length--) {
+        text[text_length++] = *piece++;
+        if (text_length == sizeof text)
+            flush_text();
+    }
+}
+
+/* One JSON object a line, best first. */
+static void write_results(dvx_decoder *decoder)
+{
+    const dvx_result *result;
+    write_record(RESULT_START, NULL, 0, 1);
+    for (size_t rank = 0; (result = dvx_get_result(decoder, rank)) != NULL; rank++) {
+        dvx_result_json(result, write_text, NULL);
+        write_text(NULL, "\n", 1);
+    }
+    flush_text();
+}
+
+static dvx_status start(dvx_decoder **decoder)
+{
+    dvx_config config = dvx_default_config();
+    request asked;
+    if (io_read(&asked, sizeof asked) != sizeof asked)
+        return DVX_DAMAGED;
+    config.mode = asked.always_on ? DVX_ALWAYS_ON : DVX_PUSH_TO_TALK;
+    config.sensitivity = asked.sensitivity;
+    config.nbest = asked.nbest;
+    config.trailing_silence_ms = asked.trailing_silence_ms;
+    config.max_utterance_ms = asked.max_utterance_ms;
+    config.first_sample = asked.first_sample;
+    const dvx_status status = dvx_init(decoder, memory, sizeof memory, &dashvox_tables, &config);
+    dvx_trace_tables(&dashvox_tables, asked.trace & TRACE_TABLES ? write_row : NULL, NULL);
+    dvx_set_tracer(*decoder, asked.trace & TRACE_STAGES ? write_row : NULL, NULL);
+    return status;
+}
+
+int main(void)
+{
+    dvx_decoder *decoder;
+    const dvx_status status = start(&decoder);
+    if (status != DVX_OK) {
+        const int32_t code = status;
+        write_record(REFUSAL, &code, 1, -4);
+        return 0;
+    }
+    for (size_t count; (count = io_read(samples, sizeof samples) / sizeof *samples) > 0;)
+        for (size_t done = 0, used; done < count; done += used)
+            if (dvx_feed(decoder, samples + done, count - done, &used) == DVX_RESULT)
+                write_results(decoder);
+    if (dvx_finish(decoder) == DVX_RESULT)
+        write_results(decoder);
+    return 0;
+}

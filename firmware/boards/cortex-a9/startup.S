@@ -1,0 +1,35 @@
+/* Start-up for an ARMv7-A core, with the MMU and interrupts off. */
+    .syntax unified
+    .arm
+    .section .vectors, "ax"
+    .global reset
+    .balign 32
+vectors:
+    b reset
+    .rept 7
+    b fault
+    .endr
+
+reset:
+    ldr r0, =vectors
+    mcr p15, 0, r0, c12, c0, 0 /* VBAR */
+    mov r0, #0xF << 20
+    mcr p15, 0, r0, c1, c0, 2  /* CPACR: allow NEON */
+    isb
+    mov r0, #1 << 30
+    vmsr fpexc, r0             /* and switch it on */
+    ldr sp, =stack_top
+    b board_run
+
+fault:
+    ldr sp, =stack_top
+    b board_fault
+
+    .text
+    .global board_semihost
+    .type board_semihost, %function
+board_semihost:
+    push {r4, lr}              /* on a real core, the trap overwrites lr */
+    svc 0x123456
+    pop {r4, pc}
+    .size board_semihost, . - board_semihost

@@ -1,0 +1,54 @@
+/* All that C needs in place of a C library. */
+#include <stddef.h>
+
+#include "board.h"
+
+#define FAULT_STATUS 70
+
+/* From the linker script. */
+extern unsigned char data_image[], data_start[], data_end[], bss_start[], bss_end[];
+
+/* Blocks that the compiler moves with its widest instructions. */
+typedef struct __attribute__((may_alias)) {
+    uint32_t words[8];
+} block;
+typedef uint16_t __attribute__((may_alias)) half_word;
+
+int main(void);
+void *memcpy(void *restrict to, const void *restrict from, size_t size);
+void *memset(void *to, int value, size_t size);
+
+void *memcpy(void *restrict to, const void *restrict from, size_t size)
+{
+    unsigned char *out = to;
+    const unsigned char *in = from;
+    const uintptr_t addresses = (uintptr_t)to | (uintptr_t)from;
+    if (addresses % 4 == 0)
+        for (; size >= sizeof(block); size -= sizeof(block), out += sizeof(block), in += sizeof(block))
+            *(block *)(void *)out = *(const block *)(const void *)in;
+    if (addresses % 2 == 0)
+        for (; size >= 2; size -= 2, out += 2, in += 2)
+            *(half_word *)(void *)out = *(const half_word *)(const void *)in;
+    while (size--)
+        *out++ = *in++;
+    return to;
+}
+
+void *memset(void *to, int value, size_t size)
+{
+    for (unsigned char *out = to; size--;)
+        *out++ = (unsigned char)value;
+    return to;
+}
+
+void board_run(void)
+{
+    memcpy(data_start, data_image, (size_t)(data_end - data_start));
+    memset(bss_start, 0, (size_t)(bss_end - bss_start));
+    board_exit(main());
+}
+
+void board_fault(void)
+{
+    board_exit(FAULT_STATUS);
+}

@@ -1,0 +1,17 @@
+/* Included by every board's linker script, which defines the regions FLASH and RAM. */
+ENTRY(reset)
+STACK_BYTES = 4096;
+
+SECTIONS
+{
+    .text : { KEEP(*(.vectors)) *(.text*) } > FLASH
+    .rodata : ALIGN(16) { *(.rodata*) . = ALIGN(16); } > FLASH
+
+    /* Lowest in RAM, so that an overflow cannot silently change the decoder's memory. */
+    .stack (NOLOAD) : ALIGN(16) { . += STACK_BYTES; stack_top = .; } > RAM
+    .data : ALIGN(16) { data_start = .; *(.data*) data_end = .; } > RAM AT > FLASH
+    data_image = LOADADDR(.data);
+    .bss (NOLOAD) : ALIGN(16) { bss_start = .; *(.bss*) *(COMMON) bss_end = .; *(.noinit*) } > RAM
+
+    /DISCARD/ : { *(.ARM.exidx*) *(.ARM.extab*) *(.eh_frame*) *(.note*) }
+}

@@ -1,0 +1,56 @@
+/* A QEMU plugin that counts guest instructions. At exit it writes "address instructions" for each block of code
+ * to counts.txt. Distributions ship no plugin header, so the entry points are declared here; these have been the
+ * same in every version of the interface. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct qemu_block;
+void qemu_plugin_register_vcpu_tb_trans_cb(uint64_t id, void (*call)(uint64_t, struct qemu_block *));
+void qemu_plugin_register_vcpu_tb_exec_cb(struct qemu_block *code, void (*call)(unsigned, void *), int flags, void *data);
+void qemu_plugin_register_atexit_cb(uint64_t id, void (*call)(uint64_t, void *), void *data);
+size_t qemu_plugin_tb_n_insns(const struct qemu_block *code);
+uint64_t qemu_plugin_tb_vaddr(const struct qemu_block *code);
+
+int qemu_plugin_version = INTERFACE_VERSION;
+
+static struct block {
+    uint64_t address, length, executed;
+    struct block *next;
+} *blocks;
+
+static void on_execute(unsigned cpu, void *data)
+{
+    struct block *block = data;
+    (void)cpu;
+    block->executed += block->length;
+}
+
+static void on_translate(uint64_t id, struct qemu_block *code)
+{
+    struct block *block = malloc(sizeof *block);
+    (void)id;
+    if (!block)
+        abort();
+    *block = (struct block){qemu_plugin_tb_vaddr(code), qemu_plugin_tb_n_insns(code), 0, blocks};
+    blocks = block;
+    qemu_plugin_register_vcpu_tb_exec_cb(code, on_execute, 0, block);
+}
+
+static void on_end(uint64_t id, void *data)
+{
+    FILE *file = fopen("counts.txt", "w");
+    (void)id, (void)data;
+    for (const struct block *block = blocks; file && block; block = block->next)
+        fprintf(file, "%" PRIu64 " %" PRIu64 "\n", block->address, block->executed);
+    if (file)
+        fclose(file);
+}
+
+int qemu_plugin_install(uint64_t id, const void *info, int argc, char **argv)
+{
+    (void)info, (void)argc, (void)argv;
+    qemu_plugin_register_vcpu_tb_trans_cb(id, on_translate);
+    qemu_plugin_register_atexit_cb(id, on_end, NULL);
+    return 0;
+}

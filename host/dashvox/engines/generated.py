@@ -1,0 +1,82 @@
+"""A build's C sources, compiled for the host with the portable kernels and loaded by cffi."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import cffi
+
+from dashvox.arrays import Array
+from dashvox.engines.replay import Replayed
+from dashvox.errors import DashvoxError
+from dashvox.results import Listening, Result
+from dashvox.stages import RawRow
+from dashvox_codegen import sources
+from dashvox_codegen.errors import CodegenError
+from dashvox_codegen.folder import Build
+from dashvox_codegen.toolchain import make, require
+
+_CHUNK_SAMPLES = 333  # other than the other engines', and no multiple of a frame
+
+
+class GeneratedDecoder:
+    def __init__(self, build: Build) -> None:
+        require("make", "cc")
+        self.ffi = cffi.FFI()
+        header = (sources.DECODER / "dashvox.h").read_text("utf-8")
+        declarations = re.sub(r"(?ms)^#ifdef __cplusplus.*?^#endif|^#[^\n]*", "", header)
+        self.ffi.cdef(declarations + "extern const char dashvox_tables[];")
+        with tempfile.TemporaryDirectory(prefix="dashvox-") as name:
+            copy = Path(name)
+            try:
+                shutil.copytree(build.folder / "decoder", copy / "decoder")
+                for file in ("Makefile", "dashvox_tables.c", "dashvox_tables.h"):
+                    shutil.copyfile(build.folder / file, copy / file)
+                make(copy, "libdashvox.so")
+            except (OSError, CodegenError) as error:
+                raise DashvoxError(f"{build.folder}: its C sources do not build; build it again. {error}") from error
+            self.c = self.ffi.dlopen(str(copy / "libdashvox.so"))
+        self.tables = self.ffi.cast("dvx_tables *", self.c.dashvox_tables)
+
+    def table_rows(self) -> list[RawRow]:
+        rows: list[RawRow] = []
+        self.c.dvx_trace_tables(self.tables, self._tracer(rows), self.ffi.NULL)
+        return rows
+
+    def replay(self, samples: Array, listening: Listening) -> Replayed:
+        ffi, c, replayed = self.ffi, self.c, Replayed([], [])
+        config = ffi.new("dvx_config *", c.dvx_default_config())
+        config.mode = c.DVX_ALWAYS_ON if listening.always_on else c.DVX_PUSH_TO_TALK
+        config.sensitivity = listening.sensitivity_thousandths
+        for name in ("nbest", "trailing_silence_ms", "max_utterance_ms", "first_sample"):
+            setattr(config, name, getattr(listening, name))
+        memory = ffi.new("char[]", c.dvx_memory_size(self.tables, config))
+        handle, used = ffi.new("dvx_decoder **"), ffi.new("size_t *")
+        if status := c.dvx_init(handle, memory, len(memory), self.tables, config):
+            raise DashvoxError(f"the generated C does not start: {ffi.string(c.dvx_status_text(status)).decode()}")
+        decoder, tracer = handle[0], self._tracer(replayed.rows)
+        c.dvx_set_tracer(decoder, tracer, ffi.NULL)
+        while len(samples):
+            chunk = ffi.from_buffer("int16_t[]", samples[:_CHUNK_SAMPLES].copy())
+            if c.dvx_feed(decoder, chunk, len(chunk), used) == c.DVX_RESULT:
+                replayed.results.append(self._result(decoder))
+            samples = samples[used[0] :]
+        if c.dvx_finish(decoder) == c.DVX_RESULT:
+            replayed.results.append(self._result(decoder))
+        return replayed
+
+    def _tracer(self, rows: list[RawRow]) -> Any:
+        def trace(user: Any, stage: int, values: Any, count: int, width: int) -> None:
+            rows.append((stage, width, self.ffi.buffer(values, count * abs(width))[:] if count else b""))
+
+        return self.ffi.callback("dvx_tracer *", trace)
+
+    def _result(self, decoder: Any) -> Result:
+        texts: list[bytearray] = []
+        write = self.ffi.callback("dvx_writer *", lambda _, text, size: texts[-1].extend(self.ffi.unpack(text, size)))
+        while result := self.c.dvx_get_result(decoder, len(texts)):
+            texts.append(bytearray())
+            self.c.dvx_result_json(result, write, self.ffi.NULL)
+        return Result.from_decoder([bytes(text) for text in texts])

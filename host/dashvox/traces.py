@@ -1,0 +1,92 @@
+"""What an engine showed at every stage, and the first place where two such traces differ."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.results import Result
+from dashvox.stages import RawRow, Stage
+from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
+
+_TOKEN_FIELDS = "node", "score", "sentence", "label", "deficit"
+
+
+class Difference(NamedTuple):
+    stage: str
+    row: str  # such as "frame 12"
+    index: str
+    expected: object  # None where one side has no such value
+    found: object
+
+
+@dataclass
+class Trace:
+    rows: dict[int, list[Array]] = field(default_factory=lambda: defaultdict(list))
+    results: Sequence[Result] = ()
+
+    @classmethod
+    def of_tables(cls, tables: Tables) -> "Trace":
+        trace = cls()
+        trace.add(Stage.TABLES, np.array([getattr(tables, spec.name) for spec in SCALARS]))
+        trace.rows[Stage.TABLES] += [getattr(tables, spec.name) for spec in ARRAYS]
+        return trace
+
+    @classmethod
+    def of_c(cls, results: Sequence[Result], rows: Sequence[RawRow]) -> "Trace":
+        trace = cls(results=results)
+        for stage, width, data in rows:
+            values = np.frombuffer(data, f"<i{-width}" if width < 0 else f"<u{width}")
+            if stage == Stage.SEARCH:  # C keeps its tokens in no order
+                tokens = values.reshape(-1, len(_TOKEN_FIELDS))
+                values = tokens[np.lexsort(tokens.T[2::-1])].ravel()
+            trace.rows[stage].append(values)
+        return trace
+
+    def add(self, stage: Stage, rows: Array) -> None:
+        self.rows[stage].extend(np.atleast_2d(rows))
+
+    def value_counts(self) -> dict[str, int]:
+        return {Stage(stage).name.lower(): sum(map(len, rows)) for stage, rows in sorted(self.rows.items())}
+
+
+def first_difference(expected: Trace, found: Trace) -> Difference | None:
+    """In the earliest stage that differs, since all after it follow from that."""
+    for stage in Stage:
+        ours, theirs = expected.rows.get(stage, []), found.rows.get(stage, [])
+        if list(map(len, ours)) == list(map(len, theirs)) and (
+            not ours or np.array_equal(np.concatenate(ours), np.concatenate(theirs))
+        ):
+            continue
+        for number, (a, b) in enumerate(zip_longest(ours, theirs, fillvalue=np.zeros(0))):
+            if not np.array_equal(a, b):
+                index, pair = next((i, p) for i, p in enumerate(zip_longest(a.tolist(), b.tolist())) if p[0] != p[1])
+                return Difference(stage.name.lower(), *_place(stage, number, index), *pair)
+    for number, results in enumerate(zip_longest(expected.results, found.results)):
+        for path, a_value, b_value in _differing_fields("", *(result and result.as_json() for result in results)):
+            return Difference("result", f"utterance {number}", f"field {path.lstrip('.') or 'all'}", a_value, b_value)
+    return None
+
+
+def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
+    if stage == Stage.TABLES:
+        spec = (ARRAYS[row - 1 : row] if row else SCALARS[index : index + 1]) or None
+        return f"table {spec[0].name if spec else row}", f"index {index if row else 0}"
+    if stage == Stage.SEARCH:
+        token, part = divmod(index, len(_TOKEN_FIELDS))
+        return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"
+    return f"frame {row}" if stage <= Stage.MEAN else f"frame {row} of the search", f"index {index}"
+
+
+def _differing_fields(path: str, a: Any, b: Any) -> Iterator[tuple[str, object, object]]:
+    if isinstance(a, list) and isinstance(b, list):
+        a, b = dict(enumerate(a)), dict(enumerate(b))
+    if isinstance(a, dict) and isinstance(b, dict):
+        for key in a | b:
+            yield from _differing_fields(f"{path}.{key}", a.get(key), b.get(key))
+    elif a != b:
+        yield path, a, b
