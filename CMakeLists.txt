@@ -14,3 +14,12 @@ function(add_cython_module name folder)
 endfunction()
 
 add_cython_module(_loops dashvox)
+
+file(GLOB decoder CONFIGURE_DEPENDS target/*.c target/arch/*.c)
+add_cython_module(_bridge dashvox ${decoder})
+target_include_directories(_bridge PRIVATE target)
+
+# `dashvox build` copies these sources into its output. An editable install finds them in the checkout.
+if(NOT SKBUILD_STATE STREQUAL "editable")
+    install(DIRECTORY target firmware DESTINATION dashvox_codegen)
+endif()

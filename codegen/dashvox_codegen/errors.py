@@ -1,5 +1,9 @@
-"""The exception for problems that the user can put right."""
+"""The exceptions for problems that the user can put right."""
 
 
-class CodegenError(Exception):
-    """A value that does not fit its table, a damaged image, or a missing or failing tool."""
+class DashvoxError(Exception):
+    """Bad input or a missing tool. The message names the file, the place and the remedy."""
+
+
+class CodegenError(DashvoxError):
+    """A value that does not fit its table, a damaged build, or a tool that failed."""

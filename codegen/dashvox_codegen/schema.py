@@ -4,7 +4,7 @@ An image stores fields by position, so new fields go at the end and no field is 
 """
 
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,8 @@ MOST_TOKENS = 16_000
 ARC_COST_BITS = 10
 MOST_NODES = 1 << (32 - ARC_COST_BITS)
 NO_ENDING = 0xFFFF
-MARK_KINDS = ("intent", "begin", "end", "wake")
+MarkKind = Literal["intent", "begin", "end", "wake"]
+MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 
 
 class Spec(NamedTuple):

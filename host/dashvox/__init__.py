@@ -1,0 +1,9 @@
+"""Offline voice control for cars. The names listed here are the public interface; docs/python.md describes them."""
+
+from dashvox.audio import SAMPLE_RATE, read_audio
+from dashvox.engines.native import Stream
+from dashvox.errors import DashvoxError
+from dashvox.recognizer import Recognizer
+from dashvox.results import HeardWord, Listening, Result
+
+__all__ = ["SAMPLE_RATE", "DashvoxError", "HeardWord", "Listening", "Recognizer", "Result", "Stream", "read_audio"]

@@ -1,6 +1,7 @@
 """Recordings in, 16 kHz mono 16-bit samples out."""
 
 import io
+import os
 import shutil
 import struct
 import sys
@@ -24,8 +25,9 @@ _CONTAINERS = b"RIFF", b"RF64", b"fLaC", b"OggS", b"NIST", b"FORM"
 _LOUDEST_FLOAT = 16.0  # float files may overshoot full scale, but not by this much
 
 
-def read_audio(path: Path, raw_rate: int | None = None) -> Array:
-    return np.concatenate([np.zeros(0, np.int16), *audio_blocks(path, raw_rate)])
+def read_audio(path: str | os.PathLike[str], raw_rate: int | None = None) -> Array:
+    """A whole recording as int16 samples. `raw_rate` is the rate of a file without a header."""
+    return np.concatenate([np.zeros(0, np.int16), *audio_blocks(Path(path), raw_rate)])
 
 
 def audio_blocks(path: Path, raw_rate: int | None = None) -> Iterator[Array]:
@@ -47,6 +49,13 @@ def audio_blocks(path: Path, raw_rate: int | None = None) -> Iterator[Array]:
         raise DashvoxError(
             f"{path}: is not audio that can be read ({error.error_string.strip('. ')}); {remedy}"
         ) from error
+
+
+def check_samples(samples: Array) -> Array:
+    if not isinstance(samples, np.ndarray) or samples.dtype != np.int16 or samples.ndim != 1:
+        found = f"{samples.dtype} of shape {samples.shape}" if isinstance(samples, np.ndarray) else type(samples)
+        raise DashvoxError(f"the samples are {found}; give a NumPy array with one row of int16, at 16 kHz")
+    return np.ascontiguousarray(samples)
 
 
 def to_pcm(samples: Array) -> Array:

@@ -8,14 +8,17 @@ import numpy as np
 
 from dashvox.arrays import Array
 from dashvox.errors import DashvoxError
+from dashvox.grammar.loader import Grammar
 from dashvox.grammar.wordgraph import Word, WordGraph
-from dashvox.lexicon import Lexicon, look_up
+from dashvox.inventory import Inventory
+from dashvox.lexicon import Entries, Transcription, look_up, read_lexicons
 from dashvox.model import Model
 from dashvox.phonegraph import spell
 from dashvox.quantise.frontend import frontend_tables
 from dashvox.quantise.graph import graph_tables
 from dashvox.quantise.scorer import codebook_tables, confidence_tables, mixture_tables
 from dashvox.quantise.transform import transform_tables
+from dashvox.spoken import word_key
 from dashvox.stategraph import StateGraph, expand
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.schema import Tables
@@ -29,20 +32,29 @@ class Compiled:
     guessed: dict[str, str]  # words that are in no lexicon, and the phones they were given
 
 
-def compile_grammar(model: Model, words: WordGraph, lexicons: Sequence[Path] = ()) -> Compiled:
-    vocabulary = sorted({arc.word for arcs in words.arcs for arc in arcs})
+def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = ()) -> Compiled:
+    """A foreign word gets its own pronunciation, and the one that the grammar's language reads from its spelling."""
+    vocabulary, origins = grammar.vocabulary(), grammar.words.origins
     for word in vocabulary:
         if word.language not in model.languages:
             raise DashvoxError(
-                f"{words.origins[word]}: '{word.text}' is in language '{word.language}', and the model knows only "
-                f"{', '.join(model.languages)}; choose another --model, or change the locale in the grammar's header"
+                f"{origins[word]}: '{word.text}' is in language '{word.language}', and the model knows only "
+                f"{', '.join(model.languages)}; choose another --model, or change the word's language"
             )
-    lexicon = look_up(vocabulary, lexicons)
-    (phone_set,) = model.languages.values()
-    spelled = {word: _phone_numbers(word, words, lexicon, phone_set.phones) for word in vocabulary}
-    graph = expand(spell(words, spelled), phone_set, model.tuning)
-    guessed = {word.text: " ".join(lexicon.pronunciations[word][0]) for word in lexicon.guessed}
-    return replace(quantise(model, graph, words), guessed=guessed)
+    main = [grammar.language] if grammar.language in model.languages else []
+    readings = {word: list(dict.fromkeys([word, *(Word(word.text, m) for m in main)])) for word in vocabulary}
+    lexicon = look_up((r for word in vocabulary for r in readings[word]), read_lexicons(lexicons) | _listed(grammar))
+    if mute := next((word for word in vocabulary if word not in lexicon.pronunciations), None):
+        raise DashvoxError(f"{origins[mute]}: '{mute.text}' has no pronunciation; remove it, or put it in a --lexicon")
+
+    inventory = Inventory({name: model.languages[name] for name in sorted(grammar.languages().union(main))})
+    spelled = {
+        word: [inventory.numbers(p, r.language) for r in readings[word] for p in lexicon.pronunciations.get(r, [])]
+        for word in vocabulary
+    }
+    graph = expand(spell(grammar.words, spelled), inventory.phone_set, model.tuning)
+    guessed = {word.text: " ".join(lexicon.pronunciations[word][0]) for word in lexicon.guessed if word in readings}
+    return replace(quantise(model, graph, grammar.words), guessed=guessed)
 
 
 def quantise(model: Model, graph: StateGraph, words: WordGraph) -> Compiled:
@@ -61,9 +73,8 @@ def quantise(model: Model, graph: StateGraph, words: WordGraph) -> Compiled:
     return Compiled(model, tables, states, {})
 
 
-def _phone_numbers(word: Word, words: WordGraph, lexicon: Lexicon, phones: Sequence[str]) -> list[tuple[int, ...]]:
-    if word not in lexicon.pronunciations:
-        raise DashvoxError(
-            f"{words.origins[word]}: '{word.text}' has no pronunciation; remove it, or give it one in a --lexicon"
-        )
-    return [tuple(map(phones.index, pronunciation)) for pronunciation in lexicon.pronunciations[word]]
+def _listed(grammar: Grammar) -> Entries:
+    entries: Entries = {}
+    for name in grammar.transcribed:
+        entries.setdefault(word_key(name.text), []).append(Transcription.checked(name.pronunciation, name.place))
+    return entries

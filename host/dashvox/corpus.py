@@ -10,6 +10,7 @@ from pathlib import Path
 from dashvox.arrays import Array
 from dashvox.audio import SAMPLE_RATE, read_audio
 from dashvox.errors import DashvoxError
+from dashvox.spoken import spoken_words
 from dashvox.textfile import read_text
 
 SEGMENT_OVERHANG_S = 0.5  # segment times are often rounded up past the recording's end
@@ -27,8 +28,7 @@ class Utterance:
 
 def transcript_words(text: str) -> tuple[str, ...]:
     """Lower-case words without punctuation, and without notes such as `[noise]` or `<unk>`."""
-    text = re.sub(r"\[[^\]]*\]|<[^>]*>", " ", text.lower().replace("’", "'"))
-    return tuple(re.findall(r"\w+(?:'\w+)*", text))
+    return tuple(spoken_words(re.sub(r"\[[^\]]*\]|<[^>]*>", " ", text)))
 
 
 def read_corpus(folder: Path) -> list[Utterance]:

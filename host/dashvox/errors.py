@@ -1,5 +1,5 @@
 """The exception for problems that the user can put right."""
 
+from dashvox_codegen.errors import DashvoxError
 
-class DashvoxError(Exception):
-    """Bad input or a missing tool. The message names the file, the place and the remedy."""
+__all__ = ["DashvoxError"]

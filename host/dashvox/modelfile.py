@@ -27,6 +27,11 @@ def built_in_names() -> list[str]:
     return sorted(path.stem for path in BUILT_IN.glob(f"*{SUFFIX}"))
 
 
+def covering_model(languages: set[str]) -> str:
+    """The built-in model for a grammar."""
+    return "en" if languages <= {"en"} else "europe"
+
+
 def save_model(model: Model, path: Path) -> None:
     transform, arrays = _pack_transform(model.transform)
     header = {
@@ -58,7 +63,7 @@ def load_model(name: str | Path) -> Model:
     if not path.is_file():
         raise DashvoxError(f"{name}: no such model; give a model file or one of: {', '.join(built_in_names())}")
     try:
-        with np.lib.npyio.NpzFile(path) as archive:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
             arrays = dict(archive)
         header = json.loads(arrays["header"].tobytes())
         if header["format"] != FORMAT:
@@ -85,7 +90,7 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         arrays["state_counts"],
         {name: PhoneSet(tuple(phones), arrays[f"tying_{name}"]) for name, phones in header["languages"].items()},
         Tuning(**header["tuning"]),
-        Calibration(**{name: tuple(weights) for name, weights in header.get("calibration", {}).items()}),
+        Calibration(**{name: tuple(weights) for name, weights in header["calibration"].items()}),
     )
     states = max(phone_set.state_count for phone_set in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)):
@@ -96,7 +101,8 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
 def _pack_transform(transform: Transform) -> tuple[dict[str, Any], dict[str, Array]]:
     if isinstance(transform, LdaTransform):
         return {"kind": "lda"}, {"dct": transform.dct, "lda": transform.lda, "lda_offset": transform.offset}
-    layers, arrays = [], {}
+    layers = []
+    arrays: dict[str, Array] = {}
     for number, layer in enumerate(transform.layers):
         fields = asdict(layer)
         arrays |= {f"net_{name}_{number}": fields.pop(name).astype(np.float32) for name in ("weights", "bias")}

@@ -19,7 +19,7 @@ _TOKEN_FIELDS = "node", "score", "sentence", "label", "deficit"
 class Difference(NamedTuple):
     stage: str
     row: str  # such as "frame 12"
-    index: str
+    column: str  # such as "index 3"
     expected: object  # None where one side has no such value
     found: object
 

@@ -1,9 +1,9 @@
 """The proof: the reference, the Cython bridge, the generated C and the firmware agree on every value."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -44,37 +44,43 @@ def reference_trace(tables: Tables, samples: Array, listening: Listening) -> Tra
     return trace
 
 
-def verify_build(build: Build, recordings: Iterable[tuple[str, Array]], listening: Listening) -> Iterator[Verdict]:
-    """The tables are compared first, so that a wrong value is found even if no recording reaches it."""
-    tables = build.tables()
-    image = open_tables(tables)
-    with Emulator(build) as emulator, ThreadPoolExecutor(1) as beside:
-        generated = GeneratedDecoder(build)
-        firmware_rows = emulator.replay(np.zeros(0, np.int16), listening, TRACE_TABLES).rows
-        traces = [Trace.of_c([], rows) for rows in (image.rows(), generated.table_rows(), firmware_rows)]
-        yield (verdict := _judge("tables", Trace.of_tables(tables), traces))
-        if verdict.differences:
-            return
-        for name, samples in recordings:
-            firmware = beside.submit(emulator.replay, samples, listening, TRACE_STAGES)
+class Verifier:
+    def __init__(self, build: Build) -> None:
+        self.build, self.tables = build, build.tables()
+        self.image, self.generated = open_tables(self.tables), GeneratedDecoder(build)
+        self.emulator = Emulator(build)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.emulator.__exit__()
+
+    def check_tables(self) -> Verdict:
+        """Finds a wrong value even if no recording reaches it."""
+        firmware = self.emulator.replay(np.zeros(0, np.int16), Listening(), TRACE_TABLES).rows
+        traces = [Trace.of_c([], rows) for rows in (self.image.rows(), self.generated.table_rows(), firmware)]
+        return _judge("tables", Trace.of_tables(self.tables), traces)
+
+    def check(self, name: str, samples: Array, listening: Listening) -> Verdict:
+        with ThreadPoolExecutor(1) as beside:
+            firmware = beside.submit(self.emulator.replay, samples, listening, TRACE_STAGES)
             rows: list[RawRow] = []
-            bridged = Trace.of_c(list(Stream(image, listening, rows).decode(samples)), rows)
-            traces = [bridged, Trace.of_c(*generated.replay(samples, listening))]
-            expected = reference_trace(tables, samples, listening)
-            yield _judge(name, expected, [*traces, Trace.of_c(*firmware.result())])
-        _check_binary(build, emulator.firmware.flash)
+            bridged = Trace.of_c(list(Stream(self.image, listening, rows).decode(samples)), rows)
+            traces = [bridged, Trace.of_c(*self.generated.replay(samples, listening))]
+            expected = reference_trace(self.tables, samples, listening)
+            return _judge(name, expected, [*traces, Trace.of_c(*firmware.result())])
+
+    def check_binary(self) -> None:
+        """QEMU runs firmware.elf, but a board is given firmware.bin."""
+        path, flash = self.build.folder / "firmware.bin", self.emulator.firmware.flash
+        binary = path.read_bytes() if path.is_file() else b""
+        if binary != flash:
+            place = next((i for i, (a, b) in enumerate(zip(binary, flash, strict=False)) if a != b), None)
+            detail = "in its length" if place is None else f"at byte {place}: {binary[place]} against {flash[place]}"
+            raise DashvoxError(f"{path}: differs from firmware.elf {detail}; run 'dashvox build' again")
 
 
 def _judge(subject: str, expected: Trace, traces: list[Trace]) -> Verdict:
     found = {engine: first_difference(expected, trace) for engine, trace in zip(ENGINES, traces, strict=True)}
     return Verdict(subject, Counter(expected.value_counts()), {engine: at for engine, at in found.items() if at})
-
-
-def _check_binary(build: Build, flash: bytes) -> None:
-    """QEMU runs firmware.elf, but a board is given firmware.bin."""
-    path = build.folder / "firmware.bin"
-    binary = path.read_bytes() if path.is_file() else b""
-    if binary != flash:
-        place = next((i for i, (a, b) in enumerate(zip(binary, flash, strict=False)) if a != b), None)
-        detail = "in its length" if place is None else f"at byte {place}: {binary[place]} against {flash[place]}"
-        raise DashvoxError(f"{path}: differs from firmware.elf {detail}; run 'dashvox build' again")

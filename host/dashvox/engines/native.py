@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from dashvox import _bridge
 from dashvox.arrays import Array
+from dashvox.audio import check_samples
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox.stages import RawRow
@@ -28,9 +27,7 @@ class Stream:
 
     def feed(self, samples: Array) -> list[Result]:
         """Takes 16 kHz mono 16-bit samples, and returns the utterances that ended in them."""
-        if samples.dtype != np.int16 or samples.ndim != 1:
-            raise DashvoxError(f"the samples are {samples.dtype} of shape {samples.shape}; give one row of int16")
-        samples, results = np.ascontiguousarray(samples), []
+        samples, results = check_samples(samples), []
         while len(samples):
             used, ranks = self._decoder.feed(samples)
             samples = samples[used:]

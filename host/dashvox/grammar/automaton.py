@@ -66,8 +66,8 @@ class _Builder:
                 start = self.build(body, again, open_slots, depth + 1)
                 self.arcs[again].append(_Arc(None, 0.0, start))
                 return start
-            case Tagged(body, slot, value):
-                if slot in open_slots:  # the outermost tag of a slot wins
+            case Tagged(body, slot, value, yields):
+                if slot in open_slots or (yields and open_slots):  # the outermost tag of a slot wins
                     return self.build(body, then, open_slots, depth + 1)
                 end = self.state(_Arc(Mark("end", slot, value), 0.0, then))
                 self.past_tags[end] = self.past_tags.get(then, then)

@@ -1,9 +1,11 @@
 """Finds the files that a grammar imports, and the rule that each reference means."""
 
 import difflib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
+from dashvox.grammar.lists import Name, list_rule
 from dashvox.grammar.parser import parse_file
 from dashvox.grammar.syntax import GrammarFile, Reference, Rule
 
@@ -12,17 +14,36 @@ LIBRARY = Path(__file__).parent / "library"  # the grammars of package `dashvox`
 
 
 class GrammarSet:
-    """A grammar with all that it refers to. Every reference is checked, also in rules that nothing uses."""
+    """A grammar with all that it refers to. Every reference is checked, also in rules that nothing uses.
 
-    def __init__(self, path: Path) -> None:
+    A list takes the place of the rule with its name, which need not be defined.
+    """
+
+    def __init__(self, path: Path, lists: Mapping[str, Sequence[Name]]) -> None:
         self.main = parse_file(path)
+        self._lists = lists
+        self._filled: dict[tuple[str, str], Rule] = {}  # by slot and language
         self.files = [self.main]
         self.targets: dict[Reference, Rule] = {}
         self._by_path = {path.resolve(): self.main}
         for file in self.files:  # the list grows while it is read
             imported = [pair for line in file.imports for pair in self._import(file, line)]
             for reference in file.references:
-                self.targets[reference] = self._resolve(file, imported, reference)
+                name = reference.name.rpartition(".")[2]
+                rule = self._fill(name, file) if name in lists else self._resolve(file, imported, reference)
+                self.targets[reference] = rule
+
+    def intents(self) -> list[Rule]:
+        public = [rule for rule in self.main.rules.values() if rule.public]
+        rules = [self._fill(rule.name, self.main) if rule.name in self._lists else rule for rule in public]
+        if unused := sorted(self._lists.keys() - {slot for slot, _ in self._filled}):
+            raise DashvoxError(f"{self.main.path}: uses no rule <{unused[0]}> for the list to fill; check its name")
+        return rules
+
+    def _fill(self, slot: str, file: GrammarFile) -> Rule:
+        if (slot, file.language) not in self._filled:
+            self._filled[slot, file.language] = list_rule(slot, self._lists[slot], file.language)
+        return self._filled[slot, file.language]
 
     def _import(self, file: GrammarFile, line: Reference) -> list[tuple[GrammarFile, Rule]]:
         grammar, _, name = line.name.rpartition(".")
@@ -50,7 +71,7 @@ class GrammarSet:
         if not fits(file):  # a fully qualified name needs no import
             return _public_rule(self._open(file, grammar, reference.place), name, reference.place)
         near = difflib.get_close_matches(name, [*file.rules, *(rule.name for _, rule in imported)], 1)
-        remedy = f"did you mean <{near[0]}>?" if near else "define or import it"
+        remedy = f"did you mean <{near[0]}>?" if near else f"define it, import it, or fill it with --list {name}=FILE"
         raise DashvoxError(f"{reference.place}: there is no rule <{reference.name}>; {remedy}")
 
     def _open(self, file: GrammarFile, grammar: str, place: str) -> GrammarFile:

@@ -20,13 +20,13 @@ from dashvox.grammar.syntax import (
     Series,
     Tagged,
     Token,
+    language_of,
     optional,
 )
 from dashvox.grammar.wordgraph import Word
 from dashvox.textfile import read_text
 
 _HEADER = re.compile(r"\s*#JSGF[ \t]+V(?P<version>[\d.]+)(?P<rest>[^;\n]*);", re.IGNORECASE)
-_LOCALE = re.compile(r"([A-Za-z]{2,3})(?:[-_][A-Za-z0-9]+)*")
 _SYNTAX = r"""
 start: "grammar" WORD ";" import_line* rule*
 import_line: "import" NAME ";"
@@ -90,10 +90,10 @@ def _declarations(path: Path, fields: list[str]) -> tuple[str | None, str]:
             raise DashvoxError(f"{path}:1:12: '{declared}' is no known encoding; save the file as UTF-8") from None
         if encoding.startswith("utf") or encoding in ("ascii", "iso8859-1"):
             encoding = None
-    locale = _LOCALE.fullmatch(" ".join(fields) or "en")
-    if not locale:
+    language = language_of(" ".join(fields) or "en")
+    if not language:
         raise DashvoxError(f"{path}:1:12: '{' '.join(fields)}' is no locale; write one such as en-US or de-DE")
-    return encoding, locale[1].lower()
+    return encoding, language
 
 
 @cache

@@ -1,9 +1,16 @@
 """What a JSGF file says, as a tree. A `place` is "file:line:column"."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from dashvox.grammar.wordgraph import Word
+
+
+def language_of(locale: str) -> str | None:
+    """`de` for `de-DE`; None if it is no locale."""
+    match = re.fullmatch(r"([A-Za-z]{2,3})(?:[-_][A-Za-z0-9]+)*", locale)
+    return match[1].lower() if match else None
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,7 @@ class Tagged:
     item: "Expansion"
     slot: str  # empty in `{=value}`
     value: str | None
+    yields: bool = False  # it has no effect inside another tag
 
 
 Expansion = Token | Reference | Series | Choice | Repeat | Tagged

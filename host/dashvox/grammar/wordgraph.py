@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
+
+from dashvox_codegen.schema import MarkKind
 
 
 class Word(NamedTuple):
@@ -13,7 +15,7 @@ class Word(NamedTuple):
 class Mark(NamedTuple):
     """An event between two words: the intent is settled, a slot's span begins or ends, or the wake phrase is over."""
 
-    kind: Literal["intent", "begin", "end", "wake"]
+    kind: MarkKind
     name: str  # empty on the span of `{=value}`, which stands for its value inside other slots
     value: str | None = None  # of `{slot=value}`; the same on the span's begin and end
 

@@ -20,7 +20,7 @@ class Endpoint:
         self.last_speech = self.last_idle = 0  # steps
 
     def is_reached(self, may_sleep: bool) -> bool:
-        """Called after every step. An idle search starts again too, to forget stray sounds or to let the decoder sleep."""
+        """Called after every step. An idle search ends too, to forget stray sounds or to let the decoder sleep."""
         search, tables = self.search, self.search.tables
         if search.speech - self.speech > tables.speech_span_q3 // 2:
             self.last_speech = search.steps

@@ -86,7 +86,7 @@ def _colour(rng: np.random.Generator, depth: float) -> Array:
 def _babble(talkers: Sequence[Array], rng: np.random.Generator) -> Array:
     total = np.zeros((_CLIP_FRAMES, BANDS), np.float32)
     for _ in range(rng.integers(4, 14)):
-        talker = talkers[rng.integers(len(talkers))]
+        talker = talkers[int(rng.integers(len(talkers)))]
         voice = to_energies(talker.take(rng.integers(len(talker)) + np.arange(_CLIP_FRAMES), axis=0, mode="wrap"))
         total += voice * np.float32(rng.uniform(0.3, 1) * 1e6 / peak_power(voice))
     return total

@@ -65,19 +65,21 @@ class Examples:
 
     def batch(self, size: int, steps: int, rng: Rng) -> tuple[Array, Array]:
         """Windows (steps + delay, size, inputs) and states (steps, size)."""
-        windows, states = zip(*(self._example(steps, rng) for _ in range(size)), strict=True)
+        frames, states = zip(*(self.labelled_frames(steps, rng) for _ in range(size)), strict=True)
+        windows = [stack_frames(example, self.timing._replace(delay=0)) for example in frames]
         return np.stack(windows, axis=1), np.stack(states, axis=1).astype(np.int64)
 
-    def _example(self, steps: int, rng: Rng) -> tuple[Array, Array]:
+    def labelled_frames(self, steps: int, rng: Rng) -> tuple[Array, Array]:
+        """One example: its normalised frames, look-ahead included, and each step's state."""
         stride, delay = self.timing.stride, self.timing.delay
         length = (steps + delay) * stride
-        spoken = self.utterances[np.searchsorted(self._shares, rng.random())]
+        spoken = self.utterances[int(np.searchsorted(self._shares, rng.random()))]
         script = self._cut(spoken, length, rng)
         frames, owners = self.perform(spoken, script, length, rng)
         instances = owners[stride // 2 :: stride][:steps]
         positions = spread_positions(instances, self.phone_set.positions)
         contexts = encode_contexts(script[0].astype(int), instances, positions, self.phone_set.tying.shape)
-        return stack_frames(frames, self.timing._replace(delay=0)), self.phone_set.tying.ravel()[contexts]
+        return frames, self.phone_set.tying.ravel()[contexts]
 
     def _cut(self, spoken: Spoken, length: int, rng: Rng) -> Array:
         """A script that fills `length` frames."""
@@ -89,8 +91,8 @@ class Examples:
             if gap and len(quiet):
                 pause = quiet[rng.integers(len(quiet))]
                 pieces.append(pause_script(spoken, pause, rng.uniform(4, 45) if pieces else rng.exponential(20) + 1))
-            first = rng.integers(len(spoken.boundaries) - 1)
-            last = min(first + rng.integers(1, 4) if short else first + 16, len(spoken.boundaries) - 1)
+            first = int(rng.integers(len(spoken.boundaries) - 1))
+            last = min(first + int(rng.integers(1, 4)) if short else first + 16, len(spoken.boundaries) - 1)
             pieces.append(self.phrase_script(spoken, first, last, short, rng))
             gap = True
         return np.hstack(pieces)
@@ -116,7 +118,7 @@ class Examples:
         owners = np.searchsorted(ends, time)
         places = starts[owners] + (time - (ends - lengths)[owners]) * (sources / lengths)[owners] - 0.5
         places = np.clip(places, spoken.edges[0], spoken.edges[-1] - 1)
-        copy = self.copies[rng.integers(len(self.copies))]
+        copy = self.copies[int(rng.integers(len(self.copies)))]
         recorded = copy[spoken.edges[0] : spoken.edges[-1]]
         whole = places.astype(int) - spoken.edges[0]
         before = recorded.take(whole, axis=0).astype(np.float32)
@@ -165,7 +167,7 @@ class Material:
     phone_set: PhoneSet
     staging: Staging
 
-    def examples(self, timing: Timing, held_out: bool = False) -> Examples:
-        """A corpus with no speaker on one side lends it all of them."""
+    def examples(self, timing: Timing, held_out: bool | None = False) -> Examples:
+        """With `held_out` None, or with no speaker on the side that is asked for, all speakers are used."""
         utterances = [spoken for spoken in self.bank.utterances if spoken.held_out == held_out] or self.bank.utterances
         return Examples(utterances, self.bank.frames(), self.noises, self.prior, self.phone_set, timing, self.staging)

@@ -44,7 +44,7 @@ def clatter(length: int, rng: Rng) -> Array:
         if rng.random() < 0.8:
             event = _knock(rng, np.exp(rng.uniform(np.log(0.005), np.log(0.15))))
         else:
-            size = 512 * rng.integers(3, 30)
+            size = 512 * int(rng.integers(3, 30))
             event = 0.5 * _coloured(size, rng, rng.uniform(-5, 3)) * _drift(size, rng, 40, 5) * np.hanning(size)
         _add(sound, event * 10 ** rng.uniform(-1.3, 0), start)
     return sound

@@ -6,16 +6,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from dashvox.corpus import Utterance, read_corpus
+from dashvox.corpus import read_corpus
 from dashvox.errors import DashvoxError
 from dashvox.grammar.wordgraph import Word
-from dashvox.lexicon import look_up
+from dashvox.lexicon import look_up, read_lexicons
 from dashvox.model import Model
-from dashvox.phones import ENGLISH_PHONES, PAUSE
+from dashvox.phones import ENGLISH, ENGLISH_PHONES, PAUSE
 from dashvox.training.calibration import calibrate
+from dashvox.training.codebook_recipe import CodebookOptions, rebuild_codebook
+from dashvox.training.languages import choose_phones, seed_language, train_language
 from dashvox.training.lda_recipe import LdaOptions, LdaRecipe
-from dashvox.training.shards import Shard, make_shards
+from dashvox.training.samples import draw_sample
+from dashvox.training.shards import make_shards
 from dashvox.training.workspace import Workspace
+
+_ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
 
 
 @dataclass(frozen=True)
@@ -33,44 +38,75 @@ class Trained:
     guessed: list[Word]
 
 
-def train_lda(workspace: Workspace, sources: Sources, options: Mapping[str, Any]) -> Trained:
+def train_lda(workspace: Workspace, sources: Sources, language: str, options: Mapping[str, Any]) -> Trained:
     """`options` are fields of `LdaOptions`."""
-    phones = (PAUSE, *sorted(ENGLISH_PHONES))
-    shards, guessed = prepare(workspace, sources, "en", phones)
-    recipe = LdaRecipe(workspace, shards, sources.noises)
-    model = recipe.train(phones, LdaOptions(**options))
-    model = calibrate(workspace, model, model, shards, sources.noises)
-    return Trained(model, _count(shards), recipe.failed, guessed)
+    corpus = _Corpus(workspace, sources, language)
+    recipe = LdaRecipe(workspace, corpus.shards, sources.noises)
+    model = recipe.train(corpus.phones, LdaOptions(**options))
+    return corpus.report(calibrate(workspace, model, model, corpus.shards, sources.noises), recipe.failed)
 
 
-def train_net(workspace: Workspace, sources: Sources, options: Mapping[str, Any], aligner: Model | None) -> Trained:
+def train_net(
+    workspace: Workspace, sources: Sources, language: str, options: Mapping[str, Any], aligner: Model | None
+) -> Trained:
     """`options` are fields of `NetOptions`. Without an aligner, an `lda` model is trained first to be one."""
     if not importlib.util.find_spec("torch"):
         raise DashvoxError("the net transform is trained with PyTorch; run: pip install torch")
     from dashvox.training.net_recipe import NetOptions, NetRecipe
 
-    aligner = aligner or train_lda(workspace, sources, {k: options[k] for k in options.keys() & {"gaussians"}}).model
-    shards, guessed = prepare(workspace, sources, "en", aligner.languages["en"].phones)
-    recipe = NetRecipe(workspace, shards, sources.noises, aligner)
-    model = calibrate(workspace, recipe.train(NetOptions(**options)), aligner, shards, sources.noises)
-    return Trained(model, _count(shards), recipe.failed, guessed)
+    if aligner is None:
+        sizes = {name: options[name] for name in options.keys() & {"gaussians", "states"}}
+        aligner = train_lda(workspace, sources, language, sizes).model
+    if language not in aligner.languages:
+        raise DashvoxError(f"the aligner does not know '{language}'; leave out --aligner")
+    corpus = _Corpus(workspace, sources, language, aligner.languages[language].phones)
+    recipe = NetRecipe(workspace, corpus.shards, sources.noises, aligner)
+    model = recipe.train(NetOptions(**options))
+    return corpus.report(calibrate(workspace, model, aligner, corpus.shards, sources.noises), recipe.failed)
 
 
-def prepare(
-    workspace: Workspace, sources: Sources, language: str, phones: Sequence[str]
-) -> tuple[list[Shard], list[Word]]:
-    """The shards, and the words whose pronunciation had to be guessed."""
-    utterances = read_corpora(sources.corpora)
-    lexicon = look_up((Word(text, language) for u in utterances for text in u.words), sources.lexicons)
-    return make_shards(utterances, language, lexicon, phones, workspace.folder), lexicon.guessed
+def add_language(workspace: Workspace, sources: Sources, language: str, base: Model) -> Trained:
+    if language in base.languages:
+        raise DashvoxError(f"the base model knows '{language}' already; choose another --base or --language")
+    corpus = _Corpus(workspace, sources, language)
+    model = seed_language(base, language, corpus.phones)
+    for _ in range(_ALIGNMENTS):
+        sample = draw_sample(workspace, model, corpus.shards, sources.noises)
+        model = train_language(model, language, sample)
+    return corpus.report(model, sample.failed)
 
 
-def read_corpora(folders: Sequence[Path]) -> list[Utterance]:
-    """Two corpora may use one speaker name for two people, so each gets its folder's name in front."""
-    return [
-        replace(u, speaker=f"{folder.resolve().name}/{u.speaker}") for folder in folders for u in read_corpus(folder)
-    ]
+def change_codebook(
+    workspace: Workspace, model: Model, sources: Mapping[str, Sources], options: CodebookOptions
+) -> Model:
+    """`sources` hold speech of each of the model's languages."""
+    if strange := sorted({options.main, *options.weights, *sources} - model.languages.keys()):
+        raise DashvoxError(f"the model has no language '{strange[0]}'; choose from {', '.join(model.languages)}")
+    if missing := [language for language in model.languages if language not in sources]:
+        raise DashvoxError(f"the weights of '{missing[0]}' must be retrained too; add --data {missing[0]}=DIR")
+    samples = {}
+    for language, phone_set in model.languages.items():
+        shards = _Corpus(workspace, sources[language], language, phone_set.phones).shards
+        samples[language] = draw_sample(workspace, model, shards, sources[language].noises)
+    return rebuild_codebook(workspace, model, samples, options)
 
 
-def _count(shards: Sequence[Shard]) -> int:
-    return sum(len(shard.utterances) for shard in shards)
+class _Corpus:
+    """The utterances in shards. Unless `phones` are given, they are those that the transcripts use."""
+
+    def __init__(self, workspace: Workspace, sources: Sources, language: str, phones: tuple[str, ...] = ()) -> None:
+        # Two corpora may use one speaker name for two people.
+        utterances = [
+            replace(utterance, speaker=f"{folder.resolve().name}/{utterance.speaker}")
+            for folder in sources.corpora
+            for utterance in read_corpus(folder)
+        ]
+        words = [Word(text, language) for utterance in utterances for text in utterance.words]
+        self.lexicon = look_up(words, read_lexicons(sources.lexicons))
+        if language == ENGLISH and not phones:
+            phones = PAUSE, *sorted(ENGLISH_PHONES)
+        self.phones = phones or choose_phones(self.lexicon.pronunciations.get(word, [()])[0] for word in words)
+        self.shards = make_shards(utterances, language, self.lexicon, self.phones, workspace.folder)
+
+    def report(self, model: Model, failed: list[str]) -> Trained:
+        return Trained(model, sum(len(shard.utterances) for shard in self.shards), failed, self.lexicon.guessed)

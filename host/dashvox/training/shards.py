@@ -14,6 +14,7 @@ from dashvox.arrays import Array
 from dashvox.corpus import Utterance, load_samples
 from dashvox.grammar.wordgraph import Word
 from dashvox.lexicon import Lexicon
+from dashvox.phones import phone_numbers
 from dashvox.training.rooms import reverberate
 from dashvox.training.workspace import Workspace, fetch, fingerprint, store
 
@@ -39,7 +40,7 @@ class Shard:
 
 
 def make_shards(
-    utterances: Sequence[Utterance], language: str, lexicon: Lexicon, phones: Sequence[str], folder: Path
+    utterances: Sequence[Utterance], language: str, lexicon: Lexicon, phones: tuple[str, ...], folder: Path
 ) -> list[Shard]:
     """A recording stays in one shard, so that it is decoded once."""
     groups: list[list[Utterance]] = []
@@ -51,11 +52,10 @@ def make_shards(
         members = list(recording)
         groups[-1] += members
         size += sum(len(utterance.words) + 1 for utterance in members)
-    numbers = {phone: number for number, phone in enumerate(phones)}
     shards = []
     for group in groups:
         words = sorted({Word(text, language) for u in group for text in u.words} & lexicon.pronunciations.keys())
-        spelled = {word: [tuple(numbers[p] for p in ps) for ps in lexicon.pronunciations[word]] for word in words}
+        spelled = {word: [phone_numbers(ps, phones) for ps in lexicon.pronunciations[word]] for word in words}
         files = [(path.stat().st_size, path.stat().st_mtime_ns) for path in sorted({u.recording for u in group})]
         shards.append(Shard(folder / "shards" / fingerprint(group, files, spelled), language, tuple(group), spelled))
     return shards

@@ -74,7 +74,7 @@ def run_trials(seed: int, model_file: Path, material_file: Path) -> Outcomes:
 def _draw(examples: Examples, size: int, rng: Rng) -> _Phrase:
     """Of `size` words and pauses, if the speech has such a phrase."""
     for attempt in range(1000):
-        spoken = examples.utterances[rng.integers(len(examples.utterances))]
+        spoken = examples.utterances[int(rng.integers(len(examples.utterances)))]
         first = int(rng.integers(max(len(spoken.boundaries) - size, 1)))
         bounds = spoken.boundaries[first : first + size + 1]
         parts = np.split(spoken.phones[: bounds[-1]], bounds[:-1])[1:]

@@ -1,0 +1,30 @@
+"""`dashvox doctor`."""
+
+import importlib.util
+import shutil
+
+import typer
+
+from dashvox.cli.output import say
+from dashvox.modelfile import built_in_names
+from dashvox_codegen.toolchain import remedy
+
+_NEEDED = {
+    "make": "build, verify",
+    "arm-none-eabi-gcc": "build",
+    "qemu-system-arm": "run, verify",
+    "cc": "run, verify",
+    "espeak-ng": "words that are in no dictionary",
+}
+
+
+def doctor() -> None:
+    """Name the tools that are missing, and how to install them. The exit status is 1 if a needed one is."""
+    found = {tool: shutil.which(tool) for tool in _NEEDED}
+    for tool, path in found.items():
+        say(f"ok       {tool}: {path}" if path else f"MISSING  {tool}, for {_NEEDED[tool]}; {remedy(tool)}")
+    torch = importlib.util.find_spec("torch")
+    say("ok       PyTorch" if torch else "optional PyTorch, for train --transform net; run: pip install torch")
+    say(f"models   {', '.join(built_in_names())}")
+    if not all(found.values()):
+        raise typer.Exit(1)

@@ -1,0 +1,55 @@
+"""`dashvox evaluate`."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dashvox.arrays import Array
+from dashvox.audio import read_audio
+from dashvox.cli import options
+from dashvox.cli.output import say
+from dashvox.corpus import Utterance, load_samples, read_corpus
+from dashvox.errors import DashvoxError
+from dashvox.evaluation import Tally, add_noise, tally_speakers
+from dashvox.recognizer import Engine
+from dashvox.results import Listening
+
+_DEFAULT_SNR_DB = 10.0
+
+
+def evaluate(
+    grammar: options.GrammarFile,
+    data: Annotated[Path, typer.Option("--data", metavar="DIR", help="A Kaldi data directory.")],
+    model: options.ModelName = None,
+    lists: options.Lists = None,
+    lexicons: options.Lexicons = None,
+    engine: options.EngineName = Engine.NATIVE,
+    noise: Annotated[Path | None, typer.Option("--noise", help="A noise recording to add.")] = None,
+    snr: Annotated[float | None, typer.Option("--snr", metavar="DB", help="With --noise. Default: 10")] = None,
+    sensitivity: options.Sensitivity = Listening.sensitivity,
+    as_json: options.Json = False,
+) -> None:
+    """Measure word and sentence accuracy, for each speaker and over all."""
+    if snr is not None and not (noise and -100 <= snr <= 100):
+        raise DashvoxError(f"--snr {snr:g}: needs a --noise recording, and a ratio from -100 to 100 dB; give both")
+    utterances, listening = read_corpus(data), Listening(sensitivity=sensitivity)
+    speech: Iterable[tuple[Utterance, Array]] = zip(utterances, load_samples(utterances), strict=True)
+    if noise:
+        if not (sound := read_audio(noise)).any():
+            raise DashvoxError(f"{noise}: is silent; give a recording of noise")
+        speech = ((u, add_noise(s, sound, _DEFAULT_SNR_DB if snr is None else snr, u.name)) for u, s in speech)
+    recognizer = options.open_recognizer(grammar, model, lists, lexicons, None)
+    speakers = tally_speakers(speech, lambda samples: recognizer.recognize(samples, listening, engine))
+    total = sum(speakers.values(), Tally())
+    if as_json:
+        say(json.dumps(total.as_json() | {"speakers": {name: tally.as_json() for name, tally in speakers.items()}}))
+        return
+    width = max(map(len, [*speakers, "speaker"]))
+    say(f"{'speaker':{width}}  sentences  words right  sentences right  and accepted  wrong but accepted")
+    for name, tally in [*speakers.items(), ("all", total)]:
+        right, accepted, misled = (count / tally.sentences for count in (tally.right, tally.accepted, tally.misled))
+        words = tally.as_json()["word_accuracy"] / 100
+        say(f"{name:{width}}{tally.sentences:11}{words:13.1%}{right:17.1%}{accepted:14.1%}{misled:20.1%}")

@@ -1,0 +1,53 @@
+"""Options that several commands share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dashvox.cli.output import note_guessed
+from dashvox.errors import DashvoxError
+from dashvox.recognizer import Engine, Recognizer
+
+Audio = Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Recordings; - is standard input.")]
+BuildFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'dashvox build' wrote.")]
+GrammarFile = Annotated[Path, typer.Option("--grammar", "-g", help="A JSGF file.")]
+ModelName = Annotated[
+    str | None, typer.Option("--model", "-m", help="en, en-lda, europe, or a model file. Default: by the grammar.")
+]
+Lists = Annotated[
+    list[str] | None, typer.Option("--list", metavar="SLOT=FILE", help="Fill the rule <SLOT> from a text or CSV file.")
+]
+Lexicons = Annotated[list[Path] | None, typer.Option("--lexicon", help="Pronunciations that come before all others.")]
+Wake = Annotated[str | None, typer.Option("--wake", metavar="TEXT", help="A phrase that must precede each command.")]
+EngineName = Annotated[Engine, typer.Option("--engine", help="The C decoder, its integer reference, or float.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
+Rate = Annotated[int | None, typer.Option("--rate", metavar="HZ", help="Read headerless files as 16-bit mono.")]
+AlwaysOn = Annotated[bool, typer.Option("--stream", help="Listen always: find every command in a long recording.")]
+Sensitivity = Annotated[float, typer.Option("--sensitivity", help="From 0 to 1; higher accepts more.")]
+Nbest = Annotated[int, typer.Option("--nbest", help="Results per utterance, from 1 to 16.")]
+TrailingSilence = Annotated[
+    int, typer.Option("--trailing-silence", metavar="MS", help="With --stream, the silence that ends a command.")
+]
+
+
+def assignments(option: str, form: str, texts: Sequence[str] | None) -> list[tuple[str, str]]:
+    """Options of the form NAME=VALUE."""
+    pairs = [text.partition("=") for text in texts or ()]
+    for name, sign, value in pairs:
+        if not (name and value):
+            raise DashvoxError(f"{option} {name}{sign}{value}: is not of the form {form}; give both parts")
+    return [(name, value) for name, _, value in pairs]
+
+
+def open_recognizer(
+    grammar: Path, model: str | None, lists: list[str] | None, lexicons: list[Path] | None, wake: str | None
+) -> Recognizer:
+    files: dict[str, str] = {}
+    for name, file in assignments("--list", "SLOT=FILE", lists):
+        if files.setdefault(name.strip("<>"), file) != file:
+            raise DashvoxError(f"--list {name}: is given twice; join the two files")
+    recognizer = Recognizer(grammar, model=model, lists=files, lexicons=lexicons or (), wake_phrase=wake)
+    note_guessed([f"{word} ({phones})" for word, phones in recognizer.guessed.items()])
+    return recognizer

@@ -1,0 +1,65 @@
+"""`dashvox recognize`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dashvox.audio import SAMPLE_RATE, audio_blocks, read_audio
+from dashvox.cli import options
+from dashvox.cli.output import for_each_file, say, show_result
+from dashvox.engines.native import Stream
+from dashvox.errors import DashvoxError
+from dashvox.recognizer import Engine
+from dashvox.results import Listening
+
+_PARTIAL_SAMPLES = SAMPLE_RATE // 10
+
+
+def recognize(
+    audio: options.Audio,
+    grammar: options.GrammarFile,
+    model: options.ModelName = None,
+    lists: options.Lists = None,
+    lexicons: options.Lexicons = None,
+    wake: options.Wake = None,
+    engine: options.EngineName = Engine.NATIVE,
+    as_json: options.Json = False,
+    stream: options.AlwaysOn = False,
+    partial: Annotated[bool, typer.Option("--partial", help="Also print the words so far, as they change.")] = False,
+    sensitivity: options.Sensitivity = Listening.sensitivity,
+    nbest: options.Nbest = Listening.nbest,
+    trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
+    rate: options.Rate = None,
+) -> None:
+    """Recognise recordings on this computer."""
+    listening = Listening(always_on=stream, sensitivity=sensitivity, nbest=nbest, trailing_silence_ms=trailing_silence)
+    if partial and engine != Engine.NATIVE:
+        raise DashvoxError(f"the {engine} engine gives no partial results; leave out --engine")
+    recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake)
+
+    def work(file: str) -> None:
+        if engine == Engine.NATIVE:
+            _listen(recognizer.stream(listening), file, rate, as_json, stream, partial)
+        else:
+            for result in recognizer.decode(read_audio(file, rate), listening, engine):
+                show_result(file, result, as_json, stream)
+
+    for_each_file(audio, work)
+
+
+def _listen(decoder: Stream, file: str, rate: int | None, as_json: bool, timed: bool, partial: bool) -> None:
+    """Results are printed while the audio is still being read."""
+    shown = ""
+    for block in audio_blocks(Path(file), rate):
+        for start in range(0, len(block), size := _PARTIAL_SAMPLES if partial else len(block) + 1):
+            if results := decoder.feed(block[start : start + size]):
+                for result in results:
+                    show_result(file, result, as_json, timed)
+                shown = ""
+            elif partial and (text := decoder.partial().text) not in (shown, ""):
+                say(json.dumps({"file": file, "partial": text}) if as_json else f'{file}: "{text}" ...')
+                shown = text
+    for result in decoder.finish():
+        show_result(file, result, as_json, timed)

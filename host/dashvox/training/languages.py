@@ -1,0 +1,89 @@
+"""A further language over a model's transform and codebook, from little speech.
+
+Each phone borrows the tree of the nearest phone that the model has. Its states start from their donors' weights,
+and move as far as their data carries them.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.errors import DashvoxError
+from dashvox.inventory import nearest_phones
+from dashvox.ipa import Pronunciation, distance
+from dashvox.model import PAUSE_STATE, Model, PhoneSet
+from dashvox.phones import PAUSE, as_ipa
+from dashvox.training.mixtures import monophone_of_states, normalised, state_counts
+from dashvox.training.samples import Sample
+
+_LEAST_SHARE = 0.001  # rarer phones come from loan words, and are replaced by their nearest
+_MOST_PHONES = 100
+_ROUNDS = 3
+# In steps of real speech.
+_PULL_TO_PRIOR = 30.0
+_PULL_TO_DONOR = 100.0
+_LEAST_DONOR_SHARE = 0.4
+
+
+def choose_phones(spoken: Iterable[Pronunciation]) -> tuple[str, ...]:
+    counts = Counter(phone for pronunciation in spoken for phone in pronunciation)
+    common = [phone for phone, count in counts.most_common(_MOST_PHONES) if count >= _LEAST_SHARE * counts.total()]
+    if not common:
+        raise DashvoxError("the transcripts hold no word that can be pronounced; check the text files")
+    return PAUSE, *sorted(common)
+
+
+def seed_language(model: Model, language: str, phones: tuple[str, ...]) -> Model:
+    """The model with new states that equal their donors."""
+    tying, donors = _borrow(model.languages, phones)
+    if len(model.weights) + len(donors) > np.iinfo(np.uint16).max:
+        raise DashvoxError("this model has no room for the states of another language; start from a smaller --base")
+    tying = np.where(tying < 0, PAUSE_STATE, tying + len(model.weights)).astype(np.uint16)
+    return replace(
+        model,
+        weights=np.vstack([model.weights, model.weights[donors]]),
+        state_counts=np.pad(model.state_counts, (0, len(donors))),
+        languages=model.languages | {language: PhoneSet(phones, tying)},
+    )
+
+
+def train_language(model: Model, language: str, sample: Sample) -> Model:
+    """Estimates the weights of a language that `seed_language` added. Its donors' weights must suit the codebook."""
+    names, phone_set = list(model.languages), model.languages[language]
+    _, donors = _borrow({name: model.languages[name] for name in names[: names.index(language)]}, phone_set.phones)
+    own = np.unique(phone_set.tying)[1:]
+    parents, borrowed = monophone_of_states(phone_set)[own], model.weights[donors]
+    speech = sample.states != PAUSE_STATE
+    states = sample.states[speech] - own[0]
+    best = model.codebook.best(sample.features[speech], model.tuning.best_gaussians)
+
+    weights = 0.9 * borrowed + 0.1 / len(model.codebook)
+    for _ in range(_ROUNDS):
+        counts = sample.worth * state_counts(*best, states, weights)
+        pooled = np.zeros((parents.max() + 1, len(model.codebook)))
+        np.add.at(pooled, parents, counts)
+        prior = normalised(pooled[parents] + _PULL_TO_DONOR * borrowed)
+        prior += _LEAST_DONOR_SHARE * (borrowed - prior)
+        weights = normalised(counts + _PULL_TO_PRIOR * prior)
+    all_weights, occupancies = model.weights.copy(), model.state_counts.copy()
+    all_weights[own], occupancies[own] = weights, counts.sum(axis=1)
+    return replace(model, weights=all_weights, state_counts=occupancies)
+
+
+def _borrow(languages: Mapping[str, PhoneSet], phones: tuple[str, ...]) -> tuple[Array, Array]:
+    """The new tying, counted from 0 and with -1 for the pause, and each new state's donor."""
+    sets = list(languages.values())
+    nearest = [nearest_phones(phones, phone_set.phones) for phone_set in sets]
+    tying = np.full((sets[0].positions, *[len(phones)] * 3), -1)
+    donors: list[int] = []
+    for centre, sound in enumerate(as_ipa(phones[1:]), 1):
+        gaps = [distance(sound, *as_ipa([s.phones[near[centre]]])) for s, near in zip(sets, nearest, strict=True)]
+        phone_set, near = sets[np.argmin(gaps)], nearest[np.argmin(gaps)]
+        for position, layer in enumerate(phone_set.tying[:, :, near[centre]]):
+            states, places = np.unique(layer[np.ix_(near, near)], return_inverse=True)
+            tying[position, :, centre] = len(donors) + places.reshape(len(phones), -1)
+            donors += states.tolist()
+    return tying, np.array(donors)

@@ -1,0 +1,59 @@
+"""A fixed number of staged, labelled feature vectors per language, for training that leaves the transform alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from dashvox.arrays import Array
+from dashvox.model import Model
+from dashvox.training.augment import make_noise_bank
+from dashvox.training.examples import Material, Staging
+from dashvox.training.phonebank import make_phone_bank
+from dashvox.training.shards import Shard, extract_features
+from dashvox.training.workspace import Workspace, fetch, fingerprint, store
+
+_COPIES = 3
+_PIECES = 4
+_EXAMPLE_FRAMES = 300
+_MOST_STEPS = 600_000
+_MOST_REPEATS = 8  # of a small corpus
+_STAGING = Staging(short_cuts=0.5, noisy=0.6, masked=0.0)
+
+
+@dataclass(frozen=True)
+class Sample:
+    features: Array
+    states: Array
+    worth: float  # steps of real speech per step here; less than one if the corpus was staged several times
+    failed: list[str]  # the utterances that did not align
+
+
+def draw_sample(workspace: Workspace, model: Model, shards: Sequence[Shard], noises: Sequence[Path]) -> Sample:
+    """`model` aligns the speech too."""
+    key = [shard.folder.name for shard in shards], noises, model.weights.tobytes()
+    return workspace.step("sample", key, partial(_draw, workspace, model, shards, noises))
+
+
+def _draw(workspace: Workspace, model: Model, shards: Sequence[Shard], noises: Sequence[Path]) -> Sample:
+    extract_features(workspace, shards, _COPIES)
+    folder = workspace.folder / f"sampling-{fingerprint([shard.folder.name for shard in shards])}"
+    phone_set = model.languages[shards[0].language]
+    bank = make_phone_bank(workspace, shards, model, phone_set, _COPIES, folder)
+    noise_bank = make_noise_bank(noises, shards, clips=min(6, 2 * len(shards)))
+    store(folder / "material", (model.transform, Material(bank, noise_bank, model.mean_prior, phone_set, _STAGING)))
+    real_steps = sum(spoken.edges[-1] - spoken.edges[0] for spoken in bank.utterances) // model.transform.timing.stride
+    work = partial(_stage, file=folder / "material", steps=min(_MOST_STEPS, _MOST_REPEATS * real_steps) // _PIECES)
+    features, states = map(np.concatenate, zip(*workspace.map("Staging", work, range(_PIECES)), strict=True))
+    return Sample(features, states, min(1.0, real_steps / len(states)), bank.failed)
+
+
+def _stage(piece: int, file: Path, steps: int) -> tuple[Array, Array]:
+    transform, material = fetch(file)
+    examples, rng = material.examples(transform.timing, held_out=None), np.random.default_rng([4, piece])
+    length = _EXAMPLE_FRAMES // transform.timing.stride
+    pairs = [examples.labelled_frames(length, rng) for _ in range(steps // length + 1)]
+    features = np.vstack([transform.apply(frames)[:length] for frames, _ in pairs])
+    return features, np.concatenate([states for _, states in pairs])

@@ -1,0 +1,37 @@
+"""The generated C under ASan, UBSan and strict warnings, compared with the reference at every stage."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import CARDS, EXTREMES, THREE_CARDS, joined
+
+from dashvox import Listening, read_audio
+from dashvox.engines.replay import TRACE_STAGES, read_replay_output, replay_input
+from dashvox.traces import Trace, first_difference
+from dashvox.verification import reference_trace
+from dashvox_codegen.folder import open_build
+
+
+@pytest.mark.parametrize("kernels", ["-DDVX_PORTABLE", "-DWITH_TWINS"])
+@pytest.mark.parametrize("kind", ["net", "lda", "full"])
+def test_extreme_signals_and_speech(builds, tmp_path, kind, kernels):
+    folder = builds(kind)
+    warnings = re.findall(r"(?<= )-(?:W[a-z-]+|std=c99)(?= |\n)", (folder / "Makefile").read_text().replace("\t", " "))
+    assert {"-Werror", "-Wconversion", "-std=c99"} <= set(warnings)
+    sources = [folder / "apps/replay.c", folder / "dashvox_tables.c", *folder.glob("decoder/**/*.c")]
+    flags = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", kernels, *warnings]
+    includes = ["-I", folder, "-I", folder / "common"]
+    io = Path(__file__).with_name("host_io.c")
+    subprocess.run(["cc", *flags, *includes, *sources, io, "-o", tmp_path / "replay"], check=True)
+
+    cases = [(samples, Listening(always_on=on)) for samples in EXTREMES.values() for on in (False, True)]
+    cases += [(read_audio(THREE_CARDS), Listening(nbest=3)), (joined(list(CARDS)[:2])[0], Listening(always_on=True))]
+    tables = open_build(folder).tables()
+    for samples, listening in cases:
+        request = replay_input(samples, listening, TRACE_STAGES)
+        run = subprocess.run([tmp_path / "replay"], input=request, capture_output=True)
+        assert run.returncode == 0, run.stderr.decode()
+        found = Trace.of_c(*read_replay_output(run.stdout))
+        assert first_difference(reference_trace(tables, samples, listening), found) is None

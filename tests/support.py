@@ -1,0 +1,106 @@
+"""Recordings, grammars and helpers that many tests share."""
+
+import json
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from dashvox import Recognizer, read_audio
+from dashvox.compiler import compile_grammar
+from dashvox.grammar.loader import load_grammar
+from dashvox.modelfile import load_model
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+FIXTURES = ROOT / "tests" / "fixtures"
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the speech corpora in ../shared are absent")
+
+# Real speech, from Debian's pocketsphinx-testdata.
+RECORDINGS = Path("/usr/share/pocketsphinx/test/data")
+CARDS = {
+    RECORDINGS / "cards" / f"00{number}.wav": text
+    for number, text in enumerate(
+        [
+            "ten of clubs",
+            "four queen of clubs",
+            "seven of clubs",
+            "five five",
+            "eight of spades four of clubs seven of hearts",
+        ],
+        1,
+    )
+}
+TEN_OF_CLUBS, _, SEVEN_OF_CLUBS, FIVE_FIVE, THREE_CARDS = CARDS
+PROSE = sorted((RECORDINGS / "librivox").glob("*.wav"))
+CARDS_GRAMMAR = EXAMPLES / "cards.jsgf"
+
+_TICKS = np.arange(12_000)
+EXTREMES = {
+    "empty": np.zeros(0, np.int16),
+    "less than a frame": np.full(399, 900, np.int16),
+    "one frame": np.full(400, -900, np.int16),
+    "silence": np.zeros(12_000, np.int16),
+    "dc": np.full(12_000, 32767, np.int16),
+    "lowest": np.full(12_000, -32768, np.int16),
+    "runs of the lowest": np.where(_TICKS % 3000 < 1700, -32768, 0).astype(np.int16),
+    "square": np.where(_TICKS % 40 < 20, 32767, -32768).astype(np.int16),
+    "fastest square": np.where(_TICKS % 2, 32767, -32768).astype(np.int16),
+    "loudest noise": np.random.default_rng(0).choice([-32768, 32767], 12_000).astype(np.int16),
+}
+
+
+def write_grammar(folder, rules, name="test", locale="en-US"):
+    path = folder / f"{name}.jsgf"
+    path.write_text(f"#JSGF V1.0 UTF-8 {locale};\ngrammar {name};\n{rules}\n", "utf-8")
+    return path
+
+
+def write_wav(path, samples, rate=16_000):
+    soundfile.write(path, samples, rate, "PCM_16")
+    return path
+
+
+@cache
+def cards_recognizer(model="en"):
+    return Recognizer(CARDS_GRAMMAR, model=model)
+
+
+@cache
+def cards_tables(model="en"):
+    return compile_grammar(load_model(model), load_grammar(CARDS_GRAMMAR)).tables
+
+
+def quiet(seconds, seed=0):
+    return np.random.default_rng(seed).normal(0, 25, round(16_000 * seconds)).astype(np.int16)
+
+
+def joined(paths, gap_s=1.5):
+    """One stream, and the sample at which each recording starts."""
+    pieces = [quiet(gap_s)]
+    for number, path in enumerate(paths, 1):
+        pieces += [read_audio(path), quiet(gap_s, number)]
+    return np.concatenate(pieces), np.cumsum([len(piece) for piece in pieces])[:-1:2]
+
+
+def synthesise(text, path, voice="en-us", speed=150, pitch=50):
+    """Synthetic speech. It shows that the parts work together, and says nothing of accuracy."""
+    subprocess.run(["espeak-ng", "-v", voice, "-s", str(speed), "-p", str(pitch), "-w", path, text], check=True)
+    return write_wav(path, np.concatenate([quiet(0.3), read_audio(path) // 2, quiet(0.2)]))
+
+
+def dashvox(*arguments, status=0, **options):
+    command = [Path(sys.executable).with_name("dashvox"), *map(str, arguments)]
+    run = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+    assert "Traceback" not in run.stderr
+    assert run.returncode == status, run.stdout + run.stderr
+    return run
+
+
+def json_lines(run):
+    return [json.loads(line) for line in run.stdout.splitlines()]

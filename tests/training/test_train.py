@@ -1,0 +1,98 @@
+"""Training from end to end, on synthetic speech."""
+
+import json
+import random
+import shutil
+
+import numpy as np
+import pytest
+from support import dashvox, synthesise, write_grammar
+
+from dashvox.modelfile import load_model
+
+WORDS = {
+    "en": ["radio", "left", "music", "seven", "phone", "cancel", "window", "stop"],
+    "de": ["küche", "links", "zwölf", "nacht", "schön", "straße", "fünf", "rechts"],
+}
+SMALL = "--gaussians", 64, "--states", 100
+
+
+def make_corpus(folder, language, count, seed):
+    rng = random.Random(seed)
+    folder.mkdir()
+    lines = {"wav.scp": [], "text": [], "utt2spk": []}
+    for number in range(count):
+        text, variant = " ".join(rng.choices(WORDS[language], k=3)), rng.choice(["m1", "m2", "m3", "f1", "f2"])
+        voice = f"{'en-us' if language == 'en' else language}+{variant}"
+        synthesise(text, folder / f"{number}.wav", voice, rng.randint(130, 170), rng.randint(30, 70))
+        for name, value in zip(lines, (f"{number}.wav", text, variant), strict=True):
+            lines[name].append(f"u{number} {value}\n")
+    for name, rows in lines.items():
+        (folder / name).write_text("".join(rows), "utf-8")
+
+
+def word_accuracy(folder, model, language="en"):
+    grammar = write_grammar(folder, f"public <a> = ({' | '.join(WORDS[language])})+;", locale=language)
+    run = dashvox("evaluate", "--json", "--grammar", grammar, "--model", model, "--data", folder / f"test-{language}")
+    return json.loads(run.stdout)["word_accuracy"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("training")
+    for language in WORDS:
+        make_corpus(folder / language, language, 100, 0)
+        make_corpus(folder / f"test-{language}", language, 15, 1)
+    text = (folder / "en/text").read_text().splitlines()
+    (folder / "en/text").write_text("\n".join(["u0" + " radio window" * 30, *text[1:]]))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def first_run(folder):
+    return dashvox("train", "--data", folder / "en", *SMALL, "-o", folder / "lda.dvm")
+
+
+def test_a_flat_start_learns_the_words_and_lists_what_failed(folder, first_run):
+    assert word_accuracy(folder, folder / "lda.dvm") > 90
+    assert "1 of 100 utterances failed to align" in first_run.stdout
+    assert (folder / "lda.dvm.work/failed.txt").read_text() == "u0\n"
+
+
+def test_the_model_keeps_what_adaptation_needs(folder, first_run):
+    model = load_model(folder / "lda.dvm")
+    assert np.linalg.matrix_rank(model.transform.dct) == 32 and np.linalg.matrix_rank(model.transform.lda) == 99
+    assert model.state_counts.sum() == pytest.approx(model.codebook.counts.sum(), rel=1e-3)
+
+
+def test_a_resumed_run_on_one_core_gives_the_same_model(folder, first_run, tmp_path):
+    work = shutil.copytree(folder / "lda.dvm.work", tmp_path / "work")
+    steps = sorted((work / "steps").iterdir(), key=lambda path: path.stat().st_mtime_ns)
+    for step in steps[-6:]:
+        step.unlink()
+    run = dashvox("train", "--data", folder / "en", *SMALL, "--work", work, "--jobs", 1, "-o", tmp_path / "again.dvm")
+    assert "monophones" in first_run.stderr and "monophones" not in run.stderr
+    assert np.array_equal(load_model(tmp_path / "again.dvm").weights, load_model(folder / "lda.dvm").weights)
+
+
+def test_full_covariances(folder, first_run):
+    arguments = "--covariance", "full", "--work", folder / "lda.dvm.work", "-o", folder / "full.dvm"
+    dashvox("train", "--data", folder / "en", *SMALL, *arguments)
+    assert load_model(folder / "full.dvm").codebook.is_full and word_accuracy(folder, folder / "full.dvm") > 90
+
+
+def test_the_net_transform(folder, first_run):
+    arguments = "--transform", "net", "--updates", 200, "--aligner", folder / "lda.dvm", "-o", folder / "net.dvm"
+    dashvox("train", "--data", folder / "en", "--gaussians", 128, "--states", 100, *arguments)
+    assert word_accuracy(folder, folder / "net.dvm") > 85
+
+
+def test_a_further_language_and_its_gaussians(folder, first_run):
+    two, wide = folder / "two.dvm", folder / "wide.dvm"
+    dashvox("train", "--base", folder / "lda.dvm", "--language", "de", "--data", folder / "de", "-o", two)
+    data = "--data", f"en={folder / 'en'}", "--data", f"de={folder / 'de'}"
+    dashvox("codebook", "--model", two, *data, "--add", 24, "-o", wide)
+    before, after = load_model(folder / "lda.dvm").codebook, load_model(wide).codebook
+    assert len(after) == 88 and np.array_equal(after.means[:64], before.means)
+    assert min(word_accuracy(folder, wide, language) for language in WORDS) > 85
+    assert "add --data de=DIR" in dashvox("codebook", "--model", two, *data[:2], "-o", wide, status=1).stderr
