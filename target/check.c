@@ -1,6 +1,7 @@
 #include "check.h"
 
 #include "confidence.h"
+#include "warping.h"
 
 #define MOST_LAYERS 64
 #define SUM_ROOM ((int64_t)INT32_MAX - (1 << 23)) /* leaves space to round */
@@ -169,10 +170,21 @@ static bool labels_are_sound(const dvx_tables *t)
            all_below(t->mark_values, marks, bytes);
 }
 
+static bool adaptation_is_sound(const dvx_tables *t)
+{
+    const size_t cells = (size_t)t->columns * DVX_CEPSTRA;
+    if (t->profile_count && dvx_profile_check(t, t->profile, t->profile_count) != DVX_OK)
+        return false;
+    return !t->second_pass_frames ||
+           (t->warp_places_q8_count && t->warp_places_q8_count % DVX_BANDS == 0 &&
+            t->dct_q14_count == DVX_CEPSTRA * DVX_BANDS && t->template_means_q6_count == cells &&
+            t->template_precisions_q12_count == cells);
+}
+
 bool dvx_tables_are_sound(const dvx_tables *t)
 {
     return values_are_in_range(t) && front_end_is_sound(t) && t->stride <= t->window_frames &&
            (t->layer_outputs_count ? network_is_sound(t) : lda_is_sound(t)) && scorer_is_sound(t) &&
            graph_is_sound(t) && labels_are_sound(t) && t->word_weights_q8_count == DVX_WORD_MEASURES &&
-           t->sentence_weights_q8_count == DVX_SENTENCE_MEASURES && t->logistic_count == 256;
+           t->sentence_weights_q8_count == DVX_SENTENCE_MEASURES && t->logistic_count == 256 && adaptation_is_sound(t);
 }

@@ -38,7 +38,8 @@ typedef enum {
     DVX_BAD_ARGUMENT = -1, /* a null pointer, or a setting out of its range */
     DVX_NO_ROOM = -2,      /* the memory given is too small */
     DVX_DAMAGED = -3,      /* stored data fails its checksum or its checks */
-    DVX_TOO_NEW = -4       /* stored data has a later format than this decoder */
+    DVX_TOO_NEW = -4,      /* stored data has a later format than this decoder */
+    DVX_WRONG_MODEL = -5   /* the profile was made for another model */
 } dvx_status;
 
 /* A sentence in English that says what a status means. */
@@ -88,6 +89,20 @@ dvx_status dvx_finish(dvx_decoder *decoder);
 
 /* False while an always-on decoder hears no voice and runs its front end alone. */
 bool dvx_is_awake(const dvx_decoder *decoder);
+
+/* ---- Driver profiles, from `dashvox adapt` or dvx_save_profile. Change them between utterances. ---- */
+
+#define DVX_PROFILE_BYTES 2388
+
+/* Switches to a driver. The bytes are copied, and need no alignment. If they are refused, nothing changes. */
+dvx_status dvx_load_profile(dvx_decoder *decoder, const void *profile, size_t size);
+
+/* Writes the profile with what has been learnt since: the running mean, and the second pass's warp and bias.
+ * `size` is at least DVX_PROFILE_BYTES. */
+dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t size);
+
+/* Forgets the driver. What remains is the profile that the tables were built with, if any. */
+dvx_status dvx_reset_profile(dvx_decoder *decoder);
 
 /* ---- Results. All strings are UTF-8. ---- */
 
@@ -140,11 +155,13 @@ typedef enum {
     DVX_STAGE_SPECTRUM = 2,
     DVX_STAGE_MEL = 3,
     DVX_STAGE_MEAN = 4,
-    DVX_STAGE_TRANSFORM = 5,
-    DVX_STAGE_CODEBOOK = 6,
-    DVX_STAGE_BEST = 7,
-    DVX_STAGE_MIXTURES = 8,
-    DVX_STAGE_SEARCH = 9
+    DVX_STAGE_SPEAKER = 5,
+    DVX_STAGE_TRANSFORM = 6,
+    DVX_STAGE_CODEBOOK = 7,
+    DVX_STAGE_BEST = 8,
+    DVX_STAGE_MIXTURES = 9,
+    DVX_STAGE_SEARCH = 10,
+    DVX_STAGE_WARP = 11
 } dvx_stage;
 
 /* Takes one row of `count` integers of `width` bytes each. A negative width means that they are signed. */

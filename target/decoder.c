@@ -2,19 +2,23 @@
 #include "acoustics.h"
 #include "endpoint.h"
 #include "result.h"
+#include "warping.h"
 
 #define ONSET_FRAMES 3     /* this many voiced frames in a row wake the decoder */
 #define PRE_ROLL_FRAMES 40 /* it then starts this far back */
 #define CATCH_UP_FRAMES 3  /* and passes on this many frames for each new one */
-#define SETTLING_FRAMES 64 /* by when it has caught up; no utterance ends sooner, and it stays awake as long after an onset */
+#define SETTLING_FRAMES 64 /* then it has caught up: no utterance ends sooner, nor sleep comes after an onset */
 
 /* What the next sample that is fed must first set going. */
-typedef enum { GO_ON, NEXT_UTTERANCE, SLEEP, NEW_INPUT } resumption;
+typedef enum { GO_ON, NEXT_UTTERANCE, FRESH_START, SLEEP, NEW_INPUT } resumption;
 
 struct dvx_decoder {
     dvx_spectrum spectrum;
     dvx_frame ring[PRE_ROLL_FRAMES];
     dvx_mean mean;
+    dvx_speaker speaker;
+    dvx_utterance utterance;
+    dvx_frame passed; /* the last that the transform was given */
     dvx_transform transform;
     dvx_codebook codebook;
     uint8_t *costs_q3;
@@ -62,8 +66,10 @@ static size_t place(dvx_decoder *decoder, const dvx_tables *tables, int32_t nbes
     dvx_codebook codebook;
     dvx_search search;
     dvx_report report;
+    dvx_utterance utterance;
 
     dvx_take(&arena, 1, sizeof *decoder);
+    dvx_utterance_place(decoder ? &decoder->utterance : &utterance, tables, &arena);
     dvx_transform_place(decoder ? &decoder->transform : &transform, tables, &arena);
     dvx_codebook_place(decoder ? &decoder->codebook : &codebook, tables, &arena);
     dvx_search_place(decoder ? &decoder->search : &search, tables, nbest, &arena);
@@ -85,6 +91,7 @@ static void start_utterance(dvx_decoder *decoder)
     dvx_search_restart(&decoder->search);
     decoder->endpoint = fresh;
     decoder->search_sample = decoder->step_sample;
+    decoder->utterance.held = decoder->transform.owed;
 }
 
 static void wake(dvx_decoder *decoder, uint64_t first_sample)
@@ -104,6 +111,8 @@ static void resume(dvx_decoder *decoder)
         decoder->newest = decoder->waiting = decoder->voiced_run = 0;
         decoder->since_onset = -1; /* the first frame counts as an onset */
         wake(decoder, decoder->sample);
+    } else if (decoder->pending == FRESH_START) {
+        wake(decoder, decoder->sample - (DVX_FRAME_SAMPLES - DVX_HOP_SAMPLES));
     } else if (decoder->pending != GO_ON) {
         decoder->awake = decoder->pending != SLEEP;
         start_utterance(decoder);
@@ -128,7 +137,7 @@ dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_
     fresh->sample = config->first_sample;
     fresh->pending = NEW_INPUT;
     dvx_set_tracer(fresh, NULL, NULL);
-    dvx_mean_init(&fresh->mean, tables);
+    dvx_reset_profile(fresh);
     resume(fresh);
     *decoder = fresh;
     return DVX_OK;
@@ -147,6 +156,9 @@ static void run_step(dvx_decoder *decoder)
     dvx_show(trace, DVX_STAGE_MIXTURES, decoder->costs_q3, (size_t)tables->columns, 1);
     dvx_search_step(&decoder->search, tables, decoder->costs_q3);
     dvx_search_show(&decoder->search, trace);
+    if (decoder->search.steps <= tables->second_pass_frames && !decoder->search.full)
+        decoder->utterance.columns[decoder->search.steps - 1] =
+            tables->node_columns[dvx_search_leader(&decoder->search).token->node];
     decoder->step_sample += (uint32_t)tables->stride * DVX_HOP_SAMPLES;
 }
 
@@ -158,18 +170,62 @@ static const dvx_result *report(dvx_decoder *decoder, const dvx_path *path)
     return &decoder->report.result;
 }
 
+/* True if the frame made a step. */
+static bool push(dvx_decoder *decoder, const dvx_frame *frame, const dvx_warp *warp)
+{
+    if (decoder->tables->second_pass_frames)
+        dvx_warp_apply(warp, frame, &decoder->passed);
+    else
+        decoder->passed = *frame;
+    if (!dvx_transform_push(&decoder->transform, decoder->tables, &decoder->passed))
+        return false;
+    run_step(decoder);
+    return true;
+}
+
+static void flush(dvx_decoder *decoder)
+{
+    while (dvx_transform_flush(&decoder->transform, decoder->tables, &decoder->passed))
+        run_step(decoder);
+}
+
+static bool has_begun(const dvx_decoder *decoder)
+{
+    return dvx_search_leader(&decoder->search).token->history != DVX_NONE;
+}
+
+/* Decodes the utterance again, with a warp and a bias of its own. False if there is to be no second pass. */
+static bool pass_again(dvx_decoder *decoder, dvx_warp *warp)
+{
+    const dvx_tables *tables = decoder->tables;
+    const dvx_utterance *utterance = &decoder->utterance;
+    if (!tables->second_pass_frames || utterance->held > tables->second_pass_frames || !has_begun(decoder) ||
+        decoder->search.full || decoder->endpoint.overlong)
+        return false;
+    dvx_warp_estimate(warp, tables, utterance, decoder->search.steps);
+    dvx_show(&decoder->trace, DVX_STAGE_WARP, warp, 2 * DVX_BANDS, -2);
+    dvx_transform_restart(&decoder->transform, tables);
+    dvx_search_restart(&decoder->search);
+    for (int32_t number = 0; number < utterance->held; number++)
+        push(decoder, dvx_utterance_frame(utterance, tables, number), warp);
+    flush(decoder);
+    return true;
+}
+
 /* Always on, only an utterance that began a sentence is reported. */
 static dvx_status end_utterance(dvx_decoder *decoder, resumption next)
 {
-    decoder->pending = next;
+    dvx_warp warp = decoder->speaker.voice.warp;
+    const bool twice = pass_again(decoder, &warp);
+    decoder->pending = twice && next == NEXT_UTTERANCE ? FRESH_START : next;
     decoder->path_count = dvx_search_best_paths(&decoder->search, decoder->tables, decoder->paths);
-    if (decoder->config.mode == DVX_ALWAYS_ON) {
-        report(decoder, &decoder->paths[0]);
-        if (!decoder->report.awake || dvx_search_leader(&decoder->search).token->history == DVX_NONE) {
-            resume(decoder);
-            return DVX_OK;
-        }
+    const bool accepted = report(decoder, &decoder->paths[0])->accepted;
+    if (decoder->config.mode == DVX_ALWAYS_ON && !(decoder->report.awake && has_begun(decoder))) {
+        resume(decoder);
+        return DVX_OK;
     }
+    if (accepted)
+        decoder->speaker.voice.warp = warp;
     return DVX_RESULT;
 }
 
@@ -179,10 +235,9 @@ static bool pass_frame(dvx_decoder *decoder)
     decoder->waiting--;
     decoder->since_waking += decoder->since_waking <= SETTLING_FRAMES;
     const dvx_frame *frame = &decoder->ring[(decoder->newest + PRE_ROLL_FRAMES - decoder->waiting) % PRE_ROLL_FRAMES];
-    if (!dvx_transform_push(&decoder->transform, decoder->tables, frame))
-        return false;
-    run_step(decoder);
-    return true;
+    if (decoder->tables->second_pass_frames)
+        dvx_utterance_add(&decoder->utterance, decoder->tables, frame);
+    return push(decoder, frame, &decoder->speaker.voice.warp);
 }
 
 static dvx_status take_frame(dvx_decoder *decoder)
@@ -194,6 +249,8 @@ static dvx_status take_frame(dvx_decoder *decoder)
     dvx_show(&decoder->trace, DVX_STAGE_MEL, frame->q8, DVX_BANDS, -2);
     const bool voiced = dvx_mean_subtract(&decoder->mean, decoder->tables, frame);
     dvx_show(&decoder->trace, DVX_STAGE_MEAN, frame->q8, DVX_BANDS, -2);
+    dvx_speaker_apply(&decoder->speaker, frame);
+    dvx_show(&decoder->trace, DVX_STAGE_SPEAKER, frame->q8, DVX_BANDS, -2);
 
     decoder->voiced_run = voiced ? dvx_min(decoder->voiced_run + 1, ONSET_FRAMES) : 0;
     decoder->since_onset = decoder->voiced_run == ONSET_FRAMES ? 0 : dvx_min(decoder->since_onset + 1, SETTLING_FRAMES);
@@ -239,14 +296,41 @@ dvx_status dvx_finish(dvx_decoder *decoder)
     resume(decoder);
     while (decoder->awake && decoder->waiting)
         pass_frame(decoder);
-    while (decoder->awake && dvx_transform_flush(&decoder->transform, decoder->tables, &decoder->ring[decoder->newest]))
-        run_step(decoder);
+    if (decoder->awake)
+        flush(decoder);
     return end_utterance(decoder, NEW_INPUT);
 }
 
 bool dvx_is_awake(const dvx_decoder *decoder)
 {
     return decoder && decoder->awake && decoder->pending != SLEEP;
+}
+
+dvx_status dvx_load_profile(dvx_decoder *decoder, const void *profile, size_t size)
+{
+    const dvx_status status = decoder && profile ? dvx_profile_check(decoder->tables, profile, size) : DVX_BAD_ARGUMENT;
+    if (status == DVX_OK)
+        dvx_speaker_load(&decoder->speaker, &decoder->mean, decoder->tables, profile);
+    return status;
+}
+
+dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t size)
+{
+    if (!decoder || !profile)
+        return DVX_BAD_ARGUMENT;
+    if (size < DVX_PROFILE_BYTES)
+        return DVX_NO_ROOM;
+    dvx_speaker_save(&decoder->speaker, &decoder->mean, decoder->tables, profile);
+    return DVX_OK;
+}
+
+dvx_status dvx_reset_profile(dvx_decoder *decoder)
+{
+    if (!decoder)
+        return DVX_BAD_ARGUMENT;
+    const dvx_tables *tables = decoder->tables;
+    dvx_speaker_load(&decoder->speaker, &decoder->mean, tables, tables->profile_count ? tables->profile : NULL);
+    return DVX_OK;
 }
 
 const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank)

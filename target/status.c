@@ -14,6 +14,8 @@ const char *dvx_status_text(dvx_status status)
         return "the memory given is too small";
     case DVX_DAMAGED:
         return "the data is damaged";
+    case DVX_WRONG_MODEL:
+        return "the profile was made for another model";
     case DVX_TOO_NEW:
         return "the data has a later format than this decoder";
     }

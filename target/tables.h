@@ -124,6 +124,18 @@ struct dvx_tables {
     size_t sentence_weights_q8_count;
     const uint16_t *logistic; /* [256] thousandths, for logits from -8 in sixteenths */
     size_t logistic_count;
+    int32_t model_id; /* which a profile must have */
+    const uint8_t *profile; /* the driver's that a decoder starts with; empty for none */
+    size_t profile_count;
+    int32_t second_pass_frames; /* the longest utterance that is decoded twice; 0 for no second pass */
+    const int16_t *warp_places_q8; /* [warp][32] where among the bands each band is read */
+    size_t warp_places_q8_count;
+    const int16_t *dct_q14; /* [12][32] from a frame to its cepstra */
+    size_t dct_q14_count;
+    const int16_t *template_means_q6; /* [column][12] cepstra */
+    size_t template_means_q6_count;
+    const uint16_t *template_precisions_q12; /* [column][12] one over their variances */
+    size_t template_precisions_q12_count;
 };
 
 /* X(name, lowest, highest), in the order of an image. */
@@ -153,7 +165,9 @@ struct dvx_tables {
     X(max_slots, 0, 4096) \
     X(text_bytes, 1, 16777216) \
     X(speech_floor_q3, 0, 255) \
-    X(speech_span_q3, 1, 255)
+    X(speech_span_q3, 1, 255) \
+    X(model_id, 0, 2147483647) \
+    X(second_pass_frames, 0, 2000)
 
 /* X(name, type, width for a tracer, lowest, highest), in the order of an image. */
 #define DVX_ARRAYS(X) \
@@ -195,6 +209,11 @@ struct dvx_tables {
     X(strings, uint8_t, 1, 0, 255) \
     X(word_weights_q8, int16_t, -2, -32768, 32767) \
     X(sentence_weights_q8, int16_t, -2, -32768, 32767) \
-    X(logistic, uint16_t, 2, 0, 1000)
+    X(logistic, uint16_t, 2, 0, 1000) \
+    X(profile, uint8_t, 1, 0, 255) \
+    X(warp_places_q8, int16_t, -2, 0, 7936) \
+    X(dct_q14, int16_t, -2, -4096, 4096) \
+    X(template_means_q6, int16_t, -2, -32768, 32767) \
+    X(template_precisions_q12, uint16_t, 2, 1, 65535)
 
 #endif

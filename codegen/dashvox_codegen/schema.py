@@ -129,6 +129,14 @@ class Tables:
     sentence_weights_q8: Array = _array("int16", "of a sentence's measures, for its confidence")
     logistic: Array = _array("uint16", "[256] thousandths, for logits from -8 in sixteenths", 0, 1000)
 
+    model_id: int = _scalar(0, 2**31 - 1, "which a profile must have")
+    profile: Array = _array("uint8", "the driver's that a decoder starts with; empty for none")
+    second_pass_frames: int = _scalar(0, 2000, "the longest utterance that is decoded twice; 0 for no second pass")
+    warp_places_q8: Array = _array("int16", "[warp][32] where among the bands each band is read", 0, 256 * 31)
+    dct_q14: Array = _array("int16", "[12][32] from a frame to its cepstra", -4096, 4096)
+    template_means_q6: Array = _array("int16", "[column][12] cepstra")
+    template_precisions_q12: Array = _array("uint16", "[column][12] one over their variances", 1)
+
     def __post_init__(self) -> None:
         """Refuses any value that does not fit, and gives every array its type."""
         for spec in SPECS:

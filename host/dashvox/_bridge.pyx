@@ -23,6 +23,7 @@ cdef extern from "dashvox.h" nogil:
     ctypedef void (*dvx_writer "dvx_writer *")(void *, const char *, size_t) noexcept
     ctypedef void (*dvx_tracer "dvx_tracer *")(void *, dvx_stage, const void *, size_t, int) noexcept
     enum: DVX_IMAGE_MEMORY
+    enum: DVX_PROFILE_BYTES
 
     const char *dvx_status_text(dvx_status)
     dvx_config dvx_default_config()
@@ -32,6 +33,9 @@ cdef extern from "dashvox.h" nogil:
     dvx_status dvx_feed(dvx_decoder *, const int16_t *, size_t, size_t *)
     dvx_status dvx_finish(dvx_decoder *)
     bint dvx_is_awake(const dvx_decoder *)
+    dvx_status dvx_load_profile(dvx_decoder *, const void *, size_t)
+    dvx_status dvx_save_profile(const dvx_decoder *, void *, size_t)
+    dvx_status dvx_reset_profile(dvx_decoder *)
     const dvx_result *dvx_get_result(dvx_decoder *, size_t)
     const dvx_result *dvx_get_partial(dvx_decoder *)
     void dvx_result_json(const dvx_result *, dvx_writer, void *)
@@ -111,6 +115,17 @@ cdef class Decoder:
 
     def is_awake(self):
         return dvx_is_awake(self.decoder)
+
+    def load_profile(self, bytes profile not None):
+        checked(dvx_load_profile(self.decoder, <const char *>profile, len(profile)))
+
+    def save_profile(self):
+        cdef char profile[DVX_PROFILE_BYTES]
+        checked(dvx_save_profile(self.decoder, profile, DVX_PROFILE_BYTES))
+        return profile[:DVX_PROFILE_BYTES]
+
+    def reset_profile(self):
+        checked(dvx_reset_profile(self.decoder))
 
     cdef list results(self, dvx_status status):
         cdef const dvx_result *result

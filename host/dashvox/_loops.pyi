@@ -12,6 +12,9 @@ def largest(scores: Array, count: int) -> tuple[Array, Array]:
 def add_moments(features: Array, classes: Array, shares: Array, counts: Array, sums: Array, squares: Array) -> None:
     """Add each frame to its classes by their shares. Rows of `squares` are diagonals or flattened matrices."""
 
+def dtw_path(distances: Array) -> Array:
+    """(pairs, 2): the cheapest way from corner to corner of a float64 matrix, in steps of at most one."""
+
 def best_path(
     costs: Array, columns: Array, first_arcs: Array, targets: Array, arc_costs: Array, last_node: int, beam: float
 ) -> Array | None:

@@ -115,3 +115,22 @@ def best_path(const float[:, ::1] costs, const int[::1] columns, const int[::1] 
         path[t] = node
         node = sources[t, node]
     return result
+
+
+def dtw_path(const double[:, ::1] distances):
+    cdef Py_ssize_t rows = distances.shape[0], columns = distances.shape[1], i, j
+    cdef double[:, ::1] totals = np.full((rows + 1, columns + 1), np.inf)
+    totals[0, 0] = 0
+    for i in range(rows):
+        for j in range(columns):
+            totals[i + 1, j + 1] = distances[i, j] + min(totals[i, j], totals[i, j + 1], totals[i + 1, j])
+    path, i, j = [], rows, columns
+    while i and j:
+        path.append((i - 1, j - 1))
+        if totals[i - 1, j - 1] <= min(totals[i - 1, j], totals[i, j - 1]):
+            i, j = i - 1, j - 1
+        elif totals[i - 1, j] < totals[i, j - 1]:
+            i -= 1
+        else:
+            j -= 1
+    return np.array(path[::-1], int).reshape(-1, 2)

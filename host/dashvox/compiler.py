@@ -14,10 +14,12 @@ from dashvox.inventory import Inventory
 from dashvox.lexicon import Entries, Transcription, look_up, read_lexicons
 from dashvox.model import Model
 from dashvox.phonegraph import spell
+from dashvox.profile import Profile
 from dashvox.quantise.frontend import frontend_tables
 from dashvox.quantise.graph import graph_tables
 from dashvox.quantise.scorer import codebook_tables, confidence_tables, mixture_tables
 from dashvox.quantise.transform import transform_tables
+from dashvox.quantise.warping import warping_tables
 from dashvox.spoken import word_key
 from dashvox.stategraph import StateGraph, expand
 from dashvox_codegen.errors import CodegenError
@@ -67,10 +69,19 @@ def quantise(model: Model, graph: StateGraph, words: WordGraph) -> Compiled:
             **mixture_tables(model, states),
             **graph_tables(graph, words, states, model.tuning),
             **confidence_tables(model),
+            model_id=model.identity(),
+            second_pass_frames=0,
         )
     except CodegenError as error:
         raise DashvoxError(f"the decoder cannot hold this model and grammar: {error}; make them smaller") from error
     return Compiled(model, tables, states, {})
+
+
+def personalise(compiled: Compiled, profile: Profile | None, second_pass: bool) -> Compiled:
+    extras = warping_tables(compiled.model, compiled.states) if second_pass else {}
+    if profile:
+        extras["profile"] = np.frombuffer(profile.pack(), np.uint8)
+    return replace(compiled, tables=replace(compiled.tables, **extras)) if extras else compiled
 
 
 def _listed(grammar: Grammar) -> Entries:

@@ -58,6 +58,18 @@ def read_corpus(folder: Path) -> list[Utterance]:
     return utterances
 
 
+def read_speaker(folder: Path, speaker: str | None) -> list[Utterance]:
+    """Without utt2spk, all the speech is taken to be one speaker's."""
+    utterances = read_corpus(folder)
+    speakers = sorted({utterance.speaker for utterance in utterances})
+    if not (folder / "utt2spk").exists() or (speaker is None and len(speakers) == 1):
+        return utterances
+    if speaker not in speakers:
+        problem = "has several speakers" if speaker is None else f"has no speaker '{speaker}'"
+        raise DashvoxError(f"{folder / 'utt2spk'}: {problem}; choose one of: {', '.join(speakers[:30])}")
+    return [utterance for utterance in utterances if utterance.speaker == speaker]
+
+
 def load_samples(utterances: Iterable[Utterance]) -> Iterator[Array]:
     """Each utterance's samples. Neighbours from one recording share one read."""
     for recording, group in groupby(utterances, lambda utterance: utterance.recording):

@@ -24,6 +24,10 @@ MEMORY_FRAMES = 400
 VOICE_MARGIN = 1.5
 BACKGROUND_RISE_SHIFT, BACKGROUND_FALL_SHIFT = 7, 2
 
+# Frequency warps, the neutral one first: 13 within 12%, and up to 30% for children.
+ADULT_WARPS = (1.0, *(percent / 100 for percent in range(88, 113, 2) if percent != 100))
+CHILD_WARPS = (*ADULT_WARPS, *(percent / 100 for percent in range(115, 131, 3)))
+
 
 def frame_count(samples: int) -> int:
     return max(0, (samples - FRAME_SAMPLES) // HOP_SAMPLES + 1)
@@ -34,11 +38,23 @@ def hann_window() -> Array:
     return np.sin(np.pi * (np.arange(FRAME_SAMPLES) + 0.5) / FRAME_SAMPLES) ** 2
 
 
+@cache
+def dct_matrix() -> Array:
+    """(BANDS, BANDS), orthonormal: log-mel frames to cepstra."""
+    return scipy.fft.dct(np.eye(BANDS), norm="ortho", axis=0)
+
+
 def band_edges_hz(warp: float = 1.0) -> Array:
     """BANDS + 2 corners. A warp above 1 suits a higher voice; the top corner stays in place."""
     mels = np.linspace(np.log1p(LOWEST_HZ / 700), np.log1p(HIGHEST_HZ / 700), BANDS + 2)
     knee = 0.8 * HIGHEST_HZ / max(warp, 1.0)
     return np.interp(700 * np.expm1(mels), [0, knee, HIGHEST_HZ], [0, knee * warp, HIGHEST_HZ])
+
+
+def warp_places(warp: float) -> Array:
+    """Where the centres of the warped bands lie among the plain ones. Reading a frame there warps it."""
+    plain, warped = (np.log1p(band_edges_hz(factor)[1:-1] / 700) for factor in (1.0, warp))
+    return np.interp(warped, plain, np.arange(BANDS))
 
 
 def mel_filters(warp: float = 1.0) -> Array:

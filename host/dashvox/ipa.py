@@ -54,6 +54,16 @@ def distance(a: str, b: str) -> float:
     return sum(abs(x - y) for pairs in ends for x, y in pairs) / 2 + marks
 
 
+def phone_class(phone: str) -> str:
+    """Front vowel, back vowel, plosive, fricative, nasal, liquid or semivowel."""
+    kind, _, manner, _ = _PLACES[phone[0]]
+    if not kind:
+        return "FV" if manner < 2 else "BV"  # for a vowel, this is how far back it is
+    if phone[0] in "jwɥɰʍ":
+        return "S"
+    return "P" if manner < 1 else "F" if manner < 3 else "N" if manner > 7 else "L"
+
+
 @cache
 def nearest(phone: str, inventory: tuple[str, ...]) -> Pronunciation:
     """One phone of `inventory`, or one for each half of a double sound that it lacks."""

@@ -1,12 +1,15 @@
 """A trained recognizer, in float."""
 
+import zlib
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
 from dashvox import frontend
 from dashvox.arrays import Array
 from dashvox.codebook import Codebook
+from dashvox.errors import DashvoxError
 from dashvox.transforms import Transform
 
 PAUSE_STATE = 0
@@ -41,12 +44,12 @@ class Tuning:
     """Search settings that suit the model's scores. Costs are in nats."""
 
     best_gaussians: int = 16
-    beam: float = 160.0
+    beam: float = 130.0
     max_active: int = 1000
-    word_cost: float = 10.0
+    word_cost: float = 20.0
     pause_cost: float = 2.0
     skip_cost: float | None = None  # of leaving a phone one state early; None forbids it
-    filler_cost: float = 12.0  # per step, for sound in a pause that is neither silence nor a word
+    filler_cost: float = 10.0  # per step, for sound in a pause that is neither silence nor a word
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,20 @@ class Calibration:
 
     word: tuple[float, ...] = (0.0,) * 4
     sentence: tuple[float, ...] = (0.0,) * 6
+
+
+@dataclass(frozen=True)
+class Templates:
+    """Each state as one Gaussian over the normalised log-mel frames."""
+
+    CEPSTRA: ClassVar = 12
+
+    means: Array  # (states, BANDS)
+    variances: Array  # (states, CEPSTRA), of the frames' first cepstra
+    within: Array  # (BANDS, BANDS): the covariance within a state, over all speech
+
+    def pick(self, states: Array) -> "Templates":
+        return Templates(self.means[states], self.variances[states], self.within)
 
 
 @dataclass(frozen=True)
@@ -67,11 +84,27 @@ class Model:
     languages: dict[str, PhoneSet]
     tuning: Tuning = field(default_factory=Tuning)
     calibration: Calibration = field(default_factory=Calibration)
+    templates: Templates | None = None  # None only while the model is being trained
 
     def features(self, samples: Array) -> Array:
         """(steps, FEATURES) for one utterance, as a fresh decoder sees it."""
         frames = frontend.log_mel(frontend.mel_energies(samples))
         return self.transform.apply(frontend.subtract_mean(frames, self.mean_prior))
+
+    def identity(self) -> int:
+        """Ties a profile to the feature space that it was made for."""
+        arrays = self.mean_prior, self.codebook.means, self.codebook.covariances
+        return zlib.crc32(b"".join(array.astype("<f4").tobytes() for array in arrays)) >> 1
+
+    def phone_set(self, language: str) -> PhoneSet:
+        if language not in self.languages:
+            raise DashvoxError(f"the model does not know '{language}'; choose from {', '.join(self.languages)}")
+        return self.languages[language]
+
+    def required_templates(self) -> Templates:
+        if not self.templates:
+            raise DashvoxError("this model has no templates to adapt with; train it again")
+        return self.templates
 
     def garbage_weights(self) -> Array:
         """(codebook size,) weights that score every sound at least as well as any state does."""

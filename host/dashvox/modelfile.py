@@ -14,7 +14,7 @@ from dashvox.arrays import Array
 from dashvox.atomic import atomic_file
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.model import Calibration, Model, PhoneSet, Tuning
+from dashvox.model import Calibration, Model, PhoneSet, Templates, Tuning
 from dashvox.transforms import LdaTransform, NetLayer, NetTransform, Timing, Transform
 
 FORMAT = "dashvox-model"
@@ -53,6 +53,8 @@ def save_model(model: Model, path: Path) -> None:
         "state_counts": model.state_counts.astype(np.float32),
     }
     arrays |= {f"tying_{language}": phone_set.tying for language, phone_set in model.languages.items()}
+    if model.templates:
+        arrays |= {f"template_{name}": array.astype(np.float16) for name, array in vars(model.templates).items()}
     with atomic_file(path) as file:
         np.savez_compressed(file, allow_pickle=False, **arrays)
 
@@ -82,6 +84,7 @@ def load_model(name: str | Path) -> Model:
 def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
     if not all(np.isfinite(array).all() for array in arrays.values()):
         raise ValueError("not finite")
+    templates = {name[9:]: array.astype(np.float32) for name, array in arrays.items() if name.startswith("template_")}
     model = Model(
         arrays["mean_prior"],
         _unpack_transform(header["transform"], arrays),
@@ -91,6 +94,7 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         {name: PhoneSet(tuple(phones), arrays[f"tying_{name}"]) for name, phones in header["languages"].items()},
         Tuning(**header["tuning"]),
         Calibration(**{name: tuple(weights) for name, weights in header["calibration"].items()}),
+        Templates(**templates) if templates else None,
     )
     states = max(phone_set.state_count for phone_set in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)):

@@ -9,12 +9,13 @@ from pathlib import Path
 from dashvox import _bridge
 from dashvox.arrays import Array
 from dashvox.audio import check_samples, read_audio
-from dashvox.compiler import compile_grammar
+from dashvox.compiler import compile_grammar, personalise
 from dashvox.engines.floating import FloatAcoustics
 from dashvox.engines.native import Stream, open_tables
 from dashvox.errors import DashvoxError
 from dashvox.grammar.loader import load_grammar
 from dashvox.modelfile import covering_model, load_model
+from dashvox.profile import load_profile
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
 from dashvox.results import Listening, Result
@@ -41,10 +42,14 @@ class Recognizer:
         lists: Mapping[str, PathLike] | None = None,
         lexicons: Sequence[PathLike] = (),
         wake_phrase: str | None = None,
+        profile: PathLike | None = None,
+        second_pass: bool = False,
     ) -> None:
         loaded = load_grammar(Path(grammar), {slot: Path(file) for slot, file in (lists or {}).items()}, wake_phrase)
         name = covering_model(loaded.languages()) if model is None else os.fspath(model)
-        self._compiled = compile_grammar(load_model(name), loaded, list(map(Path, lexicons)))
+        acoustic = load_model(name)
+        driver = None if profile is None else load_profile(Path(profile), acoustic.identity())
+        self._compiled = personalise(compile_grammar(acoustic, loaded, list(map(Path, lexicons))), driver, second_pass)
 
     @property
     def guessed(self) -> dict[str, str]:

@@ -12,14 +12,16 @@ class Stage(IntEnum):
     SPECTRUM = 2
     MEL = 3
     MEAN = 4
-    TRANSFORM = 5
-    CODEBOOK = 6
-    BEST = 7
-    MIXTURES = 8
-    SEARCH = 9
+    SPEAKER = 5
+    TRANSFORM = 6
+    CODEBOOK = 7
+    BEST = 8
+    MIXTURES = 9
+    SEARCH = 10
+    WARP = 11
 
 
-# Takes a stage and one or more of its rows: a row per frame up to MEAN, then a row per step.
+# Takes a stage and one or more of its rows: a row per frame up to SPEAKER, then per step; WARP has one per second pass.
 Tracer = Callable[[Stage, Array], None]
 
 # A row as C gives it: the stage, the bytes per value (negative if signed), and the values.

@@ -79,7 +79,9 @@ def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
     if stage == Stage.SEARCH:
         token, part = divmod(index, len(_TOKEN_FIELDS))
         return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"
-    return f"frame {row}" if stage <= Stage.MEAN else f"frame {row} of the search", f"index {index}"
+    if stage == Stage.WARP:
+        return f"second pass {row}", f"index {index}"
+    return f"frame {row}" if stage <= Stage.SPEAKER else f"frame {row} of the search", f"index {index}"
 
 
 def _differing_fields(path: str, a: Any, b: Any) -> Iterator[tuple[str, object, object]]:

@@ -78,6 +78,10 @@ class NetTransform:
     layers: tuple[NetLayer, ...]
 
     def apply(self, frames: Array) -> Array:
+        return self.signals(frames)[-1][self.timing.delay :].astype(np.float32)
+
+    def signals(self, frames: Array) -> list[Array]:
+        """The input, and every layer's output."""
         signals = [np.clip(stack_frames(frames, self.timing), -self.input_limit, self.input_limit)]
         for layer in self.layers:
             taps = np.hstack([delayed(signals[-1], layer.gap), signals[-1]]) if layer.gap else signals[-1]
@@ -85,7 +89,7 @@ class NetTransform:
             if layer.bypass >= 0:
                 output += delayed(signals[-2], layer.bypass)
             signals.append(np.clip(output, 0 if layer.rectified else -layer.limit, layer.limit))
-        return signals[-1][self.timing.delay :].astype(np.float32)
+        return signals
 
 
 Transform = LdaTransform | NetTransform

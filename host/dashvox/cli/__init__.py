@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from dashvox.cli import doctor, evaluate, firmware, recognize, train
+from dashvox.cli import accent, adapt, doctor, evaluate, firmware, recognize, train
 from dashvox.cli.output import complain
 from dashvox.errors import DashvoxError
 
@@ -20,10 +20,15 @@ for command in (
     firmware.verify,
     train.train,
     train.codebook,
+    adapt.adapt,
+    adapt.script,
+    adapt.bands,
+    adapt.normalise,
     evaluate.evaluate,
     doctor.doctor,
 ):
     app.command()(command)
+app.add_typer(accent.app, name="accent")
 
 
 def _show_version(asked: bool) -> None:

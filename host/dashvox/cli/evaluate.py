@@ -22,8 +22,10 @@ _DEFAULT_SNR_DB = 10.0
 
 def evaluate(
     grammar: options.GrammarFile,
-    data: Annotated[Path, typer.Option("--data", metavar="DIR", help="A Kaldi data directory.")],
+    data: options.Data,
     model: options.ModelName = None,
+    profile: options.ProfileFile = None,
+    second_pass: options.SecondPass = False,
     lists: options.Lists = None,
     lexicons: options.Lexicons = None,
     engine: options.EngineName = Engine.NATIVE,
@@ -41,7 +43,7 @@ def evaluate(
         if not (sound := read_audio(noise)).any():
             raise DashvoxError(f"{noise}: is silent; give a recording of noise")
         speech = ((u, add_noise(s, sound, _DEFAULT_SNR_DB if snr is None else snr, u.name)) for u, s in speech)
-    recognizer = options.open_recognizer(grammar, model, lists, lexicons, None)
+    recognizer = options.open_recognizer(grammar, model, lists, lexicons, None, profile, second_pass)
     speakers = tally_speakers(speech, lambda samples: recognizer.recognize(samples, listening, engine))
     total = sum(speakers.values(), Tally())
     if as_json:

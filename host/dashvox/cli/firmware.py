@@ -21,6 +21,8 @@ def build(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")],
     board: Annotated[str, typer.Option("--board", help="The board's name.")] = "cortex-a9",
     model: options.ModelName = None,
+    profile: options.ProfileFile = None,
+    second_pass: options.SecondPass = False,
     lists: options.Lists = None,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
@@ -28,7 +30,9 @@ def build(
 ) -> None:
     """Turn a grammar into firmware and its C sources."""
     find_board(board)  # before the grammar takes its time
-    manifest = options.open_recognizer(grammar, model, lists, lexicons, wake).build(output, board, nbest=nbest)
+    manifest = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass).build(
+        output, board, nbest=nbest
+    )
     say(f"{output / 'firmware.elf'}: {manifest['flash_bytes']:,} bytes of flash, {manifest['ram_bytes']:,} of RAM")
 
 

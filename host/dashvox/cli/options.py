@@ -16,11 +16,18 @@ GrammarFile = Annotated[Path, typer.Option("--grammar", "-g", help="A JSGF file.
 ModelName = Annotated[
     str | None, typer.Option("--model", "-m", help="en, en-lda, europe, or a model file. Default: by the grammar.")
 ]
+ModelOutput = Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")]
+Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="A Kaldi data directory.")]
+Language = Annotated[str, typer.Option("--language", help="The language of the speech, such as de.")]
 Lists = Annotated[
     list[str] | None, typer.Option("--list", metavar="SLOT=FILE", help="Fill the rule <SLOT> from a text or CSV file.")
 ]
 Lexicons = Annotated[list[Path] | None, typer.Option("--lexicon", help="Pronunciations that come before all others.")]
 Wake = Annotated[str | None, typer.Option("--wake", metavar="TEXT", help="A phrase that must precede each command.")]
+ProfileFile = Annotated[Path | None, typer.Option("--profile", help="A driver's profile, from 'dashvox adapt'.")]
+SecondPass = Annotated[
+    bool, typer.Option("--second-pass", help="Decode again, with the utterance's own warp and bias.")
+]
 EngineName = Annotated[Engine, typer.Option("--engine", help="The C decoder, its integer reference, or float.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Rate = Annotated[int | None, typer.Option("--rate", metavar="HZ", help="Read headerless files as 16-bit mono.")]
@@ -42,12 +49,26 @@ def assignments(option: str, form: str, texts: Sequence[str] | None) -> list[tup
 
 
 def open_recognizer(
-    grammar: Path, model: str | None, lists: list[str] | None, lexicons: list[Path] | None, wake: str | None
+    grammar: Path,
+    model: str | None,
+    lists: list[str] | None,
+    lexicons: list[Path] | None,
+    wake: str | None,
+    profile: Path | None,
+    second_pass: bool,
 ) -> Recognizer:
     files: dict[str, str] = {}
     for name, file in assignments("--list", "SLOT=FILE", lists):
         if files.setdefault(name.strip("<>"), file) != file:
             raise DashvoxError(f"--list {name}: is given twice; join the two files")
-    recognizer = Recognizer(grammar, model=model, lists=files, lexicons=lexicons or (), wake_phrase=wake)
+    recognizer = Recognizer(
+        grammar,
+        model=model,
+        lists=files,
+        lexicons=lexicons or (),
+        wake_phrase=wake,
+        profile=profile,
+        second_pass=second_pass,
+    )
     note_guessed([f"{word} ({phones})" for word, phones in recognizer.guessed.items()])
     return recognizer

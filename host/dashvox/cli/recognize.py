@@ -21,6 +21,8 @@ def recognize(
     audio: options.Audio,
     grammar: options.GrammarFile,
     model: options.ModelName = None,
+    profile: options.ProfileFile = None,
+    second_pass: options.SecondPass = False,
     lists: options.Lists = None,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
@@ -37,7 +39,7 @@ def recognize(
     listening = Listening(always_on=stream, sensitivity=sensitivity, nbest=nbest, trailing_silence_ms=trailing_silence)
     if partial and engine != Engine.NATIVE:
         raise DashvoxError(f"the {engine} engine gives no partial results; leave out --engine")
-    recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake)
+    recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)
 
     def work(file: str) -> None:
         if engine == Engine.NATIVE:

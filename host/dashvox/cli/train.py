@@ -33,7 +33,6 @@ class Covariance(StrEnum):
     FULL = "full"
 
 
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")]
 Noises = Annotated[list[Path] | None, typer.Option("--noise", help="A noise recording to mix in, or a folder of them.")]
 Work = Annotated[Path | None, typer.Option("--work", help="Where checkpoints are kept. Default: MODEL.work")]
 Jobs = Annotated[int | None, typer.Option("--jobs", min=1, help="Processes. Default: one per core.")]
@@ -41,15 +40,15 @@ Jobs = Annotated[int | None, typer.Option("--jobs", min=1, help="Processes. Defa
 
 def train(
     data: Annotated[list[Path], typer.Option("--data", metavar="DIR", help="A Kaldi data directory; repeatable.")],
-    output: Output,
-    language: Annotated[str, typer.Option(help="The language of the speech, such as de.")] = "en",
+    output: options.ModelOutput,
+    language: options.Language = "en",
     lexicons: options.Lexicons = None,
     noises: Noises = None,
     transform: Annotated[TransformKind | None, typer.Option(help="The feature transform. Default: lda")] = None,
     covariance: Annotated[Covariance | None, typer.Option(help="lda only. Default: diagonal")] = None,
     gaussians: Annotated[int | None, typer.Option(min=32, max=MOST_GAUSSIANS, help="Default: 1024")] = None,
     states: Annotated[int | None, typer.Option(min=100, max=20_000, help="Default: 2000 for lda, 1000 for net")] = None,
-    updates: Annotated[int | None, typer.Option(min=10, help="net only: batches per core. Default: 26000")] = None,
+    updates: Annotated[int | None, typer.Option(min=10, help="net only: batches per core. Default: 15000")] = None,
     aligner: Annotated[str | None, typer.Option(help="net only: the model that aligns. Default: a new one")] = None,
     base: Annotated[str | None, typer.Option(help="Add --language to this model, instead of starting anew.")] = None,
     work: Work = None,
@@ -91,7 +90,7 @@ def train(
 def codebook(
     model: Annotated[str, typer.Option("--model", "-m", help="A model of several languages.")],
     data: Annotated[list[str], typer.Option("--data", metavar="LANGUAGE=DIR", help="Speech of each language.")],
-    output: Output,
+    output: options.ModelOutput,
     main: Annotated[str | None, typer.Option(help="The main language. Default: the model's first")] = None,
     add: Annotated[int, typer.Option(min=0, help="Gaussians to add from the other languages.")] = 400,
     weight: Annotated[

@@ -47,6 +47,20 @@ class Stream:
     def awake(self) -> bool:
         return self._decoder.is_awake()
 
+    def load_profile(self, profile: bytes) -> None:
+        """Switches to a driver: the contents of a profile file."""
+        try:
+            self._decoder.load_profile(profile)
+        except ValueError as error:
+            raise DashvoxError(f"the decoder refuses this profile: {error}; adapt again") from error
+
+    def save_profile(self) -> bytes:
+        """The profile, with what has been learnt since it was loaded."""
+        return self._decoder.save_profile()
+
+    def reset_profile(self) -> None:
+        self._decoder.reset_profile()
+
     def decode(self, samples: Array) -> Iterator[Result]:
         yield from self.feed(samples)
         yield from self.finish()

@@ -11,6 +11,7 @@ from dashvox.reference.codebook import best_gaussians, gaussian_costs
 from dashvox.reference.mean import RunningMean
 from dashvox.reference.mel import mel
 from dashvox.reference.mixtures import mixtures
+from dashvox.reference.speaker import built_in_profile, speaker
 from dashvox.reference.spectrum import spectrum, window
 from dashvox.reference.transform import transform
 from dashvox.stages import Stage, Tracer
@@ -21,7 +22,7 @@ _BLOCK_FRAMES = 128
 
 class Acoustics(Protocol):
     def normalised_frames(self, samples: Array) -> tuple[Array, Array]:
-        """The frames less the running mean, and which are voiced."""
+        """The frames on the Q8 scale, less the running mean and mapped by the profile; and which are voiced."""
 
     def features(self, frames: Array) -> Array: ...
 
@@ -32,7 +33,8 @@ class Acoustics(Protocol):
 class IntegerAcoustics:
     def __init__(self, tables: Tables, tracer: Tracer | None = None) -> None:
         self.tables = tables
-        self.mean = RunningMean(tables)
+        self.profile = built_in_profile(tables)
+        self.mean = RunningMean(tables, self.profile.mean_q16 if self.profile else tables.mean_prior_q16)
         self.trace: Tracer = tracer or (lambda stage, rows: None)
 
     def normalised_frames(self, samples: Array) -> tuple[Array, Array]:
@@ -44,7 +46,8 @@ class IntegerAcoustics:
             self.trace(Stage.MEL, bands := mel(self.tables, spectra))
             normalised, flags = self.mean.subtract(bands)
             self.trace(Stage.MEAN, normalised)
-            frames.append(normalised)
+            self.trace(Stage.SPEAKER, adapted := speaker(self.profile, normalised))
+            frames.append(adapted)
             voiced.append(flags)
         return np.vstack(frames), np.concatenate(voiced)
 

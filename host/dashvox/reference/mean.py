@@ -8,9 +8,9 @@ from dashvox_codegen.schema import Tables
 
 
 class RunningMean:
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, start_q16: Array) -> None:
         self.tables = tables
-        self.mean_q16 = tables.mean_prior_q16.astype(np.int64)
+        self.mean_q16 = start_q16.astype(np.int64)
         self.count = tables.prior_frames
         self.background_q16: Array | None = None
 

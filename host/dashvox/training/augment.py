@@ -68,9 +68,9 @@ def add_noise(speech: Array, noise: Array, snr_db: float, rng: np.random.Generat
     return np.maximum(total + beat * np.sqrt(speech) * np.sqrt(noise), 0.1 * total)
 
 
-def change_channel(energies: Array, rng: np.random.Generator, narrow_share: float) -> Array:
+def change_channel(energies: Array, rng: np.random.Generator, narrow_share: float, level_db: float = 9.0) -> Array:
     """Another microphone and level; in `narrow_share` of the cases a telephone's or a codec's band."""
-    gain = _colour(rng, 1.0) * np.float32(10 ** (np.clip(rng.normal(-3, 9), -28, 14) / 10))
+    gain = _colour(rng, 1.0) * np.float32(10 ** (np.clip(rng.normal(-3, level_db), -28, 14) / 10))
     if rng.random() < 0.25:
         gain /= 1 + (rng.uniform(80, 400) / _CENTRES_HZ).astype(np.float32) ** 4
     if rng.random() < narrow_share:

@@ -1,4 +1,4 @@
-"""Fits the confidence to trials with held-out speakers."""
+"""The last step of training: the confidence is fitted to trials with held-out speakers, and templates are taken."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,6 +13,7 @@ from dashvox.training.augment import make_noise_bank
 from dashvox.training.examples import Material, Staging
 from dashvox.training.phonebank import is_held_out, make_phone_bank
 from dashvox.training.shards import Shard
+from dashvox.training.templates import estimate_templates
 from dashvox.training.trials import Outcome, run_trials
 from dashvox.training.workspace import Workspace, store
 
@@ -36,7 +37,8 @@ def calibrate(
     work = partial(run_trials, model_file=folder / "model", material_file=folder / "material")
     outcomes = workspace.sum("Calibrating", work, range(min(_MOST_GRAMMARS, 7 * len(shards))))
     word, sentence = _fit(outcomes.words, len(Calibration.word)), _fit(outcomes.sentences, len(Calibration.sentence))
-    return replace(model, calibration=Calibration(word, sentence))
+    templates = estimate_templates(model, model.languages[chosen[0].language], bank)
+    return replace(model, calibration=Calibration(word, sentence), templates=templates)
 
 
 def _fit(outcomes: Sequence[Outcome], size: int) -> tuple[float, ...]:

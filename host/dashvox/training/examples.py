@@ -27,6 +27,8 @@ class Staging:
     tempo: float = 0.15  # deviation of the log of the speaking rate
     noisy: float = 0.8
     channel: float = 0.9  # share with another microphone, level or bandwidth
+    narrow: float = 0.15  # of these, the share with a narrower band
+    level_db: float = 9.0  # their deviation of level
     masked: float = 0.3  # share with a few bands blanked
 
 
@@ -140,7 +142,7 @@ class Examples:
                 noise = self.noises.draw(len(energies), rng)
                 energies = augment.add_noise(energies, noise, rng.uniform(8, 35), rng, power)
         if rng.random() < self.staging.channel:
-            energies = augment.change_channel(energies, rng, narrow_share=0.15)
+            energies = augment.change_channel(energies, rng, self.staging.narrow, self.staging.level_db)
         return frontend.log_mel(energies)
 
     def _normalise(self, frames: Array, rng: Rng) -> Array:

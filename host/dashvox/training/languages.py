@@ -42,9 +42,11 @@ def seed_language(model: Model, language: str, phones: tuple[str, ...]) -> Model
     if len(model.weights) + len(donors) > np.iinfo(np.uint16).max:
         raise DashvoxError("this model has no room for the states of another language; start from a smaller --base")
     tying = np.where(tying < 0, PAUSE_STATE, tying + len(model.weights)).astype(np.uint16)
+    sources = np.append(np.arange(len(model.weights)), donors)
     return replace(
         model,
-        weights=np.vstack([model.weights, model.weights[donors]]),
+        weights=model.weights[sources],
+        templates=model.templates and model.templates.pick(sources),
         state_counts=np.pad(model.state_counts, (0, len(donors))),
         languages=model.languages | {language: PhoneSet(phones, tying)},
     )

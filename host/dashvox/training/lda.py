@@ -4,16 +4,15 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import scipy.fft
 import scipy.linalg
 
 from dashvox.arrays import Array
-from dashvox.frontend import BANDS
+from dashvox.frontend import dct_matrix
 from dashvox.model import PAUSE_STATE
 from dashvox.training.moments import Moments
 from dashvox.transforms import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform
 
-DCT = scipy.fft.dct(np.eye(BANDS), norm="ortho", axis=0)
+DCT = dct_matrix()
 _PAUSE_SHARE = 0.05  # pauses are plentiful and varied, and would swamp the speech
 _MLLT_ROUNDS = 20
 

@@ -14,8 +14,9 @@ from torch import Tensor, nn
 from dashvox.arrays import Array
 from dashvox.training.examples import Examples
 from dashvox.training.mmi import Mmi, spoken_occupancies
-from dashvox.training.network import TIMING, Mixtures, Network
+from dashvox.training.network import Mixtures, Network
 from dashvox.training.workspace import fetch
+from dashvox.transforms import Timing
 
 BATCH, STEPS = 32, 80
 _WARM_UP_UPDATES = 100
@@ -65,6 +66,7 @@ class Learner:
 @dataclass(frozen=True)
 class Round:
     material: Path
+    timing: Timing
     objective: Objective
     updates: range
     total_updates: int
@@ -73,7 +75,7 @@ class Round:
         """Returns the mean cross-entropy too."""
         torch.set_num_threads(1)
         torch.set_flush_denormal(True)
-        examples, rng = _examples(self.material), np.random.default_rng([self.updates.start, replica])
+        examples, rng = _examples(self.material, self.timing), np.random.default_rng([self.updates.start, replica])
         shares = torch.tensor(self.objective.shares, dtype=torch.float32)
         weight = self.objective.sequence_weight
         mmi = Mmi(self.objective.bigram, self.objective.shares)
@@ -107,5 +109,5 @@ def average(learners: Sequence[Learner]) -> Learner:
 
 
 @lru_cache(maxsize=1)
-def _examples(material: Path) -> Examples:
-    return fetch(material).examples(TIMING)
+def _examples(material: Path, timing: Timing) -> Examples:
+    return fetch(material).examples(timing)

@@ -91,7 +91,7 @@ class Network(nn.Module):
         stream = [n + back for n, shape in enumerate(self.shapes) if shape.bypass >= 0 for back in (0, -2)]
         self.limits[stream] = self.limits[stream].max()
 
-    def export(self) -> NetTransform:
+    def export(self, timing: Timing) -> NetTransform:
         weights = [parameter.detach().numpy().copy() for parameter in self.weights]
         biases = [parameter.detach().numpy().copy() for parameter in self.biases]
         rotation, offset = self.get_buffer("rotation").numpy(), self.get_buffer("offset").numpy()
@@ -102,7 +102,7 @@ class Network(nn.Module):
             NetLayer(weights[i], biases[i], shape.gap, shape.rectified, shape.bypass, limits[i])
             for i, shape in enumerate(self.shapes)
         )
-        return NetTransform(TIMING, INPUT_LIMIT, tuple(layers))
+        return NetTransform(timing, INPUT_LIMIT, tuple(layers))
 
 
 class Mixtures(nn.Module):

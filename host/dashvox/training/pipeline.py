@@ -18,7 +18,7 @@ from dashvox.training.languages import choose_phones, seed_language, train_langu
 from dashvox.training.lda_recipe import LdaOptions, LdaRecipe
 from dashvox.training.samples import draw_sample
 from dashvox.training.shards import make_shards
-from dashvox.training.workspace import Workspace
+from dashvox.training.workspace import Workspace, fetch
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
 
@@ -40,7 +40,7 @@ class Trained:
 
 def train_lda(workspace: Workspace, sources: Sources, language: str, options: Mapping[str, Any]) -> Trained:
     """`options` are fields of `LdaOptions`."""
-    corpus = _Corpus(workspace, sources, language)
+    corpus = Corpus(workspace, sources, language)
     recipe = LdaRecipe(workspace, corpus.shards, sources.noises)
     model = recipe.train(corpus.phones, LdaOptions(**options))
     return corpus.report(calibrate(workspace, model, model, corpus.shards, sources.noises), recipe.failed)
@@ -52,23 +52,24 @@ def train_net(
     """`options` are fields of `NetOptions`. Without an aligner, an `lda` model is trained first to be one."""
     if not importlib.util.find_spec("torch"):
         raise DashvoxError("the net transform is trained with PyTorch; run: pip install torch")
-    from dashvox.training.net_recipe import NetOptions, NetRecipe
+    from dashvox.training.net_recipe import NetOptions, gather_material, train_network
 
     if aligner is None:
         sizes = {name: options[name] for name in options.keys() & {"gaussians", "states"}}
         aligner = train_lda(workspace, sources, language, sizes).model
     if language not in aligner.languages:
         raise DashvoxError(f"the aligner does not know '{language}'; leave out --aligner")
-    corpus = _Corpus(workspace, sources, language, aligner.languages[language].phones)
-    recipe = NetRecipe(workspace, corpus.shards, sources.noises, aligner)
-    model = recipe.train(NetOptions(**options))
-    return corpus.report(calibrate(workspace, model, aligner, corpus.shards, sources.noises), recipe.failed)
+    corpus = Corpus(workspace, sources, language, aligner.languages[language].phones)
+    material_file = gather_material(workspace, corpus.shards, sources.noises, aligner, NetOptions(**options))
+    model = train_network(workspace, material_file, NetOptions(**options))
+    model = calibrate(workspace, model, aligner, corpus.shards, sources.noises)
+    return corpus.report(model, fetch(material_file).bank.failed)
 
 
 def add_language(workspace: Workspace, sources: Sources, language: str, base: Model) -> Trained:
     if language in base.languages:
         raise DashvoxError(f"the base model knows '{language}' already; choose another --base or --language")
-    corpus = _Corpus(workspace, sources, language)
+    corpus = Corpus(workspace, sources, language)
     model = seed_language(base, language, corpus.phones)
     for _ in range(_ALIGNMENTS):
         sample = draw_sample(workspace, model, corpus.shards, sources.noises)
@@ -86,12 +87,12 @@ def change_codebook(
         raise DashvoxError(f"the weights of '{missing[0]}' must be retrained too; add --data {missing[0]}=DIR")
     samples = {}
     for language, phone_set in model.languages.items():
-        shards = _Corpus(workspace, sources[language], language, phone_set.phones).shards
+        shards = Corpus(workspace, sources[language], language, phone_set.phones).shards
         samples[language] = draw_sample(workspace, model, shards, sources[language].noises)
     return rebuild_codebook(workspace, model, samples, options)
 
 
-class _Corpus:
+class Corpus:
     """The utterances in shards. Unless `phones` are given, they are those that the transcripts use."""
 
     def __init__(self, workspace: Workspace, sources: Sources, language: str, phones: tuple[str, ...] = ()) -> None:

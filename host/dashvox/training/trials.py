@@ -23,8 +23,9 @@ from dashvox.training.workspace import fetch
 TRIALS_PER_GRAMMAR = 40
 _PHRASE_WORDS = 1, 1, 1, 2, 3, 5, 8
 _GRAMMAR_PHRASES = 4, 10, 30, 200
-# What is said: a phrase of the grammar, one after a stray sound, another phrase, or nothing.
-_OCCASIONS = {"command": 0.66, "hesitant": 0.06, "other": 0.24, "nothing": 0.04}
+# What is said: a phrase of the grammar, one after a stray sound, another phrase, a whole sentence, or nothing.
+_OCCASIONS = {"command": 0.62, "hesitant": 0.06, "other": 0.2, "talk": 0.08, "nothing": 0.04}
+_TALK_WORDS = 12
 _LEAST_FRAMES = 28  # shorter phrases are mumbled function words, not commands
 
 Outcome = tuple[list[int], bool]  # measures, and whether they belong to a right result
@@ -57,8 +58,10 @@ def run_trials(seed: int, model_file: Path, material_file: Path) -> Outcomes:
         phrase = phrases[rng.integers(len(phrases))]
         if occasion == "other":
             phrase = _draw(examples, size if rng.random() < 0.6 else rng.choice(_PHRASE_WORDS), rng)
+        elif occasion == "talk":
+            phrase = _draw(examples, _TALK_WORDS, rng)
         search = Search(tables, 1)
-        for costs in acoustics.state_costs(acoustics.features(_stage(examples, phrase, occasion, rng))):
+        for costs in acoustics.state_costs(model.transform.apply(_stage(examples, phrase, occasion, rng))):
             search.step(costs)
         (path,) = search.best_paths()
         reading = read_path(tables, path)

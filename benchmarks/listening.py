@@ -1,0 +1,52 @@
+"""Always-on listening: the orders as one stream, and false accepts in an hour of read speech."""
+
+import numpy as np
+from tasks import DATA, ROOT, grammar_of, heading, points, recordings, row
+
+from dashvox import SAMPLE_RATE, Listening, Recognizer, read_audio
+from dashvox.audio import to_pcm
+from dashvox.corpus import load_samples, read_corpus
+
+ALWAYS = Listening(always_on=True)
+WAKE_PHRASE = "hello dashboard"
+_NOISE_BELOW_DB = 30  # the speech's peak
+
+
+def stream_of_orders() -> None:
+    """Gaps of one to three seconds of car noise. The end of the speech is where the single file's last word ends."""
+    recognizer, rng = Recognizer(grammar_of("orders")), np.random.default_rng(0)
+    orders, noise = recordings("orders"), read_audio(next((DATA / "noise" / "test").glob("car.*"))).astype(float)
+    pieces = []
+    for samples, _ in orders:
+        gap = noise.take(rng.integers(len(noise)) + np.arange(int(rng.uniform(1, 3) * SAMPLE_RATE)), mode="wrap")
+        pieces += [to_pcm(gap / gap.std() * np.abs(samples / 10 ** (_NOISE_BELOW_DB / 20)).max()), samples]
+    starts = np.cumsum([len(piece) for piece in pieces])[::2]
+    singles = [recognizer.recognize(samples) for samples, _ in orders]
+    heard = [result for result in recognizer.decode(np.concatenate([*pieces, pieces[0]]), ALWAYS) if result.accepted]
+    owners = np.searchsorted(starts, [result.words[-1].start_sample for result in heard]) - 1
+    streamed = dict(zip(owners.tolist(), heard, strict=True))
+    delays = [
+        (result.decided_sample - starts[number] - singles[number].words[-1].end_sample) / SAMPLE_RATE
+        for number, result in streamed.items()
+    ]
+    alone = points("orders", ((truth, r) for (_, truth), r in zip(orders, singles, strict=True) if r.accepted))[0]
+    together = points("orders", ((orders[number][1], result) for number, result in streamed.items()))[0]
+    heading("Accepted, single files", "Accepted, stream", "Extra results", "Delay, median", "Longest", "Over 0.8 s")
+    shares = (100 * right / len(orders) for right in (alone, together))
+    late = sum(delay > 0.8 for delay in delays)
+    row(*shares, len(heard) - len(streamed), f"{np.median(delays):.2f} s", f"{max(delays):.2f} s", late)
+
+
+def false_accepts() -> None:
+    utterances = [u for number, u in enumerate(read_corpus(DATA / "train" / "en-read")) if number % 160 < 10]
+    speech = np.concatenate(list(load_samples(utterances)))[: 3600 * SAMPLE_RATE]
+    heading("Wake phrase", "Hours", "False accepts", "What was accepted")
+    for phrase in (None, WAKE_PHRASE):
+        results = Recognizer(ROOT / "examples" / "car.jsgf", wake_phrase=phrase).decode(speech, ALWAYS)
+        accepted = [result.text for result in results if result.accepted]
+        row(phrase or "none", len(speech) / SAMPLE_RATE / 3600, len(accepted), "; ".join(accepted[:8]))
+
+
+if __name__ == "__main__":
+    stream_of_orders()
+    false_accepts()

@@ -1,0 +1,77 @@
+"""The independent scorer's tasks, scored in this process. The scorer and its speech lie in ../shared."""
+
+import importlib
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from dashvox import Listening, Result, Stream, read_audio
+from dashvox.arrays import Array
+from dashvox.compiler import compile_grammar
+from dashvox.engines.native import open_tables
+from dashvox.grammar.loader import load_grammar
+from dashvox.model import Model
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
+WORK = ROOT / "build" / "work"  # features and checkpoints, shared with models/rebuild
+NOISES = sorted((DATA / "noise" / "train").glob("*"))
+if not DATA.is_dir():
+    sys.exit(f"{DATA}: is absent; the benchmarks need its speech")
+sys.path.append(str(DATA.parent / "bench"))
+scorer: Any = importlib.import_module("score")
+
+
+def grammar_of(task: str) -> Path:
+    return DATA / "grammars" / f"{scorer.TASKS[task].grammar}.jsgf"
+
+
+@cache
+def recordings(task: str) -> list[tuple[Array, Any]]:
+    """With the truth of each."""
+    with TemporaryDirectory() as folder:
+        truths = scorer.render(scorer.TASKS[task], DATA, Path(folder), 1)
+        return [(read_audio(path), truth) for path, truth in truths.items()]
+
+
+def points(task: str, pairs: Iterable[tuple[Any, Result]]) -> tuple[int, int]:
+    """Earned and on offer, from pairs of a truth and a result."""
+    metric = scorer.TASKS[task].metric
+    earned, offered = np.sum([scorer.points(metric, truth, result.as_json()) for truth, result in pairs], axis=0)
+    return int(earned), int(offered)
+
+
+def accuracies(model: Model, tasks: Sequence[str], lexicons: Sequence[Path] = ()) -> list[float]:
+    """The scorer's column "right"."""
+    grammars = set(map(grammar_of, tasks))
+    images = {path: open_tables(compile_grammar(model, load_grammar(path), lexicons).tables) for path in grammars}
+    scores = []
+    for task in tasks:
+        image = images[grammar_of(task)]
+        earned, offered = points(task, ((t, next(Stream(image, Listening()).decode(x))) for x, t in recordings(task)))
+        scores.append(100 * earned / offered)
+    return scores
+
+
+def with_interval(errors: int, total: int) -> str:
+    """A count of errors, with Wilson's 95% interval in per cent."""
+    share, spread = errors / total, 1.96**2 / total
+    half = math.sqrt(spread * max(share * (1 - share), 0) + spread**2 / 4)
+    low, high = (100 * (share + spread / 2 + sign * half) / (1 + spread) for sign in (-1, 1))
+    return f"{errors} ({low:.0f}–{high:.0f}%)"
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells), "|", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))

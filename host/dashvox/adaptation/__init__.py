@@ -1,0 +1,1 @@
+"""Adaptation to a speaker, an accent, a microphone or a noise. docs/adaptation.md gives the methods."""

@@ -1,0 +1,101 @@
+"""Enrolment speech to a profile: the methods are chained, and cross-validation picks the chain."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dashvox.adaptation.correlation import adapt_correlation
+from dashvox.adaptation.descent import adapt_by_descent
+from dashvox.adaptation.posteriors import mean_surprise
+from dashvox.adaptation.takes import Aligned, Aligner, Take
+from dashvox.adaptation.voice import Voice
+from dashvox.adaptation.warping import adapt_mean, adapt_warp
+from dashvox.model import Model
+
+Method = Callable[[Model, Voice, Sequence[Aligned]], Voice]
+Chain = tuple[str, ...]
+
+METHODS: dict[str, Method] = {
+    "mean": adapt_mean,
+    "warp": adapt_warp,
+    "correlation": adapt_correlation,
+    "descent": adapt_by_descent,
+}
+CHAINS: list[Chain] = [
+    (*start, *rest) for rest in ((), ("warp",), ("warp", "correlation")) for start in ((), ("mean",)) if start or rest
+]
+LEAST_TAKES = 3
+LEAST_SPEECH_S = 2.0
+_FOLDS = 3
+_LEAST_GAIN = 0.02  # of the surprise; a longer chain must earn its place
+_LEAST_FITTING_SHARE = 0.7
+
+
+@dataclass(frozen=True)
+class Adapted:
+    voice: Voice
+    chain: Chain = ()
+    surprises: dict[Chain, float] = field(default_factory=dict)  # nats per step, on takes left out of the fit
+    left_out: list[str] = field(default_factory=list)  # takes that do not fit their words
+    reason: str = ""  # why nothing was adapted
+
+
+def adapt(
+    aligner: Aligner, takes: Sequence[Take], only: Chain | None = None, methods: Mapping[str, Method] = METHODS
+) -> Adapted:
+    """With `only`, that chain is used whether it helps or not."""
+    model, plain = aligner.model, Voice(aligner.model.mean_prior)
+    first = aligner.align_all(plain, takes)
+    rough = adapt_warp(model, adapt_mean(model, plain, first), first) if first else plain
+    usable = _fitting(aligner, rough, aligner.align_all(rough, takes))
+    refusal = Adapted(plain, left_out=sorted({take.name for take in takes} - {a.take.name for a in usable}))
+    if len(usable) < _LEAST_FITTING_SHARE * len(takes):
+        reason = f"only {len(usable)} of {len(takes)} recordings fit their transcripts; check that they belong together"
+        return replace(refusal, reason=reason)
+    if len(usable) < LEAST_TAKES or sum((a.frame_states() > 0).sum() for a in usable) < 100 * LEAST_SPEECH_S:
+        reason = f"there is too little speech; record at least {LEAST_TAKES} utterances, and better 30"
+        return replace(refusal, reason=reason)
+
+    folds = np.random.default_rng(0).permutation(len(usable)) % _FOLDS
+    voices: dict[tuple[Chain, int], Voice] = {}
+
+    def fit(chain: Chain, fold: int) -> Voice:
+        if chain and (chain, fold) not in voices:
+            rest = [aligned for aligned, own in zip(usable, folds, strict=True) if own != fold]
+            voices[chain, fold] = methods[chain[-1]](model, fit(chain[:-1], fold), rest)
+        return voices.get((chain, fold), plain)
+
+    def validate(chain: Chain) -> float:
+        held = [[usable[i] for i in np.flatnonzero(folds == fold)] for fold in range(_FOLDS)]
+        return float(np.mean([mean_surprise(model, fit(chain, fold), own) for fold, own in enumerate(held)]))
+
+    surprises = {chain: validate(chain) for chain in [(), *([only] if only else CHAINS)]}
+    if not only:
+        refined = (*_winner(surprises), "descent")
+        surprises[refined] = validate(refined)
+    chain = only or _winner(surprises)
+    reason = "" if chain else "no method improves on the model for this speech"
+    return Adapted(fit(chain, fold=-1), chain, surprises, refusal.left_out, reason)
+
+
+def _winner(surprises: Mapping[Chain, float]) -> Chain:
+    best: Chain = ()
+    for chain, surprise in surprises.items():
+        best = chain if surprise < (1 - _LEAST_GAIN) * surprises[best] else best
+    return best
+
+
+def _fitting(aligner: Aligner, voice: Voice, takes: Sequence[Aligned]) -> list[Aligned]:
+    """A recording must fit its own words better than those of others, or than its own said backward."""
+    sentences = list(dict.fromkeys(aligned.take.words for aligned in takes))
+    kept = []
+    for aligned in takes:
+        take, frames = aligned.take, voice.frames(aligned.take.log_mel)
+        place = sentences.index(take.words)
+        others = (sentences[place + 1 :] + sentences[:place])[:3]
+        rivals = [aligner.align(replace(take, words=words), frames) for words in others]
+        rivals.append(aligner.align(take, frames, backward=True))
+        if sum(rival is not None and rival.cost < aligned.cost for rival in rivals) <= len(others) // 3:
+            kept.append(aligned)
+    return kept

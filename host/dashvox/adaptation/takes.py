@@ -1,0 +1,106 @@
+"""Transcribed speech, aligned with a model's states."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from dashvox import frontend
+from dashvox.adaptation.voice import Voice
+from dashvox.arrays import Array
+from dashvox.codebook import mixture_costs
+from dashvox.corpus import Utterance, load_samples
+from dashvox.grammar.wordgraph import Word, WordGraph
+from dashvox.lexicon import look_up, read_lexicons
+from dashvox.model import PAUSE_STATE, Model
+from dashvox.phonegraph import spell
+from dashvox.phones import phone_numbers
+from dashvox.stategraph import StateGraph, expand
+from dashvox.training.alignment import LONGEST_FRAMES, Alignment, align
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    name: str
+    speaker: str
+    words: tuple[str, ...]
+    log_mel: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Aligned:
+    take: Take
+    alignment: Alignment
+    states: Array  # per step
+    stride: int
+    cost: float  # nats
+
+    def frame_states(self) -> Array:
+        return np.repeat(self.states, self.stride)[: len(self.take.log_mel)]
+
+    def word_spans(self) -> Iterator[tuple[str, slice]]:
+        """In frames."""
+        spans = pairwise([*self.alignment.boundaries.tolist(), len(self.states)])
+        spoken = [slice(a * self.stride, b * self.stride) for a, b in spans if self.states[a] != PAUSE_STATE]
+        return zip(self.take.words, spoken, strict=False)
+
+
+def make_take(utterance: Utterance, samples: Array) -> Take:
+    return Take(utterance.name, utterance.speaker, utterance.words, frontend.log_mel(frontend.mel_energies(samples)))
+
+
+def load_takes(utterances: Sequence[Utterance]) -> list[Take]:
+    return list(map(make_take, utterances, load_samples(utterances)))
+
+
+def speech_frames(voice: Voice, takes: Iterable[Aligned]) -> tuple[Array, Array]:
+    """The frames that are not in a pause, and their states."""
+    pairs = [(voice.frames(aligned.take.log_mel), aligned.frame_states()) for aligned in takes]
+    frames, states = map(np.concatenate, zip(*pairs, strict=True))
+    return frames[states != PAUSE_STATE], states[states != PAUSE_STATE]
+
+
+class Aligner:
+    def __init__(self, model: Model, words: Iterable[str], language: str, lexicons: Sequence[Path] = ()) -> None:
+        self.model, self.language, self.phone_set = model, language, model.phone_set(language)
+        lexicon = look_up((Word(text, language) for text in words), read_lexicons(lexicons))
+        self.pronunciations = {
+            word: [phone_numbers(phones, self.phone_set.phones) for phones in variants]
+            for word, variants in lexicon.pronunciations.items()
+        }
+        self._graphs: dict[tuple[tuple[str, ...], bool], StateGraph] = {}
+
+    def spoken(self, words: Iterable[str]) -> tuple[str, ...]:
+        return tuple(text for text in words if Word(text, self.language) in self.pronunciations)
+
+    def align_all(self, voice: Voice, takes: Iterable[Take]) -> list[Aligned]:
+        """Those that fit their words."""
+        return [aligned for take in takes if (aligned := self.align(take, voice.frames(take.log_mel)))]
+
+    def align(self, take: Take, frames: Array, backward: bool = False) -> Aligned | None:
+        """With `backward`, the phones come in reverse: a transcript of the same length that is certainly wrong."""
+        model, words = self.model, self.spoken(take.words)
+        if not words or not 0 < len(frames) <= LONGEST_FRAMES:
+            return None
+        graph = self._graph(words, backward)
+        states, columns = np.unique(graph.states, return_inverse=True)
+        best = model.codebook.best(model.transform.apply(frames), model.tuning.best_gaussians)
+        costs = mixture_costs(*best, model.weights[states])
+        if not (alignment := align(graph, self.phone_set, costs, columns)):
+            return None
+        path = alignment.states(self.phone_set)
+        cost = float(costs[np.arange(len(path)), np.searchsorted(states, path)].sum())
+        return Aligned(replace(take, words=words), alignment, path, model.transform.timing.stride, cost)
+
+    def _graph(self, words: tuple[str, ...], backward: bool) -> StateGraph:
+        if (words, backward) not in self._graphs:
+            order = -1 if backward else 1
+            sentence = [Word(text, self.language) for text in words[::order]]
+            spelled = {word: [phones[::order] for phones in self.pronunciations[word]] for word in sentence}
+            tuning = replace(self.model.tuning, word_cost=0.0, skip_cost=None)
+            self._graphs[words, backward] = expand(
+                spell(WordGraph.of_sentence(sentence), spelled), self.phone_set, tuning
+            )
+        return self._graphs[words, backward]

@@ -1,0 +1,28 @@
+"""What a profile does, in float."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dashvox import frontend
+from dashvox.arrays import Array
+from dashvox.model import Model
+from dashvox.profile import Profile
+
+
+@dataclass(frozen=True)
+class Voice:
+    mean: Array  # where the running mean starts
+    matrix: Array = field(default_factory=lambda: np.eye(frontend.BANDS))
+    offsets: Array = field(default_factory=lambda: np.zeros(frontend.BANDS))
+
+    def frames(self, log_mel: Array) -> Array:
+        """What the feature transform is given."""
+        return (frontend.subtract_mean(log_mel, self.mean) @ self.matrix.T + self.offsets).astype(np.float32)
+
+    def then(self, matrix: Array, offsets: Array) -> "Voice":
+        """Followed by another affine map."""
+        return replace(self, matrix=matrix @ self.matrix, offsets=matrix @ self.offsets + offsets)
+
+    def profile(self, model: Model) -> Profile:
+        return Profile.of(model.identity(), self.mean, self.matrix, self.offsets)

@@ -1,0 +1,26 @@
+/* The second pass's frequency warp and bias, estimated from one utterance with no transcript. */
+#ifndef DVX_WARPING_H
+#define DVX_WARPING_H
+
+#include "speaker.h"
+
+#define DVX_CEPSTRA 12
+
+/* The utterance so far. */
+typedef struct {
+    dvx_frame *frames; /* a ring of the tables' second_pass_frames */
+    uint16_t *columns; /* of the best token after each step */
+    int32_t next;      /* in the ring */
+    int32_t held;      /* frames since the search began; one more than the ring has means too many */
+} dvx_utterance;
+
+void dvx_utterance_place(dvx_utterance *utterance, const dvx_tables *tables, dvx_arena *arena);
+void dvx_utterance_add(dvx_utterance *utterance, const dvx_tables *tables, const dvx_frame *frame);
+/* Frame 0 is the search's first. */
+const dvx_frame *dvx_utterance_frame(const dvx_utterance *utterance, const dvx_tables *tables, int32_t number);
+
+void dvx_warp_apply(const dvx_warp *warp, const dvx_frame *frame, dvx_frame *out);
+/* The pair that brings the frames closest to the templates of their steps' columns. */
+void dvx_warp_estimate(dvx_warp *warp, const dvx_tables *tables, const dvx_utterance *utterance, int32_t steps);
+
+#endif
