@@ -19,6 +19,23 @@ static inline int32_t dvx_mul_q31(int32_t value, int32_t factor)
     return (int32_t)(((int64_t)value * factor + ((int64_t)1 << 30)) >> 31);
 }
 
+#if defined(__ARM_FEATURE_SIMD32) && defined(__GNUC__) && !defined(__ARM_NEON) && !defined(__ARM_FEATURE_MVE) &&      \
+    !defined(DVX_PORTABLE)
+#define DVX_DSP
+#endif
+
+/* The same, for a `value` that can be doubled. */
+static inline int32_t dvx_mul_small_q31(int32_t value, int32_t factor)
+{
+#ifdef DVX_DSP
+    int32_t product;
+    __asm__("smmulr %0, %1, %2" : "=r"(product) : "r"(2 * value), "r"(factor));
+    return product;
+#else
+    return dvx_mul_q31(value, factor);
+#endif
+}
+
 static inline int32_t dvx_min(int32_t a, int32_t b)
 {
     return a < b ? a : b;

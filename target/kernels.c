@@ -7,15 +7,15 @@ typedef struct {
 
 static inline complex32 rotate(complex32 z, int32_t re_q31, int32_t im_q31)
 {
-    const complex32 out = {dvx_mul_q31(z.re, re_q31) - dvx_mul_q31(z.im, im_q31),
-                           dvx_mul_q31(z.re, im_q31) + dvx_mul_q31(z.im, re_q31)};
+    const complex32 out = {dvx_mul_small_q31(z.re, re_q31) - dvx_mul_small_q31(z.im, im_q31),
+                           dvx_mul_small_q31(z.re, im_q31) + dvx_mul_small_q31(z.im, re_q31)};
     return out;
 }
 
 void dvx_window_c(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4)
 {
     for (size_t i = 0; i < DVX_FRAME_SAMPLES; i++)
-        points_q4[i / 2 + i % 2 * DVX_POINTS] = dvx_mul_q31(32 * samples[i + 1] - 31 * samples[i], window_q31[i]);
+        points_q4[i / 2 + i % 2 * DVX_POINTS] = dvx_mul_small_q31(32 * samples[i + 1] - 31 * samples[i], window_q31[i]);
     for (size_t i = DVX_FRAME_SAMPLES / 2; i < DVX_POINTS; i++)
         points_q4[i] = points_q4[i + DVX_POINTS] = 0;
 }
@@ -33,6 +33,7 @@ void dvx_fft_pass_c(const int32_t *in, const int32_t *twiddles_q31, size_t span,
             {rest_ac.re - turned.re, rest_ac.im - turned.im},
         };
         int32_t *place = out + 4 * i - 3 * (i & (span - 1));
+#pragma GCC unroll 4
         for (size_t leg = 0; leg < 4; leg++) {
             if (leg && twiddles_q31) {
                 const int32_t *twiddle = twiddles_q31 + i / 4 * 24 + (leg - 1) * 8 + i % 4;
@@ -65,7 +66,8 @@ void dvx_energies_c(const dvx_tables *tables, const int32_t *bins_q5, int64_t *e
         const int32_t *re = bins_q5 + tables->mel_starts[band], *im = re + DVX_POINTS;
         int64_t sum = 0;
         for (size_t i = 0; i < tables->mel_lengths[band]; i++, weight++)
-            sum += (int64_t)dvx_mul_q31(re[i], *weight) * re[i] + (int64_t)dvx_mul_q31(im[i], *weight) * im[i];
+            sum += (int64_t)dvx_mul_small_q31(re[i], *weight) * re[i] +
+                   (int64_t)dvx_mul_small_q31(im[i], *weight) * im[i];
         energies_q10[band] = sum;
     }
 }

@@ -37,7 +37,8 @@ void dvx_transform_restart(dvx_transform *transform, const dvx_tables *tables)
 static void project(dvx_transform *transform, const dvx_tables *tables)
 {
     int32_t *sums = transform->sums;
-    DVX_KERNEL(dot16)(tables->lda_weights, (const int16_t *)transform->window, window_values(tables), DVX_FEATURES, sums);
+    const int16_t *window = (const int16_t *)transform->window;
+    DVX_KERNEL(dot16)(tables->lda_weights, window, window_values(tables), DVX_FEATURES, sums);
     for (size_t i = 0; i < DVX_FEATURES; i++)
         sums[i] = dvx_shift_round(sums[i], tables->transform_shift) + tables->lda_offsets_q8[i];
 }

@@ -104,3 +104,15 @@ def dashvox(*arguments, status=0, **options):
 
 def json_lines(run):
     return [json.loads(line) for line in run.stdout.splitlines()]
+
+
+def transcribed():
+    lines = (RECORDINGS / "librivox" / "transcription").read_text().splitlines()
+    return CARDS | {path: " ".join(line.split()[1:-2]) for path, line in zip(PROSE, lines, strict=True)}
+
+
+def write_corpus(folder, texts, speaker=lambda path: "driver"):
+    folder.mkdir(exist_ok=True)
+    for name, column in (("wav.scp", str), ("text", texts.get), ("utt2spk", speaker)):
+        (folder / name).write_text("".join(f"u{n} {column(path)}\n" for n, path in enumerate(texts)), "utf-8")
+    return folder

@@ -34,6 +34,8 @@ def read_firmware(path: Path) -> Firmware:
     try:
         elf = ELFFile(io.BytesIO(path.read_bytes()))
         parts = {s["p_paddr"]: s.data() for s in elf.iter_segments("PT_LOAD") if s["p_filesz"]}
+        if boot := elf.get_section_by_name(".boot"):  # stands in for a boot ROM, and is no part of the image
+            del parts[boot["sh_addr"]]
         flash = b""
         for address, data in sorted(parts.items()):
             flash = flash.ljust(address - min(parts), b"\0") + data

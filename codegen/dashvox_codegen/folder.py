@@ -88,9 +88,9 @@ def write_build(
 
 
 def _write_sources(draft: Path, tables: Tables, board: Board, memory_bytes: int, nbest: int) -> None:
-    trees = {"decoder": sources.DECODER, "board": board.folder}
-    for name, tree in (trees | {name: sources.FIRMWARE / name for name in ("apps", "common")}).items():
-        for path in sorted(tree.rglob("*")):
+    trees = [("decoder", sources.DECODER), *(("board", folder) for folder in board.folders)]
+    for name, tree in [*trees, *((name, sources.FIRMWARE / name) for name in ("apps", "common"))]:
+        for path in sorted(tree.glob("*") if name == "board" else tree.rglob("*")):
             if path.suffix in (".c", ".h", ".S", ".ld"):
                 copy = draft / name / path.relative_to(tree)
                 copy.parent.mkdir(parents=True, exist_ok=True)

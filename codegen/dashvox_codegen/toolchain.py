@@ -12,7 +12,9 @@ PACKAGES = {  # of Debian and Ubuntu
     "make": "make",
     "cc": "gcc libc6-dev",
     "arm-none-eabi-gcc": "gcc-arm-none-eabi",
+    "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu",
     "qemu-system-arm": "qemu-system-arm",
+    "qemu-system-aarch64": "qemu-system-arm",
     "espeak-ng": "espeak-ng",
 }
 # What would make a build depend on who runs it.

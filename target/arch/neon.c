@@ -4,35 +4,13 @@
 #ifdef DVX_NEON
 #include <arm_neon.h>
 
-typedef struct {
-    int32x4_t re, im;
-} complex4;
-
-static inline complex4 load(const int32_t *re)
-{
-    const complex4 z = {vld1q_s32(re), vld1q_s32(re + DVX_POINTS)};
-    return z;
-}
-
-static inline void store(int32_t *re, complex4 z)
-{
-    vst1q_s32(re, z.re);
-    vst1q_s32(re + DVX_POINTS, z.im);
-}
-
-static inline complex4 rotate(complex4 z, const int32_t *re_q31, const int32_t *im_q31)
-{
-    const int32x4_t re = vld1q_s32(re_q31), im = vld1q_s32(im_q31);
-    const complex4 out = {vqrdmulhq_s32(z.re, re) - vqrdmulhq_s32(z.im, im),
-                          vqrdmulhq_s32(z.re, im) + vqrdmulhq_s32(z.im, re)};
-    return out;
-}
-
 static inline int32x4_t reversed(int32x4_t values)
 {
     const int32x4_t pairs = vrev64q_s32(values);
     return vextq_s32(pairs, pairs, 2);
 }
+
+#include "lanes.h"
 
 /* The sums of the lanes of four vectors. */
 static inline int32x4_t totals(int32x4_t a, int32x4_t b, int32x4_t c, int32x4_t d)
@@ -75,50 +53,6 @@ void dvx_window_neon(const int16_t *samples, const int32_t *window_q31, int32_t 
     }
     for (; i < DVX_POINTS; i += 4)
         store(points_q4 + i, zero);
-}
-
-void dvx_fft_pass_neon(const int32_t *in, const int32_t *twiddles_q31, size_t span, int32_t *out)
-{
-    for (size_t i = 0; i < 64; i += 4) {
-        const complex4 a = load(in + i), b = load(in + i + 64), c = load(in + i + 128), d = load(in + i + 192);
-        const complex4 sum_ac = {a.re + c.re, a.im + c.im}, sum_bd = {b.re + d.re, b.im + d.im};
-        const complex4 rest_ac = {a.re - c.re, a.im - c.im}, turned = {b.im - d.im, d.re - b.re};
-        const complex4 leg0 = {sum_ac.re + sum_bd.re, sum_ac.im + sum_bd.im};
-        complex4 leg1 = {rest_ac.re + turned.re, rest_ac.im + turned.im};
-        complex4 leg2 = {sum_ac.re - sum_bd.re, sum_ac.im - sum_bd.im};
-        complex4 leg3 = {rest_ac.re - turned.re, rest_ac.im - turned.im};
-        int32_t *place = out + 4 * i - 3 * (i & (span - 1));
-        if (twiddles_q31) {
-            const int32_t *twiddles = twiddles_q31 + 6 * i;
-            leg1 = rotate(leg1, twiddles, twiddles + 4);
-            leg2 = rotate(leg2, twiddles + 8, twiddles + 12);
-            leg3 = rotate(leg3, twiddles + 16, twiddles + 20);
-        }
-        if (span == 1) {
-            const int32x4x4_t re = {{leg0.re, leg1.re, leg2.re, leg3.re}}, im = {{leg0.im, leg1.im, leg2.im, leg3.im}};
-            vst4q_s32(place, re);
-            vst4q_s32(place + DVX_POINTS, im);
-        } else {
-            store(place, leg0);
-            store(place + span, leg1);
-            store(place + 2 * span, leg2);
-            store(place + 3 * span, leg3);
-        }
-    }
-}
-
-void dvx_split_neon(const int32_t *points, const int32_t *twiddles_q31, int32_t *bins)
-{
-    for (size_t i = 0; i < 128; i += 4) {
-        const complex4 low = load(points + 1 + i), backward = load(points + DVX_POINTS - 4 - i);
-        const complex4 high = {reversed(backward.re), reversed(backward.im)};
-        const complex4 even = {low.re + high.re, low.im - high.im}, rest = {low.re - high.re, low.im + high.im};
-        const complex4 odd = rotate(rest, twiddles_q31 + i, twiddles_q31 + 128 + i);
-        const complex4 low_bins = {even.re + odd.re, even.im + odd.im};
-        const complex4 high_bins = {reversed(even.re - odd.re), reversed(odd.im - even.im)};
-        store(bins + 1 + i, low_bins);
-        store(bins + DVX_POINTS - 4 - i, high_bins);
-    }
 }
 
 static inline int64x2_t add_energy(int64x2_t sum, int32x4_t values, int32x4_t weights_q31)
@@ -175,14 +109,6 @@ void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, si
     }
 }
 
-void dvx_rescale_neon(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
-{
-    for (size_t i = 0; i < count; i += 4) {
-        const int32x4_t scaled = vshlq_n_s32(vld1q_s32(sums + i) + vld1q_s32(biases + i), 6);
-        vst1q_s32(sums + i, vqrdmulhq_s32(scaled, vld1q_s32(gains_q25 + i)));
-    }
-}
-
 void dvx_activate_neon(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
 {
     for (size_t i = 0; i < count; i += 8) {
@@ -226,7 +152,8 @@ static inline int32x4_t add_row_squares(int32x4_t sum, const int16x8_t *offsets,
     for (size_t half = 0; half < 2; half++, rows += 32 * vectors) {
         const int32x4_t wide =
             totals(row_products(offsets, rows, vectors), row_products(offsets, rows + 8 * vectors, vectors),
-                   row_products(offsets, rows + 16 * vectors, vectors), row_products(offsets, rows + 24 * vectors, vectors));
+                   row_products(offsets, rows + 16 * vectors, vectors),
+                   row_products(offsets, rows + 24 * vectors, vectors));
         const int16x4_t distances = vmin_s16(vqabs_s16(vqrshrn_n_s32(wide, 15)), vdup_n_s16(DVX_VALUE_LIMIT));
         sum = vmlal_s16(sum, distances, distances);
     }
@@ -258,8 +185,8 @@ void dvx_mix_neon(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *l
         {vld1_u8(log_add_q3), vld1_u8(log_add_q3 + 8), vld1_u8(log_add_q3 + 16), vld1_u8(log_add_q3 + 24)}};
 #endif
     for (size_t i = 0; i < columns; i += 16) {
-        const uint8x16_t term = vqaddq_u8(vld1q_u8(weights_q3 + i), vdupq_n_u8(behind_q3)), sum = vld1q_u8(totals_q3 + i);
-        const uint8x16_t apart = vabdq_u8(term, sum);
+        const uint8x16_t term = vqaddq_u8(vld1q_u8(weights_q3 + i), vdupq_n_u8(behind_q3));
+        const uint8x16_t sum = vld1q_u8(totals_q3 + i), apart = vabdq_u8(term, sum);
 #ifdef __aarch64__
         const uint8x16_t gain = vqtbl2q_u8(table, apart);
 #else

@@ -2,7 +2,18 @@ import json
 import os
 
 import pytest
-from support import CARDS, CARDS_GRAMMAR, PROSE, TEN_OF_CLUBS, dashvox, joined, json_lines, write_grammar, write_wav
+from support import (
+    CARDS,
+    CARDS_GRAMMAR,
+    PROSE,
+    TEN_OF_CLUBS,
+    dashvox,
+    joined,
+    json_lines,
+    write_corpus,
+    write_grammar,
+    write_wav,
+)
 
 from dashvox import read_audio
 
@@ -11,11 +22,7 @@ RECOGNIZE = "recognize", "--grammar", CARDS_GRAMMAR
 
 @pytest.fixture
 def corpus(tmp_path):
-    (tmp_path / "wav.scp").write_text("".join(f"u{n} {path}\n" for n, path in enumerate(CARDS)))
-    texts = ["Ten of hearts.", *list(CARDS.values())[1:]]
-    (tmp_path / "text").write_text("".join(f"u{n} {text}\n" for n, text in enumerate(texts)))
-    (tmp_path / "utt2spk").write_text("u0 a\nu1 a\nu2 b\nu3 b\nu4 b\n")
-    return tmp_path
+    return write_corpus(tmp_path, CARDS | {TEN_OF_CLUBS: "Ten of hearts."}, lambda path: "ab"[path.stem > "002"])
 
 
 def test_json_has_the_fixed_fields_and_a_rejection_is_no_error():

@@ -23,6 +23,8 @@ def doctor() -> None:
     found = {tool: shutil.which(tool) for tool in _NEEDED}
     for tool, path in found.items():
         say(f"ok       {tool}: {path}" if path else f"MISSING  {tool}, for {_NEEDED[tool]}; {remedy(tool)}")
+    wide = shutil.which(tool := "aarch64-linux-gnu-gcc")
+    say(f"ok       {tool}: {wide}" if wide else f"optional {tool}, for --board cortex-a53; {remedy(tool)}")
     torch = importlib.util.find_spec("torch")
     say("ok       PyTorch" if torch else "optional PyTorch, for train --transform net; run: pip install torch")
     say(f"models   {', '.join(built_in_names())}")

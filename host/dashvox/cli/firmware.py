@@ -19,7 +19,7 @@ from dashvox_codegen.folder import open_build
 def build(
     grammar: options.GrammarFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")],
-    board: Annotated[str, typer.Option("--board", help="The board's name.")] = "cortex-a9",
+    board: Annotated[str, typer.Option("--board", help="cortex-a9, -a53, -m7 or -m55, or a board.toml.")] = "cortex-a9",
     model: options.ModelName = None,
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,

@@ -1,0 +1,54 @@
+import shutil
+import subprocess
+
+import pytest
+from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, dashvox, write_wav
+
+from dashvox import DashvoxError
+from dashvox_codegen.boards import find_board
+from dashvox_codegen.elf import read_firmware
+from dashvox_codegen.toolchain import make
+
+KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-m7": "dsp", "cortex-m55": "helium"}
+
+
+@pytest.mark.parametrize("board", KERNELS)
+def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
+    """The net at -O2 and -Os, and the kernels of lda and full covariances."""
+    files = [write_wav(tmp_path / f"{name}.wav", EXTREMES[name][:4000]) for name in ("square", "loudest noise")]
+    small = shutil.copytree(builds("net", board), tmp_path / "small")
+    make(small, "-B", "OPTIMISE=-Os")
+    for folder in (builds("net", board), small, builds("full", board)):
+        assert "Bit-exact" in dashvox("verify", folder, TEN_OF_CLUBS, *files).stdout
+        assert f"dvx_dot8_{KERNELS[board]}" in read_firmware(folder / "firmware.elf").symbols
+
+
+def test_the_cortex_m7_uses_no_fpu(builds):
+    listing = subprocess.check_output(["arm-none-eabi-objdump", "-d", builds("net", "cortex-m7") / "firmware.elf"])
+    assert b"\tsmlad\t" in listing and b"\tv" not in listing
+
+
+def test_a_board_of_the_users_own(tmp_path):
+    (tmp_path / "board.toml").write_text('like = "cortex-m7"\nflags = ["-mcpu=cortex-m4", "-mthumb"]\n')
+    memory = "MEMORY { FLASH (rx) : ORIGIN = 0, LENGTH = 2M  RAM (rw) : ORIGIN = 0x20100000, LENGTH = 512K }"
+    (tmp_path / "link.ld").write_text(f"{memory}\nINCLUDE sections.ld\n")
+    dashvox("build", "--grammar", CARDS_GRAMMAR, "--board", tmp_path / "board.toml", "-o", tmp_path / "out")
+    assert "20100000" in (tmp_path / "out/firmware.map").read_text()
+    assert "ten of clubs" in dashvox("run", tmp_path / "out", TEN_OF_CLUBS).stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("like = ", "not readable TOML"),
+        ('like = "z80"', "is no board"),
+        ('flag = ["-O3"]', "is no setting"),
+        ('flags = "-O3"', "a list of strings"),
+        ('flags = ["$(shell true)"]', "make would act on"),
+        ('description = "mine"', "has no toolchain"),
+    ],
+)
+def test_a_bad_description_is_named(tmp_path, text, message):
+    (tmp_path / "board.toml").write_text(text)
+    with pytest.raises(DashvoxError, match=f"board.toml: .*{message}"):
+        find_board(str(tmp_path))

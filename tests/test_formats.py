@@ -1,0 +1,62 @@
+"""What users stored must open in every later release. The fixtures are never rewritten; a new version adds one."""
+
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from support import FIXTURES, TEN_OF_CLUBS, write_grammar
+
+from dashvox import DashvoxError, Listening, Recognizer, Stream, _bridge, read_audio
+from dashvox.modelfile import load_model
+from dashvox.verification import reference_trace
+from dashvox_codegen.folder import open_build
+from dashvox_codegen.image import unpack_image
+
+RULES = "public <play> = (ten | seven) {rank} of (clubs | hearts) {suit};"
+
+
+@pytest.mark.parametrize("name", ["lda-v1.dvm", "net-v1.dvm"])
+def test_models_of_version_1(name):
+    stored = json.loads((FIXTURES / "expected.json").read_text())[name]
+    model = load_model(FIXTURES / name)
+    assert model.identity() == stored["identity"] and model.templates and model.calibration.sentence[0]
+    assert model.features(read_audio(TEN_OF_CLUBS))[15] == pytest.approx(np.array(stored["features"]), abs=0.01)
+
+
+def test_a_profile_of_version_1(tmp_path):
+    recognizer = Recognizer(
+        write_grammar(tmp_path, RULES), model=FIXTURES / "lda-v1.dvm", profile=FIXTURES / "v1.profile"
+    )
+    assert recognizer.recognize(TEN_OF_CLUBS).text == "ten of clubs"
+    assert recognizer.stream().save_profile() == (FIXTURES / "v1.profile").read_bytes()
+
+
+def test_a_build_and_table_image_of_version_1():
+    image, samples = (FIXTURES / "build-v1/tables.bin").read_bytes(), read_audio(TEN_OF_CLUBS)
+    (result,) = Stream(_bridge.Image(image), Listening()).decode(samples)
+    assert result.slots == {"rank": "ten", "suit": "clubs"}
+    assert reference_trace(open_build(FIXTURES / "build-v1").tables(), samples, Listening()).results == [result]
+
+
+def test_a_damaged_or_newer_image_is_refused():
+    image = (FIXTURES / "build-v1/tables.bin").read_bytes()
+    flipped, newer = image[:900] + bytes([image[900] ^ 1]) + image[901:], image[:4] + b"\x63" + image[5:]
+    for data, message in ((image[:-1], "damaged"), (flipped, "damaged"), (newer, "format")):
+        for read in (_bridge.Image, unpack_image):
+            with pytest.raises((ValueError, DashvoxError), match=message):
+                read(data)
+
+
+def test_a_damaged_or_newer_model_is_refused(tmp_path):
+    data = (FIXTURES / "lda-v1.dvm").read_bytes()
+    (tmp_path / "cut.dvm").write_bytes(data[: len(data) // 2])
+    with pytest.raises(DashvoxError, match=r"cut\.dvm: is damaged"):
+        load_model(tmp_path / "cut.dvm")
+    header = io.BytesIO()
+    np.save(header, np.frombuffer(b'{"format": "dashvox-model", "version": 99}', np.uint8))
+    with zipfile.ZipFile(tmp_path / "new.dvm", "w") as archive:
+        archive.writestr("header.npy", header.getvalue())
+    with pytest.raises(DashvoxError, match="upgrade Dashvox"):
+        load_model(tmp_path / "new.dvm")
