@@ -33,6 +33,7 @@ def test_lists_as_people_save_them(tmp_path, name, text):
     [
         ("name,language\nKöln,German\n", ":2: 'German' is no language"),
         ("name,weight\nKöln,much\n", ":2: 'much' is no weight"),
+        ("name;weight\nKöln;1.200\n", ":2: the weight '1.200' can be read two ways; write 1200 or 1.2000"),
         ("name,value\n,7\n", ":2: has no name"),
         ("name,value\nKöln,1\nWashington, D.C.,2\n", ":3: has more cells"),
         ('name,value\n"Köln,7\nBonn,8\n', ":2: is not valid CSV"),

@@ -101,10 +101,17 @@ def _name(columns: Sequence[str], cells: Sequence[str], place: str) -> Name:
             f"{place}: '{row['language']}' is no language; write a code such as de, "
             f"or name the columns in a title row ({', '.join(COLUMNS)})"
         )
+    return Name(row["name"], language, row["pronunciation"], row["value"], _weight(row["weight"], place), place)
+
+
+def _weight(text: str, place: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        whole, decimal = re.sub(r"\D", "", text), float(text.replace(",", "."))
+        raise DashvoxError(f"{place}: the weight '{text}' can be read two ways; write {whole} or {decimal:.4f}")
     try:
-        weight = float(row["weight"].replace(",", ".") or 1)
+        weight = float(text.replace(",", ".") or 1)
     except ValueError:
         weight = math.nan
     if not 0 <= weight < math.inf:
-        raise DashvoxError(f"{place}: '{row['weight']}' is no weight; write a number of 0 or more")
-    return Name(row["name"], language, row["pronunciation"], row["value"], weight, place)
+        raise DashvoxError(f"{place}: '{text}' is no weight; write a number of 0 or more, with no thousands marks")
+    return weight
