@@ -13,10 +13,11 @@ import numpy as np
 
 from dashvox import Listening, Result, Stream, read_audio
 from dashvox.arrays import Array
-from dashvox.compiler import compile_grammar
+from dashvox.compiler import Compiled, compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammar
 from dashvox.model import Model
+from dashvox_codegen.schema import Tables
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -47,24 +48,40 @@ def points(task: str, pairs: Iterable[tuple[Any, Result]]) -> tuple[int, int]:
     return int(earned), int(offered)
 
 
-def accuracies(model: Model, tasks: Sequence[str], lexicons: Sequence[Path] = ()) -> list[float]:
+def compiled(model: Model, task: str, lexicons: Sequence[Path] = ()) -> Compiled:
+    return compile_grammar(model, load_grammar(grammar_of(task)), lexicons)
+
+
+def decoded(tables: Tables, task: str) -> list[tuple[Any, Result]]:
+    image = open_tables(tables)
+    return [(truth, next(Stream(image, Listening()).decode(samples))) for samples, truth in recordings(task)]
+
+
+def accuracy(tables: Tables, task: str) -> float:
     """The scorer's column "right"."""
-    grammars = set(map(grammar_of, tasks))
-    images = {path: open_tables(compile_grammar(model, load_grammar(path), lexicons).tables) for path in grammars}
-    scores = []
-    for task in tasks:
-        image = images[grammar_of(task)]
-        earned, offered = points(task, ((t, next(Stream(image, Listening()).decode(x))) for x, t in recordings(task)))
-        scores.append(100 * earned / offered)
-    return scores
+    earned, offered = points(task, decoded(tables, task))
+    return 100 * earned / offered
 
 
-def with_interval(errors: int, total: int) -> str:
+def accuracies(model: Model, tasks: Sequence[str]) -> list[float]:
+    return [accuracy(compiled(model, task).tables, task) for task in tasks]
+
+
+def errors(task: str, pairs: Iterable[tuple[Any, Result]]) -> str:
+    earned, offered = points(task, pairs)
+    return with_interval(offered - earned, offered)
+
+
+def error_cells(model: Model, tasks: Sequence[str], lexicons: Sequence[Path] = ()) -> list[str]:
+    return [errors(task, decoded(compiled(model, task, lexicons).tables, task)) for task in tasks]
+
+
+def with_interval(count: int, total: int) -> str:
     """A count of errors, with Wilson's 95% interval in per cent."""
-    share, spread = errors / total, 1.96**2 / total
-    half = math.sqrt(spread * max(share * (1 - share), 0) + spread**2 / 4)
+    share, spread = min(count / total, 1), 1.96**2 / total
+    half = math.sqrt(spread * share * (1 - share) + spread**2 / 4)
     low, high = (100 * (share + spread / 2 + sign * half) / (1 + spread) for sign in (-1, 1))
-    return f"{errors} ({low:.0f}–{high:.0f}%)"
+    return f"{count} ({low:.0f}–{high:.0f}%)"
 
 
 def row(*cells: object) -> None:

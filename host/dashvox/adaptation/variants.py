@@ -12,10 +12,12 @@ from dashvox.adaptation.clustering import Segments
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.arrays import Array
+from dashvox.grammar.wordgraph import Word
 from dashvox.ipa import Pronunciation
 from dashvox.model import Model
 from dashvox.phones import as_ipa
 
+Pronunciations = dict[Word, list[Pronunciation]]
 WORD_BEGINNING, WORD_END = "WB", "WE"
 _LEAST_OCCURRENCES = 10  # of a phone in a context, for a mapping to count
 
@@ -26,7 +28,7 @@ class Mapping(NamedTuple):
     right: str
     heard_as: str
     share: float  # of the phone's occurrences in this context
-    count: int
+    times: int
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,15 @@ def with_variants(pronunciations: Sequence[Pronunciation], mappings: Sequence[Ma
         if mapping[:3] == context
     ]
     return list(dict.fromkeys([*pronunciations, *variants]))
+
+
+def varied_words(plain: Pronunciations, mappings: Sequence[Mapping]) -> Pronunciations:
+    """Only the words that gain a variant."""
+    return {word: more for word, own in plain.items() if (more := with_variants(own, mappings)) != own}
+
+
+def lexicon_text(words: Pronunciations) -> str:
+    return "".join(f"{word.text}\t{' '.join(phones)}\n" for word, variants in words.items() for phones in variants)
 
 
 def _words(aligned: Aligned, shape: tuple[int, ...]) -> list[list[tuple[int, slice]]]:

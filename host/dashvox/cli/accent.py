@@ -62,7 +62,7 @@ def scores(
     found = score_phones(aligner.model, language, takes)
     for phone, score in sorted(found.by_phone.items(), key=lambda item: -item[1]):
         own = [mapping for mapping in found.mappings if mapping.phone == phone][:3]
-        heard = "; ".join(f"{m.share:.0%} {m.heard_as} in {m.left} - {m.right} ({m.count})" for m in own)
+        heard = "; ".join(f"{m.share:.0%} {m.heard_as} in {m.left} - {m.right} ({m.times})" for m in own)
         say(f"{phone:4}{score:8.4f}  {heard}")
 
 
@@ -78,17 +78,14 @@ def lexicon(
     lexicons: options.Lexicons = None,
 ) -> None:
     """Write a lexicon of a grammar's words, with the variants that this accent calls for."""
-    from dashvox.adaptation.variants import score_phones, with_variants
+    from dashvox.adaptation.variants import lexicon_text, score_phones, varied_words
     from dashvox.cli.speech import aligned_speech
 
     words = [word for word in load_grammar(grammar).vocabulary() if word.language == language]
     aligner, takes = aligned_speech(model, data, language, lexicons)
     mappings = score_phones(aligner.model, language, takes).passing(least_score, least_share)
     plain = look_up(words, read_lexicons(lexicons or ())).pronunciations
-    varied = {word: with_variants(phones, mappings) for word, phones in plain.items()}
-    lines = [
-        f"{word.text}\t{' '.join(phones)}\n" for word in plain if varied[word] != plain[word] for phones in varied[word]
-    ]
+    varied = varied_words(plain, mappings)
     with atomic_file(output) as file:
-        file.write("".join(lines).encode())
-    say(f"{output}: {len(mappings)} mappings gave {sum(len(varied[w]) - len(plain[w]) for w in plain)} variants")
+        file.write(lexicon_text(varied).encode())
+    say(f"{output}: {len(mappings)} mappings gave {sum(len(varied[w]) - len(plain[w]) for w in varied)} variants")
