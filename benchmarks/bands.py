@@ -1,6 +1,7 @@
 """Raab and others' grid of band weights, as plots, and a joint search that is scored on other speakers."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -30,7 +31,7 @@ def grid(model: Model) -> Array:
         for band, place in np.ndindex(*scores.shape[1:]):
             if WEIGHTS[place] != 1:
                 changed = weigh_bands(model, np.where(np.arange(frontend.BANDS) == band, WEIGHTS[place], 1.0))
-                own = transform_tables(changed.transform) | {"gaussian_scales_q15": np.zeros(0)}
+                own: dict[str, Any] = transform_tables(changed.transform) | {"gaussian_scales_q15": np.zeros(0)}
                 scores[number, band, place] = accuracy(replace(tables, **own | codebook_tables(changed.codebook)), task)
     return scores
 

@@ -181,10 +181,36 @@ static bool adaptation_is_sound(const dvx_tables *t)
             t->template_precisions_q12_count == cells);
 }
 
+static bool tying_is_sound(const dvx_tables *t)
+{
+    const size_t phones = (size_t)t->contact_phones;
+    bool sound = phones && t->contact_positions >= 2 && t->phone_numbers_count == t->phone_names_count &&
+                 t->tying_rows_count == (size_t)t->contact_positions * phones * phones &&
+                 all_below(t->phone_names, t->phone_names_count, t->strings_count);
+    for (size_t i = 0; sound && i < t->phone_numbers_count; i++)
+        sound = t->phone_numbers[i] < phones;
+    for (size_t i = 0; sound && i < t->tying_rows_count; i++)
+        sound = (t->tying_rows[i] + (size_t)1) * phones <= t->tying_columns_count;
+    for (size_t i = 0; sound && i < t->tying_columns_count; i++)
+        sound = t->tying_columns[i] < t->columns;
+    return sound;
+}
+
+static bool contacts_are_sound(const dvx_tables *t)
+{
+    const size_t sites = t->contact_labels_count, entries = t->contact_sources_count, nodes = t->node_columns_count;
+    return !sites || (t->contact_exits_count == sites && t->contact_entries_count == entries &&
+                      t->pause_nodes <= t->boundary_nodes && (size_t)t->boundary_nodes <= nodes &&
+                      all_below(t->contact_labels, sites, t->label_words_count) &&
+                      all_below(t->contact_exits, sites, nodes) && all_below(t->contact_sources, entries, nodes) &&
+                      all_below(t->contact_entries, entries, sites << DVX_ARC_COST_BITS) && tying_is_sound(t));
+}
+
 bool dvx_tables_are_sound(const dvx_tables *t)
 {
     return values_are_in_range(t) && front_end_is_sound(t) && t->stride <= t->window_frames &&
            (t->layer_outputs_count ? network_is_sound(t) : lda_is_sound(t)) && scorer_is_sound(t) &&
            graph_is_sound(t) && labels_are_sound(t) && t->word_weights_q8_count == DVX_WORD_MEASURES &&
-           t->sentence_weights_q8_count == DVX_SENTENCE_MEASURES && t->logistic_count == 256 && adaptation_is_sound(t);
+           t->sentence_weights_q8_count == DVX_SENTENCE_MEASURES && t->logistic_count == 256 &&
+           adaptation_is_sound(t) && contacts_are_sound(t);
 }

@@ -39,7 +39,9 @@ typedef enum {
     DVX_NO_ROOM = -2,      /* the memory given is too small */
     DVX_DAMAGED = -3,      /* stored data fails its checksum or its checks */
     DVX_TOO_NEW = -4,      /* stored data has a later format than this decoder */
-    DVX_WRONG_MODEL = -5   /* the profile was made for another model */
+    DVX_WRONG_MODEL = -5,  /* the profile was made for another model */
+    DVX_FULL = -6,         /* the memory holds no more contacts */
+    DVX_BAD_CONTACT = -7   /* a name or its phones are empty or too long, or a phone is unknown */
 } dvx_status;
 
 /* A sentence in English that says what a status means. */
@@ -103,6 +105,26 @@ dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t si
 
 /* Forgets the driver. What remains is the profile that the tables were built with, if any. */
 dvx_status dvx_reset_profile(dvx_decoder *decoder);
+
+/* ---- Contacts, for tables that were built with --reserve ---- */
+
+#define DVX_CONTACT_NAME_BYTES 95
+#define DVX_CONTACT_PHONES 64
+
+typedef struct {
+    const char *name;   /* UTF-8; what results report. Give it twice for two pronunciations. */
+    const char *phones; /* parted by spaces, such as "AE1 N AH0"; manifest.json lists them */
+} dvx_contact;
+
+/* Bytes that dvx_fill_contacts needs for all of these; 0 if an argument or a contact is bad. */
+size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, size_t count);
+
+/* Makes tables in `memory`, at any alignment, whose reserved slot holds the contacts. It stops at DVX_FULL or
+ * DVX_BAD_CONTACT; either way `*filled` is usable, and holds the first `*taken`. `taken` may be null.
+ * Pass `*filled` to dvx_init, which needs no more memory for it than for `tables`. The contacts are copied.
+ * To change them, fill the original tables again, and start the decoder again. */
+dvx_status dvx_fill_contacts(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
+                             const dvx_contact *contacts, size_t count, size_t *taken);
 
 /* ---- Results. All strings are UTF-8. ---- */
 

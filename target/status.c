@@ -16,6 +16,10 @@ const char *dvx_status_text(dvx_status status)
         return "the data is damaged";
     case DVX_WRONG_MODEL:
         return "the profile was made for another model";
+    case DVX_FULL:
+        return "the memory holds no more contacts";
+    case DVX_BAD_CONTACT:
+        return "a contact's name or phones are empty or too long, or a phone is unknown";
     case DVX_TOO_NEW:
         return "the data has a later format than this decoder";
     }

@@ -136,6 +136,26 @@ struct dvx_tables {
     size_t template_means_q6_count;
     const uint16_t *template_precisions_q12; /* [column][12] one over their variances */
     size_t template_precisions_q12_count;
+    const uint32_t *contact_labels; /* [site] a place where a contact may be said: its marks; empty for none */
+    size_t contact_labels_count;
+    const uint32_t *contact_exits; /* [site] the node whose arcs follow a contact */
+    size_t contact_exits_count;
+    const uint32_t *contact_sources; /* [entry] the nodes that a contact may follow, rising */
+    size_t contact_sources_count;
+    const uint32_t *contact_entries; /* [entry] site << 10 | cost */
+    size_t contact_entries_count;
+    int32_t contact_positions; /* nodes per phone */
+    int32_t contact_phones; /* of the contacts' language, with the pause */
+    int32_t contact_skips; /* 1 if a phone's last node may be skipped */
+    int32_t contact_skip_q3; /* what that costs */
+    const uint32_t *phone_names; /* [name] offset in strings */
+    size_t phone_names_count;
+    const uint8_t *phone_numbers; /* [name] */
+    size_t phone_numbers_count;
+    const uint16_t *tying_rows; /* [position][left phone][centre phone] a row of tying_columns */
+    size_t tying_rows_count;
+    const uint16_t *tying_columns; /* [row][right phone] */
+    size_t tying_columns_count;
 };
 
 /* X(name, lowest, highest), in the order of an image. */
@@ -167,7 +187,11 @@ struct dvx_tables {
     X(speech_floor_q3, 0, 255) \
     X(speech_span_q3, 1, 255) \
     X(model_id, 0, 2147483647) \
-    X(second_pass_frames, 0, 2000)
+    X(second_pass_frames, 0, 2000) \
+    X(contact_positions, 0, 8) \
+    X(contact_phones, 0, 255) \
+    X(contact_skips, 0, 1) \
+    X(contact_skip_q3, 0, 1023)
 
 /* X(name, type, width for a tracer, lowest, highest), in the order of an image. */
 #define DVX_ARRAYS(X) \
@@ -214,6 +238,14 @@ struct dvx_tables {
     X(warp_places_q8, int16_t, -2, 0, 7936) \
     X(dct_q14, int16_t, -2, -4096, 4096) \
     X(template_means_q6, int16_t, -2, -32768, 32767) \
-    X(template_precisions_q12, uint16_t, 2, 1, 65535)
+    X(template_precisions_q12, uint16_t, 2, 1, 65535) \
+    X(contact_labels, uint32_t, 4, 0, 4294967295) \
+    X(contact_exits, uint32_t, 4, 0, 4294967295) \
+    X(contact_sources, uint32_t, 4, 0, 4294967295) \
+    X(contact_entries, uint32_t, 4, 0, 4294967295) \
+    X(phone_names, uint32_t, 4, 0, 4294967295) \
+    X(phone_numbers, uint8_t, 1, 1, 255) \
+    X(tying_rows, uint16_t, 2, 0, 65535) \
+    X(tying_columns, uint16_t, 2, 0, 65535)
 
 #endif

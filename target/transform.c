@@ -92,7 +92,10 @@ static bool append(dvx_transform *transform, const dvx_tables *tables, const dvx
     transform->window[transform->filled++] = *frame;
     if (transform->filled < tables->window_frames)
         return false;
-    (tables->layer_outputs_count ? run_network : project)(transform, tables);
+    if (tables->layer_outputs_count)
+        run_network(transform, tables);
+    else
+        project(transform, tables);
     transform->filled -= tables->stride;
     for (int32_t i = 0; i < transform->filled; i++)
         transform->window[i] = transform->window[i + tables->stride];

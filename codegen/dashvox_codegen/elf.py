@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +23,7 @@ _FLOAT_HELPER = re.compile(
 class Firmware:
     flash: bytes  # as in firmware.bin
     ram_bytes: int  # data, bss and stack
+    variables: dict[str, int]  # bytes of each in RAM, and of the stack
     symbols: list[str]
     functions: list[tuple[int, str]]  # by address
 
@@ -41,10 +43,15 @@ def read_firmware(path: Path) -> Firmware:
             flash = flash.ljust(address - min(parts), b"\0") + data
         writable = SH_FLAGS.SHF_WRITE | SH_FLAGS.SHF_ALLOC
         ram_bytes = sum(s["sh_size"] for s in elf.iter_sections() if s["sh_flags"] & writable == writable)
+        in_ram = {n for n, s in enumerate(elf.iter_sections()) if s["sh_flags"] & writable == writable}
+        stack = elf.get_section_by_name(".stack")
         symbols = [x for s in elf.iter_sections() if isinstance(s, SymbolTableSection) for x in s.iter_symbols()]
     except OSError as error:
         raise CodegenError(f"{path}: cannot be read ({error.strerror}); run 'dashvox build' again") from error
     except (ELFError, ValueError, OverflowError, MemoryError) as error:
         raise CodegenError(f"{path}: is damaged; run 'dashvox build' again") from error
     functions = sorted((s["st_value"] & ~1, s.name) for s in symbols if s["st_info"]["type"] == "STT_FUNC")
-    return Firmware(flash, ram_bytes, [symbol.name for symbol in symbols], functions)
+    variables = Counter({"stack": stack["sh_size"] if stack else 0})
+    for symbol in symbols:
+        variables[symbol.name.partition(".")[0]] += symbol["st_size"] * (symbol["st_shndx"] in in_ram)
+    return Firmware(flash, ram_bytes, dict(+variables), [symbol.name for symbol in symbols], functions)

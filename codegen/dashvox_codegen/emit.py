@@ -1,13 +1,15 @@
 """Renders the templates. Run as a module, it prints the decoder's tables.h."""
 
 import string
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from dashvox_codegen import schema
-from dashvox_codegen.schema import SPECS, Array, Tables
+from dashvox_codegen.schema import ARRAYS, SPECS, Array, Spec, Tables
 
 _PLAIN = frozenset((string.ascii_letters + string.digits + " -_.:").encode())
 
@@ -22,8 +24,26 @@ def layout_header() -> str:
     return render("tables.h", specs=SPECS, constants=constants, mark_kinds=schema.MARK_KINDS)
 
 
-def tables_source(tables: Tables) -> str:
-    return render("dashvox_tables.c", fields=[(spec, getattr(tables, spec.name)) for spec in SPECS])
+def tables_source(grammars: Sequence[Tables]) -> str:
+    arrays = distinct_arrays(grammars)
+
+    def field(tables: Tables, spec: Spec) -> tuple[Spec, Array, str | None]:
+        values = getattr(tables, spec.name)
+        equal = (name for name, own, stored in arrays if own == spec and np.array_equal(stored, values))
+        return spec, values, next(equal, None)
+
+    return render("dashvox_tables.c", arrays=arrays, grammars=[[field(t, spec) for spec in SPECS] for t in grammars])
+
+
+def distinct_arrays(grammars: Sequence[Tables]) -> list[tuple[str, Spec, Array]]:
+    """With their names in C. What grammars have in common is stored once."""
+    found: dict[tuple[Spec, bytes], tuple[str, Spec, Array]] = {}
+    for number, tables in enumerate(grammars, 1):
+        for spec in ARRAYS:
+            if len(values := getattr(tables, spec.name)):
+                name = f"{spec.name}_{number}" if number > 1 else spec.name
+                found.setdefault((spec, values.tobytes()), (name, spec, values))
+    return list(found.values())
 
 
 def _numbers(values: Array) -> str:

@@ -1,25 +1,54 @@
 """The output folder of a build: sources that build by themselves, the firmware, and a manifest."""
 
 import json
+import re
 import shutil
 import signal
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dashvox_codegen import sources
 from dashvox_codegen.boards import Board
 from dashvox_codegen.elf import read_firmware
-from dashvox_codegen.emit import render, tables_source
+from dashvox_codegen.emit import distinct_arrays, render, tables_source
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.image import pack_image, unpack_image
 from dashvox_codegen.schema import Tables
+from dashvox_codegen.stack import worst_stack_bytes
 from dashvox_codegen.toolchain import make, require
 
 FORMAT = "dashvox-build"
 VERSION = 1
+
+
+class Room(NamedTuple):
+    """The memory that the applications set aside."""
+
+    nbest: int
+    decoder_bytes: int
+    contacts: int = 0
+    contact_bytes: int = 0
+
+
+class OverBudget(CodegenError):
+    def __init__(self, flash_excess: int, ram_excess: int) -> None:
+        super().__init__("the firmware is larger than was allowed; allow more")
+        self.flash_excess, self.ram_excess = flash_excess, ram_excess
+
+
+class Budget(NamedTuple):
+    """For firmware.elf, in bytes."""
+
+    flash: int | None = None
+    ram: int | None = None
+
+    def check(self, manifest: Mapping[str, Any]) -> None:
+        pairs = (manifest["flash_bytes"], self.flash), (manifest["ram_bytes"], self.ram)
+        if any(excesses := [0 if most is None else max(used - most, 0) for used, most in pairs]):
+            raise OverBudget(*excesses)
 
 
 @dataclass(frozen=True)
@@ -31,8 +60,17 @@ class Build:
     def elf(self) -> Path:
         return self.folder / "firmware.elf"
 
-    def tables(self) -> Tables:
-        path = self.folder / "tables.bin"
+    @property
+    def grammars(self) -> list[str]:
+        return list(self.manifest["grammars"])
+
+    def grammar_number(self, name: str | None) -> int:
+        if name is not None and name not in self.grammars:
+            raise CodegenError(f"{self.folder}: has no grammar '{name}'; choose one of: {', '.join(self.grammars)}")
+        return 0 if name is None else self.grammars.index(name)
+
+    def tables(self, grammar: int = 0) -> Tables:
+        path = self.folder / _image_name(grammar)
         try:
             return unpack_image(path.read_bytes())
         except OSError as error:
@@ -45,7 +83,8 @@ def open_build(folder: Path) -> Build:
     path = folder / "manifest.json"
     try:
         manifest = json.loads(path.read_bytes())
-        if manifest["format"] != FORMAT or not all(isinstance(part, str) for part in manifest["emulator"]):
+        texts = [*manifest["emulator"], *manifest["grammars"]]
+        if manifest["format"] != FORMAT or not manifest["grammars"] or not all(isinstance(t, str) for t in texts):
             raise ValueError(manifest["format"])
         if manifest["version"] > VERSION:
             raise CodegenError(f"{path}: was written by a later Dashvox; upgrade Dashvox")
@@ -57,7 +96,7 @@ def open_build(folder: Path) -> Build:
 
 
 def write_build(
-    folder: Path, tables: Tables, board: Board, memory_bytes: int, nbest: int, notes: Mapping[str, Any]
+    folder: Path, grammars: Mapping[str, Tables], board: Board, room: Room, budget: Budget, notes: Mapping[str, Any]
 ) -> Build:
     """Nothing in `folder` changes until all is built. Files of other names stay. `notes` go into the manifest."""
     require("make", f"{board.toolchain}gcc")
@@ -65,21 +104,25 @@ def write_build(
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".dashvox-", dir=folder if folder.is_dir() else folder.parent) as name:
             draft = Path(name) / "new"
-            _write_sources(draft, tables, board, memory_bytes, nbest)
+            _write_sources(draft, list(grammars.values()), board, room)
             _refuse_to_overwrite(folder, draft)
             make(draft)
-            shutil.rmtree(draft / "obj")
+            has_uart = (draft / "head-unit.elf").exists()
             manifest = {
                 "format": FORMAT,
                 "version": VERSION,
                 "board": board.name,
                 "emulator": board.emulator,
-                **_checked_sizes(draft / "firmware.elf"),
-                "decoder_memory_bytes": memory_bytes,
-                "nbest": nbest,
-                "table_bytes": tables.sizes(),
+                "grammars": list(grammars),
+                **_checked_sizes(draft, "firmware"),
+                "head_unit": _checked_sizes(draft, "head-unit") if has_uart else None,
+                "decoder_memory_bytes": room.decoder_bytes,
+                "nbest": room.nbest,
+                "table_bytes": {name: values.nbytes for name, _, values in distinct_arrays(list(grammars.values()))},
                 **notes,
             }
+            budget.check(manifest)
+            shutil.rmtree(draft / "obj")
             (draft / "manifest.json").write_text(json.dumps(manifest, indent=2, ensure_ascii=False) + "\n", "utf-8")
             _move_into(folder, draft, Path(name) / "old")
     except OSError as error:
@@ -87,7 +130,11 @@ def write_build(
     return Build(folder, manifest)
 
 
-def _write_sources(draft: Path, tables: Tables, board: Board, memory_bytes: int, nbest: int) -> None:
+def _image_name(grammar: int) -> str:
+    return f"tables-{grammar + 1}.bin" if grammar else "tables.bin"
+
+
+def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room) -> None:
     trees = [("decoder", sources.DECODER), *(("board", folder) for folder in board.folders)]
     for name, tree in [*trees, *((name, sources.FIRMWARE / name) for name in ("apps", "common"))]:
         for path in sorted(tree.glob("*") if name == "board" else tree.rglob("*")):
@@ -95,16 +142,19 @@ def _write_sources(draft: Path, tables: Tables, board: Board, memory_bytes: int,
                 copy = draft / name / path.relative_to(tree)
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(path, copy)
-    for name in ("Makefile", "README.md", "dashvox_tables.h"):
-        (draft / name).write_text(render(name, board=board, memory_bytes=memory_bytes, nbest=nbest), "utf-8")
-    (draft / "dashvox_tables.c").write_text(tables_source(tables), "utf-8")
-    (draft / "tables.bin").write_bytes(pack_image(tables))
+    for name in ("Makefile", "CMakeLists.txt", "README.md", "dashvox_tables.h"):
+        (draft / name).write_text(render(name, board=board, room=room, count=len(grammars)), "utf-8")
+    (draft / "dashvox_tables.c").write_text(tables_source(grammars), "utf-8")
+    for number, tables in enumerate(grammars):
+        (draft / _image_name(number)).write_bytes(pack_image(tables))
 
 
 def _refuse_to_overwrite(folder: Path, draft: Path) -> None:
     names = sorted(path.name for path in draft.iterdir())
     if taken := [
-        name for name in [*names, "manifest.json", "firmware.elf", "firmware.bin"] if (folder / name).exists()
+        name
+        for name in [*names, "manifest.json", "firmware.elf", "firmware.bin", "head-unit.elf"]
+        if (folder / name).exists()
     ]:
         try:
             open_build(folder)
@@ -114,11 +164,16 @@ def _refuse_to_overwrite(folder: Path, draft: Path) -> None:
             ) from None
 
 
-def _checked_sizes(elf: Path) -> dict[str, int]:
-    firmware = read_firmware(elf)
+def _checked_sizes(draft: Path, image: str) -> dict[str, Any]:
+    firmware = read_firmware(draft / f"{image}.elf")
     if forbidden := firmware.forbidden_symbols():
         raise CodegenError(f"the firmware links {', '.join(forbidden)}; remove the heap or floating-point use")
-    return {"flash_bytes": len(firmware.flash), "ram_bytes": firmware.ram_bytes}
+    objects = re.findall(r"(?m)^LOAD (\S+\.c)\.o$", (draft / f"{image}.map").read_text("utf-8"))
+    stack = worst_stack_bytes(draft / f"{name}.ci" for name in objects)
+    if stack > firmware.variables["stack"]:
+        raise CodegenError(f"the {image} may use {stack} bytes of stack; raise STACK_BYTES in the linker script")
+    sizes = {"flash_bytes": len(firmware.flash), "ram_bytes": firmware.ram_bytes, "worst_stack_bytes": stack}
+    return sizes | {"variable_bytes": firmware.variables}
 
 
 def _move_into(folder: Path, draft: Path, bin_: Path) -> None:
@@ -127,6 +182,9 @@ def _move_into(folder: Path, draft: Path, bin_: Path) -> None:
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
     try:
         folder.mkdir(exist_ok=True)
+        for stale in [*folder.glob("tables-[0-9]*.bin"), *folder.glob("head-unit.*")]:
+            if re.fullmatch(r"tables-\d+\.bin|head-unit\.(elf|bin|hex|map)", stale.name):
+                stale.rename(bin_ / stale.name)
         for path in sorted(draft.iterdir()):
             if (folder / path.name).exists():
                 (folder / path.name).rename(bin_ / path.name)

@@ -20,6 +20,7 @@ MOST_TOKENS = 16_000
 ARC_COST_BITS = 10
 MOST_NODES = 1 << (32 - ARC_COST_BITS)
 NO_ENDING = 0xFFFF
+CONTACT_NAME_BYTES, CONTACT_PHONES = 95, 64  # as in dashvox.h
 MarkKind = Literal["intent", "begin", "end", "wake"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 
@@ -43,7 +44,7 @@ class Spec(NamedTuple):
 
 
 def _scalar(low: int, high: int, doc: str) -> Any:
-    return field(metadata={"spec": (None, low, high, doc)})
+    return field(default=0, metadata={"spec": (None, low, high, doc)})
 
 
 def _array(dtype: str, doc: str, low: int | None = None, high: int | None = None) -> Any:
@@ -137,6 +138,19 @@ class Tables:
     template_means_q6: Array = _array("int16", "[column][12] cepstra")
     template_precisions_q12: Array = _array("uint16", "[column][12] one over their variances", 1)
 
+    contact_labels: Array = _array("uint32", "[site] a place where a contact may be said: its marks; empty for none")
+    contact_exits: Array = _array("uint32", "[site] the node whose arcs follow a contact")
+    contact_sources: Array = _array("uint32", "[entry] the nodes that a contact may follow, rising")
+    contact_entries: Array = _array("uint32", "[entry] site << 10 | cost")
+    contact_positions: int = _scalar(0, 8, "nodes per phone")
+    contact_phones: int = _scalar(0, 255, "of the contacts' language, with the pause")
+    contact_skips: int = _scalar(0, 1, "1 if a phone's last node may be skipped")
+    contact_skip_q3: int = _scalar(0, (1 << ARC_COST_BITS) - 1, "what that costs")
+    phone_names: Array = _array("uint32", "[name] offset in strings")
+    phone_numbers: Array = _array("uint8", "[name]", 1)
+    tying_rows: Array = _array("uint16", "[position][left phone][centre phone] a row of tying_columns")
+    tying_columns: Array = _array("uint16", "[row][right phone]")
+
     def __post_init__(self) -> None:
         """Refuses any value that does not fit, and gives every array its type."""
         for spec in SPECS:
@@ -148,10 +162,6 @@ class Tables:
                     f"table {place} would be {values[wrong[0]]}, but holds whole numbers from {spec.low} to {spec.high}"
                 )
             object.__setattr__(self, spec.name, values.astype(spec.dtype) if spec.dtype else int(values[0]))
-
-    def sizes(self) -> dict[str, int]:
-        """Bytes of each array."""
-        return {spec.name: getattr(self, spec.name).nbytes for spec in ARRAYS}
 
 
 SPECS = tuple(Spec(entry.name, *entry.metadata["spec"]) for entry in fields(Tables))

@@ -10,6 +10,7 @@ enum { TRACE_STAGES = 1, TRACE_TABLES = 2 };
 
 typedef struct {
     int32_t trace, always_on, sensitivity, nbest, trailing_silence_ms, max_utterance_ms;
+    uint32_t grammar, unused;
     uint64_t first_sample;
 } request;
 
@@ -64,7 +65,7 @@ static dvx_status start(dvx_decoder **decoder)
 {
     dvx_config config = dvx_default_config();
     request asked;
-    if (io_read(&asked, sizeof asked) != sizeof asked)
+    if (io_read(&asked, sizeof asked) != sizeof asked || asked.grammar >= DASHVOX_GRAMMARS)
         return DVX_DAMAGED;
     config.mode = asked.always_on ? DVX_ALWAYS_ON : DVX_PUSH_TO_TALK;
     config.sensitivity = asked.sensitivity;
@@ -72,8 +73,9 @@ static dvx_status start(dvx_decoder **decoder)
     config.trailing_silence_ms = asked.trailing_silence_ms;
     config.max_utterance_ms = asked.max_utterance_ms;
     config.first_sample = asked.first_sample;
-    const dvx_status status = dvx_init(decoder, memory, sizeof memory, &dashvox_tables, &config);
-    dvx_trace_tables(&dashvox_tables, asked.trace & TRACE_TABLES ? write_row : NULL, NULL);
+    const dvx_tables *tables = dashvox_grammars[asked.grammar];
+    const dvx_status status = dvx_init(decoder, memory, sizeof memory, tables, &config);
+    dvx_trace_tables(tables, asked.trace & TRACE_TABLES ? write_row : NULL, NULL);
     dvx_set_tracer(*decoder, asked.trace & TRACE_STAGES ? write_row : NULL, NULL);
     return status;
 }

@@ -52,3 +52,6 @@ void board_fault(void)
 {
     board_exit(FAULT_STATUS);
 }
+
+/* For an application that enables none. */
+void board_interrupt(void) __attribute__((weak, alias("board_fault")));

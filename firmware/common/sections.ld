@@ -1,6 +1,6 @@
 /* Included by every board's linker script, which defines the regions FLASH and RAM. */
 ENTRY(reset)
-STACK_BYTES = 4096;
+STACK_BYTES = DEFINED(STACK_BYTES) ? STACK_BYTES : 4096;
 
 SECTIONS
 {

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from dashvox.arrays import Array
 from dashvox.results import Listening
 from dashvox.stages import RawRow
@@ -8,6 +10,10 @@ class Image:
     def __init__(self, image: bytes) -> None: ...
     def rows(self) -> list[RawRow]:
         """The tables as the C code sees them."""
+
+    def contacts_size(self, contacts: Sequence[tuple[str, str]]) -> int: ...
+    def with_contacts(self, contacts: Sequence[tuple[str, str]], size: int) -> tuple[Image, int, str]:
+        """The filled tables in `size` bytes, how many names they hold, and why it stopped if it did."""
 
 class Decoder:
     """Results are JSON objects, best first. If `rows` is given, every stage's rows are appended to it."""

@@ -22,6 +22,9 @@ cdef extern from "dashvox.h" nogil:
         uint64_t first_sample
     ctypedef void (*dvx_writer "dvx_writer *")(void *, const char *, size_t) noexcept
     ctypedef void (*dvx_tracer "dvx_tracer *")(void *, dvx_stage, const void *, size_t, int) noexcept
+    ctypedef struct dvx_contact:
+        const char *name
+        const char *phones
     enum: DVX_IMAGE_MEMORY
     enum: DVX_PROFILE_BYTES
 
@@ -30,6 +33,10 @@ cdef extern from "dashvox.h" nogil:
     size_t dvx_memory_size(const dvx_tables *, const dvx_config *)
     dvx_status dvx_init(dvx_decoder **, void *, size_t, const dvx_tables *, const dvx_config *)
     dvx_status dvx_open_image(const dvx_tables **, void *, const void *, size_t)
+    size_t dvx_contacts_size(const dvx_tables *, const dvx_contact *, size_t)
+    dvx_status dvx_fill_contacts(
+        const dvx_tables **, void *, size_t, const dvx_tables *, const dvx_contact *, size_t, size_t *
+    )
     dvx_status dvx_feed(dvx_decoder *, const int16_t *, size_t, size_t *)
     dvx_status dvx_finish(dvx_decoder *)
     bint dvx_is_awake(const dvx_decoder *)
@@ -63,14 +70,44 @@ cdef bytes as_json(const dvx_result *result):
     return bytes(text)
 
 
+cdef class Contacts:
+    cdef list texts
+    cdef unsigned char[::1] memory
+    cdef dvx_contact *items
+    cdef size_t count
+
+    def __cinit__(self, contacts):
+        self.texts = [(name.encode(), phones.encode()) for name, phones in contacts]
+        self.count = len(self.texts)
+        self.memory = np.empty((self.count + 1) * sizeof(dvx_contact), np.uint8)
+        self.items = <dvx_contact *>&self.memory[0]
+        for i, (name, phones) in enumerate(self.texts):
+            self.items[i].name, self.items[i].phones = <bytes>name, <bytes>phones
+
+
 cdef class Image:
     cdef const uint32_t[::1] words
     cdef unsigned char memory[DVX_IMAGE_MEMORY]
+    cdef unsigned char[::1] contact_memory
     cdef const dvx_tables *tables
 
     def __cinit__(self, bytes image not None):
         self.words = np.frombuffer(image + bytes(4 - len(image) % 4), np.uint32).copy()
         checked(dvx_open_image(&self.tables, self.memory, &self.words[0], len(image)))
+
+    def contacts_size(self, contacts):
+        cdef Contacts own = Contacts(contacts)
+        return dvx_contacts_size(self.tables, own.items, own.count)
+
+    def with_contacts(self, contacts, size_t size):
+        cdef Contacts own = Contacts(contacts)
+        cdef Image filled = Image(bytes(self.words))
+        cdef size_t taken
+        filled.contact_memory = np.empty(size + 1, np.uint8)
+        status = dvx_fill_contacts(
+            &filled.tables, &filled.contact_memory[0], size, filled.tables, own.items, own.count, &taken
+        )
+        return filled, taken, dvx_status_text(status).decode() if status else ""
 
     def rows(self):
         rows = []

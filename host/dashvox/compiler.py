@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from dashvox.arrays import Array
 from dashvox.errors import DashvoxError
+from dashvox.grammar.lists import Name
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.wordgraph import Word, WordGraph
 from dashvox.inventory import Inventory
 from dashvox.lexicon import Entries, Transcription, look_up, read_lexicons
-from dashvox.model import Model
+from dashvox.model import Model, PhoneSet
 from dashvox.phonegraph import spell
 from dashvox.profile import Profile
+from dashvox.quantise.contacts import reserve, with_gate
 from dashvox.quantise.frontend import frontend_tables
 from dashvox.quantise.graph import graph_tables
 from dashvox.quantise.scorer import codebook_tables, confidence_tables, mixture_tables
@@ -34,33 +37,62 @@ class Compiled:
     guessed: dict[str, str]  # words that are in no lexicon, and the phones they were given
 
 
+class _Expanded(NamedTuple):
+    graph: StateGraph
+    guessed: dict[str, str]
+    contact_language: PhoneSet | None
+    gate: int  # the phone that stands for a contact
+
+
 def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = ()) -> Compiled:
+    return compile_grammars(model, [grammar], lexicons)[0]
+
+
+def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Path] = ()) -> list[Compiled]:
+    """They share the model's tables, which hold the states that any of them reaches."""
+    user = read_lexicons(lexicons)
+    expanded = [_expand(model, grammar, user) for grammar in grammars]
+    reached = [own.graph.states for own in expanded]
+    reached += [own.contact_language.tying.ravel() for own in expanded if own.contact_language]
+    states, results = np.unique(np.concatenate(reached)), []
+    for grammar, (graph, guessed, language, gate) in zip(grammars, expanded, strict=True):
+        tables = quantise(model, graph, grammar.words, states).tables
+        tables = reserve(tables, graph, gate, language, states, model.tuning) if language else tables
+        results.append(Compiled(model, tables, states, guessed))
+    return results
+
+
+def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
     """A foreign word gets its own pronunciation, and the one that the grammar's language reads from its spelling."""
-    vocabulary, origins = grammar.vocabulary(), grammar.words.origins
-    for word in vocabulary:
+    vocabulary, placeholders, origins = grammar.vocabulary(), grammar.placeholders(), grammar.words.origins
+    for word in vocabulary + placeholders:
         if word.language not in model.languages:
             raise DashvoxError(
-                f"{origins[word]}: '{word.text}' is in language '{word.language}', and the model knows only "
+                f"{origins[word]}: '{word.text.strip('_')}' is in language '{word.language}', and the model knows only "
                 f"{', '.join(model.languages)}; choose another --model, or change the word's language"
             )
+    if len(placeholders) > 1:
+        raise DashvoxError(f"{origins[placeholders[0]]}: is used in files of two languages; use it in one")
     main = [grammar.language] if grammar.language in model.languages else []
     readings = {word: list(dict.fromkeys([word, *(Word(word.text, m) for m in main)])) for word in vocabulary}
-    lexicon = look_up((r for word in vocabulary for r in readings[word]), read_lexicons(lexicons) | _listed(grammar))
+    lexicon = look_up((r for word in vocabulary for r in readings[word]), user | listed_entries(grammar.transcribed))
     if mute := next((word for word in vocabulary if word not in lexicon.pronunciations), None):
         raise DashvoxError(f"{origins[mute]}: '{mute.text}' has no pronunciation; remove it, or put it in a --lexicon")
 
     inventory = Inventory({name: model.languages[name] for name in sorted(grammar.languages().union(main))})
+    phone_set, gate = inventory.phone_set, len(inventory.phone_set.phones)
     spelled = {
         word: [inventory.numbers(p, r.language) for r in readings[word] for p in lexicon.pronunciations.get(r, [])]
         for word in vocabulary
     }
-    graph = expand(spell(grammar.words, spelled), inventory.phone_set, model.tuning)
+    phones = spell(grammar.words, spelled | {word: [(gate,)] for word in placeholders})
+    graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
     guessed = {word.text: " ".join(lexicon.pronunciations[word][0]) for word in lexicon.guessed if word in readings}
-    return replace(quantise(model, graph, grammar.words), guessed=guessed)
+    return _Expanded(graph, guessed, model.languages[placeholders[0].language] if placeholders else None, gate)
 
 
-def quantise(model: Model, graph: StateGraph, words: WordGraph) -> Compiled:
-    states = np.unique(graph.states)
+def quantise(model: Model, graph: StateGraph, words: WordGraph, states: Array | None = None) -> Compiled:
+    states = np.unique(graph.states) if states is None else states
     try:
         tables = Tables(
             **frontend_tables(model.mean_prior),
@@ -70,22 +102,27 @@ def quantise(model: Model, graph: StateGraph, words: WordGraph) -> Compiled:
             **graph_tables(graph, words, states, model.tuning),
             **confidence_tables(model),
             model_id=model.identity(),
-            second_pass_frames=0,
         )
     except CodegenError as error:
         raise DashvoxError(f"the decoder cannot hold this model and grammar: {error}; make them smaller") from error
     return Compiled(model, tables, states, {})
 
 
-def personalise(compiled: Compiled, profile: Profile | None, second_pass: bool) -> Compiled:
+def personalise(
+    compiled: Compiled, profile: Profile | None, second_pass: bool, model_id: int | None = None
+) -> Compiled:
+    """A model that was shrunk keeps its `model_id`, as its features and so its profiles are the same."""
     extras = warping_tables(compiled.model, compiled.states) if second_pass else {}
+    if model_id not in (None, compiled.tables.model_id):
+        extras["model_id"] = model_id
     if profile:
         extras["profile"] = np.frombuffer(profile.pack(), np.uint8)
     return replace(compiled, tables=replace(compiled.tables, **extras)) if extras else compiled
 
 
-def _listed(grammar: Grammar) -> Entries:
+def listed_entries(names: Sequence[Name]) -> Entries:
+    """The pronunciations that a list gives."""
     entries: Entries = {}
-    for name in grammar.transcribed:
+    for name in filter(lambda name: name.pronunciation, names):
         entries.setdefault(word_key(name.text), []).append(Transcription.checked(name.pronunciation, name.place))
     return entries

@@ -5,24 +5,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from dashvox import _bridge
 from dashvox.arrays import Array
 from dashvox.audio import check_samples, read_audio
-from dashvox.compiler import compile_grammar, personalise
+from dashvox.building import build_firmware
+from dashvox.compiler import Compiled, compile_grammars, personalise
 from dashvox.engines.floating import FloatAcoustics
 from dashvox.engines.native import Stream, open_tables
 from dashvox.errors import DashvoxError
-from dashvox.grammar.loader import load_grammar
+from dashvox.grammar.loader import load_grammars
+from dashvox.model import Model
 from dashvox.modelfile import covering_model, load_model
 from dashvox.profile import load_profile
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import find_board
-from dashvox_codegen.folder import write_build
+from dashvox_codegen.folder import Budget
 
 PathLike = str | os.PathLike[str]
+MOST_GRAMMARS = 64
 
 
 class Engine(StrEnum):
@@ -32,29 +36,44 @@ class Engine(StrEnum):
 
 
 class Recognizer:
-    """Compiles once. Each recording and each stream then gets a fresh decoder, so threads may share a recognizer."""
+    """Compiles once. Each recording and each stream then gets a fresh decoder, so threads may share a recognizer.
+
+    Further grammars share the model's tables in a build. On the host, the first is used.
+    """
 
     def __init__(
         self,
         grammar: PathLike,
-        *,
+        *further_grammars: PathLike,
         model: PathLike | None = None,
         lists: Mapping[str, PathLike] | None = None,
         lexicons: Sequence[PathLike] = (),
         wake_phrase: str | None = None,
         profile: PathLike | None = None,
         second_pass: bool = False,
+        reserve: str | None = None,
     ) -> None:
-        loaded = load_grammar(Path(grammar), {slot: Path(file) for slot, file in (lists or {}).items()}, wake_phrase)
-        name = covering_model(loaded.languages()) if model is None else os.fspath(model)
-        acoustic = load_model(name)
-        driver = None if profile is None else load_profile(Path(profile), acoustic.identity())
-        self._compiled = personalise(compile_grammar(acoustic, loaded, list(map(Path, lexicons))), driver, second_pass)
+        paths = [Path(path) for path in (grammar, *further_grammars)]
+        names = [os.fsencode(path.stem).decode(errors="replace") for path in paths]
+        if len(set(names)) < len(names) or len(names) > MOST_GRAMMARS:
+            raise DashvoxError(f"grammars go by their files' names; give up to {MOST_GRAMMARS}, no two named alike")
+        loaded = load_grammars(paths, {slot: Path(file) for slot, file in (lists or {}).items()}, wake_phrase, reserve)
+        languages = {language for own in loaded for language in own.languages()}
+        whole = load_model(covering_model(languages) if model is None else os.fspath(model))
+        driver = None if profile is None else load_profile(Path(profile), whole.identity())
+
+        def compile_with(acoustic: Model) -> dict[str, Compiled]:
+            compiled = compile_grammars(acoustic, loaded, list(map(Path, lexicons)))
+            own = (personalise(each, driver, second_pass, whole.identity()) for each in compiled)
+            return dict(zip(names, own, strict=True))
+
+        self._compile_with, self._grammars = compile_with, compile_with(whole)
+        self._compiled = self._grammars[names[0]]
 
     @property
     def guessed(self) -> dict[str, str]:
         """The words that no dictionary had, with the phones that espeak-ng gave them."""
-        return dict(self._compiled.guessed)
+        return {word: phones for own in self._grammars.values() for word, phones in own.guessed.items()}
 
     def recognize(self, audio: PathLike | Array, listening: Listening | None = None, engine: str = "native") -> Result:
         """One utterance, from a file or from 16 kHz mono int16 samples."""
@@ -80,12 +99,18 @@ class Recognizer:
         """A C decoder to feed as the audio arrives. By default it is always on."""
         return Stream(self._image, listening or Listening(always_on=True))
 
-    def build(self, folder: PathLike, board: PathLike = "cortex-a9", *, nbest: int = 1) -> dict[str, object]:
-        """Writes the firmware and its sources, and returns the manifest."""
-        # No board has wider pointers than the host, so none needs more memory.
-        memory_bytes = _bridge.Decoder(self._image, Listening(nbest=nbest)).memory_size
-        target, notes = find_board(os.fspath(board)), {"guessed": self.guessed}
-        return write_build(Path(folder), self._compiled.tables, target, memory_bytes, nbest, notes).manifest
+    def build(
+        self,
+        folder: PathLike,
+        board: PathLike = "cortex-a9",
+        *,
+        nbest: int = 1,
+        max_flash: int | None = None,
+        max_ram: int | None = None,
+    ) -> dict[str, Any]:
+        """Writes the firmware and its sources, and returns the manifest. Tables shrink to fit the limits, in bytes."""
+        target, budget = find_board(os.fspath(board)), Budget(max_flash, max_ram)
+        return build_firmware(Path(folder), self._grammars, self._compile_with, target, nbest, budget).manifest
 
     @cached_property
     def _image(self) -> _bridge.Image:

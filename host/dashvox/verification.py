@@ -18,6 +18,7 @@ from dashvox.reference.decoder import Decoder
 from dashvox.results import Listening
 from dashvox.stages import RawRow
 from dashvox.traces import Difference, Trace, first_difference
+from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build
 from dashvox_codegen.schema import Tables
 
@@ -46,8 +47,8 @@ def reference_trace(tables: Tables, samples: Array, listening: Listening) -> Tra
 
 class Verifier:
     def __init__(self, build: Build) -> None:
-        self.build, self.tables = build, build.tables()
-        self.image, self.generated = open_tables(self.tables), GeneratedDecoder(build)
+        self.build, self.tables = build, [build.tables(number) for number in range(len(build.grammars))]
+        self.images, self.generated = list(map(open_tables, self.tables)), GeneratedDecoder(build)
         self.emulator = Emulator(build)
 
     def __enter__(self) -> Self:
@@ -56,29 +57,34 @@ class Verifier:
     def __exit__(self, *exception: object) -> None:
         self.emulator.__exit__()
 
-    def check_tables(self) -> Verdict:
+    def check_tables(self, grammar: int) -> Verdict:
         """Finds a wrong value even if no recording reaches it."""
-        firmware = self.emulator.replay(np.zeros(0, np.int16), Listening(), TRACE_TABLES).rows
-        traces = [Trace.of_c([], rows) for rows in (self.image.rows(), self.generated.table_rows(), firmware)]
-        return _judge("tables", Trace.of_tables(self.tables), traces)
+        firmware = self.emulator.replay(np.zeros(0, np.int16), Listening(), TRACE_TABLES, grammar).rows
+        engines = self.images[grammar].rows(), self.generated.table_rows(grammar), firmware
+        traces = [Trace.of_c([], rows) for rows in engines]
+        return _judge(self._subject("tables", grammar), Trace.of_tables(self.tables[grammar]), traces)
 
-    def check(self, name: str, samples: Array, listening: Listening) -> Verdict:
+    def check(self, name: str, samples: Array, listening: Listening, grammar: int) -> Verdict:
         with ThreadPoolExecutor(1) as beside:
-            firmware = beside.submit(self.emulator.replay, samples, listening, TRACE_STAGES)
+            firmware = beside.submit(self.emulator.replay, samples, listening, TRACE_STAGES, grammar)
             rows: list[RawRow] = []
-            bridged = Trace.of_c(list(Stream(self.image, listening, rows).decode(samples)), rows)
-            traces = [bridged, Trace.of_c(*self.generated.replay(samples, listening))]
-            expected = reference_trace(self.tables, samples, listening)
-            return _judge(name, expected, [*traces, Trace.of_c(*firmware.result())])
+            bridged = Trace.of_c(list(Stream(self.images[grammar], listening, rows).decode(samples)), rows)
+            traces = [bridged, Trace.of_c(*self.generated.replay(samples, listening, grammar))]
+            expected = reference_trace(self.tables[grammar], samples, listening)
+            return _judge(self._subject(name, grammar), expected, [*traces, Trace.of_c(*firmware.result())])
 
-    def check_binary(self) -> None:
-        """QEMU runs firmware.elf, but a board is given firmware.bin."""
-        path, flash = self.build.folder / "firmware.bin", self.emulator.firmware.flash
-        binary = path.read_bytes() if path.is_file() else b""
-        if binary != flash:
-            place = next((i for i, (a, b) in enumerate(zip(binary, flash, strict=False)) if a != b), None)
-            detail = "in its length" if place is None else f"at byte {place}: {binary[place]} against {flash[place]}"
-            raise DashvoxError(f"{path}: differs from firmware.elf {detail}; run 'dashvox build' again")
+    def check_binaries(self) -> None:
+        """QEMU runs the .elf, but a board is given the .bin."""
+        for elf in [self.build.elf, *self.build.folder.glob("head-unit.elf")]:
+            path, flash = elf.with_suffix(".bin"), read_firmware(elf).flash
+            binary = path.read_bytes() if path.is_file() else b""
+            if binary != flash:
+                at = next((i for i, (a, b) in enumerate(zip(binary, flash, strict=False)) if a != b), None)
+                detail = "in its length" if at is None else f"at byte {at}: {binary[at]} against {flash[at]}"
+                raise DashvoxError(f"{path}: differs from {elf.name} {detail}; run 'dashvox build' again")
+
+    def _subject(self, name: str, grammar: int) -> str:
+        return f"{name} with {self.build.grammars[grammar]}" if len(self.tables) > 1 else name
 
 
 def _judge(subject: str, expected: Trace, traces: list[Trace]) -> Verdict:

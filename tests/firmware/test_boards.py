@@ -2,7 +2,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, dashvox, write_wav
+from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines, write_wav
 
 from dashvox import DashvoxError
 from dashvox_codegen.boards import find_board
@@ -14,13 +14,15 @@ KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-m7": "dsp", "corte
 
 @pytest.mark.parametrize("board", KERNELS)
 def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
-    """The net at -O2 and -Os, and the kernels of lda and full covariances."""
+    """The net at -O2 and -Os, and the kernels of lda and full covariances; and the head unit, on the board's UART."""
     files = [write_wav(tmp_path / f"{name}.wav", EXTREMES[name][:4000]) for name in ("square", "loudest noise")]
     small = shutil.copytree(builds("net", board), tmp_path / "small")
     make(small, "-B", "OPTIMISE=-Os")
     for folder in (builds("net", board), small, builds("full", board)):
         assert "Bit-exact" in dashvox("verify", folder, TEN_OF_CLUBS, *files).stdout
         assert f"dvx_dot8_{KERNELS[board]}" in read_firmware(folder / "firmware.elf").symbols
+    heard = json_lines(dashvox("simulate", small, "--json", TEN_OF_CLUBS))
+    assert heard == [{"file": str(TEN_OF_CLUBS), **cards_recognizer().recognize(TEN_OF_CLUBS).as_json()}]
 
 
 def test_the_cortex_m7_uses_no_fpu(builds):

@@ -24,6 +24,27 @@ reset:
     mov sp, x0
     b board_run
 
+.macro scratch_registers move
+    \move x0, x1, [sp]
+    \move x2, x3, [sp, #16]
+    \move x4, x5, [sp, #32]
+    \move x6, x7, [sp, #48]
+    \move x8, x9, [sp, #64]
+    \move x10, x11, [sp, #80]
+    \move x12, x13, [sp, #96]
+    \move x14, x15, [sp, #112]
+    \move x16, x17, [sp, #128]
+    \move x18, x30, [sp, #144]
+.endm
+
+interrupt:
+    sub sp, sp, #160
+    scratch_registers stp
+    bl board_interrupt
+    scratch_registers ldp
+    add sp, sp, #160
+    eret
+
 fault:
     ldr x0, =stack_top
     mov sp, x0
@@ -32,7 +53,11 @@ fault:
 
     .balign 2048
 vectors:
-    .rept 16
+    .irp handler, fault, fault, fault, fault, fault, interrupt, fault, fault
+    b \handler
+    .balign 128
+    .endr
+    .rept 8
     b fault
     .balign 128
     .endr

@@ -1,4 +1,4 @@
-/* Start-up for an ARMv7-A core, with the MMU and interrupts off. */
+/* Start-up for an ARMv7-A core, with the MMU off. */
     .syntax unified
     .arm
     .section .vectors, "ax"
@@ -6,9 +6,11 @@
     .balign 32
 vectors:
     b reset
-    .rept 7
+    .rept 5
     b fault
     .endr
+    b interrupt
+    b fault
 
 reset:
     ldr r0, =vectors
@@ -20,6 +22,18 @@ reset:
     vmsr fpexc, r0             /* and switch it on */
     ldr sp, =stack_top
     b board_run
+
+interrupt:                     /* on the one stack */
+    sub lr, lr, #4
+    srsdb sp!, #0x13
+    cps #0x13
+    push {r0-r4, r12, lr}
+    mov r4, sp
+    bic sp, sp, #7
+    bl board_interrupt
+    mov sp, r4
+    pop {r0-r4, r12, lr}
+    rfeia sp!
 
 fault:
     ldr sp, =stack_top

@@ -1,4 +1,4 @@
-/* Start-up for a Cortex-M core, with no interrupts. */
+/* Start-up for a Cortex-M core. */
     .syntax unified
     .thumb
     .section .vectors, "ax"
@@ -6,6 +6,9 @@ vectors:
     .word stack_top, reset
     .rept 14
     .word fault
+    .endr
+    .rept 48
+    .word board_interrupt
     .endr
 
     .global reset

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from dashvox.cli import accent, adapt, doctor, evaluate, firmware, recognize, train
+from dashvox.cli import accent, adapt, doctor, evaluate, firmware, recognize, simulate, train
 from dashvox.cli.output import complain
 from dashvox.errors import DashvoxError
 
@@ -18,6 +18,7 @@ for command in (
     firmware.build,
     firmware.run,
     firmware.verify,
+    simulate.simulate,
     train.train,
     train.codebook,
     adapt.adapt,

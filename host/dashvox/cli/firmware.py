@@ -1,5 +1,6 @@
 """`dashvox build`, `run` and `verify`."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -7,9 +8,11 @@ from typing import Annotated
 import typer
 
 from dashvox.audio import read_audio
+from dashvox.building import memory_use
 from dashvox.cli import options
 from dashvox.cli.output import for_each_file, note, say, show_result
 from dashvox.engines.emulator import Emulator
+from dashvox.errors import DashvoxError
 from dashvox.results import Listening
 from dashvox.verification import Verdict, Verifier
 from dashvox_codegen.boards import find_board
@@ -17,7 +20,7 @@ from dashvox_codegen.folder import open_build
 
 
 def build(
-    grammar: options.GrammarFile,
+    grammars: Annotated[list[Path], typer.Option("--grammar", "-g", help="A JSGF file; repeat it for more.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")],
     board: Annotated[str, typer.Option("--board", help="cortex-a9, -a53, -m7 or -m55, or a board.toml.")] = "cortex-a9",
     model: options.ModelName = None,
@@ -27,18 +30,39 @@ def build(
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
     nbest: Annotated[int, typer.Option("--nbest", help="Reserve memory for this many results per utterance.")] = 1,
+    reserve: Annotated[str | None, typer.Option(metavar="SLOT", help="Let the device fill <SLOT> with names.")] = None,
+    max_flash: Annotated[str | None, typer.Option(metavar="SIZE", help="Shrink the tables to fit, as in 512K.")] = None,
+    max_ram: Annotated[str | None, typer.Option(metavar="SIZE", help="Keep fewer states active, to fit.")] = None,
 ) -> None:
     """Turn a grammar into firmware and its C sources."""
     find_board(board)  # before the grammar takes its time
-    manifest = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass).build(
-        output, board, nbest=nbest
-    )
-    say(f"{output / 'firmware.elf'}: {manifest['flash_bytes']:,} bytes of flash, {manifest['ram_bytes']:,} of RAM")
+    flash, ram = _bytes("--max-flash", max_flash), _bytes("--max-ram", max_ram)
+    recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
+    manifest = recognizer.build(output, board, nbest=nbest, max_flash=flash, max_ram=ram)
+    for title, sizes in memory_use(manifest).items():
+        say(f"{title}:")
+        for name, size in sizes.items():
+            say(f"  {name:28}{size:>12,}")
+    say(f"{manifest['gaussians']:,} Gaussians, {manifest['states']:,} states, {manifest['max_active']:,} tokens active")
+    for image, own in (("firmware.elf", manifest), ("head-unit.elf", manifest["head_unit"])):
+        if own:
+            sizes_text = f"{own['flash_bytes']:,} bytes of flash, {own['ram_bytes']:,} of RAM"
+            say(f"{output / image}: {sizes_text}; its stack goes {own['worst_stack_bytes']:,} deep at worst")
+
+
+def _bytes(option: str, text: str | None) -> int | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"(?i)(\d{1,12}(?:\.\d+)?) ?(|k|m)(?:i?b)?", text.strip())):
+        raise DashvoxError(f"{option} {text}: is no size; write bytes, or KiB or MiB as in 512K or 2M")
+    return int(float(match[1]) * 1024 ** ("", "k", "m").index(match[2].lower()))
 
 
 def run(
     folder: options.BuildFolder,
     audio: options.Audio,
+    grammar: options.GrammarName = None,
+    profile_stages: Annotated[bool, typer.Option("--profile-stages", help="Count by stage and by frame too.")] = False,
     as_json: options.Json = False,
     stream: options.AlwaysOn = False,
     sensitivity: options.Sensitivity = Listening.sensitivity,
@@ -48,12 +72,17 @@ def run(
 ) -> None:
     """Run recordings through the firmware in QEMU, and count its instructions (not cycles) for each file."""
     listening = Listening(always_on=stream, sensitivity=sensitivity, nbest=nbest, trailing_silence_ms=trailing_silence)
-    with Emulator(open_build(folder)) as emulator:
+    number = (built := open_build(folder)).grammar_number(grammar)
+    with Emulator(built) as emulator:
 
         def work(file: str) -> None:
-            replayed, counts = emulator.count(read_audio(file, rate), listening)
+            replayed, counted = emulator.count(read_audio(file, rate), listening, number)
+            details = {"stages": counted.by_stage(), "frames": counted.frame_figures()} if profile_stages else {}
             for result in replayed.results:
-                show_result(file, result, as_json, stream, instructions=counts.total())
+                show_result(file, result, as_json, stream, instructions=counted.total, **details)
+            for group, counts in {} if as_json else details.items():
+                for name, count in counts.items():
+                    say(f"  {name + ' frame' * (group == 'frames'):12}{count:>14,}")
 
         for_each_file(audio, work)
 
@@ -77,13 +106,21 @@ def verify(
             say(line)
 
     with Verifier(open_build(folder)) as verifier:
-        judge(verifier.check_tables())
+        grammars = range(len(verifier.tables))
+
+        def work(file: str) -> None:
+            samples = read_audio(file, rate)
+            for number in grammars:
+                judge(verifier.check(file, samples, listening, number))
+
+        for number in grammars:
+            judge(verifier.check_tables(number))
         if not failures:
-            for_each_file(audio, lambda file: judge(verifier.check(file, read_audio(file, rate), listening)))
+            for_each_file(audio, work)
         if failures:
             note("dashvox: the engines differ")
             raise typer.Exit(1)
-        verifier.check_binary()
+        verifier.check_binaries()
     say("Bit-exact: the reference, the Cython bridge, the generated C and the firmware agree.")
     say(f"Values compared, in {len(audio)} recording{'s' * (len(audio) != 1)}:")
     for stage, count in compared.items():

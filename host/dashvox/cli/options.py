@@ -13,6 +13,9 @@ from dashvox.recognizer import Engine, Recognizer
 Audio = Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Recordings; - is standard input.")]
 BuildFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'dashvox build' wrote.")]
 GrammarFile = Annotated[Path, typer.Option("--grammar", "-g", help="A JSGF file.")]
+GrammarName = Annotated[
+    str | None, typer.Option("--grammar", "-g", metavar="NAME", help="Of a build with several. Default: the first")
+]
 ModelName = Annotated[
     str | None, typer.Option("--model", "-m", help="en, en-lda, europe, or a model file. Default: by the grammar.")
 ]
@@ -49,26 +52,28 @@ def assignments(option: str, form: str, texts: Sequence[str] | None) -> list[tup
 
 
 def open_recognizer(
-    grammar: Path,
+    grammar: Path | list[Path],
     model: str | None,
     lists: list[str] | None,
     lexicons: list[Path] | None,
     wake: str | None,
     profile: Path | None,
     second_pass: bool,
+    reserve: str | None = None,
 ) -> Recognizer:
     files: dict[str, str] = {}
     for name, file in assignments("--list", "SLOT=FILE", lists):
         if files.setdefault(name.strip("<>"), file) != file:
             raise DashvoxError(f"--list {name}: is given twice; join the two files")
     recognizer = Recognizer(
-        grammar,
+        *(grammar if isinstance(grammar, list) else [grammar]),
         model=model,
         lists=files,
         lexicons=lexicons or (),
         wake_phrase=wake,
         profile=profile,
         second_pass=second_pass,
+        reserve=reserve and reserve.strip("<>"),
     )
     note_guessed([f"{word} ({phones})" for word, phones in recognizer.guessed.items()])
     return recognizer

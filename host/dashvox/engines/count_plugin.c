@@ -1,5 +1,6 @@
 /* A QEMU plugin that counts guest instructions. At exit it writes "address instructions" for each block of code
- * to counts.txt. Distributions ship no plugin header, so the entry points are declared here; these have been the
+ * to counts.txt. Whenever a block at a "markN=ADDRESS" starts, it writes "address total" to marks.txt.
+ * Distributions ship no plugin header, so the entry points are declared here; these have been the
  * same in every version of the interface. */
 #include <inttypes.h>
 #include <stdio.h>
@@ -18,12 +19,22 @@ static struct block {
     uint64_t address, length, executed;
     struct block *next;
 } *blocks;
+static uint64_t marks[8], total;
+static int mark_count;
+static FILE *mark_file;
 
 static void on_execute(unsigned cpu, void *data)
 {
     struct block *block = data;
     (void)cpu;
     block->executed += block->length;
+    total += block->length;
+}
+
+static void on_mark(unsigned cpu, void *data)
+{
+    fprintf(mark_file, "%" PRIu64 " %" PRIu64 "\n", ((struct block *)data)->address, total);
+    on_execute(cpu, data);
 }
 
 static void on_translate(uint64_t id, struct qemu_block *code)
@@ -34,7 +45,10 @@ static void on_translate(uint64_t id, struct qemu_block *code)
         abort();
     *block = (struct block){qemu_plugin_tb_vaddr(code), qemu_plugin_tb_n_insns(code), 0, blocks};
     blocks = block;
-    qemu_plugin_register_vcpu_tb_exec_cb(code, on_execute, 0, block);
+    int marked = 0;
+    for (int i = 0; i < mark_count; i++)
+        marked |= marks[i] == block->address;
+    qemu_plugin_register_vcpu_tb_exec_cb(code, marked ? on_mark : on_execute, 0, block);
 }
 
 static void on_end(uint64_t id, void *data)
@@ -45,11 +59,16 @@ static void on_end(uint64_t id, void *data)
         fprintf(file, "%" PRIu64 " %" PRIu64 "\n", block->address, block->executed);
     if (file)
         fclose(file);
+    fclose(mark_file);
 }
 
 int qemu_plugin_install(uint64_t id, const void *info, int argc, char **argv)
 {
-    (void)info, (void)argc, (void)argv;
+    (void)info;
+    for (int i = 0; i < argc && mark_count < 8; i++)
+        mark_count += sscanf(argv[i], "mark%*d=%" SCNu64, &marks[mark_count]) == 1;
+    if (!(mark_file = fopen("marks.txt", "w")))
+        return 1;
     qemu_plugin_register_vcpu_tb_trans_cb(id, on_translate);
     qemu_plugin_register_atexit_cb(id, on_end, NULL);
     return 0;

@@ -5,13 +5,14 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from dashvox.arrays import Array
 from dashvox.audio import SAMPLE_RATE
+from dashvox.engines.instructions import END_MARK, FRAME_MARK, Instructions
 from dashvox.engines.replay import Replayed, read_replay_output, replay_input
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening
@@ -19,18 +20,23 @@ from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build
 from dashvox_codegen.toolchain import require, run_tool
 
-_BARE = ["-display", "none", "-monitor", "none", "-serial", "none", "-nic", "none", "-no-reboot", "-semihosting"]
+_BARE = ["-display", "none", "-monitor", "none", "-nic", "none", "-no-reboot"]
 _PATIENCE_S, _PATIENCE_PER_AUDIO_S = 20.0, 10.0
+
+
+def qemu_command(build: Build, elf: Path, *options: str) -> list[str]:
+    machine = build.manifest["emulator"]
+    if not machine or not re.fullmatch(r"qemu-system-\w+", machine[0]):
+        raise DashvoxError(f"{build.folder}: its manifest names no QEMU to run; run 'dashvox build' again")
+    require(machine[0])
+    return [*machine, *_BARE, *options, "-kernel", str(elf.resolve())]
 
 
 class Emulator:
     """Each recording gets a freshly started machine."""
 
     def __init__(self, build: Build) -> None:
-        self.elf, self.machine = build.elf, build.manifest["emulator"]
-        if not self.machine or not re.fullmatch(r"qemu-system-\w+", self.machine[0]):
-            raise DashvoxError(f"{build.folder}: its manifest names no QEMU to run; run 'dashvox build' again")
-        require(self.machine[0])
+        self.elf, self.command = build.elf, qemu_command(build, build.elf, "-serial", "none", "-semihosting")
         self.firmware = read_firmware(build.elf)
         self.folder = Path(tempfile.mkdtemp(prefix="dashvox-"))
 
@@ -40,32 +46,36 @@ class Emulator:
     def __exit__(self, *exception: object) -> None:
         shutil.rmtree(self.folder)
 
-    def replay(self, samples: Array, listening: Listening, trace: int = 0) -> Replayed:
-        return self._run(samples, listening, trace, [])
+    def replay(self, samples: Array, listening: Listening, trace: int = 0, grammar: int = 0) -> Replayed:
+        return self._run(samples, replay_input(samples, listening, trace, grammar), [])
 
-    def count(self, samples: Array, listening: Listening) -> tuple[Replayed, Counter[str]]:
-        """With the instructions of each function, from reset to exit."""
-        replayed = self._run(samples, listening, 0, ["-plugin", self._plugin])
-        counts: Counter[str] = Counter()
-        for line in (self.folder / "counts.txt").read_text().splitlines():
-            address, executed = map(int, line.split())
-            place = bisect.bisect_right(self.firmware.functions, address, key=lambda function: function[0])
-            counts[self.firmware.functions[place - 1][1] if place else "reset"] += executed
-        return replayed, counts
+    def count(self, samples: Array, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
+        """With the instructions from reset to exit."""
+        functions = self.firmware.functions
+        marks = "".join(f",mark{n}={at}" for n, (at, name) in enumerate(functions) if name in (FRAME_MARK, END_MARK))
+        replayed = self._run(samples, replay_input(samples, listening, 0, grammar), ["-plugin", self._plugin + marks])
+
+        def named(file: str) -> Iterator[tuple[str, int]]:
+            for line in (self.folder / file).read_text().splitlines():
+                address, number = map(int, line.split())
+                place = bisect.bisect_right(functions, address, key=lambda function: function[0])
+                yield functions[place - 1][1] if place else "reset", number
+
+        return replayed, Instructions.of(named("counts.txt"), named("marks.txt"))
 
     @cached_property
     def _plugin(self) -> str:
-        version = re.search(r"version (\d+)", run_tool([self.machine[0], "--version"], self.folder))
+        version = re.search(r"version (\d+)", run_tool([self.command[0], "--version"], self.folder))
         interface = 1 if version and int(version[1]) < 9 else 2
         source = Path(__file__).with_name("count_plugin.c")
         flags = ["-O2", "-shared", "-fPIC", f"-DINTERFACE_VERSION={interface}"]
         run_tool(["cc", *flags, str(source), "-o", "count.so"], self.folder)
         return "./count.so"
 
-    def _run(self, samples: Array, listening: Listening, trace: int, options: list[str]) -> Replayed:
-        (self.folder / "input.bin").write_bytes(replay_input(samples, listening, trace))
+    def _run(self, samples: Array, request: bytes, options: list[str]) -> Replayed:
+        (self.folder / "input.bin").write_bytes(request)
         (self.folder / "output.bin").write_bytes(b"")
-        command = [*self.machine, *_BARE, *options, "-kernel", str(self.elf.resolve())]
+        command = [*self.command, *options]
         patience_s = _PATIENCE_S + _PATIENCE_PER_AUDIO_S * len(samples) / SAMPLE_RATE
         try:
             run = subprocess.run(

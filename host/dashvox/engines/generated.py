@@ -27,7 +27,7 @@ class GeneratedDecoder:
         self.ffi = cffi.FFI()
         header = (sources.DECODER / "dashvox.h").read_text("utf-8")
         declarations = re.sub(r"(?ms)^#ifdef __cplusplus.*?^#endif|^#[^\n]*", "", header)
-        self.ffi.cdef(declarations + "extern const char dashvox_tables[];")
+        self.ffi.cdef(declarations + f"extern const dvx_tables *const dashvox_grammars[{len(build.grammars)}];")
         with tempfile.TemporaryDirectory(prefix="dashvox-") as name:
             copy = Path(name)
             try:
@@ -38,23 +38,23 @@ class GeneratedDecoder:
             except (OSError, CodegenError) as error:
                 raise DashvoxError(f"{build.folder}: its C sources do not build; build it again. {error}") from error
             self.c = self.ffi.dlopen(str(copy / "libdashvox.so"))
-        self.tables = self.ffi.cast("dvx_tables *", self.c.dashvox_tables)
 
-    def table_rows(self) -> list[RawRow]:
+    def table_rows(self, grammar: int) -> list[RawRow]:
         rows: list[RawRow] = []
-        self.c.dvx_trace_tables(self.tables, self._tracer(rows), self.ffi.NULL)
+        self.c.dvx_trace_tables(self.c.dashvox_grammars[grammar], self._tracer(rows), self.ffi.NULL)
         return rows
 
-    def replay(self, samples: Array, listening: Listening) -> Replayed:
+    def replay(self, samples: Array, listening: Listening, grammar: int) -> Replayed:
         ffi, c, replayed = self.ffi, self.c, Replayed([], [])
+        tables = c.dashvox_grammars[grammar]
         config = ffi.new("dvx_config *", c.dvx_default_config())
         config.mode = c.DVX_ALWAYS_ON if listening.always_on else c.DVX_PUSH_TO_TALK
         config.sensitivity = listening.sensitivity_thousandths
         for name in ("nbest", "trailing_silence_ms", "max_utterance_ms", "first_sample"):
             setattr(config, name, getattr(listening, name))
-        memory = ffi.new("char[]", c.dvx_memory_size(self.tables, config))
+        memory = ffi.new("char[]", c.dvx_memory_size(tables, config))
         handle, used = ffi.new("dvx_decoder **"), ffi.new("size_t *")
-        if status := c.dvx_init(handle, memory, len(memory), self.tables, config):
+        if status := c.dvx_init(handle, memory, len(memory), tables, config):
             raise DashvoxError(f"the generated C does not start: {ffi.string(c.dvx_status_text(status)).decode()}")
         decoder, tracer = handle[0], self._tracer(replayed.rows)
         c.dvx_set_tracer(decoder, tracer, ffi.NULL)

@@ -19,15 +19,16 @@ class Replayed(NamedTuple):
     rows: list[RawRow]
 
 
-def replay_input(samples: Array, listening: Listening, trace: int) -> bytes:
+def replay_input(samples: Array, listening: Listening, trace: int, grammar: int = 0) -> bytes:
     request = struct.pack(
-        "<6iQ",
+        "<7i4xQ",
         trace,
         listening.always_on,
         listening.sensitivity_thousandths,
         listening.nbest,
         listening.trailing_silence_ms,
         listening.max_utterance_ms,
+        grammar,
         listening.first_sample,
     )
     return request + samples.astype("<i2").tobytes()

@@ -35,10 +35,10 @@ class GrammarSet:
 
     def intents(self) -> list[Rule]:
         public = [rule for rule in self.main.rules.values() if rule.public]
-        rules = [self._fill(rule.name, self.main) if rule.name in self._lists else rule for rule in public]
-        if unused := sorted(self._lists.keys() - {slot for slot, _ in self._filled}):
-            raise DashvoxError(f"{self.main.path}: uses no rule <{unused[0]}> for the list to fill; check its name")
-        return rules
+        return [self._fill(rule.name, self.main) if rule.name in self._lists else rule for rule in public]
+
+    def filled_slots(self) -> set[str]:
+        return {slot for slot, _ in self._filled}
 
     def _fill(self, slot: str, file: GrammarFile) -> Rule:
         if (slot, file.language) not in self._filled:

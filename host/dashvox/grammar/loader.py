@@ -1,6 +1,6 @@
-"""A JSGF file, with its lists and wake phrase, to a word graph."""
+"""JSGF files, with their lists and wake phrase, to word graphs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from dashvox.grammar.automaton import build_word_graph
 from dashvox.grammar.imports import GrammarSet
 from dashvox.grammar.lists import Name, read_names
 from dashvox.grammar.simplify import simplify
-from dashvox.grammar.wordgraph import Word, WordGraph
+from dashvox.grammar.wordgraph import ANY_CONTACT, Word, WordGraph
 from dashvox.spoken import spoken_words
 
 
@@ -20,24 +20,48 @@ class Grammar:
     transcribed: list[Name] = field(default_factory=list)  # names whose list gives their pronunciation
 
     def vocabulary(self) -> list[Word]:
-        return sorted({arc.word for arcs in self.words.arcs for arc in arcs})
+        return sorted(word for word in self._all_words() if word.text != ANY_CONTACT)
+
+    def placeholders(self) -> list[Word]:
+        """What stands in the reserved slot, for each language that uses it."""
+        return sorted(word for word in self._all_words() if word.text == ANY_CONTACT)
 
     def languages(self) -> set[str]:
-        return {word.language for word in self.vocabulary()}
+        return {word.language for word in self._all_words()}
+
+    def _all_words(self) -> set[Word]:
+        return {arc.word for arcs in self.words.arcs for arc in arcs}
 
 
 def load_grammar(path: Path, lists: Mapping[str, Path] | None = None, wake_phrase: str | None = None) -> Grammar:
-    """The public rules of this file are the intents; those of imported files are not."""
-    names = {slot: read_names(file, slot) for slot, file in (lists or {}).items()}
-    grammars = GrammarSet(path, names)
-    intents, language = grammars.intents(), grammars.main.language
+    return load_grammars([path], lists or {}, wake_phrase)[0]
+
+
+def load_grammars(
+    paths: Sequence[Path], lists: Mapping[str, Path], wake_phrase: str | None = None, reserved: str | None = None
+) -> list[Grammar]:
+    """The rule `reserved` is left for the device to fill. Each list must be used by one of the grammars."""
+    names = {slot: read_names(file, slot) for slot, file in lists.items()}
+    if reserved is not None:
+        names.setdefault(reserved, []).append(Name(ANY_CONTACT, None, "", "", 1.0, f"the reserved slot <{reserved}>"))
+    sets = [GrammarSet(path, names) for path in paths]
+    transcribed = [name for entries in names.values() for name in entries if name.pronunciation]
+    grammars = [Grammar(_word_graph(own, wake_phrase), own.main.language, transcribed) for own in sets]
+    if unused := sorted(names.keys() - {slot for own in sets for slot in own.filled_slots()}):
+        raise DashvoxError(f"{paths[0]}: uses no rule <{unused[0]}> for the list to fill; check its name")
+    return grammars
+
+
+def _word_graph(grammars: GrammarSet, wake_phrase: str | None) -> WordGraph:
+    """The public rules of the main file are the intents; those of imported files are not."""
+    intents, main = grammars.intents(), grammars.main
     if not intents:
-        raise DashvoxError(f"{path}:1:1: has no public rule; write 'public' before each rule that is a command")
+        raise DashvoxError(f"{main.path}:1:1: has no public rule; write 'public' before each rule that is a command")
     graph = simplify(build_word_graph(intents, grammars.targets))
     if not graph.arcs[0]:
         raise DashvoxError(f"{intents[0].place}: no public rule can be spoken; give one a way to its end with a word")
-    if wake_phrase is not None:
-        if not (phrase := [Word(text, language) for text in spoken_words(wake_phrase)]):
-            raise DashvoxError(f"the wake phrase '{wake_phrase}' has no words; give one such as 'hello dashboard'")
-        graph = graph.after_wake_phrase(phrase, "the wake phrase")
-    return Grammar(graph, language, [name for entries in names.values() for name in entries if name.pronunciation])
+    if wake_phrase is None:
+        return graph
+    if not (phrase := [Word(text, main.language) for text in spoken_words(wake_phrase)]):
+        raise DashvoxError(f"the wake phrase '{wake_phrase}' has no words; give one such as 'hello dashboard'")
+    return graph.after_wake_phrase(phrase, "the wake phrase")

@@ -1,17 +1,18 @@
 """Tables of the search graph, and the sizes that follow from it."""
 
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from dashvox.arrays import Array
-from dashvox.grammar.wordgraph import Mark, WordGraph
+from dashvox.grammar.wordgraph import ANY_CONTACT, Mark, WordGraph
 from dashvox.model import Tuning
 from dashvox.phonegraph import Label
 from dashvox.reference.search import LEAD_COLUMN
 from dashvox.stategraph import StateGraph
-from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING
+from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING, Tables
 
 LOOP_WORDS = 256  # the longest result of a grammar that has no longest sentence
 MOST_WORDS = 4096
@@ -19,13 +20,14 @@ _LEAD_FILLER_SHARE = 0.4  # before a wake phrase, other speech is the rule
 
 
 def graph_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tuning) -> dict[str, Any]:
-    """`states` are those that the graph reaches, rising."""
+    """`states` include those that the graph reaches, rising."""
     columns = 1 + np.searchsorted(states, graph.states)
     columns[0] = LEAD_COLUMN
     costs = np.minimum(np.rint(8 * graph.costs), (1 << ARC_COST_BITS) - 1).astype(np.int64)
     endings = np.where(np.isfinite(graph.ending_costs), np.minimum(8 * graph.ending_costs, NO_ENDING - 1), NO_ENDING)
     wakes = any(mark.kind == "wake" for label in graph.labels for mark in label.marks)
-    active, longest = min(tuning.max_active, len(columns)), _longest_sentence(words)
+    grows = any(label.word and label.word.text == ANY_CONTACT for label in graph.labels)
+    active, longest = tuning.max_active if grows else min(tuning.max_active, len(columns)), _longest_sentence(words)
     return {
         "filler_q3": round(8 * tuning.filler_cost),
         "lead_filler_q3": round(8 * tuning.filler_cost * (_LEAD_FILLER_SHARE if wakes else 1)),
@@ -39,11 +41,20 @@ def graph_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tun
         "ending_costs_q3": np.rint(endings),
         "beam_q3": round(8 * tuning.beam),
         "max_active": active,
-        "history_records": min(3 * active + 2 * longest, 65_000),
+        "history_records": _history_records(active, longest),
         "has_wake_phrase": int(wakes),
         "max_words": longest,
         **_label_tables(graph.labels, longest, _deepest_tags(words)),
     }
+
+
+def limit_active(tables: Tables, active: int) -> Tables:
+    active = min(active, tables.max_active)
+    return replace(tables, max_active=active, history_records=_history_records(active, tables.max_words))
+
+
+def _history_records(active: int, longest: int) -> int:
+    return min(3 * active + 2 * longest, 65_000)
 
 
 def _label_tables(labels: list[Label], longest: int, depth: int) -> dict[str, Any]:

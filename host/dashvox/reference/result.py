@@ -45,7 +45,7 @@ def read_path(tables: Tables, path: Path) -> Reading:
     words = [span for span in spans if span.label]
     events: list[Mark | str] = []
     for word in words:
-        events += [*_marks(tables, word.label), _string(tables, tables.label_words[word.label])]
+        events += [*_marks(tables, word.label), string_at(tables, tables.label_words[word.label])]
     events += _marks(tables, path.ending or 0)
     return Reading(wake_words, words, sum(span.stretch.speech for span in spans if not span.label), events, fits)
 
@@ -64,8 +64,8 @@ def make_result(
     reading = read_path(tables, path)
     words = tuple(
         HeardWord(
-            _string(tables, tables.label_words[label]),
-            _string(tables, tables.label_languages[label]),
+            string_at(tables, tables.label_words[label]),
+            string_at(tables, tables.label_languages[label]),
             sample_of(step),
             sample_of(step + stretch.steps),
             confidence(tables, tables.word_weights_q8, word_measures(stretch, tables.speech_span_q3)) / 1000,
@@ -121,10 +121,10 @@ def _sentence_confidence(tables: Tables, words: Sequence[Stretch], stray_speech:
 
 def _marks(tables: Tables, label: int) -> Iterator[Mark]:
     for mark in range(tables.first_marks[label], tables.first_marks[label + 1]):
-        value = _string(tables, tables.mark_values[mark]) if tables.mark_values[mark] else None
-        yield Mark(MARK_KINDS[tables.mark_kinds[mark]], _string(tables, tables.mark_names[mark]), value)
+        value = string_at(tables, tables.mark_values[mark]) if tables.mark_values[mark] else None
+        yield Mark(MARK_KINDS[tables.mark_kinds[mark]], string_at(tables, tables.mark_names[mark]), value)
 
 
-def _string(tables: Tables, offset: int) -> str:
+def string_at(tables: Tables, offset: int) -> str:
     rest = tables.strings[offset:]
     return rest[: rest.argmin()].tobytes().decode()

@@ -1,0 +1,25 @@
+/* Between a board's uart.c and the head-unit application. */
+#ifndef UART_H
+#define UART_H
+
+#include <stdint.h>
+
+#define BAUD 460800
+#define AT(address) (*(volatile uint32_t *)(uintptr_t)(address))
+
+/* For what runs in an interrupt, whose entry code saves no SIMD register. */
+#define IN_INTERRUPT __attribute__((target("general-regs-only")))
+
+/* Sets 8 data bits and no parity, and enables the receive interrupt. */
+void uart_open(void);
+
+void uart_send(uint8_t byte);
+
+/* The start-up code calls this on any interrupt. */
+void board_interrupt(void);
+
+/* In the application. The interrupt passes on each byte, and says when the UART itself had to drop one. */
+void uart_received(uint8_t byte);
+void uart_dropped(void);
+
+#endif

@@ -1,0 +1,117 @@
+"""Compiled grammars to a folder of firmware, within a budget of flash and RAM."""
+
+import bisect
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dashvox import _bridge
+from dashvox.compiler import Compiled
+from dashvox.engines.native import open_tables
+from dashvox.errors import DashvoxError
+from dashvox.model import Model
+from dashvox.quantise.graph import limit_active
+from dashvox.reference.contacts import phone_table
+from dashvox.results import Listening
+from dashvox_codegen.boards import Board
+from dashvox_codegen.emit import distinct_arrays
+from dashvox_codegen.folder import Budget, Build, OverBudget, Room, write_build
+from dashvox_codegen.schema import Tables
+
+Grammars = Mapping[str, Compiled]
+CONTACTS = 500
+_CONTACT_BYTES, _CONTACT_PHONES = 24, 12  # on average
+_LEAST_GAUSSIANS, _LEAST_COLUMNS, _LEAST_ACTIVE = 128, 64, 50
+_GAUSSIANS_PER_COLUMN = 2.0
+
+
+def build_firmware(
+    folder: Path, grammars: Grammars, recompile: Callable[[Model], Grammars], board: Board, nbest: int, budget: Budget
+) -> Build:
+    """A first link shows by how much the tables must shrink."""
+    while True:
+        tables = {name: compiled.tables for name, compiled in grammars.items()}
+        first = next(iter(tables.values()))
+        notes = {
+            "gaussians": len(first.gaussian_costs_q3),
+            "states": len(next(iter(grammars.values())).states),
+            "max_active": max(own.max_active for own in tables.values()),
+            "contact_phones": list(dict.fromkeys(name for own in tables.values() for name in phone_table(own))),
+            "guessed": {word: phones for own in grammars.values() for word, phones in own.guessed.items()},
+        }
+        try:
+            return write_build(folder, tables, board, _room(list(tables.values()), nbest), budget, notes)
+        except OverBudget as over:
+            if over.flash_excess:
+                grammars = _with_less_flash(grammars, recompile, over.flash_excess, budget.flash or 0)
+            else:
+                grammars = _with_less_ram(grammars, nbest, over.ram_excess, budget.ram or 0)
+
+
+def memory_use(manifest: Mapping[str, Any]) -> dict[str, dict[str, int]]:
+    """Of firmware.elf, largest first. What takes less than half a per cent is summed up."""
+
+    def listed(parts: Mapping[str, int], total: int, rest: str) -> dict[str, int]:
+        large = dict(sorted((part for part in parts.items() if 200 * part[1] >= total), key=lambda part: -part[1]))
+        return large | {rest: total - sum(large.values())}
+
+    variables = {"decoder" if name == "memory" else name: size for name, size in manifest["variable_bytes"].items()}
+    return {
+        "Flash": listed(manifest["table_bytes"], manifest["flash_bytes"], "code and small tables"),
+        "RAM": listed(variables, manifest["ram_bytes"], "small variables"),
+    }
+
+
+def _room(grammars: list[Tables], nbest: int) -> Room:
+    """No board has wider pointers than the host, so none needs more memory."""
+    images, contact_bytes = list(map(open_tables, grammars)), 0
+    for tables, image in zip(grammars, images, strict=True):
+        phones = " ".join(list(phone_table(tables))[:1] * _CONTACT_PHONES)
+        contact_bytes = max(contact_bytes, image.contacts_size([("x" * _CONTACT_BYTES, phones)] * CONTACTS))
+    decoder_bytes = max(_bridge.Decoder(image, Listening(nbest=nbest)).memory_size for image in images)
+    return Room(nbest, decoder_bytes, CONTACTS * bool(contact_bytes), contact_bytes)
+
+
+def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars], excess: int, most: int) -> Grammars:
+    from dashvox.shrinking import merge_gaussians, tie_states  # late, as SciPy's clustering is slow to load
+
+    first = next(iter(grammars.values()))
+    tables, gaussians = first.tables, len(first.model.codebook)
+    arrays = distinct_arrays([own.tables for own in grammars.values()])
+    each = sum(values.nbytes for name, _, values in arrays if name.startswith("gaussian_")) // gaussians
+    allowed = gaussians * (each + tables.columns) - excess
+    choices = [
+        (min(allowed // (each + columns), gaussians), columns)
+        for columns in range(min(_LEAST_COLUMNS, tables.columns), tables.columns + 1, 16)
+    ]
+    if choices[0][0] < min(_LEAST_GAUSSIANS, gaussians):
+        least = most + min(_LEAST_GAUSSIANS, gaussians) * (each + choices[0][1]) - allowed
+        fixed = [(values.nbytes, name) for name, _, values in arrays if not name.startswith(("gaussian_", "weights_"))]
+        largest = ", ".join(f"{name} ({size:,})" for size, name in sorted(fixed, reverse=True)[:3])
+        raise DashvoxError(
+            f"the firmware needs about {least:,} bytes of flash even with the smallest codebook, mostly for {largest}; "
+            "allow more flash, or choose a smaller grammar or model"
+        )
+    usable = [choice for choice in choices if choice[0] >= min(_LEAST_GAUSSIANS, gaussians)]
+    size, columns = max(usable, key=lambda choice: (min(choice[0], _GAUSSIANS_PER_COLUMN * choice[1]), choice[1]))
+    smaller = merge_gaussians(tie_states(first.model, first.states, columns - 2), first.states, size)
+    return recompile(smaller)
+
+
+def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int) -> Grammars:
+    def limited(active: int) -> dict[str, Tables]:
+        return {name: limit_active(compiled.tables, active) for name, compiled in grammars.items()}
+
+    def needed(active: int) -> int:
+        return _room(list(limited(active).values()), nbest).decoder_bytes
+
+    active = max(compiled.tables.max_active for compiled in grammars.values())
+    allowed, least = needed(active) - excess, min(active, _LEAST_ACTIVE)
+    if needed(least) > allowed:
+        raise DashvoxError(
+            f"the firmware needs {most + needed(least) - allowed:,} bytes of RAM even with {least} active states, "
+            f"{needed(least):,} of them for the decoder; allow more RAM, or lower --nbest or leave out --second-pass"
+        )
+    active = least - 1 + bisect.bisect_right(range(least, active), allowed, key=needed)
+    return {name: replace(grammars[name], tables=tables) for name, tables in limited(active).items()}

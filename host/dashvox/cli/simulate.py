@@ -1,0 +1,64 @@
+"""`dashvox simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dashvox.audio import audio_blocks
+from dashvox.building import CONTACTS
+from dashvox.cli import options
+from dashvox.cli.output import for_each_file, note, show_result
+from dashvox.engines.head_unit import HeadUnit
+from dashvox.engines.serial_link import Kind
+from dashvox.errors import DashvoxError
+from dashvox.phonebook import read_contacts
+from dashvox.profile import load_profile
+from dashvox.results import Listening
+from dashvox_codegen.folder import open_build
+
+
+def simulate(
+    folder: options.BuildFolder,
+    audio: options.Audio,
+    grammar: options.GrammarName = None,
+    contacts: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A list of names for the reserved slot.")
+    ] = None,
+    lexicons: options.Lexicons = None,
+    profile: options.ProfileFile = None,
+    as_json: options.Json = False,
+    stream: options.AlwaysOn = False,
+    sensitivity: options.Sensitivity = Listening.sensitivity,
+    nbest: options.Nbest = Listening.nbest,
+    trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
+    rate: options.Rate = None,
+) -> None:
+    """Drive the head-unit firmware over its UART in QEMU, and show its results as they come."""
+    listening = Listening(always_on=stream, sensitivity=sensitivity, nbest=nbest, trailing_silence_ms=trailing_silence)
+    build = open_build(folder)
+    number = build.grammar_number(grammar)
+    tables, current = build.tables(number), ""
+    if contacts and not len(tables.contact_labels):
+        raise DashvoxError(f"{folder}: this grammar has no slot for contacts; build it with --reserve SLOT")
+    driver = load_profile(profile, tables.model_id).pack() if profile else b""
+    entries = read_contacts(contacts, tables, lexicons or ()) if contacts else []
+    if len({entry.name for entry in entries}) <= CONTACTS and entries[CONTACTS:]:
+        note(f"The head unit holds {CONTACTS} pronunciations; {len(entries) - CONTACTS} variants were left out.")
+        del entries[CONTACTS:]
+
+    with HeadUnit(build, lambda result: show_result(current, result, as_json, stream), note) as unit:
+        for name, phones in entries:
+            unit.send(unit.message(Kind.ADD_CONTACT, f"{name}\0{phones}\0".encode()), f"{contacts}: '{name}'")
+        unit.ask(Kind.GRAMMAR, bytes([number]), str(contacts))
+
+        def work(file: str) -> None:
+            nonlocal current
+            current = file
+            unit.listen(listening)
+            unit.ask(Kind.SET_PROFILE, driver, str(profile))
+            for block in audio_blocks(Path(file), rate):
+                unit.feed(block)
+            unit.ask(Kind.FINISH)
+
+        for_each_file(audio, work)

@@ -1,0 +1,45 @@
+"""A smaller model for one grammar, so that its tables fit a budget."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.cluster import hierarchy
+
+from dashvox.arrays import Array
+from dashvox.codebook import Codebook
+from dashvox.model import PAUSE_STATE, Model
+from dashvox.training.weighted_codebook import concatenate, merge_nearest
+
+_UNTOUCHED_SHARE = 0.5  # of the smaller codebook
+
+
+def tie_states(model: Model, reached: Array, count: int) -> Model:
+    """Of the `reached` states, those with like weights become one, until `count` are left beside the pause."""
+    speech = reached[reached != PAUSE_STATE]
+    if count >= len(speech):
+        return model
+    groups = hierarchy.fcluster(hierarchy.ward(np.sqrt(model.weights[speech])), count, "maxclust")
+    weights, stand_ins = model.weights.copy(), np.arange(len(model.weights), dtype=np.uint16)
+    for members in (speech[groups == group] for group in np.unique(groups)):
+        stand_ins[members], weights[members[0]] = members[0], model.weights[members].mean(axis=0)
+    languages = {name: replace(own, tying=stand_ins[own.tying]) for name, own in model.languages.items()}
+    return replace(model, weights=weights, languages=languages)
+
+
+def merge_gaussians(model: Model, reached: Array, size: int) -> Model:
+    """Those that the `reached` states use most stay. The rest are merged, to tell other speech apart."""
+    codebook = model.codebook
+    if size >= len(codebook):
+        return model
+    order = np.argsort(-model.weights[reached].sum(axis=0), kind="stable")
+    kept, rest = np.split(order, [round(_UNTOUCHED_SHARE * size)])
+
+    def part(which: Array) -> Codebook:
+        return Codebook(
+            codebook.means[which], codebook.covariances[which], codebook.counts[which] + 1, codebook.sharpness
+        )
+
+    # Weights are merged as means by the counts, so they go in divided by those and come out multiplied.
+    merged, shares = merge_nearest(part(rest), (model.weights[:, rest] / part(rest).counts).T, size - len(kept))
+    weights = np.hstack([model.weights[:, kept], shares.T * merged.counts], dtype=np.float32)
+    return replace(model, codebook=concatenate([part(kept), merged]), weights=weights)

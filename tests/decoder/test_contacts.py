@@ -1,0 +1,75 @@
+import random
+
+import pytest
+from support import FIVE_FIVE, SEVEN_OF_CLUBS, TEN_OF_CLUBS, THREE_CARDS, write_grammar
+
+from dashvox import Listening, Stream, read_audio
+from dashvox.compiler import compile_grammar
+from dashvox.engines.native import open_tables
+from dashvox.grammar.loader import load_grammars
+from dashvox.modelfile import load_model
+from dashvox.reference.contacts import Contact, fill_contacts, phone_table
+from dashvox.traces import Trace, first_difference
+from dashvox.verification import reference_trace
+
+RULES = "public <play> = (<contact> of (clubs | hearts | spades))+ | five <contact> {again};"
+RANKS = [
+    Contact("Ten", "T EH1 N"),
+    Contact('Se"ven', "S EH V AH0 N"),
+    Contact("Fünf", " F  AY V "),
+    Contact("Eight", "EY T"),
+    Contact("Four", "F AO R"),
+]
+
+
+@pytest.fixture(scope="module", params=["en", "en-lda"])
+def tables(request, tmp_path_factory):
+    (grammar,) = load_grammars([write_grammar(tmp_path_factory.mktemp("contacts"), RULES)], {}, reserved="contact")
+    return compile_grammar(load_model(request.param), grammar).tables
+
+
+def phonebook(tables, size=500):
+    rng, phones = random.Random(0), list(phone_table(tables))
+    made_up = [Contact(f"Name {n}", " ".join(rng.choices(phones, k=rng.randint(5, 14)))) for n in range(size - 5)]
+    return made_up + RANKS
+
+
+def hear(image, path):
+    return next(Stream(image, Listening()).decode(read_audio(path)))
+
+
+def test_500_names_are_recognised_as_the_reference_does(tables):
+    contacts, empty = phonebook(tables), open_tables(tables)
+    image, taken, problem = empty.with_contacts(contacts, empty.contacts_size(contacts))
+    assert (taken, problem) == (500, "")
+    expected = fill_contacts(tables, contacts)
+    assert first_difference(Trace.of_tables(expected), Trace.of_c([], image.rows())) is None
+    assert hear(image, TEN_OF_CLUBS).slots == {"contact": "Ten"}
+    assert hear(image, FIVE_FIVE).slots == {"again": "Fünf"}
+    assert hear(image, THREE_CARDS).slots == {"contact": 'Eight Four Se"ven'}
+    assert reference_trace(expected, read_audio(SEVEN_OF_CLUBS), Listening()).results == [hear(image, SEVEN_OF_CLUBS)]
+
+
+def test_an_empty_slot_matches_nothing(tables):
+    assert not hear(open_tables(tables), TEN_OF_CLUBS).complete
+
+
+def test_full_memory_keeps_the_names_that_fit(tables):
+    empty = open_tables(tables)
+    image, taken, problem = empty.with_contacts(RANKS + phonebook(tables), empty.contacts_size(RANKS))
+    assert (taken, problem) == (5, "the memory holds no more contacts")
+    assert hear(image, TEN_OF_CLUBS).accepted
+    assert empty.with_contacts(RANKS, 100)[1:] == (0, "the memory given is too small")
+
+
+@pytest.mark.parametrize(
+    "bad", [("Bo", "B Q"), ("Bo", " "), ("", "B"), ("x" * 96, "B"), ("Bo", "B " * 65), ("Bo", "SIL")]
+)
+def test_a_bad_contact_is_pointed_at(tables, bad):
+    _, taken, problem = open_tables(tables).with_contacts([*RANKS[:2], bad, RANKS[2]], 1 << 20)
+    assert taken == 2 and "a contact's name or phones" in problem
+
+
+def test_the_longest_name_comes_out_whole(tables):
+    image = open_tables(tables).with_contacts([("é" * 47 + "!", "T EH N")], 1 << 20)[0]
+    assert hear(image, TEN_OF_CLUBS).slots == {"contact": "é" * 47 + "!"}

@@ -1,0 +1,53 @@
+import json
+
+import pytest
+from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, dashvox, json_lines
+
+from dashvox import DashvoxError
+from dashvox_codegen.stack import worst_stack_bytes
+
+
+def test_tables_shrink_to_fit_and_still_work(builds, tmp_path):
+    limits = "--max-flash", "440K", "--max-ram", "48 KiB"
+    printed = dashvox("build", "-g", CARDS_GRAMMAR, "--board", "cortex-m7", *limits, "-o", tmp_path).stdout
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    assert 400 << 10 < manifest["flash_bytes"] <= 440 << 10 and 40 << 10 < manifest["ram_bytes"] <= 48 << 10
+    assert all(word in printed for word in ("net_weights", "decoder", f"{manifest['worst_stack_bytes']:,} deep"))
+    assert [line["text"] for line in json_lines(dashvox("run", tmp_path, "--json", *CARDS))] == list(CARDS.values())
+    assert "Bit-exact" in dashvox("verify", tmp_path, TEN_OF_CLUBS).stdout
+
+
+@pytest.mark.parametrize(
+    ("option", "size", "message"),
+    [
+        ("--max-flash", "100k", "mostly for net_weights"),
+        ("--max-ram", "9000", "the decoder"),
+        ("--max-ram", "2G", "no size"),
+    ],
+)
+def test_what_cannot_fit_is_named(tmp_path, option, size, message):
+    assert message in dashvox("build", "-g", CARDS_GRAMMAR, option, size, "-o", tmp_path / "out", status=1).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def graph(folder, frames, calls):
+    folder.mkdir(exist_ok=True)
+    lines = [f'node: {{ title: "{name}" label: "{name}\\na.c:1:1\\n{size} bytes (static)" }}' for name, size in frames]
+    lines += [f'edge: {{ sourcename: "{a}" targetname: "{b}" label: "a.c:1:1" }}' for a, b in calls]
+    (folder / "a.ci").write_text("\n".join(lines))
+    return folder / "a.ci"
+
+
+def test_the_worst_stack_follows_the_deepest_calls_and_callbacks(tmp_path):
+    app = graph(tmp_path / "apps", [("board_run", 8), ("writer", 500)], [("board_run", "wide"), ("board_run", "json")])
+    decoder = graph(tmp_path / "decoder", [("wide", 400), ("json", 16)], [("json", "__indirect_call")])
+    assert worst_stack_bytes([app, decoder]) == 8 + 16 + 500
+    with pytest.raises(DashvoxError, match="recursive"):
+        worst_stack_bytes([app, graph(tmp_path / "decoder", [("wide", 400)], [("wide", "wide")])])
+
+
+def test_stages_add_up_to_the_whole(builds):
+    (line,) = json_lines(dashvox("run", builds(), "--profile-stages", "--json", TEN_OF_CLUBS))
+    assert sum(line["stages"].values()) == line["instructions"] > 5 * line["stages"]["other"]
+    assert line["stages"].keys() >= {"spectrum", "mel", "mean", "transform", "codebook", "mixtures", "search"}
+    assert line["frames"]["mean"] < line["frames"]["worst"] < line["instructions"] / 10

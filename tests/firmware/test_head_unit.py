@@ -1,0 +1,121 @@
+import pytest
+from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, cards_recognizer, dashvox, joined, json_lines, write_grammar
+
+from dashvox import DashvoxError, Listening, read_audio
+from dashvox.engines.head_unit import HeadUnit
+from dashvox.engines.serial_link import Kind
+from dashvox_codegen.elf import read_firmware
+from dashvox_codegen.folder import open_build
+
+
+@pytest.fixture(scope="module")
+def two_grammars(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unit")
+    phone = write_grammar(folder, "public <call> = <contact> of clubs;", "phone")
+    dashvox("build", "-g", CARDS_GRAMMAR, "-g", phone, "--reserve", "contact", "-o", folder / "out")
+    return folder / "out"
+
+
+@pytest.fixture
+def unit(builds):
+    results, faults = [], []
+    with HeadUnit(open_build(builds()), results.append, faults.append) as unit:
+        unit.results, unit.faults = results, faults
+        yield unit
+
+
+def test_always_on_from_standard_input(builds, tmp_path):
+    samples = joined(list(CARDS)[:2], gap_s=1.0)[0]
+    (tmp_path / "raw").write_bytes(samples.tobytes())
+    with (tmp_path / "raw").open("rb") as raw:
+        lines = json_lines(dashvox("simulate", builds(), "--stream", "--nbest", 2, "--json", "-", stdin=raw))
+    expected = cards_recognizer().decode(samples, Listening(always_on=True, nbest=2))
+    assert len(lines) == 2 and lines == [{"file": "-", **result.as_json()} for result in expected]
+
+
+def test_it_uses_no_semihosting(builds):
+    assert "board_semihost" in read_firmware(builds() / "firmware.elf").symbols
+    assert "board_semihost" not in read_firmware(builds() / "head-unit.elf").symbols
+
+
+def test_grammars_share_the_model_and_are_all_verified(two_grammars):
+    stored = open_build(two_grammars).manifest["table_bytes"]
+    assert "arcs_2" in stored and not {"weights_q3_2", "net_weights_2", "gaussian_means_q8_2"} & stored.keys()
+    assert "Bit-exact" in dashvox("verify", two_grammars, TEN_OF_CLUBS).stdout
+    assert "choose one of: cards, phone" in dashvox("run", two_grammars, "-g", "x", TEN_OF_CLUBS, status=1).stderr
+
+
+def test_contacts_arrive_at_run_time_until_it_is_full(two_grammars, tmp_path):
+    names = [f"Name {number},,N EY M {'AA B ' * (number % 7)}" for number in range(500)]
+    arguments = "simulate", two_grammars, "-g", "phone", "--contacts", tmp_path / "names.csv", "--json", TEN_OF_CLUBS
+    (tmp_path / "names.csv").write_text("\n".join([*names[1:], "Ten"]))
+    (line,) = json_lines(dashvox(*arguments))
+    assert line["accepted"] and (line["intent"], line["slots"]) == ("call", {"contact": "Ten"})
+    (tmp_path / "names.csv").write_text("\n".join([*names, "Zoe"]))
+    assert "holds no more contacts" in dashvox(*arguments, status=1).stderr
+
+
+def test_grammars_switch_while_time_and_the_driver_carry_on(two_grammars):
+    results, samples = [], read_audio(TEN_OF_CLUBS)
+    with HeadUnit(open_build(two_grammars), results.append, pytest.fail) as unit:
+        unit.ask(Kind.ADD_CONTACT, b"Ten\0T EH N\0")
+        for grammar in (1, 0):
+            driver = unit.saved_profile()
+            unit.ask(Kind.GRAMMAR, bytes([grammar]))
+            assert unit.saved_profile() == driver
+            unit.feed(samples)
+            unit.ask(Kind.FINISH)
+    assert [result.intent for result in results] == ["call", "play"]
+    assert results[1].words[0].start_sample >= len(samples)
+
+
+def test_profiles_are_saved_loaded_refused_and_reset(unit):
+    fresh = unit.saved_profile()
+    unit.feed(read_audio(TEN_OF_CLUBS))
+    learnt = unit.saved_profile()
+    unit.ask(Kind.SET_PROFILE)
+    assert unit.saved_profile() == fresh != learnt
+    unit.ask(Kind.SET_PROFILE, learnt)
+    with pytest.raises(DashvoxError, match="damaged"):
+        unit.ask(Kind.SET_PROFILE, learnt[:-1] + bytes([learnt[-1] ^ 1]))
+    assert unit.saved_profile() == learnt
+
+
+def test_damaged_and_lost_audio_is_reported_and_bridged(unit):
+    samples = read_audio(TEN_OF_CLUBS)
+    for number, start in enumerate(range(0, len(samples), 160)):
+        message = unit.audio(samples[start : start + 160])
+        frame = message.frame()
+        if number == 30:
+            unit.write(frame[:50] + bytes([frame[50] ^ 1]) + frame[51:])
+        elif number == 50:
+            unit.write(frame[:50] + frame[51:])
+        elif number != 70:
+            unit.send(message, "audio")
+    unit.ask(Kind.FINISH)
+    assert unit.faults == ["damaged messages: 1", "lost messages: 1"] * 2 + ["lost messages: 1"]
+    assert (unit.results[0].text, unit.results[0].decided_sample) == ("ten of clubs", len(samples))
+
+
+def test_an_overrun_is_reported_and_the_next_command_is_understood(unit):
+    """Each of these messages asks for a second of work, so they come faster than any processor takes them."""
+    samples = read_audio(TEN_OF_CLUBS)
+    flood = (
+        unit.message(Kind.AUDIO, (16_000 * n).to_bytes(4, "little") + samples[5000:5100].tobytes()) for n in range(40)
+    )
+    unit.write(b"".join(message.frame() for message in flood) + bytes(20_000))
+    unit.hello()
+    assert any("overrun" in fault for fault in unit.faults)
+    unit.listen(Listening())
+    unit.ask(Kind.SET_PROFILE)
+    unit.feed(samples)
+    unit.ask(Kind.FINISH)
+    assert unit.results == [cards_recognizer().recognize(samples)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "contents"), [(99, b""), (Kind.AUDIO, b"12345"), (Kind.GRAMMAR, b"\1"), (Kind.LISTEN, b"\0\4\0\0\0\1")]
+)
+def test_a_bad_command_is_refused(unit, kind, contents):
+    with pytest.raises(DashvoxError, match="out of its range"):
+        unit.ask(kind, contents)

@@ -1,0 +1,71 @@
+"""Short, seeded runs of libFuzzer under ASan and UBSan. Set FUZZ_SECONDS for longer ones."""
+
+import os
+import struct
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import write_grammar
+
+from dashvox import Recognizer
+from dashvox.engines.serial_link import Kind, Message
+from dashvox.modelfile import load_model, save_model
+from dashvox.shrinking import merge_gaussians, tie_states
+
+FLAGS = "-O1", "-g", "-fsanitize=fuzzer-no-link,address,undefined", "-fno-sanitize-recover=all"
+RUNS = {"image": 1500, "profile": 1500, "protocol": 300}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A build with every kind of table, all so small that mutations reach the indices."""
+    folder, model = tmp_path_factory.mktemp("fuzz"), load_model("en")
+    states, (first, *_, last) = np.arange(len(model.weights)), model.transform.layers
+    layers = (
+        replace(first, weights=first.weights[:32], bias=first.bias[:32]),
+        replace(last, weights=last.weights[:, :32]),
+    )
+    model = replace(model, transform=replace(model.transform, layers=layers))
+    save_model(merge_gaussians(tie_states(model, states, 14), states, 32), folder / "tiny.dvm")
+    grammar = write_grammar(folder, "public <call> = call <contact> [now {when=1}]*;")
+    recognizer = Recognizer(grammar, model=folder / "tiny.dvm", reserve="contact", second_pass=True)
+    recognizer.build(folder / "build", nbest=2)
+    sources = [folder / "build/dashvox_tables.c", *folder.glob("build/decoder/**/*.c")]
+    subprocess.run(["clang", *FLAGS, "-c", *sources], cwd=folder, check=True)
+
+    profile = recognizer.stream().save_profile()
+    commands = [
+        (Kind.ADD_CONTACT, b"Anna\0AE N AX\0"),
+        (Kind.GRAMMAR, b"\0"),
+        (Kind.LISTEN, struct.pack("<2B2H", 1, 2, 500, 100)),
+        (Kind.AUDIO, struct.pack("<I", 2000) + bytes(range(150))),
+        (Kind.FINISH, b""),
+        (Kind.GET_PROFILE, b""),
+        (Kind.SET_PROFILE, profile),
+    ]
+    seeds = {
+        "image": (folder / "build/tables.bin").read_bytes(),
+        "profile": profile,
+        "protocol": b"".join(Message(kind, n, contents).frame() for n, (kind, contents) in enumerate(commands)),
+    }
+    for name, seed in seeds.items():
+        (folder / f"{name}-seeds").mkdir()
+        (folder / f"{name}-seeds/seed").write_bytes(seed)
+    return folder
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_no_input_breaks_it(folder, name):
+    unit = [folder / f"build/apps/head_unit/{part}.c" for part in ("link", "unit", "phonebook") if name == "protocol"]
+    sources = [Path(__file__).with_name(f"{name}.c"), *unit, *folder.glob("*.o")]
+    includes = "-Ibuild", "-Ibuild/common"
+    subprocess.run(["clang", *FLAGS, "-fsanitize=fuzzer", *includes, *sources, "-o", name], cwd=folder, check=True)
+    seconds = os.environ.get("FUZZ_SECONDS")
+    length = f"-max_total_time={seconds}" if seconds else f"-runs={RUNS[name]}"
+    run = subprocess.run(
+        [folder / name, "-seed=1", length, f"{name}-seeds"], cwd=folder, capture_output=True, text=True
+    )
+    assert run.returncode == 0 and "\nDone " in run.stderr, run.stderr[-4000:]
