@@ -2,8 +2,6 @@
 #include "acoustics.h"
 #include "kernels.h"
 
-#define HIGHEST_COST_Q3 (((int32_t)1 << 19) - 1)
-
 void dvx_codebook_place(dvx_codebook *codebook, const dvx_tables *tables, dvx_arena *arena)
 {
     codebook->costs_q3 = dvx_take(arena, tables->gaussian_costs_q3_count, sizeof(int32_t));
@@ -36,14 +34,12 @@ void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const in
 {
     const size_t gaussians = tables->gaussian_costs_q3_count;
     const int16_t *means = tables->gaussian_means_q8;
-    const int32_t shift = tables->gaussian_shift;
     int32_t *costs = codebook->costs_q3;
 
     if (tables->gaussian_factors_q15_count)
         DVX_KERNEL(full_squares)(features_q8, means, tables->gaussian_factors_q15, gaussians, costs);
     else
         DVX_KERNEL(diagonal_squares)(features_q8, means, tables->gaussian_scales_q15, gaussians, costs);
-    for (size_t i = 0; i < gaussians; i++)
-        costs[i] = dvx_min(dvx_shift_round(costs[i], shift) + tables->gaussian_costs_q3[i], HIGHEST_COST_Q3);
+    DVX_KERNEL(costs)(costs, tables->gaussian_costs_q3, tables->gaussian_shift, gaussians);
     select_best(codebook, (int32_t)gaussians, tables->best_count);
 }

@@ -133,6 +133,18 @@ void dvx_full_squares_c(const int16_t *features_q8, const int16_t *means_q8, con
     }
 }
 
+void dvx_costs_c(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        squares[i] = dvx_min(dvx_shift_round(squares[i], shift) + constants_q3[i], DVX_HIGHEST_COST_Q3);
+}
+
+void dvx_relate_c(uint8_t *costs_q3, uint8_t base_q3, size_t columns)
+{
+    for (size_t i = 0; i < columns; i++)
+        costs_q3[i] = (uint8_t)(costs_q3[i] > base_q3 ? costs_q3[i] - base_q3 : 0);
+}
+
 void dvx_mix_c(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
                uint8_t *totals_q3)
 {

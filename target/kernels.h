@@ -30,9 +30,16 @@ typedef void dvx_activate_kernel(const int32_t *values, const int8_t *bypass, in
 typedef void dvx_squares_kernel(const int16_t *features_q8, const int16_t *means_q8, const int16_t *shapes_q15,
                                 size_t gaussians, int32_t *squares);
 
+/* Turns the sums of squares into costs, in place. */
+#define DVX_HIGHEST_COST_Q3 (((int32_t)1 << 19) - 1)
+typedef void dvx_costs_kernel(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count);
+
 /* Adds one Gaussian's weighted density to every column's total. `columns` is a multiple of 16. */
 typedef void dvx_mix_kernel(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
                             uint8_t *totals_q3);
+
+/* Takes `base_q3` off every column's cost, down to 0. `columns` is a multiple of 16. */
+typedef void dvx_relate_kernel(uint8_t *costs_q3, uint8_t base_q3, size_t columns);
 
 dvx_window_kernel dvx_window_c;
 dvx_fft_pass_kernel dvx_fft_pass_c;
@@ -43,7 +50,9 @@ dvx_dot8_kernel dvx_dot8_c;
 dvx_rescale_kernel dvx_rescale_c;
 dvx_activate_kernel dvx_activate_c;
 dvx_squares_kernel dvx_diagonal_squares_c, dvx_full_squares_c;
+dvx_costs_kernel dvx_costs_c;
 dvx_mix_kernel dvx_mix_c;
+dvx_relate_kernel dvx_relate_c;
 
 /* DVX_KERNEL(name) is the function to call. */
 #if defined(DVX_PORTABLE)
@@ -66,10 +75,14 @@ dvx_mix_kernel dvx_mix_c;
 #define dvx_energies_dsp dvx_energies_c
 #define dvx_rescale_dsp dvx_rescale_c
 #define dvx_activate_dsp dvx_activate_c
+#define dvx_costs_dsp dvx_costs_c
+#define dvx_relate_dsp dvx_relate_c
 #elif defined(__x86_64__) && defined(__GNUC__)
 #define DVX_AVX2
 #define DVX_TWIN(name) dvx_##name##_avx2
 #define DVX_KERNEL(name) (__builtin_cpu_supports("avx2") ? DVX_TWIN(name) : dvx_##name##_c)
+#define dvx_costs_avx2 dvx_costs_c /* the compiler vectorises these two */
+#define dvx_relate_avx2 dvx_relate_c
 #else
 #define DVX_KERNEL(name) dvx_##name##_c
 #endif
@@ -84,7 +97,9 @@ dvx_dot8_kernel DVX_TWIN(dot8);
 dvx_rescale_kernel DVX_TWIN(rescale);
 dvx_activate_kernel DVX_TWIN(activate);
 dvx_squares_kernel DVX_TWIN(diagonal_squares), DVX_TWIN(full_squares);
+dvx_costs_kernel DVX_TWIN(costs);
 dvx_mix_kernel DVX_TWIN(mix);
+dvx_relate_kernel DVX_TWIN(relate);
 #endif
 
 #endif

@@ -17,7 +17,5 @@ void dvx_mixtures(const dvx_tables *tables, const int32_t *best, uint8_t *costs_
         const int32_t behind = dvx_min(best[rank] / DVX_MOST_GAUSSIANS - best[0] / DVX_MOST_GAUSSIANS, 255);
         DVX_KERNEL(mix)(weights_of(tables, best[rank]), (uint8_t)behind, tables->log_add_q3, columns, costs_q3);
     }
-    const uint8_t garbage = costs_q3[GARBAGE_COLUMN];
-    for (size_t i = 0; i < columns; i++)
-        costs_q3[i] = (uint8_t)(costs_q3[i] > garbage ? costs_q3[i] - garbage : 0);
+    DVX_KERNEL(relate)(costs_q3, costs_q3[GARBAGE_COLUMN], columns);
 }

@@ -2,8 +2,23 @@
 
 from dashvox.audio import SAMPLE_RATE, read_audio
 from dashvox.engines.native import Stream
+from dashvox.enrolment import Adaptation, adapt
 from dashvox.errors import DashvoxError
 from dashvox.recognizer import Recognizer
 from dashvox.results import HeardWord, Listening, Result
+from dashvox.verification import Proof, verify
 
-__all__ = ["SAMPLE_RATE", "DashvoxError", "HeardWord", "Listening", "Recognizer", "Result", "Stream", "read_audio"]
+__all__ = [
+    "SAMPLE_RATE",
+    "Adaptation",
+    "DashvoxError",
+    "HeardWord",
+    "Listening",
+    "Proof",
+    "Recognizer",
+    "Result",
+    "Stream",
+    "adapt",
+    "read_audio",
+    "verify",
+]

@@ -19,6 +19,7 @@ from dashvox.errors import DashvoxError
 
 SAMPLE_RATE = 16_000
 LOWEST_RATE, HIGHEST_RATE = 8_000, 384_000
+LONGEST_HOURS = 4  # of a recording that is held in memory
 STANDARD_INPUT = Path("-")
 _BLOCK_SAMPLES = 1 << 16
 _CONTAINERS = b"RIFF", b"RF64", b"fLaC", b"OggS", b"NIST", b"FORM"
@@ -27,7 +28,12 @@ _LOUDEST_FLOAT = 16.0  # float files may overshoot full scale, but not by this m
 
 def read_audio(path: str | os.PathLike[str], raw_rate: int | None = None) -> Array:
     """A whole recording as int16 samples. `raw_rate` is the rate of a file without a header."""
-    return np.concatenate([np.zeros(0, np.int16), *audio_blocks(Path(path), raw_rate)])
+    blocks, count = [np.zeros(0, np.int16)], 0
+    for block in audio_blocks(Path(path), raw_rate):
+        blocks.append(block)
+        if (count := count + len(block)) > LONGEST_HOURS * 3600 * SAMPLE_RATE:
+            raise DashvoxError(f"{path}: lasts over {LONGEST_HOURS} hours; cut it, or use 'recognize --stream'")
+    return np.concatenate(blocks)
 
 
 def audio_blocks(path: Path, raw_rate: int | None = None) -> Iterator[Array]:

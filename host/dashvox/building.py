@@ -8,6 +8,7 @@ from typing import Any
 
 from dashvox import _bridge
 from dashvox.compiler import Compiled
+from dashvox.confusions import find_confusions
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
 from dashvox.model import Model
@@ -30,6 +31,7 @@ def build_firmware(
     folder: Path, grammars: Grammars, recompile: Callable[[Model], Grammars], board: Board, nbest: int, budget: Budget
 ) -> Build:
     """A first link shows by how much the tables must shrink."""
+    confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
     while True:
         tables = {name: compiled.tables for name, compiled in grammars.items()}
         first = next(iter(tables.values()))
@@ -39,6 +41,7 @@ def build_firmware(
             "max_active": max(own.max_active for own in tables.values()),
             "contact_phones": list(dict.fromkeys(name for own in tables.values() for name in phone_table(own))),
             "guessed": {word: phones for own in grammars.values() for word, phones in own.guessed.items()},
+            "confusions": confusions,
         }
         try:
             return write_build(folder, tables, board, _room(list(tables.values()), nbest), budget, notes)

@@ -1,7 +1,7 @@
 """A model and a grammar to the tables that every engine runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from dashvox.grammar.lists import Name
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.wordgraph import Word, WordGraph
 from dashvox.inventory import Inventory
-from dashvox.lexicon import Entries, Transcription, look_up, read_lexicons
+from dashvox.lexicon import Entries, Lexicon, Transcription, look_up, read_lexicons
 from dashvox.model import Model, PhoneSet
 from dashvox.phonegraph import spell
 from dashvox.profile import Profile
@@ -34,12 +34,18 @@ class Compiled:
     model: Model
     tables: Tables
     states: Array  # the model's state behind each column from 1 on
-    guessed: dict[str, str]  # words that are in no lexicon, and the phones they were given
+    words: WordGraph
+    lexicon: Lexicon = field(default_factory=lambda: Lexicon({}, []))
+
+    @property
+    def guessed(self) -> dict[str, str]:
+        """The words that are in no dictionary, and the phones they were given."""
+        return {word.text: " ".join(self.lexicon.pronunciations[word][0]) for word in self.lexicon.guessed}
 
 
 class _Expanded(NamedTuple):
     graph: StateGraph
-    guessed: dict[str, str]
+    lexicon: Lexicon
     contact_language: PhoneSet | None
     gate: int  # the phone that stands for a contact
 
@@ -55,10 +61,10 @@ def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequen
     reached = [own.graph.states for own in expanded]
     reached += [own.contact_language.tying.ravel() for own in expanded if own.contact_language]
     states, results = np.unique(np.concatenate(reached)), []
-    for grammar, (graph, guessed, language, gate) in zip(grammars, expanded, strict=True):
+    for grammar, (graph, lexicon, language, gate) in zip(grammars, expanded, strict=True):
         tables = quantise(model, graph, grammar.words, states).tables
         tables = reserve(tables, graph, gate, language, states, model.tuning) if language else tables
-        results.append(Compiled(model, tables, states, guessed))
+        results.append(Compiled(model, tables, states, grammar.words, lexicon))
     return results
 
 
@@ -87,8 +93,8 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
     }
     phones = spell(grammar.words, spelled | {word: [(gate,)] for word in placeholders})
     graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
-    guessed = {word.text: " ".join(lexicon.pronunciations[word][0]) for word in lexicon.guessed if word in readings}
-    return _Expanded(graph, guessed, model.languages[placeholders[0].language] if placeholders else None, gate)
+    own = replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
+    return _Expanded(graph, own, model.languages[placeholders[0].language] if placeholders else None, gate)
 
 
 def quantise(model: Model, graph: StateGraph, words: WordGraph, states: Array | None = None) -> Compiled:
@@ -105,7 +111,7 @@ def quantise(model: Model, graph: StateGraph, words: WordGraph, states: Array | 
         )
     except CodegenError as error:
         raise DashvoxError(f"the decoder cannot hold this model and grammar: {error}; make them smaller") from error
-    return Compiled(model, tables, states, {})
+    return Compiled(model, tables, states, words)
 
 
 def personalise(

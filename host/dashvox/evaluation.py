@@ -4,13 +4,15 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, dataclass
+from pathlib import Path
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from dashvox.arrays import Array
-from dashvox.audio import to_pcm
+from dashvox.audio import read_audio, to_pcm
 from dashvox.corpus import Utterance
+from dashvox.errors import DashvoxError
 from dashvox.results import Result
 from dashvox.spoken import spoken_words
 
@@ -48,6 +50,12 @@ def tally_speakers(speech: Iterable[tuple[Utterance, Array]], recognise: Callabl
     for utterance, samples in speech:
         tallies[utterance.speaker] += Tally.of(utterance, recognise(samples))
     return dict(sorted(tallies.items()))
+
+
+def read_noise(path: Path) -> Array:
+    if not (noise := read_audio(path)).any():
+        raise DashvoxError(f"{path}: is silent; give a recording of noise")
+    return noise
 
 
 def add_noise(speech: Array, noise: Array, snr_db: float, key: str) -> Array:

@@ -49,7 +49,7 @@ def save_model(model: Model, path: Path) -> None:
         "means": model.codebook.means.astype(np.float32),
         "covariances": model.codebook.covariances.astype(np.float32),
         "gaussian_counts": model.codebook.counts.astype(np.float32),
-        "log_weights": np.log(model.weights).astype(np.float16),
+        "log_weights": _coarse_logarithms(model.weights),
         "state_counts": model.state_counts.astype(np.float32),
     }
     arrays |= {f"tying_{language}": phone_set.tying for language, phone_set in model.languages.items()}
@@ -79,6 +79,11 @@ def load_model(name: str | Path) -> Model:
         raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check its permissions") from error
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, KeyError, TypeError, ValueError) as error:
         raise DashvoxError(f"{path}: is damaged or is not a Dashvox model; copy or train it again") from error
+
+
+def _coarse_logarithms(weights: Array) -> Array:
+    """In the decoder's own eighths of a nat, so that they compress well and it loses nothing more."""
+    return (np.rint(8 * np.log(weights)) / 8).astype(np.float16)
 
 
 def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:

@@ -1,13 +1,18 @@
 """Text files as editors and spreadsheets save them."""
 
 import codecs
+import csv
+import io
 import re
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
 
 LARGEST_BYTES = 256 << 20
+DELIMITERS = "\t;,"
+LAST_TITLE_ROW = 10
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,6 +42,34 @@ def read_text(path: Path, fallback: str = "cp1252") -> str:
         line = text.count("\n", 0, control.start()) + 1
         raise DashvoxError(f"{path}:{line}: holds binary data; give a plain text file")
     return unicodedata.normalize("NFC", text)
+
+
+def numbered_lines(path: Path) -> list[tuple[str, str]]:
+    """Those that are not empty, each with its place."""
+    lines = enumerate(read_text(path).split("\n"), 1)
+    return [(line.strip(), f"{path}:{number}") for number, line in lines if line.strip()]
+
+
+def cell_titles(line: str) -> list[str]:
+    return [cell.strip('" ').lower() for cell in re.split(f"[{DELIMITERS}]", line)]
+
+
+def table_rows(path: Path, text: str, delimiter: str, quoted: bool = True) -> Iterator[tuple[int, list[str]]]:
+    """Each with its line number."""
+    reader = csv.reader(
+        io.StringIO(text),
+        delimiter=delimiter,
+        skipinitialspace=delimiter != "\t",
+        strict=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
+    line = 1
+    try:
+        for cells in reader:
+            yield line, [" ".join(cell.split()) for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise DashvoxError(f"{path}:{line}: is not valid CSV ({error}); check this row's quotes") from None
 
 
 def _encoding(data: bytes, fallback: str) -> str:

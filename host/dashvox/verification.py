@@ -1,25 +1,31 @@
 """The proof: the reference, the Cython bridge, the generated C and the firmware agree on every value."""
 
-from collections import Counter
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from dashvox.arrays import Array
+from dashvox.atomic import atomic_file
+from dashvox.audio import check_samples, read_audio
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.generated import GeneratedDecoder
 from dashvox.engines.native import Stream, open_tables
 from dashvox.engines.replay import TRACE_STAGES, TRACE_TABLES
 from dashvox.errors import DashvoxError
+from dashvox.recognizer import PathLike
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
 from dashvox.results import Listening
 from dashvox.stages import RawRow
 from dashvox.traces import Difference, Trace, first_difference
 from dashvox_codegen.elf import read_firmware
-from dashvox_codegen.folder import Build
+from dashvox_codegen.folder import Build, open_build
 from dashvox_codegen.schema import Tables
 
 ENGINES = "Cython bridge", "generated C", "firmware"
@@ -37,6 +43,52 @@ class Verdict:
             f"the reference has {expected}, the {engine} has {found}"
             for engine, (stage, row, index, expected, found) in self.differences.items()
         ]
+
+
+@dataclass(frozen=True)
+class Proof:
+    problems: dict[str, list[str]]  # for "tables", each recording and "binaries"; empty lists where all agree
+    compared: dict[str, int]  # values of each stage, per engine
+
+    @property
+    def exact(self) -> bool:
+        return not any(self.problems.values())
+
+
+def verify(
+    folder: PathLike,
+    audio: Iterable[PathLike | Array],
+    listening: Listening | None = None,
+    *,
+    raw_rate: int | None = None,
+    golden: PathLike | None = None,
+) -> Proof:
+    """Every grammar of a build, on each recording. One that cannot be read is a problem too.
+
+    Wrong tables end the proof, as all else follows from them. `golden` gets a folder for each run that agreed.
+    """
+    problems: dict[str, list[str]] = defaultdict(list)
+    compared: Counter[str] = Counter()
+
+    def note(name: str, verdict: Verdict) -> None:
+        problems[name] += verdict.complaints()
+        compared.update(verdict.compared)
+
+    with Verifier(open_build(Path(folder))) as verifier:
+        for grammar in range(len(verifier.tables)):
+            note("tables", verifier.check_tables(grammar))
+        for number, item in enumerate(() if problems["tables"] else audio, 1):
+            name = f"recording {number}" if isinstance(item, np.ndarray) else os.fspath(item)
+            try:
+                samples = check_samples(item) if isinstance(item, np.ndarray) else read_audio(item, raw_rate)
+                for grammar, title in enumerate(verifier.build.grammars):
+                    note(name, verifier.check(name, samples, listening or Listening(), grammar))
+                    if golden and not problems[name]:
+                        verifier.export_last(Path(golden) / f"{number:03}-{Path(name).stem}-{title}")
+            except DashvoxError as error:
+                problems[name].append(str(error))
+        problems["binaries"] += () if problems["tables"] else verifier.check_binaries()
+    return Proof(dict(problems), dict(compared))
 
 
 def reference_trace(tables: Tables, samples: Array, listening: Listening) -> Trace:
@@ -73,7 +125,7 @@ class Verifier:
             expected = reference_trace(self.tables[grammar], samples, listening)
             return _judge(self._subject(name, grammar), expected, [*traces, Trace.of_c(*firmware.result())])
 
-    def check_binaries(self) -> None:
+    def check_binaries(self) -> Iterator[str]:
         """QEMU runs the .elf, but a board is given the .bin."""
         for elf in [self.build.elf, *self.build.folder.glob("head-unit.elf")]:
             path, flash = elf.with_suffix(".bin"), read_firmware(elf).flash
@@ -81,7 +133,13 @@ class Verifier:
             if binary != flash:
                 at = next((i for i, (a, b) in enumerate(zip(binary, flash, strict=False)) if a != b), None)
                 detail = "in its length" if at is None else f"at byte {at}: {binary[at]} against {flash[at]}"
-                raise DashvoxError(f"{path}: differs from {elf.name} {detail}; run 'dashvox build' again")
+                yield f"{path}: differs from {elf.name} {detail}; run 'dashvox build' again"
+
+    def export_last(self, folder: Path) -> None:
+        """What the firmware last read and wrote, for a real board to repeat."""
+        for name in ("input.bin", "output.bin"):
+            with atomic_file(folder / name) as file:
+                file.write((self.emulator.folder / name).read_bytes())
 
     def _subject(self, name: str, grammar: int) -> str:
         return f"{name} with {self.build.grammars[grammar]}" if len(self.tables) > 1 else name

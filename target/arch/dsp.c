@@ -35,31 +35,44 @@ void dvx_dot16_dsp(const int16_t *matrix, const int16_t *vector, size_t inputs, 
         sums[row] = products16(matrix, vector, inputs);
 }
 
-static inline int32_t add_products8(int32_t sum, int32_t evens, int32_t odds, const int8_t *weights)
+#define PART_INPUTS 192 /* of the vector, unpacked at a time */
+
+/* Eight weights of a row against the unpacked inputs in r4, r5, r6 and r8. */
+#define EIGHT_PRODUCTS(sum, row)                                                                                       \
+    "ldrd r9, r10, [%[" row "]], #8\n\t"                                                                               \
+    "sxtb16 r12, r9\n\tsmlad %[" sum "], r12, r4, %[" sum "]\n\t"                                                      \
+    "sxtb16 r12, r9, ror #8\n\tsmlad %[" sum "], r12, r5, %[" sum "]\n\t"                                              \
+    "sxtb16 r12, r10\n\tsmlad %[" sum "], r12, r6, %[" sum "]\n\t"                                                     \
+    "sxtb16 r12, r10, ror #8\n\tsmlad %[" sum "], r12, r8, %[" sum "]\n\t"
+
+/* In assembly, as every register is needed. The weights are aligned to 4 bytes, as all tables are. */
+static void add_two_rows(int32_t *sums, const int8_t *first, const int8_t *second, const int32_t *x, const int32_t *end)
 {
-    const int32_t word = word_at(weights);
-    return __smlad(odds, odd_bytes(word), __smlad(evens, __sxtb16(word), sum));
+    int32_t a = sums[0], b = sums[1];
+    __asm__("1:\n\t.rept 4\n\t"
+            "ldmia %[x]!, {r4, r5, r6, r8}\n\t" EIGHT_PRODUCTS("a", "first") EIGHT_PRODUCTS("b", "second") ".endr\n\t"
+            "cmp %[x], %[end]\n\tblo 1b"
+            : [a] "+&r"(a), [b] "+&r"(b), [first] "+&r"(first), [second] "+&r"(second), [x] "+&r"(x)
+            : [end] "r"(end)
+            : "r4", "r5", "r6", "r8", "r9", "r10", "r12", "cc", "memory");
+    sums[0] = a;
+    sums[1] = b;
 }
 
 void dvx_dot8_dsp(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
-    for (size_t row = 0; row < rows; row += 4, matrix += 4 * inputs) {
-        const int8_t *first = matrix, *second = first + inputs, *third = second + inputs, *fourth = third + inputs;
-        int32_t a = 0, b = 0, c = 0, d = 0;
-        for (const int8_t *x = vector; x < vector + inputs; x += 32, first += 32, second += 32, third += 32, fourth += 32)
-#pragma GCC unroll 8
-            for (size_t i = 0; i < 32; i += 4) {
-                const int32_t word = word_at(x + i), evens = __sxtb16(word), odds = odd_bytes(word);
-                a = add_products8(a, evens, odds, first + i);
-                b = add_products8(b, evens, odds, second + i);
-                c = add_products8(c, evens, odds, third + i);
-                d = add_products8(d, evens, odds, fourth + i);
-                __asm__ volatile("" : "+r"(a), "+r"(b), "+r"(c), "+r"(d) : : "memory"); /* or registers spill */
-            }
-        sums[row] = a;
-        sums[row + 1] = b;
-        sums[row + 2] = c;
-        sums[row + 3] = d;
+    int32_t unpacked[PART_INPUTS / 2];
+    for (size_t row = 0; row < rows; row++)
+        sums[row] = 0;
+    for (size_t start = 0; start < inputs; start += PART_INPUTS) {
+        const int8_t *weights = matrix + start;
+        int32_t *end = unpacked;
+        for (size_t i = start; i < inputs && i < start + PART_INPUTS; i += 4) {
+            *end++ = __sxtb16(word_at(vector + i));
+            *end++ = odd_bytes(word_at(vector + i));
+        }
+        for (int32_t *sum = sums; sum < sums + rows; sum += 2, weights += 2 * inputs)
+            add_two_rows(sum, weights, weights + inputs, unpacked, end);
     }
 }
 

@@ -10,6 +10,11 @@ static inline int32x4_t reversed(int32x4_t values)
     return __builtin_shuffle(values, backward);
 }
 
+static inline int32x4_t widened(const uint16_t *values)
+{
+    return vreinterpretq_s32_u32(vldrhq_u32(values));
+}
+
 #include "lanes.h"
 
 void dvx_window_helium(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4)

@@ -1,4 +1,4 @@
-/* The kernels that read alike in NEON and in Helium. The including file defines `reversed`. */
+/* The kernels that read alike in NEON and in Helium. The including file defines `reversed` and `widened`. */
 #ifndef DVX_LANES_H
 #define DVX_LANES_H
 
@@ -76,6 +76,20 @@ void DVX_TWIN(rescale)(int32_t *sums, const int32_t *biases, const int32_t *gain
         const int32x4_t scaled = vshlq_n_s32(vld1q_s32(sums + i) + vld1q_s32(biases + i), 6);
         vst1q_s32(sums + i, vqrdmulhq_s32(scaled, vld1q_s32(gains_q25 + i)));
     }
+}
+
+void DVX_TWIN(costs)(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count)
+{
+    const int32x4_t right = vdupq_n_s32(-shift), highest = vdupq_n_s32(DVX_HIGHEST_COST_Q3);
+    for (; count >= 4; count -= 4, squares += 4, constants_q3 += 4)
+        vst1q_s32(squares, vminq_s32(vrshlq_s32(vld1q_s32(squares), right) + widened(constants_q3), highest));
+    dvx_costs_c(squares, constants_q3, shift, count);
+}
+
+void DVX_TWIN(relate)(uint8_t *costs_q3, uint8_t base_q3, size_t columns)
+{
+    for (const uint8_t *const end = costs_q3 + columns; costs_q3 < end; costs_q3 += 16)
+        vst1q_u8(costs_q3, vqsubq_u8(vld1q_u8(costs_q3), vdupq_n_u8(base_q3)));
 }
 
 #endif

@@ -10,6 +10,11 @@ static inline int32x4_t reversed(int32x4_t values)
     return vextq_s32(pairs, pairs, 2);
 }
 
+static inline int32x4_t widened(const uint16_t *values)
+{
+    return vreinterpretq_s32_u32(vmovl_u16(vld1_u16(values)));
+}
+
 #include "lanes.h"
 
 /* The sums of the lanes of four vectors. */
@@ -25,8 +30,12 @@ static inline int32x4_t totals(int32x4_t a, int32x4_t b, int32x4_t c, int32x4_t 
 
 static inline int32_t total(int32x4_t values)
 {
+#ifdef __aarch64__
+    return vaddvq_s32(values);
+#else
     const int32x2_t halves = vget_low_s32(values) + vget_high_s32(values);
     return vget_lane_s32(vpadd_s32(halves, halves), 0);
+#endif
 }
 
 static inline int32x4_t add_products16(int32x4_t sum, int16x8_t a, int16x8_t b)
@@ -34,10 +43,38 @@ static inline int32x4_t add_products16(int32x4_t sum, int16x8_t a, int16x8_t b)
     return vmlal_s16(vmlal_s16(sum, vget_low_s16(a), vget_low_s16(b)), vget_high_s16(a), vget_high_s16(b));
 }
 
+struct __attribute__((may_alias)) pair_bytes {
+    char bytes[32];
+};
+
+/* LOAD_PAIR takes the next two vectors of a row, which moves on past them. With intrinsics, GCC 12 adds many copies. */
+#define READS(place) "m"(*(const struct pair_bytes *)(const void *)(place))
+#ifdef __aarch64__
+#define PAIR(lanes) struct { lanes##_t val[2]; }
+#define LOAD_PAIR(pair, place)                                                                                         \
+    __asm__("ldp %q0, %q1, [%2], #32" : "=w"(pair.val[0]), "=w"(pair.val[1]), "+r"(place) : READS(place))
+#define PRODUCTS8 "smull %1.8h, %2.8b, %3.8b\n\tsmlal2 %1.8h, %2.16b, %3.16b\n\tsadalp %0.4s, %1.8h"
+#else
+#define PAIR(lanes) lanes##x2_t
+#define LOAD_PAIR(pair, place) __asm__("vld1.8 %h0, [%1]!" : "=w"(pair), "+r"(place) : READS(place))
+#define PRODUCTS8 "vmull.s8 %q1, %e2, %e3\n\tvmlal.s8 %q1, %f2, %f3\n\tvpadal.s16 %q0, %q1"
+#endif
+
+typedef PAIR(int8x16) byte_pair;
+
 /* No value is -128, so two products fit 16 bits. */
 static inline int32x4_t add_products8(int32x4_t sum, int8x16_t a, int8x16_t b)
 {
-    return vpadalq_s16(sum, vmlal_s8(vmull_s8(vget_low_s8(a), vget_low_s8(b)), vget_high_s8(a), vget_high_s8(b)));
+    int16x8_t products;
+    __asm__(PRODUCTS8 : "+w"(sum), "=&w"(products) : "w"(a), "w"(b));
+    return sum;
+}
+
+static inline int32x4_t add_row8(int32x4_t sum, byte_pair x, const int8_t **row)
+{
+    byte_pair weights;
+    LOAD_PAIR(weights, *row);
+    return add_products8(add_products8(sum, x.val[0], weights.val[0]), x.val[1], weights.val[1]);
 }
 
 void dvx_window_neon(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4)
@@ -96,16 +133,19 @@ void dvx_dot16_neon(const int16_t *matrix, const int16_t *vector, size_t inputs,
 
 void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
-    for (size_t row = 0; row < rows; row += 4, matrix += 4 * inputs) {
+    for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
+        const int8_t *first = matrix, *second = first + inputs, *third = second + inputs, *next = vector;
         int32x4_t a = vdupq_n_s32(0), b = a, c = a, d = a;
-        for (size_t i = 0; i < inputs; i += 16) {
-            const int8x16_t x = vld1q_s8(vector + i);
-            a = add_products8(a, x, vld1q_s8(matrix + i));
-            b = add_products8(b, x, vld1q_s8(matrix + inputs + i));
-            c = add_products8(c, x, vld1q_s8(matrix + 2 * inputs + i));
-            d = add_products8(d, x, vld1q_s8(matrix + 3 * inputs + i));
-        }
-        vst1q_s32(sums + row, totals(a, b, c, d));
+        matrix = third + inputs;
+        do {
+            byte_pair x;
+            LOAD_PAIR(x, next);
+            a = add_row8(a, x, &first);
+            b = add_row8(b, x, &second);
+            c = add_row8(c, x, &third);
+            d = add_row8(d, x, &matrix);
+        } while (next < vector + inputs);
+        vst1q_s32(sums, totals(a, b, c, d));
     }
 }
 
@@ -119,22 +159,25 @@ void dvx_activate_neon(const int32_t *values, const int8_t *bypass, int8_t low, 
     }
 }
 
-static inline int32x4_t add_squares(int32x4_t sum, int16x8_t features, const int16_t *means, const int16_t *scales)
+/* Of the next 16 dimensions. */
+static inline int32x4_t add_squares(int32x4_t sum, const int16x8_t *features, const int16_t **means, const int16_t **scales)
 {
-    const int16x8_t distances = vqrdmulhq_s16(vsubq_s16(features, vld1q_s16(means)), vld1q_s16(scales));
-    return add_products16(sum, distances, distances);
+    PAIR(int16x8) mean, scale;
+    LOAD_PAIR(mean, *means);
+    LOAD_PAIR(scale, *scales);
+    const int16x8_t low = vqrdmulhq_s16(vsubq_s16(features[0], mean.val[0]), scale.val[0]);
+    const int16x8_t high = vqrdmulhq_s16(vsubq_s16(features[1], mean.val[1]), scale.val[1]);
+    return add_products16(add_products16(sum, low, low), high, high);
 }
 
 void dvx_diagonal_squares_neon(const int16_t *features_q8, const int16_t *means_q8, const int16_t *shapes_q15,
                                size_t gaussians, int32_t *squares)
 {
-    const int16x8_t x0 = vld1q_s16(features_q8), x1 = vld1q_s16(features_q8 + 8);
-    const int16x8_t x2 = vld1q_s16(features_q8 + 16), x3 = vld1q_s16(features_q8 + 24);
-    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES, shapes_q15 += DVX_FEATURES) {
-        int32x4_t sum = add_squares(vdupq_n_s32(0), x0, means_q8, shapes_q15);
-        sum = add_squares(sum, x1, means_q8 + 8, shapes_q15 + 8);
-        sum = add_squares(sum, x2, means_q8 + 16, shapes_q15 + 16);
-        squares[gaussian] = total(add_squares(sum, x3, means_q8 + 24, shapes_q15 + 24));
+    const int16x8_t x[] = {vld1q_s16(features_q8), vld1q_s16(features_q8 + 8), vld1q_s16(features_q8 + 16),
+                           vld1q_s16(features_q8 + 24)};
+    for (const int32_t *const end = squares + gaussians; squares < end; squares++) {
+        const int32x4_t half = add_squares(vdupq_n_s32(0), x, &means_q8, &shapes_q15);
+        *squares = total(add_squares(half, x + 2, &means_q8, &shapes_q15));
     }
 }
 

@@ -87,3 +87,9 @@ def test_doctor_names_what_is_missing(tmp_path):
 def test_mistakes_get_one_clear_line_and_leave_nothing(tmp_path, arguments, message):
     (line,) = dashvox(*arguments, status=1, cwd=tmp_path).stderr.splitlines()
     assert message in line and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("gain", "message"), [(0, "is silent"), (0.005, "is very quiet"), (30, "is clipped")])
+def test_a_bad_level_is_named(tmp_path, gain, message):
+    recording = write_wav(tmp_path / "a.wav", (read_audio(TEN_OF_CLUBS) / 32768 * gain).clip(-1, 1))
+    assert f"a.wav: {message}" in dashvox(*RECOGNIZE, recording).stderr

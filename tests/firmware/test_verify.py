@@ -66,4 +66,4 @@ def test_an_altered_binary_is_caught(copy):
     binary = bytearray((copy / "firmware.bin").read_bytes())
     binary[5000] ^= 4
     (copy / "firmware.bin").write_bytes(binary)
-    assert "at byte 5000" in dashvox("verify", copy, TEN_OF_CLUBS, status=1).stderr
+    assert "at byte 5000" in dashvox("verify", copy, TEN_OF_CLUBS, status=1).stdout

@@ -1,11 +1,16 @@
 """Training from end to end, on synthetic speech."""
 
 import json
+import os
 import random
 import shutil
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from distributed import LocalCluster
 from support import dashvox, synthesise, write_grammar
 
 from dashvox.modelfile import load_model
@@ -96,3 +101,18 @@ def test_a_further_language_and_its_gaussians(folder, first_run):
     assert len(after) == 88 and np.array_equal(after.means[:64], before.means)
     assert min(word_accuracy(folder, wide, language) for language in WORDS) > 85
     assert "add --data de=DIR" in dashvox("codebook", "--model", two, *data[:2], "-o", wide, status=1).stderr
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        arguments = "--scheduler", cluster.scheduler_address, "-o", tmp_path / "shared.dvm"
+        with ThreadPoolExecutor() as beside:
+            training = beside.submit(dashvox, "train", "--data", folder / "en", *SMALL, *arguments)
+            busy = []
+            while not (busy and len(list(tmp_path.glob("*.work/steps/*"))) > 10) and not training.done():
+                time.sleep(0.002)
+                busy = [worker.pid for worker in list(cluster.scheduler.workers.values()) if worker.processing]
+            assert not training.done()
+            os.kill(busy[0], signal.SIGKILL)
+            training.result()
+    assert (tmp_path / "shared.dvm").read_bytes() == (folder / "lda.dvm").read_bytes()

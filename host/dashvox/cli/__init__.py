@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from dashvox.cli import accent, adapt, doctor, evaluate, firmware, recognize, simulate, train
+from dashvox.cli import accent, adapt, doctor, evaluate, firmware, recognize, report, simulate, train
 from dashvox.cli.output import complain
 from dashvox.errors import DashvoxError
 
@@ -26,6 +26,7 @@ for command in (
     adapt.bands,
     adapt.normalise,
     evaluate.evaluate,
+    report.report,
     doctor.doctor,
 ):
     app.command()(command)

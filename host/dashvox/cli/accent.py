@@ -33,8 +33,8 @@ def cluster(
     """Train an accented model on this speech, and merge it into the native one."""
     from dashvox.adaptation.clustering import Segments, cluster_densities, cluster_segments
     from dashvox.adaptation.reestimation import reestimate
+    from dashvox.adaptation.speech import aligned_speech
     from dashvox.adaptation.voice import Voice
-    from dashvox.cli.speech import aligned_speech
 
     aligner, takes = aligned_speech(model, data, spoken or language, lexicons)
     native = Segments(aligner.model, language)
@@ -55,8 +55,8 @@ def scores(
     lexicons: options.Lexicons = None,
 ) -> None:
     """Print each phone's pronunciation score, and what it is most often heard as."""
+    from dashvox.adaptation.speech import aligned_speech
     from dashvox.adaptation.variants import score_phones
-    from dashvox.cli.speech import aligned_speech
 
     aligner, takes = aligned_speech(model, data, language, lexicons)
     found = score_phones(aligner.model, language, takes)
@@ -78,8 +78,8 @@ def lexicon(
     lexicons: options.Lexicons = None,
 ) -> None:
     """Write a lexicon of a grammar's words, with the variants that this accent calls for."""
+    from dashvox.adaptation.speech import aligned_speech
     from dashvox.adaptation.variants import lexicon_text, score_phones, varied_words
-    from dashvox.cli.speech import aligned_speech
 
     words = [word for word in load_grammar(grammar).vocabulary() if word.language == language]
     aligner, takes = aligned_speech(model, data, language, lexicons)

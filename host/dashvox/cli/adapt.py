@@ -9,10 +9,11 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from dashvox import enrolment
 from dashvox.atomic import atomic_file
 from dashvox.cli import options
 from dashvox.cli.output import note, say
-from dashvox.corpus import read_corpus, read_speaker, transcript_words
+from dashvox.corpus import read_corpus, transcript_words
 from dashvox.errors import DashvoxError
 from dashvox.frontend import BANDS
 from dashvox.grammar.wordgraph import Word
@@ -40,20 +41,18 @@ def adapt(
     choice: Annotated[str, typer.Option(help="With --reference: best, nearest or centroid.")] = "centroid",
 ) -> None:
     """Make a driver's profile from enrolment speech."""
-    from dashvox.adaptation import selection
-    from dashvox.adaptation.references import Choice, References
-    from dashvox.cli.speech import aligned_speech, open_speech
-
-    if choice not in list(Choice):
-        raise DashvoxError(f"--choice {choice}: is unknown; choose one of: {', '.join(Choice)}")
-    aligner, takes = open_speech(model, read_speaker(data, speaker), language, lexicons)
-    methods = dict(selection.METHODS)
-    if reference:
-        examples = aligned_speech(model, reference, language, lexicons)[1]
-        methods["correlation"] = References(aligner.model, examples, Choice(choice)).adapt
-    adapted = selection.adapt(aligner, takes, tuple(map(str, method)) if method else None, methods)
+    adapted = enrolment.adapt(
+        data,
+        speaker=speaker,
+        model=model,
+        language=language,
+        lexicons=lexicons or (),
+        methods=list(map(str, method or ())),
+        reference=reference,
+        choice=choice,
+    )
     with atomic_file(output) as file:
-        file.write(adapted.voice.profile(aligner.model).pack())
+        file.write(adapted.profile)
 
     if adapted.left_out:
         note(f"Left out, as they do not fit their transcripts: {' '.join(adapted.left_out[:20])}")
@@ -61,9 +60,9 @@ def adapt(
         say("Nats of surprise per step at the right sounds, on recordings left out of each fit; lower is better:")
     for methods_used, surprise in adapted.surprises.items():
         say(f"  {surprise:6.2f}  {' + '.join(methods_used) or 'no adaptation'}")
-    if adapted.chain:
-        before, after = adapted.surprises[()], adapted.surprises[adapted.chain]
-        say(f"{output}: {' + '.join(adapted.chain)}; before {before:.2f}, after {after:.2f}")
+    if adapted.methods:
+        before, after = adapted.surprises[()], adapted.surprises[adapted.methods]
+        say(f"{output}: {' + '.join(adapted.methods)}; before {before:.2f}, after {after:.2f}")
     else:
         say(f"{output}: backed off to a profile that changes nothing, because {adapted.reason}")
 
@@ -105,8 +104,8 @@ def bands(
     """Weigh the 32 frequency bands of a model, for accented speech."""
     from dashvox.adaptation.bands import HIGHEST_WEIGHT, LOWEST_WEIGHT, search_weights, weigh_bands
     from dashvox.adaptation.posteriors import mean_surprise
+    from dashvox.adaptation.speech import aligned_speech
     from dashvox.adaptation.voice import Voice
-    from dashvox.cli.speech import aligned_speech
 
     if bool(weight) == bool(search):
         raise DashvoxError("the weights must come from somewhere; give either --weight or --search")
@@ -142,7 +141,7 @@ def normalise(
 ) -> None:
     """Retrain a model on speech that is aligned under each speaker's frequency warp."""
     from dashvox.adaptation.normalisation import warp_trained
-    from dashvox.cli.speech import open_speech
+    from dashvox.adaptation.speech import open_speech
 
     save_model(warp_trained(*open_speech(model, read_corpus(data), language, lexicons), keep_warps), output)
     say(f"{output}: retrained")

@@ -1,20 +1,21 @@
 """`dashvox build`, `run` and `verify`."""
 
 import re
-from collections import Counter
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from dashvox.audio import read_audio
+from dashvox import verification
 from dashvox.building import memory_use
 from dashvox.cli import options
+from dashvox.cli.levels import checked_audio
 from dashvox.cli.output import for_each_file, note, say, show_result
 from dashvox.engines.emulator import Emulator
 from dashvox.errors import DashvoxError
+from dashvox.junit import Case, write_junit
 from dashvox.results import Listening
-from dashvox.verification import Verdict, Verifier
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.folder import open_build
 
@@ -76,7 +77,7 @@ def run(
     with Emulator(built) as emulator:
 
         def work(file: str) -> None:
-            replayed, counted = emulator.count(read_audio(file, rate), listening, number)
+            replayed, counted = emulator.count(checked_audio(file, rate), listening, number)
             details = {"stages": counted.by_stage(), "frames": counted.frame_figures()} if profile_stages else {}
             for result in replayed.results:
                 show_result(file, result, as_json, stream, instructions=counted.total, **details)
@@ -93,35 +94,19 @@ def verify(
     stream: options.AlwaysOn = False,
     nbest: options.Nbest = Listening.nbest,
     rate: options.Rate = None,
+    junit: options.Junit = None,
+    golden: Annotated[Path | None, typer.Option(metavar="DIR", help="Export each run, for a real board.")] = None,
 ) -> None:
     """Prove that the reference, the Cython bridge, the generated C and the firmware agree on every value."""
-    listening = Listening(always_on=stream, nbest=nbest)
-    compared: Counter[str] = Counter()
-    failures = []
-
-    def judge(verdict: Verdict) -> None:
-        compared.update(verdict.compared)
-        for line in verdict.complaints():
-            failures.append(line)
+    proof = verification.verify(folder, audio, Listening(always_on=stream, nbest=nbest), raw_rate=rate, golden=golden)
+    if junit:
+        write_junit(junit, "dashvox.verify", [Case(name, "\n".join(lines)) for name, lines in proof.problems.items()])
+    if not proof.exact:
+        for line in chain(*proof.problems.values()):
             say(line)
-
-    with Verifier(open_build(folder)) as verifier:
-        grammars = range(len(verifier.tables))
-
-        def work(file: str) -> None:
-            samples = read_audio(file, rate)
-            for number in grammars:
-                judge(verifier.check(file, samples, listening, number))
-
-        for number in grammars:
-            judge(verifier.check_tables(number))
-        if not failures:
-            for_each_file(audio, work)
-        if failures:
-            note("dashvox: the engines differ")
-            raise typer.Exit(1)
-        verifier.check_binaries()
+        note("dashvox: the proof fails")
+        raise typer.Exit(1)
     say("Bit-exact: the reference, the Cython bridge, the generated C and the firmware agree.")
     say(f"Values compared, in {len(audio)} recording{'s' * (len(audio) != 1)}:")
-    for stage, count in compared.items():
+    for stage, count in proof.compared.items():
         say(f"  {stage:10}{count:>14,}")

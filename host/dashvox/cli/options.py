@@ -20,7 +20,9 @@ ModelName = Annotated[
     str | None, typer.Option("--model", "-m", help="en, en-lda, europe, or a model file. Default: by the grammar.")
 ]
 ModelOutput = Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")]
-Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="A Kaldi data directory.")]
+Data = Annotated[
+    Path, typer.Option("--data", metavar="CORPUS", help="Transcribed speech: a Kaldi directory, a table, a folder.")
+]
 Language = Annotated[str, typer.Option("--language", help="The language of the speech, such as de.")]
 Lists = Annotated[
     list[str] | None, typer.Option("--list", metavar="SLOT=FILE", help="Fill the rule <SLOT> from a text or CSV file.")
@@ -32,6 +34,7 @@ SecondPass = Annotated[
     bool, typer.Option("--second-pass", help="Decode again, with the utterance's own warp and bias.")
 ]
 EngineName = Annotated[Engine, typer.Option("--engine", help="The C decoder, its integer reference, or float.")]
+Junit = Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Rate = Annotated[int | None, typer.Option("--rate", metavar="HZ", help="Read headerless files as 16-bit mono.")]
 AlwaysOn = Annotated[bool, typer.Option("--stream", help="Listen always: find every command in a long recording.")]

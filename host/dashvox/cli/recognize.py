@@ -1,13 +1,13 @@
 """`dashvox recognize`."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from dashvox.audio import SAMPLE_RATE, audio_blocks, read_audio
+from dashvox.audio import SAMPLE_RATE
 from dashvox.cli import options
+from dashvox.cli.levels import checked_audio, checked_blocks
 from dashvox.cli.output import for_each_file, say, show_result
 from dashvox.engines.native import Stream
 from dashvox.errors import DashvoxError
@@ -45,7 +45,7 @@ def recognize(
         if engine == Engine.NATIVE:
             _listen(recognizer.stream(listening), file, rate, as_json, stream, partial)
         else:
-            for result in recognizer.decode(read_audio(file, rate), listening, engine):
+            for result in recognizer.decode(checked_audio(file, rate), listening, engine):
                 show_result(file, result, as_json, stream)
 
     for_each_file(audio, work)
@@ -54,7 +54,7 @@ def recognize(
 def _listen(decoder: Stream, file: str, rate: int | None, as_json: bool, timed: bool, partial: bool) -> None:
     """Results are printed while the audio is still being read."""
     shown = ""
-    for block in audio_blocks(Path(file), rate):
+    for block in checked_blocks(file, rate):
         for start in range(0, len(block), size := _PARTIAL_SAMPLES if partial else len(block) + 1):
             if results := decoder.feed(block[start : start + size]):
                 for result in results:

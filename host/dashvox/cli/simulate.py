@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from dashvox.audio import audio_blocks
 from dashvox.building import CONTACTS
 from dashvox.cli import options
+from dashvox.cli.levels import checked_blocks
 from dashvox.cli.output import for_each_file, note, show_result
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.serial_link import Kind
@@ -57,7 +57,7 @@ def simulate(
             current = file
             unit.listen(listening)
             unit.ask(Kind.SET_PROFILE, driver, str(profile))
-            for block in audio_blocks(Path(file), rate):
+            for block in checked_blocks(file, rate):
                 unit.feed(block)
             unit.ask(Kind.FINISH)
 

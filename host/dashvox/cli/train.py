@@ -36,10 +36,13 @@ class Covariance(StrEnum):
 Noises = Annotated[list[Path] | None, typer.Option("--noise", help="A noise recording to mix in, or a folder of them.")]
 Work = Annotated[Path | None, typer.Option("--work", help="Where checkpoints are kept. Default: MODEL.work")]
 Jobs = Annotated[int | None, typer.Option("--jobs", min=1, help="Processes. Default: one per core.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which shares the files.")
+]
 
 
 def train(
-    data: Annotated[list[Path], typer.Option("--data", metavar="DIR", help="A Kaldi data directory; repeatable.")],
+    data: Annotated[list[Path], typer.Option("--data", metavar="CORPUS", help="Transcribed speech; repeatable.")],
     output: options.ModelOutput,
     language: options.Language = "en",
     lexicons: options.Lexicons = None,
@@ -53,6 +56,7 @@ def train(
     base: Annotated[str | None, typer.Option(help="Add --language to this model, instead of starting anew.")] = None,
     work: Work = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Train a model from a flat start, or add a language to one. Run it again to resume."""
     from dashvox.training import pipeline
@@ -68,7 +72,7 @@ def train(
         raise DashvoxError(f"--language {language}: is no language; write a code such as de")
     sizes = {name: given[name] for name in ("gaussians", "states", "updates") if given[name] is not None}
     sources = pipeline.Sources(data, lexicons or (), _noise_files(noises))
-    with _workspace(output, work, jobs) as workspace:
+    with _workspace(output, work, jobs, scheduler) as workspace:
         if base:
             trained = pipeline.add_language(workspace, sources, code, load_model(base))
         elif net:
@@ -101,6 +105,7 @@ def codebook(
     noises: Noises = None,
     work: Work = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Extend the main language's codebook with Gaussians of the others, and retrain the mixture weights."""
     from dashvox.training.codebook_recipe import CodebookOptions
@@ -113,20 +118,20 @@ def codebook(
         for language, _ in folders
     }
     chosen = CodebookOptions(main or next(iter(loaded.languages)), add, weights, pooled)
-    with _workspace(output, work, jobs) as workspace:
+    with _workspace(output, work, jobs, scheduler) as workspace:
         changed = change_codebook(workspace, loaded, sources, chosen)
     save_model(changed, output)
     say(f"{output}: {len(changed.codebook):,} Gaussians for {', '.join(changed.languages)}")
 
 
 @contextmanager
-def _workspace(output: Path, work: Path | None, jobs: int | None) -> Iterator["Workspace"]:
+def _workspace(output: Path, work: Path | None, jobs: int | None, scheduler: str | None) -> Iterator["Workspace"]:
     from dashvox.training.workspace import Workspace
 
     if output.is_dir() or any(parent.is_file() for parent in output.parents):
         raise DashvoxError(f"{output}: cannot be a file; give the model a name such as model.dvm")
     folder = work or output.with_name(f"{output.name}.work")
-    with Workspace(folder, jobs or os.cpu_count() or 1, Console(stderr=True)) as workspace:
+    with Workspace(folder, jobs or os.cpu_count() or 1, Console(stderr=True), scheduler) as workspace:
         yield workspace
 
 

@@ -12,9 +12,9 @@ _STAGES = {
     "mel": r"dvx_(mel|energies)",
     "mean": r"dvx_mean|stands_out",
     "speaker": r"dvx_speaker",
-    "transform": r"dvx_(transform|dot|rescale|activate)|run_network|project|append",
-    "codebook": r"dvx_(codebook|diagonal|full)|select_best",
-    "mixtures": r"dvx_mix",
+    "transform": r"dvx_(transform|dot|rescale|activate)|run_network|project|append|add_two_rows",
+    "codebook": r"dvx_(codebook|diagonal|full|costs)|select_best",
+    "mixtures": r"dvx_(mix|relate)",
     "search": r"dvx_(search|candidates|select)|expand|advance|offer|collect_records|make_room",
     "warping": r"dvx_(warp|utterance)",
 }

@@ -1,22 +1,18 @@
 """Lists of names, from text and CSV files, as rules."""
 
-import csv
-import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
 from dashvox.grammar.syntax import Choice, Expansion, Rule, Tagged, Token, language_of
 from dashvox.grammar.wordgraph import Word
-from dashvox.textfile import read_text
+from dashvox.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
 
 COLUMNS = "name", "language", "pronunciation", "value", "weight"
 MOST_NAMES = 100_000
-_DELIMITERS = "\t;,"
-_LAST_TITLE_ROW = 10
 
 
 @dataclass(frozen=True)
@@ -54,37 +50,26 @@ def list_rule(slot: str, names: Sequence[Name], language: str) -> Rule:
 
 def _table(path: Path, text: str, slot: str) -> tuple[Sequence[str], list[tuple[int, list[str]]]]:
     """The columns' meanings, and the rows with their line numbers."""
-    head = text.split("\n", _LAST_TITLE_ROW)[:_LAST_TITLE_ROW]
+    head = text.split("\n", LAST_TITLE_ROW)[:LAST_TITLE_ROW]
     tabular = path.suffix.lower() in (".csv", ".tsv") or any("\t" in line.strip() for line in head)
     for number, line in enumerate(head):
-        titles = [cell.strip('" ').lower() for cell in re.split(f"[{_DELIMITERS}]", line)]
+        titles = cell_titles(line)
         key = next((title for title in ("name", slot.lower()) if title in titles), None)
         if key and (tabular or (len(titles) > 1 and key == "name") or not any(head[:number])):
             if len(titles) == 1 and not tabular:
                 return COLUMNS, _lines(text)[number + 1 :]
-            delimiter = max(_DELIMITERS, key=line.count)
-            rows = [row for row in _rows(path, text, delimiter) if row[0] > number + 1]
+            delimiter = max(DELIMITERS, key=line.count)
+            rows = [row for row in table_rows(path, text, delimiter) if row[0] > number + 1]
             return ["name" if title == key else title for title in titles], rows
     if not tabular:
         return COLUMNS, _lines(text)
     lines = [re.sub(r'"[^"]*"', "", line) for line in head if not line.lower().startswith("sep=")]
-    delimiter = next((mark for mark in _DELIMITERS if any(mark in line for line in lines)), ",")
-    return COLUMNS, [row for row in _rows(path, text, delimiter) if not "".join(row[1]).lower().startswith("sep=")]
+    delimiter = next((mark for mark in DELIMITERS if any(mark in line for line in lines)), ",")
+    return COLUMNS, [row for row in table_rows(path, text, delimiter) if not "".join(row[1]).lower().startswith("sep=")]
 
 
 def _lines(text: str) -> list[tuple[int, list[str]]]:
     return [(number, [" ".join(line.split())]) for number, line in enumerate(text.split("\n"), 1)]
-
-
-def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, [" ".join(cell.split()) for cell in cells]
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise DashvoxError(f"{path}:{line}: is not valid CSV ({error}); check this row's quotes") from None
 
 
 def _name(columns: Sequence[str], cells: Sequence[str], place: str) -> Name:

@@ -1,24 +1,22 @@
-"""Where a training run keeps its finished steps, and the processes that work on its shards."""
+"""Where a training run keeps its finished steps, and how it goes through its shards."""
 
 import hashlib
-import multiprocessing
 import pickle
-import signal
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from rich.console import Console
 from rich.progress import track
-from threadpoolctl import threadpool_limits
 
 from dashvox.atomic import atomic_file
 from dashvox.errors import DashvoxError
+from dashvox.training.workers import Cluster, Processes
 
 T = TypeVar("T")
+_AHEAD = 3  # pieces per worker
 
 
 def fingerprint(*inputs: object) -> str:
@@ -51,25 +49,28 @@ def cached(path: Path, compute: Callable[[], T]) -> T:
 class Workspace:
     """Results are filed under a fingerprint of what they depend on, so a changed input never meets a stale one."""
 
-    def __init__(self, folder: Path, jobs: int, console: Console) -> None:
-        self.folder, self.jobs, self.console = folder, jobs, console
-        self._pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+    def __init__(self, folder: Path, jobs: int, console: Console, scheduler: str | None = None) -> None:
+        self.folder, self.console = folder.resolve(), console
+        self._workers = Cluster(scheduler, self.folder) if scheduler else Processes(jobs)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        self._workers.close()
 
     def step(self, name: str, inputs: object, compute: Callable[[], T]) -> T:
         return cached(self.folder / "steps" / f"{name}-{fingerprint(inputs)}", compute)
 
     def run(self, work: Callable[[Any], T], pieces: Sequence[object]) -> Iterator[T]:
         """Results come in the pieces' order, so sums do not depend on the number of processes."""
-        try:
-            yield from self._pool.map(work, pieces)
-        except BrokenProcessPool as error:
-            raise DashvoxError("a training process died, most likely out of memory; rerun with fewer --jobs") from error
+        under_way: deque[Callable[[], T]] = deque()
+        for piece in pieces:
+            under_way.append(self._workers.start(work, piece))
+            if len(under_way) > _AHEAD * self._workers.count:  # so that waiting results take bounded memory
+                yield under_way.popleft()()
+        while under_way:
+            yield under_way.popleft()()
 
     def track(self, title: str, items: Iterable[T], total: int | None = None) -> Iterator[T]:
         yield from track(items, f"{title:<28}", total, console=self.console)
@@ -87,10 +88,3 @@ class Workspace:
         for result in results:
             total += result
         return total
-
-
-def _start_worker() -> None:
-    import scipy.linalg  # noqa: F401  (loads the BLAS libraries, so that the limit reaches them)
-
-    threadpool_limits(1)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)

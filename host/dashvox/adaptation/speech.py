@@ -1,4 +1,4 @@
-"""Opens a model and transcribed speech for the adapting commands. It is imported late, like the training code."""
+"""Opens a model and transcribed speech together."""
 
 from pathlib import Path
 

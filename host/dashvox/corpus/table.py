@@ -1,0 +1,46 @@
+"""A CSV or TSV file with a row per recording. Common Voice's files are such."""
+
+from pathlib import Path
+
+from dashvox.corpus.utterance import Utterance, find_recording, transcript_words
+from dashvox.errors import DashvoxError
+from dashvox.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
+
+_TITLES = (
+    ("path", "file", "filename", "file_name", "audio", "wav", "wav_filename"),
+    ("sentence", "text", "transcript", "transcription", "words"),
+    ("speaker", "speaker_id", "client_id"),
+)
+
+
+def read_table(path: Path) -> list[Utterance]:
+    text = read_text(path)
+    delimiter, columns, skipped, width = _layout(text.split("\n", LAST_TITLE_ROW)[:LAST_TITLE_ROW])
+    # Common Voice quotes nothing, and its sentences may begin with a quotation mark.
+    rows = [row for row in table_rows(path, text, delimiter, quoted=delimiter != "\t") if row[0] > skipped]
+    utterances: dict[Path, Utterance] = {}
+    for line, cells in (row for row in rows if any(row[1])):
+        if len(cells) <= max(columns[:2]) or any(cells[width:]):
+            raise DashvoxError(
+                f"{path}:{line}: does not fit the {width} columns; write 'path,text', with a text in quotes if it has "
+                "a comma, and name any other columns in a title row"
+            )
+        name, said, speaker = (cells[at].strip('"') if 0 <= at < len(cells) else "" for at in columns)
+        recording = find_recording(name, [path.parent, path.parent / "clips", path.parent / "wavs"], f"{path}:{line}")
+        if recording in utterances:
+            raise DashvoxError(f"{path}:{line}: '{name}' is listed twice; remove one of the rows")
+        utterances[recording] = Utterance(name, speaker or name, transcript_words(said), recording)
+    if not utterances:
+        raise DashvoxError(f"{path}: lists no recordings; write one row 'path,text' for each")
+    return list(utterances.values())
+
+
+def _layout(head: list[str]) -> tuple[str, list[int], int, int]:
+    """The delimiter, the places of the three columns, the lines before the first row, and the cells of a row."""
+    for number, line in enumerate(head, 1):
+        titles = cell_titles(line)
+        columns = [next((titles.index(name) for name in names if name in titles), -1) for names in _TITLES]
+        if min(columns[:2]) >= 0:
+            return max(DELIMITERS, key=line.count), columns, number, len(titles)
+    first = next((line for line in head if line.strip()), "")
+    return min(DELIMITERS, key=lambda mark: (first + mark).index(mark)), [0, 1, -1], 0, 2

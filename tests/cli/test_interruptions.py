@@ -1,0 +1,50 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from support import EXAMPLES, TEN_OF_CLUBS
+
+from dashvox import DashvoxError, Listening, read_audio
+from dashvox.atomic import atomic_file
+from dashvox.engines import emulator
+from dashvox_codegen.folder import open_build
+from dashvox_codegen.toolchain import make
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_an_interrupted_build_leaves_the_earlier_one_whole(builds, tmp_path):
+    folder = shutil.copytree(builds(), tmp_path / "out")
+    before = contents(folder)
+    command = [Path(sys.executable).with_name("dashvox"), "build", "-g", EXAMPLES / "car.jsgf", "-o", folder]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as build:
+        while not list(folder.glob(".dashvox-*/new/obj")) and build.poll() is None:
+            time.sleep(0.01)
+        os.killpg(build.pid, signal.SIGTERM)
+        assert "Traceback" not in build.communicate()[1]
+    assert build.returncode and contents(folder) == before
+
+
+def test_an_interrupted_model_or_profile_leaves_the_earlier_one_whole(tmp_path):
+    (tmp_path / "model").write_bytes(b"earlier")
+    with pytest.raises(KeyboardInterrupt), atomic_file(tmp_path / "model") as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert contents(tmp_path) == {tmp_path / "model": b"earlier"}
+
+
+def test_a_hung_emulator_is_stopped_and_cleaned_up(builds, tmp_path, monkeypatch):
+    folder = shutil.copytree(builds(), tmp_path / "out")
+    (folder / "apps/replay.c").write_text("int main(void) { for (;;) continue; }\n")
+    make(folder)
+    monkeypatch.setattr(emulator, "_PATIENCE_S", 1)
+    with pytest.raises(DashvoxError, match="hangs"), emulator.Emulator(open_build(folder)) as machine:
+        machine.replay(read_audio(TEN_OF_CLUBS)[:10], Listening())
+    assert not machine.folder.exists() and str(folder) not in subprocess.check_output(["ps", "-eo", "args"], text=True)

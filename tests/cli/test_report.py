@@ -1,0 +1,89 @@
+"""The report, as headless Chromium reads it, and what `verify` and `evaluate` write for a user's CI."""
+
+import os
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, dashvox, json_lines, write_corpus, write_grammar, write_wav
+
+from dashvox.engines.emulator import qemu_command
+from dashvox_codegen.folder import open_build
+from dashvox_codegen.toolchain import make
+
+NASTY = 'Bo "<img src=x>" \\ */ ??/ %s'
+
+
+def in_chromium(page):
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={page.parent / 'browser'}"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    return subprocess.run(["chromium", *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True).stdout
+
+
+def rows(dom, table):
+    body = re.search(rf'(?s)<table id="{table}">(.*?)</table>', dom)[1]
+    return [
+        [cell.strip() for cell in re.findall(r"(?s)<t[hd](?: [^>]*)?>(.*?)</t", row)] for row in body.split("<tr")[1:]
+    ]
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    return write_corpus(tmp_path / "speech", CARDS, lambda path: "ab"[path.stem > "002"])
+
+
+def test_the_report_has_every_part_and_names_stay_text(tmp_path, corpus):
+    names = "name\tpronunciation\nten\t\ntan\t\nseven\t\nqueenz\t\n" + f"{NASTY}\tT EH N\n"
+    (tmp_path / "names.tsv").write_text(names)
+    grammar = write_grammar(tmp_path, "public <a> = [play] <card> of clubs;")
+    dashvox("build", "-g", grammar, "--list", f"card={tmp_path / 'names.tsv'}", "--nbest", 2, "-o", tmp_path / "out")
+    (line,) = json_lines(dashvox("run", tmp_path / "out", "--json", "--nbest", 2, TEN_OF_CLUBS))
+    assert {result["slots"]["card"] for result in (line, *line["alternatives"])} == {NASTY, "ten"}
+
+    noise = write_wav(tmp_path / "noise.wav", np.random.default_rng(0).normal(0, 0.1, 16_000))
+    dashvox("report", tmp_path / "out", "--data", corpus, "--noise", noise)
+    dom, manifest = in_chromium(tmp_path / "out/report.html"), open_build(tmp_path / "out").manifest
+    assert rows(dom, "flash")[-1][1] == f"{manifest['flash_bytes']:,}"
+    assert rows(dom, "ram")[-1][1] == f"{manifest['ram_bytes']:,}"
+    assert {"spectrum", "transform", "search"} <= {row[0] for row in rows(dom, "instructions")}
+    assert {cell for row in rows(dom, "exactness")[1:] for cell in row[2:]} == {"equal"}
+    assert [row[0] for row in rows(dom, "guessed")] == ["queenz"]
+    assert rows(dom, "confusions")[0] == [NASTY.replace("<", "&lt;").replace(">", "&gt;"), "ten", "sound alike"]
+    assert ["tan", "ten", "one phone apart"] in rows(dom, "confusions")
+    titles, *_, total = rows(dom, "accuracy")
+    assert titles[2:] == ["as recorded", "20 dB", "10 dB", "5 dB", "0 dB"] and total[:2] == ["all", "5"]
+    assert dom.count("<polyline") == 2 and not re.search(r"<(img|script|link)\b", dom)
+
+
+def test_a_difference_shows_in_the_report_and_in_junit(builds, tmp_path):
+    folder = shutil.copytree(builds(), tmp_path / "copy")
+    kernels = folder / "decoder/arch/neon.c"
+    kernels.write_text(kernels.read_text().replace("vqrdmulhq_s16", "vqdmulhq_s16"))
+    make(folder)
+    dashvox("report", folder)
+    firmware = {row[0]: row[-1] for row in rows(in_chromium(folder / "report.html"), "exactness")}
+    assert [firmware[stage] for stage in ("transform", "codebook", "search")] == ["equal", "differs", "not reached"]
+    dashvox("verify", folder, TEN_OF_CLUBS, "--junit", tmp_path / "a.xml", "--golden", tmp_path / "golden", status=1)
+    (failure,) = ElementTree.parse(tmp_path / "a.xml").iter("failure")
+    assert "stage codebook" in failure.get("message") and not (tmp_path / "golden").exists()
+
+
+def test_a_board_can_repeat_the_golden_vectors(builds, tmp_path):
+    dashvox("verify", builds(), TEN_OF_CLUBS, "--golden", tmp_path, "--junit", tmp_path / "a.xml")
+    assert ElementTree.parse(tmp_path / "a.xml").getroot().attrib == {"tests": "3", "failures": "0", "errors": "0"}
+    folder, other = tmp_path / "001-001-cards", open_build(builds("net", "cortex-m7"))
+    golden = (folder / "output.bin").rename(folder / "golden.bin").read_bytes()
+    subprocess.run(qemu_command(other, other.elf, "-serial", "none", "-semihosting"), cwd=folder, check=True)
+    assert (folder / "output.bin").read_bytes() == golden and b"ten of clubs" in golden
+
+
+def test_evaluate_fails_below_a_threshold(corpus):
+    (corpus / "text").write_text((corpus / "text").read_text().replace("ten", "two"))
+    command = "evaluate", "-g", CARDS_GRAMMAR, "--data", corpus, "--junit", corpus / "a.xml", "--min-sentence-accuracy"
+    dashvox(*command, 80)
+    assert "sentence accuracy is 80%, below 81%" in dashvox(*command, 81, status=1).stderr
+    assert ElementTree.parse(corpus / "a.xml").getroot().get("failures") == "1"
