@@ -31,9 +31,10 @@ from dashvox.transforms import FEATURES
 POSITIONS = 2
 REPLICAS = 2
 _ROUND_UPDATES = 100
-_SHARPNESS = 0.5
+# The decoder mixes more Gaussians than training can afford to, and flatter ones; both help in noise.
+_TRAINING_BEST, _TRAINING_SHARPNESS, _SHARPNESS = 24, 0.5, 0.4
 _TUNING = Tuning(
-    best_gaussians=24, beam=40.0, max_active=1000, word_cost=2.0, pause_cost=1.0, skip_cost=1.0, filler_cost=4.0
+    best_gaussians=32, beam=40.0, max_active=1000, word_cost=2.0, pause_cost=1.0, skip_cost=0.3, filler_cost=4.5
 )
 
 
@@ -97,6 +98,7 @@ def train_network(workspace: Workspace, material_file: Path, options: NetOptions
     assert isinstance(learner.scorer, Mixtures)
     counts = softmax.shares * options.updates * BATCH * STEPS
     codebook, weights = learner.scorer.export(counts)
+    codebook = replace(codebook, sharpness=_SHARPNESS)
     languages = {material.bank.utterances[0].language: material.phone_set}
     return Model(material.prior, learner.network.export(timing), codebook, weights, counts, languages, _TUNING)
 
@@ -152,10 +154,10 @@ def _add_mixtures(network: Network, examples: Examples, options: NetOptions) -> 
         np.vstack([pauses.means, speech.means[1:]]),
         np.vstack([pauses.covariances, speech.covariances[1:]]),
         np.concatenate([pauses.counts, speech.counts[1:]]),
-        _SHARPNESS,
+        _TRAINING_SHARPNESS,
     )
     weights = np.full((state_count, len(codebook)), 1 / len(codebook), np.float32)
     for _ in range(2):
-        counts = MixtureCounts.of(features, states, codebook, weights, _TUNING.best_gaussians, full=False)
+        counts = MixtureCounts.of(features, states, codebook, weights, _TRAINING_BEST, full=False)
         weights = smooth_weights(counts.by_state, examples.phone_set)
-    return Learner(network, Mixtures(codebook, weights, _TUNING.best_gaussians))
+    return Learner(network, Mixtures(codebook, weights, _TRAINING_BEST))
