@@ -23,6 +23,7 @@ from dashvox.training.workspace import fetch
 TRIALS_PER_GRAMMAR = 40
 _PHRASE_WORDS = 1, 1, 1, 2, 3, 5, 8
 _GRAMMAR_PHRASES = 4, 10, 30, 200
+_MOST_MIXED = 10
 # What is said: a phrase of the grammar, one after a stray sound, another phrase, a whole sentence, or nothing.
 _OCCASIONS = {"command": 0.62, "hesitant": 0.06, "other": 0.2, "talk": 0.08, "nothing": 0.04}
 _TALK_WORDS = 12
@@ -52,7 +53,7 @@ def run_trials(seed: int, model_file: Path, material_file: Path) -> Outcomes:
     examples = fetch(material_file).examples(model.transform.timing, held_out=True)
     size = _PHRASE_WORDS[seed % len(_PHRASE_WORDS)]
     phrases = [_draw(examples, size, rng) for _ in range(_GRAMMAR_PHRASES[seed % len(_GRAMMAR_PHRASES)])]
-    compiled, label_phones = _compile(model, phrases)
+    compiled, label_phones = _compile(model, phrases, mixing=len(phrases) <= _MOST_MIXED)
     tables, acoustics, outcomes = compiled.tables, FloatAcoustics(compiled), Outcomes([], [])
     for occasion in rng.choice(list(_OCCASIONS), TRIALS_PER_GRAMMAR, p=list(_OCCASIONS.values())):
         phrase = phrases[rng.integers(len(phrases))]
@@ -88,17 +89,17 @@ def _draw(examples: Examples, size: int, rng: Rng) -> _Phrase:
     return _Phrase(spoken, first, first + len(parts), words)
 
 
-def _compile(model: Model, phrases: list[_Phrase]) -> tuple[Compiled, list[tuple[int, ...]]]:
-    """Also gives the phones of each label's word."""
+def _compile(model: Model, phrases: list[_Phrase], mixing: bool) -> tuple[Compiled, list[tuple[int, ...]]]:
+    """Also gives the phones of each label's word. With `mixing`, each word may be that of any phrase, as in a slot."""
     arcs: list[list[WordArc]] = [[], []]
     spelled = {}
     for phrase in phrases:
         state = 0
         for place, phones in enumerate(phrase.words, 1):
             spelled[word := Word(str(phones), phrase.spoken.language)] = [phones]
-            target = 1 if place == len(phrase.words) else len(arcs)
+            target = 1 if place == len(phrase.words) else place + 1 if mixing else len(arcs)
             arcs[state].append(WordArc((), word, 0.0, target))
-            arcs += [[]] if target > 1 else []
+            arcs += [[]] if target == len(arcs) else []
             state = target
     words = WordGraph(arcs, {1: Ending((), 0.0)}, {})
     graph = expand(spell(words, spelled), model.languages[phrases[0].spoken.language], model.tuning)
