@@ -49,7 +49,7 @@ def save_model(model: Model, path: Path) -> None:
         "means": model.codebook.means.astype(np.float32),
         "covariances": model.codebook.covariances.astype(np.float32),
         "gaussian_counts": model.codebook.counts.astype(np.float32),
-        "log_weights": _coarse_logarithms(model.weights),
+        "weight_costs_q3": np.clip(np.rint(-8 * np.log(model.weights)), 0, 255).astype(np.uint8),
         "state_counts": model.state_counts.astype(np.float32),
     }
     arrays |= {f"tying_{language}": phone_set.tying for language, phone_set in model.languages.items()}
@@ -81,11 +81,6 @@ def load_model(name: str | Path) -> Model:
         raise DashvoxError(f"{path}: is damaged or is not a Dashvox model; copy or train it again") from error
 
 
-def _coarse_logarithms(weights: Array) -> Array:
-    """In the decoder's own eighths of a nat, so that they compress well and it loses nothing more."""
-    return (np.rint(8 * np.log(weights)) / 8).astype(np.float16)
-
-
 def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
     if not all(np.isfinite(array).all() for array in arrays.values()):
         raise ValueError("not finite")
@@ -94,7 +89,7 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         arrays["mean_prior"],
         _unpack_transform(header["transform"], arrays),
         Codebook(arrays["means"], arrays["covariances"], arrays["gaussian_counts"], header["sharpness"]),
-        np.exp(arrays["log_weights"], dtype=np.float32),
+        np.exp(arrays["weight_costs_q3"] / np.float32(-8)),
         arrays["state_counts"],
         {name: PhoneSet(tuple(phones), arrays[f"tying_{name}"]) for name, phones in header["languages"].items()},
         Tuning(**header["tuning"]),

@@ -21,6 +21,7 @@ for command in (
     simulate.simulate,
     train.train,
     train.codebook,
+    train.refine,
     adapt.adapt,
     adapt.script,
     adapt.bands,

@@ -1,4 +1,4 @@
-"""`dashvox train` and `codebook`. The training code is imported late, so that other commands start fast."""
+"""`dashvox train`, `codebook` and `refine`. The training code is imported late, so that other commands start fast."""
 
 import math
 import os
@@ -20,6 +20,7 @@ from dashvox.modelfile import load_model, save_model
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 if TYPE_CHECKING:
+    from dashvox.training.pipeline import Sources
     from dashvox.training.workspace import Workspace
 
 
@@ -36,6 +37,8 @@ class Covariance(StrEnum):
 Noises = Annotated[list[Path] | None, typer.Option("--noise", help="A noise recording to mix in, or a folder of them.")]
 Work = Annotated[Path | None, typer.Option("--work", help="Where checkpoints are kept. Default: MODEL.work")]
 Jobs = Annotated[int | None, typer.Option("--jobs", min=1, help="Processes. Default: one per core.")]
+SeveralLanguages = Annotated[str, typer.Option("--model", "-m", help="A model of several languages.")]
+EachLanguage = Annotated[list[str], typer.Option("--data", metavar="LANGUAGE=DIR", help="Speech of each language.")]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which shares the files.")
 ]
@@ -92,8 +95,8 @@ def train(
 
 
 def codebook(
-    model: Annotated[str, typer.Option("--model", "-m", help="A model of several languages.")],
-    data: Annotated[list[str], typer.Option("--data", metavar="LANGUAGE=DIR", help="Speech of each language.")],
+    model: SeveralLanguages,
+    data: EachLanguage,
     output: options.ModelOutput,
     main: Annotated[str | None, typer.Option(help="The main language. Default: the model's first")] = None,
     add: Annotated[int, typer.Option(min=0, help="Gaussians to add from the other languages.")] = 400,
@@ -109,19 +112,46 @@ def codebook(
 ) -> None:
     """Extend the main language's codebook with Gaussians of the others, and retrain the mixture weights."""
     from dashvox.training.codebook_recipe import CodebookOptions
-    from dashvox.training.pipeline import Sources, change_codebook
+    from dashvox.training.pipeline import change_codebook
 
-    loaded, folders = load_model(model), options.assignments("--data", "LANGUAGE=DIR", data)
+    loaded, sources = load_model(model), _sources(data, lexicons, noises)
     weights = {name: _weight(name, text) for name, text in options.assignments("--weight", "LANGUAGE=NUMBER", weight)}
-    sources = {
-        language: Sources([Path(f) for name, f in folders if name == language], lexicons or (), _noise_files(noises))
-        for language, _ in folders
-    }
     chosen = CodebookOptions(main or next(iter(loaded.languages)), add, weights, pooled)
     with _workspace(output, work, jobs, scheduler) as workspace:
         changed = change_codebook(workspace, loaded, sources, chosen)
     save_model(changed, output)
     say(f"{output}: {len(changed.codebook):,} Gaussians for {', '.join(changed.languages)}")
+
+
+def refine(
+    model: SeveralLanguages,
+    data: EachLanguage,
+    output: options.ModelOutput,
+    updates: Annotated[int, typer.Option(min=10, help="Batches per core.")] = 2000,
+    lexicons: options.Lexicons = None,
+    noises: Noises = None,
+    work: Work = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Train a net model's network, Gaussians and weights further, on all its languages at once."""
+    from dashvox.training import pipeline
+
+    loaded, sources = load_model(model), _sources(data, lexicons, noises)
+    with _workspace(output, work, jobs, scheduler) as workspace:
+        refined = pipeline.refine(workspace, loaded, sources, updates)
+    save_model(refined, output)
+    say(f"{output}: refined for {', '.join(refined.languages)}")
+
+
+def _sources(data: list[str], lexicons: list[Path] | None, noises: list[Path] | None) -> dict[str, "Sources"]:
+    from dashvox.training.pipeline import Sources
+
+    folders = options.assignments("--data", "LANGUAGE=DIR", data)
+    return {
+        language: Sources([Path(f) for name, f in folders if name == language], lexicons or (), _noise_files(noises))
+        for language, _ in folders
+    }
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import numpy as np
 import torch
 from torch import nn
 
+from dashvox.arrays import Array
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
 from dashvox.model import PAUSE_STATE, Model, PhoneSet, Tuning
@@ -20,7 +21,7 @@ from dashvox.training.lbg import grow_codebook
 from dashvox.training.mixtures import MixtureCounts, smooth_weights
 from dashvox.training.mmi import state_bigram
 from dashvox.training.moments import Moments
-from dashvox.training.net_rounds import BATCH, STEPS, Learner, Objective, Round, average
+from dashvox.training.net_rounds import BATCH, STEPS, Learner, Lesson, Objective, Round, average
 from dashvox.training.network import TIMING, Mixtures, Network
 from dashvox.training.phonebank import make_phone_bank
 from dashvox.training.shards import Shard, extract_features
@@ -82,18 +83,18 @@ def train_network(workspace: Workspace, material_file: Path, options: NetOptions
     torch.manual_seed(0)
     material, timing = fetch(material_file), TIMING._replace(stride=options.stride)
     key = material_file.name, options
-    softmax = workspace.step("objective", key, partial(_count_states, material.examples(timing), options.updates))
+    softmax = workspace.step("objective", key, partial(count_states, material.examples(timing), options.updates))
     joint = replace(softmax, sequence_weight=options.sequence_weight)
     switch = round(options.updates * (1 - options.joint_share))
 
-    first = Round(material_file, timing, softmax, range(switch), options.updates)
+    first = Round((Lesson(material_file, softmax),), timing, range(switch), options.updates)
     learner = Learner(Network(options.width), nn.Linear(FEATURES, material.phone_set.state_count))
-    learner = _rounds(workspace, "Network", learner, first, key)
+    learner = run_rounds(workspace, "Network", learner, first, key)
     learner = workspace.step(
         "mixtures", key, partial(_add_mixtures, learner.network, material.examples(timing), options)
     )
-    last = replace(first, objective=joint, updates=range(switch, options.updates))
-    learner = _rounds(workspace, "Network and codebook", learner, last, key)
+    last = replace(first, lessons=(Lesson(material_file, joint),), updates=range(switch, options.updates))
+    learner = run_rounds(workspace, "Network and codebook", learner, last, key)
 
     assert isinstance(learner.scorer, Mixtures)
     counts = softmax.shares * options.updates * BATCH * STEPS
@@ -103,7 +104,7 @@ def train_network(workspace: Workspace, material_file: Path, options: NetOptions
     return Model(material.prior, learner.network.export(timing), codebook, weights, counts, languages, _TUNING)
 
 
-def _rounds(workspace: Workspace, title: str, learner: Learner, whole: Round, key: object) -> Learner:
+def run_rounds(workspace: Workspace, title: str, learner: Learner, whole: Round, key: object) -> Learner:
     """One checkpoint is kept: the latest round's."""
     checkpoint = workspace.folder / "steps" / f"rounds-{fingerprint(key, whole.updates)}"
     done, learner = fetch(checkpoint) if checkpoint.exists() else (whole.updates.start, learner)
@@ -122,7 +123,7 @@ def _train_replica(part: Round, learner: bytes, replica: int) -> bytes:
     return pickle.dumps(part.train(pickle.loads(learner), replica))
 
 
-def _count_states(examples: Examples, updates: int) -> Objective:
+def count_states(examples: Examples, updates: int) -> Objective:
     rng = np.random.default_rng(1)
     states = np.hstack([examples.batch(BATCH, STEPS, rng)[1] for _ in range(min(updates // 4, 600))])
     counts = np.bincount(states.ravel(), minlength=examples.phone_set.state_count) + 1
@@ -160,4 +161,8 @@ def _add_mixtures(network: Network, examples: Examples, options: NetOptions) -> 
     for _ in range(2):
         counts = MixtureCounts.of(features, states, codebook, weights, _TRAINING_BEST, full=False)
         weights = smooth_weights(counts.by_state, examples.phone_set)
-    return Learner(network, Mixtures(codebook, weights, _TRAINING_BEST))
+    return Learner(network, trainable_mixtures(codebook, weights, [state_count - 1]))
+
+
+def trainable_mixtures(codebook: Codebook, weights: Array, sizes: Sequence[int]) -> Mixtures:
+    return Mixtures(replace(codebook, sharpness=_TRAINING_SHARPNESS), weights, _TRAINING_BEST, sizes)

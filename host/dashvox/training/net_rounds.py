@@ -20,6 +20,7 @@ from dashvox.transforms import Timing
 
 BATCH, STEPS = 32, 80
 _WARM_UP_UPDATES = 100
+_GOLDEN_RATIO = (5**0.5 - 1) / 2  # spreads the languages' turns evenly
 _DECAYING_SHARE = 0.6  # the learning rate falls to nothing over this last part of the training
 
 
@@ -30,16 +31,25 @@ class Objective:
     sequence_weight: float  # of MMI; the rest goes to each step's cross-entropy
 
 
+@dataclass(frozen=True)
+class Lesson:
+    """One language."""
+
+    material: Path
+    objective: Objective
+    share: float = 1.0  # of the updates
+
+
 class Learner:
     """The network with its scorer, a plain softmax or the mixtures, and their optimisers."""
 
-    def __init__(self, network: Network, scorer: nn.Linear | Mixtures) -> None:
+    def __init__(self, network: Network, scorer: nn.Linear | Mixtures, pace: float = 1.0) -> None:
         self.network, self.scorer = network, scorer
         hidden = list(network.weights)[:-1]
         groups: list[dict[str, object]] = [{"params": [network.weights[-1], *network.biases], "lr": 1e-3}]
         if isinstance(scorer, Mixtures):
             groups += [{"params": [scorer.means], "lr": 4e-3}, {"params": [scorer.log_variances], "lr": 1e-3}]
-            groups += [{"params": [scorer.logits], "lr": 2e-2, "eps": 1e-12}]
+            groups += [{"params": list(scorer.logits), "lr": 2e-2, "eps": 1e-12}]
         else:
             groups += [{"params": list(scorer.parameters()), "lr": 4e-3}]
         self.optimisers = [
@@ -48,7 +58,7 @@ class Learner:
         ]
         for optimiser in self.optimisers:
             for group in optimiser.param_groups:
-                group["peak_lr"] = group["lr"]
+                group["peak_lr"] = pace * group["lr"]
 
     def parameters(self) -> Iterator[Tensor]:
         yield from self.network.parameters()
@@ -65,9 +75,8 @@ class Learner:
 
 @dataclass(frozen=True)
 class Round:
-    material: Path
+    lessons: tuple[Lesson, ...]
     timing: Timing
-    objective: Objective
     updates: range
     total_updates: int
 
@@ -75,15 +84,16 @@ class Round:
         """Returns the mean cross-entropy too."""
         torch.set_num_threads(1)
         torch.set_flush_denormal(True)
-        examples, rng = _examples(self.material, self.timing), np.random.default_rng([self.updates.start, replica])
-        shares = torch.tensor(self.objective.shares, dtype=torch.float32)
-        weight = self.objective.sequence_weight
-        mmi = Mmi(self.objective.bigram, self.objective.shares)
-        losses = []
+        rng, losses = np.random.default_rng([self.updates.start, replica]), []
+        mmis = [Mmi(lesson.objective.bigram, lesson.objective.shares) for lesson in self.lessons]
+        turns = np.cumsum([lesson.share for lesson in self.lessons])
         for update in self.updates:
-            windows, labels = examples.batch(BATCH, STEPS, rng)
-            states = torch.from_numpy(labels)
-            scores = learner.scorer(learner.network(torch.from_numpy(windows)))
+            number = int(np.searchsorted(turns, update * _GOLDEN_RATIO % 1 * turns[-1]))
+            lesson, mmi = self.lessons[number], mmis[number]
+            shares, weight = mmi.shares[:, 0], lesson.objective.sequence_weight
+            windows, labels = _examples(lesson.material, self.timing).batch(BATCH, STEPS, rng)
+            states, features = torch.from_numpy(labels), learner.network(torch.from_numpy(windows))
+            scores = learner.scorer(features, number) if number else learner.scorer(features)
             with torch.no_grad():  # both gradients are differences of posteriors
                 gradient = (scores + shares.log()).softmax(2)
                 losses.append(-gradient.gather(2, states[..., None]).add(1e-30).log().mean().item())
@@ -108,6 +118,6 @@ def average(learners: Sequence[Learner]) -> Learner:
     return result
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=8)
 def _examples(material: Path, timing: Timing) -> Examples:
     return fetch(material).examples(timing)

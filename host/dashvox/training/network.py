@@ -1,5 +1,6 @@
 """The `net` transform and the semi-continuous scorer as PyTorch modules. Tensors are (steps, batch, channels)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,17 @@ class Network(nn.Module):
         self.register_buffer("rotation", torch.eye(FEATURES))
         self.register_buffer("offset", torch.zeros(FEATURES))
 
+    @classmethod
+    @torch.no_grad()
+    def of(cls, transform: NetTransform) -> "Network":
+        """The reverse of `export`."""
+        network = cls(len(transform.layers[1].bias))
+        for number, layer in enumerate(transform.layers):
+            network.weights[number].copy_(torch.from_numpy(layer.weights / (1 if number else _INPUT_GAIN)))
+            network.biases[number].copy_(torch.from_numpy(layer.bias))
+        network.limits[:-1] = torch.tensor([layer.limit for layer in transform.layers[:-1]])
+        return network
+
     def signals(self, windows: Tensor) -> list[Tensor]:
         """Every layer's output."""
         signals = [windows.clamp(-INPUT_LIMIT, INPUT_LIMIT) * _INPUT_GAIN]
@@ -108,15 +120,17 @@ class Network(nn.Module):
 class Mixtures(nn.Module):
     """The trainable twin of the codebook and the mixture weights, best Gaussians only, as in the decoder."""
 
-    def __init__(self, codebook: Codebook, weights: Array, best_count: int) -> None:
+    def __init__(self, codebook: Codebook, weights: Array, best_count: int, sizes: Sequence[int]) -> None:
+        """`sizes` are each language's number of states, which follow the pause in `weights`."""
         super().__init__()
         self.sharpness, self.best_count = codebook.sharpness, best_count
         self.means = nn.Parameter(torch.tensor(codebook.means, dtype=torch.float32))
         self.log_variances = nn.Parameter(torch.tensor(np.log(codebook.covariances), dtype=torch.float32))
-        self.logits = nn.Parameter(torch.tensor(np.log(weights.T.copy()), dtype=torch.float32))
+        parts = np.split(np.log(weights), np.cumsum([1, *sizes[:-1]]))
+        self.logits = nn.ParameterList(torch.tensor(part.T.copy(), dtype=torch.float32) for part in parts)
 
-    def forward(self, features: Tensor) -> Tensor:
-        """Each state's log likelihood, less a constant of the step."""
+    def forward(self, features: Tensor, language: int = 0) -> Tensor:
+        """The log likelihood of the pause and of each of a language's states, less a constant of the step."""
         flat = features.flatten(0, 1)
         precisions = (-self.log_variances).exp()
         constant = -0.5 * (self.means**2 * precisions + self.log_variances).sum(1)
@@ -124,18 +138,20 @@ class Mixtures(nn.Module):
         log_densities = functional.linear(torch.cat([flat**2, flat], 1), polynomial, constant)
         best = torch.from_numpy(_loops.largest(log_densities.detach().numpy(), self.best_count)[0]).long()
         densities = (self.sharpness * log_densities.gather(1, best)).softmax(1)
-        mixed = functional.embedding_bag(best, self._weights(), per_sample_weights=densities, mode="sum")
+        weights = _weights([self.logits[0], self.logits[1 + language]])
+        mixed = functional.embedding_bag(best, weights, per_sample_weights=densities, mode="sum")
         return mixed.log().unflatten(0, features.shape[:2])
 
     @torch.no_grad()
     def export(self, counts: Array) -> tuple[Codebook, Array]:
         """`counts` are the states' occupancies."""
-        weights = self._weights().T.numpy()
+        weights = _weights(list(self.logits)).T.numpy()
         variances = self.log_variances.exp().numpy()
         return Codebook(self.means.detach().numpy().copy(), variances, counts @ weights, self.sharpness), weights
 
-    def _weights(self) -> Tensor:
-        return self.logits.softmax(0) + 1e-12
+
+def _weights(logits: list[Tensor]) -> Tensor:
+    return torch.cat(logits, 1).softmax(0) + 1e-12
 
 
 def _has_fast_bfloat16() -> bool:

@@ -17,8 +17,9 @@ from dashvox.training.codebook_recipe import CodebookOptions, rebuild_codebook
 from dashvox.training.languages import choose_phones, seed_language, train_language
 from dashvox.training.lda_recipe import LdaOptions, LdaRecipe
 from dashvox.training.samples import draw_sample
-from dashvox.training.shards import make_shards
+from dashvox.training.shards import Shard, make_shards
 from dashvox.training.workspace import Workspace, fetch
+from dashvox.transforms import NetTransform
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
 
@@ -50,8 +51,7 @@ def train_net(
     workspace: Workspace, sources: Sources, language: str, options: Mapping[str, Any], aligner: Model | None
 ) -> Trained:
     """`options` are fields of `NetOptions`. Without an aligner, an `lda` model is trained first to be one."""
-    if not importlib.util.find_spec("torch"):
-        raise DashvoxError("the net transform is trained with PyTorch; run: pip install torch")
+    _require_torch()
     from dashvox.training.net_recipe import NetOptions, gather_material, train_network
 
     if aligner is None:
@@ -81,15 +81,35 @@ def change_codebook(
     workspace: Workspace, model: Model, sources: Mapping[str, Sources], options: CodebookOptions
 ) -> Model:
     """`sources` hold speech of each of the model's languages."""
-    if strange := sorted({options.main, *options.weights, *sources} - model.languages.keys()):
-        raise DashvoxError(f"the model has no language '{strange[0]}'; choose from {', '.join(model.languages)}")
+    for language in (options.main, *options.weights):
+        model.phone_set(language)
+    speech = _all_speech(workspace, model, sources)
+    samples = {name: draw_sample(workspace, model, shards, sources[name].noises) for name, shards in speech.items()}
+    return rebuild_codebook(workspace, model, samples, options)
+
+
+def refine(workspace: Workspace, model: Model, sources: Mapping[str, Sources], updates: int) -> Model:
+    """`sources` hold speech of each of the model's languages."""
+    if not isinstance(model.transform, NetTransform):
+        raise DashvoxError("an lda model has no network to refine; choose a net model")
+    _require_torch()
+    from dashvox.training.joint_recipe import train_jointly
+
+    speech = _all_speech(workspace, model, sources)
+    return train_jointly(workspace, model, speech, next(iter(sources.values())).noises, updates)
+
+
+def _all_speech(workspace: Workspace, model: Model, sources: Mapping[str, Sources]) -> dict[str, list[Shard]]:
+    for language in sources:
+        model.phone_set(language)
     if missing := [language for language in model.languages if language not in sources]:
         raise DashvoxError(f"the weights of '{missing[0]}' must be retrained too; add --data {missing[0]}=DIR")
-    samples = {}
-    for language, phone_set in model.languages.items():
-        shards = Corpus(workspace, sources[language], language, phone_set.phones).shards
-        samples[language] = draw_sample(workspace, model, shards, sources[language].noises)
-    return rebuild_codebook(workspace, model, samples, options)
+    return {name: Corpus(workspace, sources[name], name, own.phones).shards for name, own in model.languages.items()}
+
+
+def _require_torch() -> None:
+    if not importlib.util.find_spec("torch"):
+        raise DashvoxError("the net transform is trained with PyTorch; run: pip install torch")
 
 
 class Corpus:
