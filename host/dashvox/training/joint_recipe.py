@@ -10,6 +10,7 @@ import numpy as np
 from dashvox.model import PAUSE_STATE, Model, PhoneSet
 from dashvox.training.augment import make_noise_bank
 from dashvox.training.examples import Material, Staging
+from dashvox.training.mixtures import monophone_of_states
 from dashvox.training.net_recipe import NetOptions, count_states, run_rounds, trainable_mixtures
 from dashvox.training.net_rounds import Learner, Lesson, Round
 from dashvox.training.network import Mixtures, Network
@@ -20,6 +21,9 @@ from dashvox.transforms import NetTransform
 
 _PACE = 0.5  # of the learning rates of a first training
 _FIRST_LANGUAGE_SHARE = 0.3  # of the updates; the others share the rest
+_MONOPHONE_SHARE = 0.3
+# For long lists of names, among which a long one said fast must not pass for a short one.
+_MAX_ACTIVE, _SKIP_COST = 4000, 3.0
 
 
 def train_jointly(
@@ -61,7 +65,19 @@ def train_jointly(
     assert isinstance(learner.scorer, Mixtures)
     codebook, weights = learner.scorer.export(model.state_counts)
     codebook = replace(codebook, sharpness=model.codebook.sharpness)
-    return replace(model, transform=learner.network.export(timing), codebook=codebook, weights=weights)
+    return generalise(replace(model, transform=learner.network.export(timing), codebook=codebook, weights=weights))
+
+
+def generalise(model: Model) -> Model:
+    """Little speech shows few contexts, so the further languages' states lean on their monophones."""
+    weights = model.weights.copy()
+    for phone_set in list(model.languages.values())[1:]:
+        own = np.unique(phone_set.tying)[1:]
+        parents = monophone_of_states(phone_set)[own]
+        for states in (own[parents == parent] for parent in np.unique(parents)):
+            pooled = np.average(weights[states], axis=0, weights=model.state_counts[states] + 1)
+            weights[states] += _MONOPHONE_SHARE * (pooled - weights[states])
+    return replace(model, weights=weights, tuning=replace(model.tuning, max_active=_MAX_ACTIVE, skip_cost=_SKIP_COST))
 
 
 def _from_one(phone_set: PhoneSet) -> PhoneSet:
