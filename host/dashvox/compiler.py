@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +28,9 @@ from dashvox.spoken import word_key
 from dashvox.stategraph import StateGraph, expand
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.schema import Tables
+
+# In nats. Where a foreign word read from its spelling sounds like another word said properly, the latter wins.
+_READING_COST = 3.0
 
 
 @dataclass(frozen=True)
@@ -87,11 +91,13 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
 
     inventory = Inventory({name: model.languages[name] for name in sorted(grammar.languages().union(main))})
     phone_set, gate = inventory.phone_set, len(inventory.phone_set.phones)
-    spelled = {
-        word: [inventory.numbers(p, r.language) for r in readings[word] for p in lexicon.pronunciations.get(r, [])]
-        for word in vocabulary
-    }
-    phones = spell(grammar.words, spelled | {word: [(gate,)] for word in placeholders})
+    spelled: dict[Word, list[tuple[int, ...]]] = {word: [(gate,)] for word in placeholders}
+    surcharges = {}
+    for word in vocabulary:
+        own, *read = ([inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in readings[word])
+        spelled[word] = [*own, *chain(*read)]
+        surcharges |= {(word, said): _READING_COST for said in chain(*read)}
+    phones = spell(grammar.words, spelled, surcharges)
     graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
     own = replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
     return _Expanded(graph, own, model.languages[placeholders[0].language] if placeholders else None, gate)

@@ -41,7 +41,13 @@ class _Branch(NamedTuple):
     target: int
 
 
-def spell(words: WordGraph, pronunciations: Mapping[Word, Sequence[tuple[int, ...]]]) -> PhoneGraph:
+def spell(
+    words: WordGraph,
+    pronunciations: Mapping[Word, Sequence[tuple[int, ...]]],
+    surcharges: Mapping[tuple[Word, tuple[int, ...]], float] | None = None,
+) -> PhoneGraph:
+    """`surcharges` are in nats, for the less likely ways to say a word."""
+    extra = surcharges or {}
     labels = {Label((), None): NO_LABEL}
     arcs: list[tuple[PhoneArc, ...]] = [()] * len(words.arcs)
     inner_states: dict[tuple[PhoneArc, ...], int] = {}
@@ -69,8 +75,9 @@ def spell(words: WordGraph, pronunciations: Mapping[Word, Sequence[tuple[int, ..
 
     for state, word_arcs in enumerate(words.arcs):
         branches = [
-            _Branch(phones, labels.setdefault(Label(arc.marks, arc.word), len(labels)), arc.cost, arc.target)
+            _Branch(phones, label, arc.cost + extra.get((arc.word, phones), 0.0), arc.target)
             for arc in word_arcs
+            for label in [labels.setdefault(Label(arc.marks, arc.word), len(labels))]
             for phones in pronunciations[arc.word]
         ]
         arcs[state] = fan_out(branches, 0, False, 0.0)
