@@ -34,6 +34,7 @@ struct dvx_decoder {
     uint64_t sample;      /* the number of the next one */
     uint64_t step_sample; /* where the next step starts */
     uint64_t search_sample;
+    uint64_t voiced_sample; /* where the last voiced frame ends */
     int32_t newest, waiting;                       /* in the ring */
     int32_t voiced_run, since_onset, since_waking; /* frames; each stops counting at its threshold */
     bool awake;
@@ -134,7 +135,7 @@ dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_
     place(fresh, tables, config->nbest);
     fresh->tables = tables;
     fresh->config = *config;
-    fresh->sample = config->first_sample;
+    fresh->sample = fresh->voiced_sample = config->first_sample;
     fresh->pending = NEW_INPUT;
     dvx_set_tracer(fresh, NULL, NULL);
     dvx_reset_profile(fresh);
@@ -165,7 +166,8 @@ static void run_step(dvx_decoder *decoder)
 static const dvx_result *report(dvx_decoder *decoder, const dvx_path *path)
 {
     const dvx_occasion occasion = {decoder->search_sample, decoder->sample, decoder->config.sensitivity,
-                                   decoder->search.full || decoder->endpoint.overlong};
+                                   decoder->search.full || decoder->endpoint.overlong,
+                                   decoder->voiced_sample < decoder->search_sample + DVX_FRAME_SAMPLES};
     dvx_report_path(&decoder->report, decoder->tables, &decoder->search, path, &occasion);
     return &decoder->report.result;
 }
@@ -252,6 +254,7 @@ static dvx_status take_frame(dvx_decoder *decoder)
     dvx_speaker_apply(&decoder->speaker, frame);
     dvx_show(&decoder->trace, DVX_STAGE_SPEAKER, frame->q8, DVX_BANDS, -2);
 
+    decoder->voiced_sample = voiced ? decoder->sample : decoder->voiced_sample;
     decoder->voiced_run = voiced ? dvx_min(decoder->voiced_run + 1, ONSET_FRAMES) : 0;
     decoder->since_onset = decoder->voiced_run == ONSET_FRAMES ? 0 : dvx_min(decoder->since_onset + 1, SETTLING_FRAMES);
     if (!decoder->awake && !decoder->since_onset)

@@ -185,10 +185,10 @@ void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_sea
     read_marks(report, &read, &pool);
 
     result->complete = path->ended && read.fits && !occasion->cut;
-    result->confidence =
-        result->complete ? dvx_sentence_confidence(tables, read.words, read.count, read.stray_speech) : 0;
+    const bool eligible = result->complete && read.count && !occasion->steady;
+    result->confidence = eligible ? dvx_sentence_confidence(tables, read.words, read.count, read.stray_speech) : 0;
     result->confidence = dvx_min(result->confidence, wake_confidence);
-    result->accepted = result->complete && read.count && result->confidence >= threshold;
+    result->accepted = eligible && result->confidence >= threshold;
     result->cost_q3 = path->score;
     result->decided_sample = occasion->decided_sample;
     report->awake = read.count && wake_confidence >= threshold;

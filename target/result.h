@@ -10,7 +10,8 @@ typedef struct {
     uint64_t start_sample;   /* where the search began */
     uint64_t decided_sample; /* where the input stands */
     int32_t sensitivity;
-    bool cut; /* the search did not follow the utterance to its end */
+    bool cut;    /* the search did not follow the utterance to its end */
+    bool steady; /* no frame of it stood out from the background, so it is a hum or a hiss at most */
 } dvx_occasion;
 
 typedef struct {

@@ -79,7 +79,7 @@ class Model:
     mean_prior: Array  # (BANDS,) mean log-mel frame of the training speech
     transform: Transform
     codebook: Codebook
-    weights: Array  # (states, codebook size); each row sums to 1
+    weights: Array  # (states, codebook size); each row sums to 1, but for the rounding of a model file
     state_counts: Array  # (states,) steps of training data that each state took
     languages: dict[str, PhoneSet]
     tuning: Tuning = field(default_factory=Tuning)

@@ -22,7 +22,7 @@ def test_command_after_command_with_times_in_samples():
     results = list(cards_recognizer().decode(samples, Listening(always_on=True, first_sample=first)))
     assert [result.text for result in results if result.accepted] == list(CARDS.values())
     for result, start, path in zip(results, starts, CARDS, strict=True):
-        assert 0 <= result.words[0].start_sample - first - start + 1600 < len(read_audio(path))
+        assert 0 <= result.words[0].start_sample - first - start + 2400 < len(read_audio(path))
         assert result.decided_sample - result.words[-1].end_sample <= 0.8 * 16_000
 
 

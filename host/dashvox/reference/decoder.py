@@ -32,15 +32,16 @@ class Decoder:
         self.search = Search(tables, listening.nbest)
         self.endpoint = Endpoint(self.search, listening)
         self.first_sample = listening.first_sample
+        self.voiced: Array = np.zeros(0, bool)  # for each frame of the input
         self.search_frame = 0  # where the search began
         self.columns: list[int] = []  # of the best token after each step
         self.warp = profile.warp if (profile := built_in_profile(tables)) else NO_WARP
 
     def decode(self, samples: Array) -> Iterator[Result]:
         """What feeding `samples` and then finishing gives. The running mean carries over to the next call."""
-        frames, voiced = self.acoustics.normalised_frames(samples)
+        frames, self.voiced = self.acoustics.normalised_frames(samples)
         places = np.arange(len(frames))
-        runs = places - np.maximum.accumulate(np.where(voiced, -1, places))
+        runs = places - np.maximum.accumulate(np.where(self.voiced, -1, places))
         last_onsets = np.maximum.accumulate(np.where(runs >= ONSET_FRAMES, places, 0))
         start: int | None = 0
         while start is not None:
@@ -106,7 +107,7 @@ class Decoder:
             self._restart(self.search_frame)
             for costs in self._state_costs(own, warp):
                 self._step(costs)
-        for result in self._results(samples, overlong):
+        for result in self._results(samples, overlong, steady=not self.voiced[self.search_frame : len(frames)].any()):
             self.warp = warp if result.accepted else self.warp
             yield result
         return twice
@@ -114,7 +115,7 @@ class Decoder:
     def _has_begun(self) -> bool:
         return bool(self.search.tokens.history[self.search.leader()] != NO_RECORD)
 
-    def _results(self, samples: int, cut: bool) -> Iterator[Result]:
+    def _results(self, samples: int, cut: bool, steady: bool) -> Iterator[Result]:
         """Always on, only an utterance that began a sentence is reported."""
         search, tables, sensitivity = self.search, self.tables, self.listening.sensitivity_thousandths
         paths = search.best_paths()
@@ -127,7 +128,7 @@ class Decoder:
             return self.first_sample + min((self.search_frame + step * tables.stride) * HOP_SAMPLES, samples)
 
         best, *others = (
-            make_result(tables, path, sample_of, self.first_sample + samples, sensitivity, cut or search.full)
+            make_result(tables, path, sample_of, self.first_sample + samples, sensitivity, cut or search.full, steady)
             for path in paths
         )
         yield replace(best, alternatives=tuple(others))

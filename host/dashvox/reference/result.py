@@ -58,9 +58,9 @@ def is_awake(tables: Tables, reading: Reading, sensitivity: int) -> bool:
 
 
 def make_result(
-    tables: Tables, path: Path, sample_of: Callable[[int], int], decided_sample: int, sensitivity: int, cut: bool
+    tables: Tables, path: Path, sample_of: Callable[[int], int], decided_sample: int, sensitivity: int, cut: bool, steady: bool,
 ) -> Result:
-    """`cut` says that the search did not follow the utterance to its end."""
+    """`cut` says that the search stopped before the utterance's end, and `steady` that no frame of it stood out."""
     reading = read_path(tables, path)
     words = tuple(
         HeardWord(
@@ -75,14 +75,14 @@ def make_result(
     marks = [event for event in reading.events if isinstance(event, Mark)]
     names = dict.fromkeys(mark.name for mark in marks if mark.kind == "begin" and mark.name)
     complete = path.ending is not None and reading.fits and not cut
-    sure = 0
-    if complete and words:
+    sure, eligible = 0, complete and bool(words) and not steady
+    if eligible:
         sure = _sentence_confidence(tables, [word.stretch for word in reading.words], reading.stray_speech)
         if tables.has_wake_phrase:
             sure = min(sure, _sentence_confidence(tables, reading.wake_words, 0))
     return Result(
         text=" ".join(word.word for word in words),
-        accepted=complete and bool(words) and sure >= 1000 - sensitivity,
+        accepted=eligible and sure >= 1000 - sensitivity,
         confidence=sure / 1000,
         intent=next((mark.name for mark in marks if mark.kind == "intent" and words), None),
         slots={name: text for name in names if words and (text := slot_text(name, reading.events))},
