@@ -15,8 +15,8 @@ from dashvox.training.noises import SYNTHETIC
 from dashvox.training.pipeline import Corpus, Sources
 from dashvox.training.workspace import Workspace, fetch, store
 
-TASKS = "orders-car", "orders-cafe", "commands", "commands-car", "narrowband", "children", "spelling"
-SHORT = NetOptions(width=64, updates=400, joint_share=0.25, states=400, gaussians=416)
+TASKS = "orders-cafe", "commands", "commands-car", "narrowband", "children"
+SHORT = NetOptions(width=64, updates=300, joint_share=0.25, states=400, gaussians=416)
 
 
 def variants(base: Material) -> dict[str, tuple[Material, dict[str, Any]]]:

@@ -3,23 +3,28 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support import cards_recognizer
+from support import FIXTURES, cards_recognizer
 
 from dashvox.codebook import Codebook
 from dashvox.modelfile import load_model, save_model
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files start first."""
+    items.sort(key=lambda item: item.path.name not in ("test_train.py", "test_wheel.py", "test_boards.py"))
+
+
 @pytest.fixture(scope="session")
 def models(tmp_path_factory):
-    """One of each kind that the decoder has kernels for."""
-    model = load_model("en-lda")
+    """One of each kind that the decoder has kernels for. Those of lda are small, as their tables are slow to compile."""
+    model = load_model(FIXTURES / "lda-v1.dvm")
     deviations = np.sqrt(model.codebook.covariances)
     correlations = 0.2 ** np.abs(np.subtract.outer(np.arange(32), np.arange(32)))
     covariances = deviations[:, :, None] * correlations * deviations[:, None, :]
     codebook = Codebook(model.codebook.means, covariances, model.codebook.counts, model.codebook.sharpness)
     path = tmp_path_factory.mktemp("models") / "full.dvm"
     save_model(replace(model, codebook=codebook), path)
-    return {"net": "en", "lda": "en-lda", "full": str(path)}
+    return {"net": "en", "lda": str(FIXTURES / "lda-v1.dvm"), "full": str(path)}
 
 
 @pytest.fixture(scope="session")

@@ -1,16 +1,20 @@
 """Recordings, grammars and helpers that many tests share."""
 
+import io
 import json
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 import soundfile
 
 from dashvox import Recognizer, read_audio
+from dashvox.cli import main
 from dashvox.compiler import compile_grammar
 from dashvox.grammar.loader import load_grammar
 from dashvox.modelfile import load_model
@@ -95,8 +99,21 @@ def synthesise(text, path, voice="en-us", speed=150, pitch=50):
 
 
 def dashvox(*arguments, status=0, **options):
-    command = [Path(sys.executable).with_name("dashvox"), *map(str, arguments)]
-    run = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+    """In a process of its own if it trains or has `options`; else in this one, which saves a second of start-up."""
+    command = [str(Path(sys.executable).with_name("dashvox")), *map(str, arguments)]
+    if options or arguments[0] in ("train", "codebook", "refine"):
+        run = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+    else:
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            patch("sys.argv", command),
+            patch("signal.signal"),
+            redirect_stdout(out),
+            redirect_stderr(err),
+            pytest.raises(SystemExit) as end,
+        ):
+            main()
+        run = subprocess.CompletedProcess(command, end.value.code or 0, out.getvalue(), err.getvalue())
     assert "Traceback" not in run.stderr
     assert run.returncode == status, run.stdout + run.stderr
     return run

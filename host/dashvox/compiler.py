@@ -94,7 +94,9 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
     spelled: dict[Word, list[tuple[int, ...]]] = {word: [(gate,)] for word in placeholders}
     surcharges = {}
     for word in vocabulary:
-        own, *read = ([inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in readings[word])
+        own, *read = (
+            [inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in readings[word]
+        )
         spelled[word] = [*own, *chain(*read)]
         surcharges |= {(word, said): _READING_COST for said in chain(*read)}
     phones = spell(grammar.words, spelled, surcharges)

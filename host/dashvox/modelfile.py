@@ -97,7 +97,7 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         Templates(**templates) if templates else None,
     )
     states = max(phone_set.state_count for phone_set in model.languages.values())
-    if model.weights.shape != (states, len(model.codebook)):
+    if len(model.weights) < states or model.weights.shape[1:] != (len(model.codebook),):
         raise ValueError("the parts do not fit each other")
     return model
 

@@ -131,22 +131,33 @@ void dvx_dot16_neon(const int16_t *matrix, const int16_t *vector, size_t inputs,
     }
 }
 
-void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
+static inline void dot8(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
         const int8_t *first = matrix, *second = first + inputs, *third = second + inputs, *next = vector;
         int32x4_t a = vdupq_n_s32(0), b = a, c = a, d = a;
         matrix = third + inputs;
-        do {
+#pragma GCC unroll 6
+        for (size_t i = 0; i < inputs; i += 32) {
             byte_pair x;
             LOAD_PAIR(x, next);
             a = add_row8(a, x, &first);
             b = add_row8(b, x, &second);
             c = add_row8(c, x, &third);
             d = add_row8(d, x, &matrix);
-        } while (next < vector + inputs);
+        }
         vst1q_s32(sums, totals(a, b, c, d));
     }
+}
+
+/* Most layers have 192 inputs. With that constant, the loop goes and the vector can stay in registers. */
+__attribute__((flatten)) void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows,
+                                            int32_t *sums)
+{
+    if (inputs == 192)
+        dot8(matrix, vector, 192, rows, sums);
+    else
+        dot8(matrix, vector, inputs, rows, sums);
 }
 
 void dvx_activate_neon(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
@@ -227,6 +238,7 @@ void dvx_mix_neon(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *l
     const uint8x8x4_t table = {
         {vld1_u8(log_add_q3), vld1_u8(log_add_q3 + 8), vld1_u8(log_add_q3 + 16), vld1_u8(log_add_q3 + 24)}};
 #endif
+#pragma GCC unroll 2
     for (size_t i = 0; i < columns; i += 16) {
         const uint8x16_t term = vqaddq_u8(vld1q_u8(weights_q3 + i), vdupq_n_u8(behind_q3));
         const uint8x16_t sum = vld1q_u8(totals_q3 + i), apart = vabdq_u8(term, sum);

@@ -26,7 +26,7 @@ def corpus(tmp_path):
 
 
 def test_json_has_the_fixed_fields_and_a_rejection_is_no_error():
-    command, prose = json_lines(dashvox(*RECOGNIZE, "--json", "./001.wav", PROSE[1], cwd=TEN_OF_CLUBS.parent))
+    command, prose = json_lines(dashvox(*RECOGNIZE, "--json", "./001.wav", PROSE[2], cwd=TEN_OF_CLUBS.parent))
     assert command.items() >= {"file": "./001.wav", "text": "ten of clubs", "accepted": True, "intent": "play"}.items()
     assert command["slots"] == {"ranks": "ten", "suits": "clubs"} and command["confidence"] > 0.5
     assert command["words"][0].keys() >= {"word", "language", "start", "end", "confidence"}

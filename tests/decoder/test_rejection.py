@@ -37,7 +37,9 @@ def test_commands_are_accepted_and_prose_is_not():
     car = Recognizer(EXAMPLES / "car.jsgf")
     assert PROSE and not any(car.recognize(path).accepted for path in PROSE)
     # A loop of short words fits any speech somewhat, so it needs a lower sensitivity.
-    strict = {path: cards_recognizer().recognize(path, Listening(sensitivity=0.3)).accepted for path in [*CARDS, *PROSE]}
+    strict = {
+        path: cards_recognizer().recognize(path, Listening(sensitivity=0.3)).accepted for path in [*CARDS, *PROSE]
+    }
     assert strict == {path: path in CARDS for path in strict}
 
 

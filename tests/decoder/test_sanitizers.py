@@ -14,19 +14,24 @@ from dashvox.verification import reference_trace
 from dashvox_codegen.folder import open_build
 
 
-@pytest.mark.parametrize("kernels", ["-DDVX_PORTABLE", "-DWITH_TWINS"])
-@pytest.mark.parametrize("kind", ["net", "lda", "full"])
-def test_extreme_signals_and_speech(builds, tmp_path, kind, kernels):
-    folder = builds(kind)
+@pytest.fixture(scope="module", params=["-DDVX_PORTABLE", "-DWITH_TWINS"])
+def compiler(request, builds, tmp_path_factory):
+    """A command that has the decoder's objects."""
+    folder, objects = builds(), tmp_path_factory.mktemp("sanitized")
     warnings = re.findall(r"(?<= )-(?:W[a-z-]+|std=c99)(?= |\n)", (folder / "Makefile").read_text().replace("\t", " "))
     assert {"-Werror", "-Wconversion", "-std=c99"} <= set(warnings)
-    sources = [folder / "apps/replay.c", folder / "dashvox_tables.c", *folder.glob("decoder/**/*.c")]
-    flags = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", kernels, *warnings]
-    includes = ["-I", folder, "-I", folder / "common"]
-    io = Path(__file__).with_name("host_io.c")
-    subprocess.run(["cc", *flags, *includes, *sources, io, "-o", tmp_path / "replay"], check=True)
+    command = ["cc", "-Og", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", request.param, *warnings]
+    subprocess.run([*command, "-c", *folder.glob("decoder/**/*.c")], cwd=objects, check=True)
+    return [*command, *objects.iterdir()]
 
-    cases = [(samples, Listening(always_on=on)) for samples in EXTREMES.values() for on in (False, True)]
+
+@pytest.mark.parametrize("kind", ["net", "lda", "full"])
+def test_extreme_signals_and_speech(builds, compiler, tmp_path, kind):
+    folder = builds(kind)
+    sources = folder / "apps/replay.c", folder / "dashvox_tables.c", Path(__file__).with_name("host_io.c")
+    subprocess.run([*compiler, "-I", folder, "-I", folder / "common", *sources, "-o", tmp_path / "replay"], check=True)
+
+    cases = [(samples[:4000], Listening(always_on=on)) for samples in EXTREMES.values() for on in (False, True)]
     cases += [(read_audio(THREE_CARDS), Listening(nbest=3)), (joined(list(CARDS)[:2])[0], Listening(always_on=True))]
     tables = open_build(folder).tables()
     for samples, listening in cases:

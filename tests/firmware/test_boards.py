@@ -1,12 +1,18 @@
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
-from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines, write_wav
+from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines
 
-from dashvox import DashvoxError
+from dashvox import DashvoxError, Listening, read_audio
+from dashvox.engines.emulator import Emulator
+from dashvox.engines.replay import TRACE_STAGES
+from dashvox.traces import Trace, first_difference
+from dashvox.verification import reference_trace
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.elf import read_firmware
+from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 
 KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-m7": "dsp", "cortex-m55": "helium"}
@@ -15,12 +21,14 @@ KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-m7": "dsp", "corte
 @pytest.mark.parametrize("board", KERNELS)
 def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
     """The net at -O2 and -Os, and the kernels of lda and full covariances; and the head unit, on the board's UART."""
-    files = [write_wav(tmp_path / f"{name}.wav", EXTREMES[name][:4000]) for name in ("square", "loudest noise")]
+    samples = np.concatenate([read_audio(TEN_OF_CLUBS), EXTREMES["square"][:4000], EXTREMES["loudest noise"][:4000]])
     small = shutil.copytree(builds("net", board), tmp_path / "small")
     make(small, "-B", "OPTIMISE=-Os")
-    for folder in (builds("net", board), small, builds("full", board)):
-        assert "Bit-exact" in dashvox("verify", folder, TEN_OF_CLUBS, *files).stdout
-        assert f"dvx_dot8_{KERNELS[board]}" in read_firmware(folder / "firmware.elf").symbols
+    for build in map(open_build, (builds("net", board), small, builds("full", board))):
+        with Emulator(build) as emulator:
+            found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
+        assert first_difference(reference_trace(build.tables(), samples, Listening()), found) is None
+        assert f"dvx_dot8_{KERNELS[board]}" in read_firmware(build.elf).symbols
     heard = json_lines(dashvox("simulate", small, "--json", TEN_OF_CLUBS))
     assert heard == [{"file": str(TEN_OF_CLUBS), **cards_recognizer().recognize(TEN_OF_CLUBS).as_json()}]
 

@@ -20,13 +20,14 @@ def alter(path, old, new):
 
 @pytest.mark.parametrize("kind", ["net", "lda", "full"])
 def test_all_engines_agree(builds, tmp_path, kind):
-    files = [write_wav(tmp_path / f"{name}.wav", samples) for name, samples in EXTREMES.items()]
+    files = [write_wav(tmp_path / f"{name}.wav", samples[:4000]) for name, samples in EXTREMES.items()]
     assert "Bit-exact" in dashvox("verify", builds(kind), "--nbest", 3, THREE_CARDS, *files).stdout
 
 
 def test_all_engines_agree_always_on(builds, tmp_path):
     assert (
-        "Bit-exact" in dashvox("verify", builds(), "--stream", write_wav(tmp_path / "s.wav", joined(CARDS)[0])).stdout
+        "Bit-exact"
+        in dashvox("verify", builds(), "--stream", write_wav(tmp_path / "s.wav", joined(list(CARDS)[:2])[0])).stdout
     )
 
 

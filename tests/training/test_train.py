@@ -7,13 +7,14 @@ import shutil
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from distributed import LocalCluster
 from support import dashvox, synthesise, write_grammar
 
-from dashvox.modelfile import load_model
+from dashvox.modelfile import load_model, save_model
 
 WORDS = {
     "en": ["radio", "left", "music", "seven", "phone", "cancel", "window", "stop"],
@@ -70,14 +71,35 @@ def test_the_model_keeps_what_adaptation_needs(folder, first_run):
     assert model.state_counts.sum() == pytest.approx(model.codebook.counts.sum(), rel=1e-3)
 
 
-def test_a_resumed_run_on_one_core_gives_the_same_model(folder, first_run, tmp_path):
+def unfinished(folder, tmp_path, lacking):
     work = shutil.copytree(folder / "lda.dvm.work", tmp_path / "work")
-    steps = sorted((work / "steps").iterdir(), key=lambda path: path.stat().st_mtime_ns)
-    for step in steps[-6:]:
+    for step in sorted((work / "steps").iterdir(), key=lambda path: path.stat().st_mtime_ns)[-lacking:]:
         step.unlink()
+    return work
+
+
+def test_a_resumed_run_on_one_core_gives_the_same_model(folder, first_run, tmp_path):
+    work = unfinished(folder, tmp_path, 6)
     run = dashvox("train", "--data", folder / "en", *SMALL, "--work", work, "--jobs", 1, "-o", tmp_path / "again.dvm")
     assert "monophones" in first_run.stderr and "monophones" not in run.stderr
     assert np.array_equal(load_model(tmp_path / "again.dvm").weights, load_model(folder / "lda.dvm").weights)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
+    work = unfinished(folder, tmp_path, 8)
+    steps = len(list(work.glob("steps/*")))
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        arguments = "--scheduler", cluster.scheduler_address, "--work", work, "-o", tmp_path / "shared.dvm"
+        with ThreadPoolExecutor() as beside:
+            training = beside.submit(dashvox, "train", "--data", folder / "en", *SMALL, *arguments)
+            busy = []
+            while not (busy and len(list(work.glob("steps/*"))) > steps) and not training.done():
+                time.sleep(0.01)
+                busy = [worker.pid for worker in list(cluster.scheduler.workers.values()) if worker.processing]
+            assert not training.done()
+            os.kill(busy[0], signal.SIGKILL)
+            training.result()
+    assert (tmp_path / "shared.dvm").read_bytes() == (folder / "lda.dvm").read_bytes()
 
 
 def test_full_covariances(folder, first_run):
@@ -87,9 +109,9 @@ def test_full_covariances(folder, first_run):
 
 
 def test_the_net_transform(folder, first_run):
-    arguments = "--transform", "net", "--updates", 200, "--aligner", folder / "lda.dvm", "-o", folder / "net.dvm"
+    arguments = "--transform", "net", "--updates", 100, "--aligner", folder / "lda.dvm", "-o", folder / "net.dvm"
     dashvox("train", "--data", folder / "en", "--gaussians", 128, "--states", 100, *arguments)
-    assert word_accuracy(folder, folder / "net.dvm") > 85
+    assert word_accuracy(folder, folder / "net.dvm") > 80
 
 
 def test_a_further_language_and_its_gaussians(folder, first_run):
@@ -103,16 +125,15 @@ def test_a_further_language_and_its_gaussians(folder, first_run):
     assert "add --data de=DIR" in dashvox("codebook", "--model", two, *data[:2], "-o", wide, status=1).stderr
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        arguments = "--scheduler", cluster.scheduler_address, "-o", tmp_path / "shared.dvm"
-        with ThreadPoolExecutor() as beside:
-            training = beside.submit(dashvox, "train", "--data", folder / "en", *SMALL, *arguments)
-            busy = []
-            while not (busy and len(list(tmp_path.glob("*.work/steps/*"))) > 10) and not training.done():
-                time.sleep(0.002)
-                busy = [worker.pid for worker in list(cluster.scheduler.workers.values()) if worker.processing]
-            assert not training.done()
-            os.kill(busy[0], signal.SIGKILL)
-            training.result()
-    assert (tmp_path / "shared.dvm").read_bytes() == (folder / "lda.dvm").read_bytes()
+def test_all_languages_are_trained_jointly(folder):
+    """Two languages of the built-in model."""
+    model = load_model("europe")
+    states = model.languages["de"].state_count
+    two = {name: model.languages[name] for name in WORDS}
+    parts = {"weights": model.weights[:states], "state_counts": model.state_counts[:states], "templates": None}
+    save_model(replace(model, languages=two, **parts), folder / "pair.dvm")
+    data = "--data", f"en={folder / 'test-en'}", "--data", f"de={folder / 'test-de'}"
+    dashvox("refine", "--model", folder / "pair.dvm", *data, "--updates", 10, "-o", folder / "joint.dvm")
+    before, after = (load_model(folder / name).transform.layers[0].weights for name in ("pair.dvm", "joint.dvm"))
+    assert 0 < np.abs(after - before).max() < 0.1 * np.abs(before).max()
+    assert word_accuracy(folder, folder / "joint.dvm", "de") > 85

@@ -58,7 +58,13 @@ def is_awake(tables: Tables, reading: Reading, sensitivity: int) -> bool:
 
 
 def make_result(
-    tables: Tables, path: Path, sample_of: Callable[[int], int], decided_sample: int, sensitivity: int, cut: bool, steady: bool,
+    tables: Tables,
+    path: Path,
+    sample_of: Callable[[int], int],
+    decided_sample: int,
+    sensitivity: int,
+    cut: bool,
+    steady: bool,
 ) -> Result:
     """`cut` says that the search stopped before the utterance's end, and `steady` that no frame of it stood out."""
     reading = read_path(tables, path)
