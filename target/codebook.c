@@ -17,8 +17,10 @@ static void select_best(dvx_codebook *codebook, int32_t gaussians, int32_t wante
     /* The last step's winners are enough candidates, so the worst of them bounds this step's winners. */
     for (int32_t rank = 0; rank < wanted; rank++)
         bar = dvx_max(bar, costs[best[rank] & (DVX_MOST_GAUSSIANS - 1)]);
-#pragma GCC unroll 4
     for (int32_t gaussian = 0; gaussian < gaussians; gaussian++) {
+        while (gaussian + 4 < gaussians && costs[gaussian] > bar && costs[++gaussian] > bar && costs[++gaussian] > bar &&
+               costs[++gaussian] > bar)
+            gaussian++; /* most are passed over, so four share a test of the end */
         if (costs[gaussian] > bar)
             continue;
         const int32_t key = costs[gaussian] * DVX_MOST_GAUSSIANS + gaussian;

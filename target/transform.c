@@ -57,8 +57,10 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
     size_t width = window_values(tables), row = 0;
 
     transform->clock++;
+    const int32_t shift = tables->transform_shift;
+#pragma GCC unroll 4
     for (size_t i = 0; i < width; i++)
-        sums[i] = dvx_shift_round(window[i], tables->transform_shift);
+        sums[i] = dvx_shift_round(window[i], shift);
     DVX_KERNEL(activate)(sums, NULL, -127, width, recent(transform, signal, width, 0));
 
     for (size_t layer = 0;; layer++) {

@@ -16,7 +16,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def models(tmp_path_factory):
-    """One of each kind that the decoder has kernels for. Those of lda are small, as their tables are slow to compile."""
+    """One of each kind that the decoder has kernels for. Those of lda are small, to compile fast."""
     model = load_model(FIXTURES / "lda-v1.dvm")
     deviations = np.sqrt(model.codebook.covariances)
     correlations = 0.2 ** np.abs(np.subtract.outer(np.arange(32), np.arange(32)))

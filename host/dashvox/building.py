@@ -24,7 +24,7 @@ Grammars = Mapping[str, Compiled]
 CONTACTS = 500
 _CONTACT_BYTES, _CONTACT_PHONES = 24, 12  # on average
 _LEAST_GAUSSIANS, _LEAST_COLUMNS, _LEAST_ACTIVE = 128, 64, 50
-_GAUSSIANS_PER_COLUMN = 2.0
+_GAUSSIANS_PER_COLUMN = 6.0  # merging Gaussians costs far more accuracy than tying states
 
 
 def build_firmware(

@@ -10,7 +10,7 @@ from dashvox.codebook import Codebook
 from dashvox.model import PAUSE_STATE, Model
 from dashvox.training.weighted_codebook import concatenate, merge_nearest
 
-_UNTOUCHED_SHARE = 0.5  # of the smaller codebook
+_UNTOUCHED_SHARE = 0.8  # of the smaller codebook
 
 
 def tie_states(model: Model, reached: Array, count: int) -> Model:
@@ -23,7 +23,9 @@ def tie_states(model: Model, reached: Array, count: int) -> Model:
     for members in (speech[groups == group] for group in np.unique(groups)):
         stand_ins[members], weights[members[0]] = members[0], model.weights[members].mean(axis=0)
     languages = {name: replace(own, tying=stand_ins[own.tying]) for name, own in model.languages.items()}
-    return replace(model, weights=weights, languages=languages)
+    # Coarser states keep paths closer together, so the beam narrows to hold about as many.
+    tuning = replace(model.tuning, beam=model.tuning.beam * (count / len(speech)) ** 0.25)
+    return replace(model, weights=weights, languages=languages, tuning=tuning)
 
 
 def merge_gaussians(model: Model, reached: Array, size: int) -> Model:

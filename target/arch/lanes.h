@@ -72,6 +72,7 @@ void DVX_TWIN(split)(const int32_t *points, const int32_t *twiddles_q31, int32_t
 
 void DVX_TWIN(rescale)(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
 {
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i += 4) {
         const int32x4_t scaled = vshlq_n_s32(vld1q_s32(sums + i) + vld1q_s32(biases + i), 6);
         vst1q_s32(sums + i, vqrdmulhq_s32(scaled, vld1q_s32(gains_q25 + i)));
@@ -81,6 +82,7 @@ void DVX_TWIN(rescale)(int32_t *sums, const int32_t *biases, const int32_t *gain
 void DVX_TWIN(costs)(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count)
 {
     const int32x4_t right = vdupq_n_s32(-shift), highest = vdupq_n_s32(DVX_HIGHEST_COST_Q3);
+#pragma GCC unroll 4
     for (; count >= 4; count -= 4, squares += 4, constants_q3 += 4)
         vst1q_s32(squares, vminq_s32(vrshlq_s32(vld1q_s32(squares), right) + widened(constants_q3), highest));
     dvx_costs_c(squares, constants_q3, shift, count);

@@ -52,7 +52,7 @@ struct __attribute__((may_alias)) pair_bytes {
 #ifdef __aarch64__
 #define PAIR(lanes) struct { lanes##_t val[2]; }
 #define LOAD_PAIR(pair, place)                                                                                         \
-    __asm__("ldp %q0, %q1, [%2], #32" : "=w"(pair.val[0]), "=w"(pair.val[1]), "+r"(place) : READS(place))
+    __asm__ volatile("ldp %q0, %q1, [%2], #32" : "=w"(pair.val[0]), "=w"(pair.val[1]), "+r"(place) : READS(place))
 #define PRODUCTS8 "smull %1.8h, %2.8b, %3.8b\n\tsmlal2 %1.8h, %2.16b, %3.16b\n\tsadalp %0.4s, %1.8h"
 #else
 #define PAIR(lanes) lanes##x2_t
@@ -66,7 +66,7 @@ typedef PAIR(int8x16) byte_pair;
 static inline int32x4_t add_products8(int32x4_t sum, int8x16_t a, int8x16_t b)
 {
     int16x8_t products;
-    __asm__(PRODUCTS8 : "+w"(sum), "=&w"(products) : "w"(a), "w"(b));
+    __asm__ volatile(PRODUCTS8 : "+w"(sum), "=&w"(products) : "w"(a), "w"(b));
     return sum;
 }
 
@@ -131,33 +131,52 @@ void dvx_dot16_neon(const int16_t *matrix, const int16_t *vector, size_t inputs,
     }
 }
 
-static inline void dot8(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
+#ifdef __aarch64__
+static inline int32x4_t row_of_192(const byte_pair *x, const int8_t **row)
 {
+    int32x4_t sum = vdupq_n_s32(0);
+#pragma GCC unroll 6
+    for (size_t i = 0; i < 6; i++)
+        sum = add_row8(sum, x[i], row);
+    return sum;
+}
+
+/* Most layers have 192 inputs, and there are registers for them all. */
+__attribute__((flatten)) static void dvx_dot_192(const int8_t *matrix, const int8_t *vector, size_t rows, int32_t *sums)
+{
+    byte_pair x[6];
+#pragma GCC unroll 6
+    for (size_t i = 0; i < 6; i++)
+        LOAD_PAIR(x[i], vector);
+    for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
+        const int32x4_t a = row_of_192(x, &matrix), b = row_of_192(x, &matrix), c = row_of_192(x, &matrix);
+        vst1q_s32(sums, totals(a, b, c, row_of_192(x, &matrix)));
+    }
+}
+#endif
+
+void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
+{
+#ifdef __aarch64__
+    if (inputs == 192) {
+        dvx_dot_192(matrix, vector, rows, sums);
+        return;
+    }
+#endif
     for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
         const int8_t *first = matrix, *second = first + inputs, *third = second + inputs, *next = vector;
         int32x4_t a = vdupq_n_s32(0), b = a, c = a, d = a;
         matrix = third + inputs;
-#pragma GCC unroll 6
-        for (size_t i = 0; i < inputs; i += 32) {
+        do {
             byte_pair x;
             LOAD_PAIR(x, next);
             a = add_row8(a, x, &first);
             b = add_row8(b, x, &second);
             c = add_row8(c, x, &third);
             d = add_row8(d, x, &matrix);
-        }
+        } while (next < vector + inputs);
         vst1q_s32(sums, totals(a, b, c, d));
     }
-}
-
-/* Most layers have 192 inputs. With that constant, the loop goes and the vector can stay in registers. */
-__attribute__((flatten)) void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows,
-                                            int32_t *sums)
-{
-    if (inputs == 192)
-        dot8(matrix, vector, 192, rows, sums);
-    else
-        dot8(matrix, vector, inputs, rows, sums);
 }
 
 void dvx_activate_neon(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
@@ -186,6 +205,7 @@ void dvx_diagonal_squares_neon(const int16_t *features_q8, const int16_t *means_
 {
     const int16x8_t x[] = {vld1q_s16(features_q8), vld1q_s16(features_q8 + 8), vld1q_s16(features_q8 + 16),
                            vld1q_s16(features_q8 + 24)};
+#pragma GCC unroll 4
     for (const int32_t *const end = squares + gaussians; squares < end; squares++) {
         const int32x4_t half = add_squares(vdupq_n_s32(0), x, &means_q8, &shapes_q15);
         *squares = total(add_squares(half, x + 2, &means_q8, &shapes_q15));
