@@ -10,12 +10,16 @@ demo:
 
 test:
 	ci/setup test
+	$(MAKE) check SELECT='-m "not slow"'
+
+test-all:
+	ci/setup test
 	$(MAKE) check
 
 check:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(SELECT)
 
-.PHONY: demo test check
+.PHONY: demo test test-all check

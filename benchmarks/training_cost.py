@@ -20,7 +20,7 @@ def write_part(folder: Path, every: int) -> float:
     utterances = read_corpus(SOURCE)
     speakers = set(sorted({u.speaker for u in utterances})[::every])
     chosen = [u for u in utterances if u.speaker in speakers]
-    files = {
+    files: dict[str, dict[str, object]] = {
         "wav.scp": {u.recording.stem: u.recording for u in chosen},
         "segments": {u.name: f"{u.recording.stem} {u.start_s} {u.end_s}" for u in chosen},
         "text": {u.name: " ".join(u.words) for u in chosen},

@@ -92,7 +92,7 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
     inventory = Inventory({name: model.languages[name] for name in sorted(grammar.languages().union(main))})
     phone_set, gate = inventory.phone_set, len(inventory.phone_set.phones)
     spelled: dict[Word, list[tuple[int, ...]]] = {word: [(gate,)] for word in placeholders}
-    surcharges = {}
+    surcharges: dict[tuple[Word, tuple[int, ...]], float] = {}
     for word in vocabulary:
         own, *read = (
             [inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in readings[word]
@@ -101,8 +101,8 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
         surcharges |= {(word, said): _READING_COST for said in chain(*read)}
     phones = spell(grammar.words, spelled, surcharges)
     graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
-    own = replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
-    return _Expanded(graph, own, model.languages[placeholders[0].language] if placeholders else None, gate)
+    lexicon = replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
+    return _Expanded(graph, lexicon, model.languages[placeholders[0].language] if placeholders else None, gate)
 
 
 def quantise(model: Model, graph: StateGraph, words: WordGraph, states: Array | None = None) -> Compiled:

@@ -36,7 +36,7 @@ def adapt(
     from dashvox.adaptation.references import Choice, References
     from dashvox.adaptation.speech import aligned_speech, open_speech
 
-    for given, known in ((choice, list(Choice)), *((method, list(selection.METHODS)) for method in methods)):
+    for given, known in ((choice, list(map(str, Choice))), *((method, list(selection.METHODS)) for method in methods)):
         if given not in known:
             raise DashvoxError(f"{given}: is unknown; choose one of: {', '.join(known)}")
     name, files = model and os.fspath(model), list(map(Path, lexicons))

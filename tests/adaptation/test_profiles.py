@@ -96,7 +96,7 @@ def test_the_second_pass_finds_a_high_voice_and_carries_it_on():
     assert Profile.unpack(stream.save_profile()).warp.places_q8[16] > NO_WARP.places_q8[16] + 256
 
 
-@pytest.mark.parametrize("model", ["en", "en-lda"])
+@pytest.mark.parametrize("model", [pytest.param("en", marks=pytest.mark.slow), "en-lda"])
 def test_a_profile_and_the_second_pass_are_bit_exact_in_firmware(enrolled, tmp_path, model):
     profile = ("--profile", enrolled[0] / "profile") if model == "en-lda" else ()
     dashvox("build", "--grammar", CARDS_GRAMMAR, "--model", model, *profile, "--second-pass", "-o", tmp_path / "out")

@@ -85,6 +85,7 @@ def test_a_resumed_run_on_one_core_gives_the_same_model(folder, first_run, tmp_p
     assert np.array_equal(load_model(tmp_path / "again.dvm").weights, load_model(folder / "lda.dvm").weights)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
     work = unfinished(folder, tmp_path, 8)
     steps = len(list(work.glob("steps/*")))
@@ -102,18 +103,21 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, t
     assert (tmp_path / "shared.dvm").read_bytes() == (folder / "lda.dvm").read_bytes()
 
 
+@pytest.mark.slow
 def test_full_covariances(folder, first_run):
     arguments = "--covariance", "full", "--work", folder / "lda.dvm.work", "-o", folder / "full.dvm"
     dashvox("train", "--data", folder / "en", *SMALL, *arguments)
     assert load_model(folder / "full.dvm").codebook.is_full and word_accuracy(folder, folder / "full.dvm") > 90
 
 
+@pytest.mark.slow
 def test_the_net_transform(folder, first_run):
     arguments = "--transform", "net", "--updates", 100, "--aligner", folder / "lda.dvm", "-o", folder / "net.dvm"
     dashvox("train", "--data", folder / "en", "--gaussians", 128, "--states", 100, *arguments)
     assert word_accuracy(folder, folder / "net.dvm") > 80
 
 
+@pytest.mark.slow
 def test_a_further_language_and_its_gaussians(folder, first_run):
     two, wide = folder / "two.dvm", folder / "wide.dvm"
     dashvox("train", "--base", folder / "lda.dvm", "--language", "de", "--data", folder / "de", "-o", two)
@@ -125,6 +129,7 @@ def test_a_further_language_and_its_gaussians(folder, first_run):
     assert "add --data de=DIR" in dashvox("codebook", "--model", two, *data[:2], "-o", wide, status=1).stderr
 
 
+@pytest.mark.slow
 def test_all_languages_are_trained_jointly(folder):
     """Two languages of the built-in model."""
     model = load_model("europe")
