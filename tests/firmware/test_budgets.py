@@ -7,6 +7,7 @@ from dashvox import DashvoxError
 from dashvox_codegen.stack import worst_stack_bytes
 
 
+@pytest.mark.slow  # the tutorial's commands shrink tables too
 def test_tables_shrink_to_fit_and_still_work(builds, tmp_path):
     limits = "--max-flash", "440K", "--max-ram", "80 KiB"
     printed = dashvox("build", "-g", CARDS_GRAMMAR, "--board", "cortex-m7", *limits, "-o", tmp_path).stdout

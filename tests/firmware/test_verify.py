@@ -18,7 +18,7 @@ def alter(path, old, new):
     path.write_text(path.read_text().replace(old, new, 1))
 
 
-@pytest.mark.parametrize("kind", ["net", "lda", "full"])
+@pytest.mark.parametrize("kind", ["net", "lda", pytest.param("full", marks=pytest.mark.slow)])
 def test_all_engines_agree(builds, tmp_path, kind):
     files = [write_wav(tmp_path / f"{name}.wav", samples[:4000]) for name, samples in EXTREMES.items()]
     assert "Bit-exact" in dashvox("verify", builds(kind), "--nbest", 3, THREE_CARDS, *files).stdout
