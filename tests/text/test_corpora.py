@@ -64,6 +64,7 @@ def test_a_table_without_titles(tmp_path):
         ({"a.csv": "wav/bo/b.wav,seven, of clubs\n"}, r"a\.csv:1: does not fit"),
         ({"a.csv": "path,text\nwav/c.wav,ten\n"}, r"a\.csv:2: there is no file 'wav/c\.wav'"),
         ({"a.csv": "b.mp3,ten\nb.mp3,seven\n"}, r"a\.csv:2: .* listed twice"),
+        ({"a.csv": "path,speaker\nb.mp3,bo\n"}, r"a\.csv:1: has no transcript"),
         ({"a.csv": "", "b.tsv": ""}, "several listings"),
         ({"a.fileids": "bo/b\n", "a.transcription": "ten (c)\n"}, r"a\.transcription:1: is for 'c'"),
         ({"a.fileids": "bo/b\n", "a.transcription": ""}, "has 0 lines"),

@@ -26,6 +26,8 @@ def read_table(path: Path) -> list[Utterance]:
                 "a comma, and name any other columns in a title row"
             )
         name, said, speaker = (cells[at].strip('"') if 0 <= at < len(cells) else "" for at in columns)
+        if name.lower() in _TITLES[0] or not said:
+            raise DashvoxError(f"{path}:{line}: has no transcript; give each row one, in a column titled 'text'")
         recording = find_recording(name, [path.parent, path.parent / "clips", path.parent / "wavs"], f"{path}:{line}")
         if recording in utterances:
             raise DashvoxError(f"{path}:{line}: '{name}' is listed twice; remove one of the rows")
