@@ -7,7 +7,7 @@ import scipy.signal
 from tasks import DATA
 
 from dashvox import SAMPLE_RATE, Stream, read_audio
-from dashvox.adaptation.takes import Aligner, Take, make_take
+from dashvox.adaptation.takes import Take, make_take
 from dashvox.adaptation.voice import Voice
 from dashvox.arrays import Array
 from dashvox.audio import to_pcm
@@ -35,9 +35,6 @@ class Condition(NamedTuple):
 class Driver(NamedTuple):
     enrolment: list[Take]
     tests: list[tuple[Utterance, Array]]
-
-    def aligner(self, model: Model) -> Aligner:
-        return Aligner(model, {word for take in self.enrolment for word in take.words}, "en")
 
     def errors(self, stream: Stream, model: Model, voice: Voice) -> int:
         profile, count = voice.profile(model).pack(), 0

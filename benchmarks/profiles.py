@@ -5,6 +5,7 @@ import time
 import numpy as np
 from drivers import Condition, drivers
 from tasks import grammar_of, heading, row, with_interval
+from training_speech import aligner_for
 
 from dashvox import Listening, Recognizer
 from dashvox.adaptation import selection
@@ -20,7 +21,7 @@ def main() -> None:
             everyone, counts, seconds = drivers(condition), [], []
             for driver in everyone:
                 start = time.perf_counter()
-                voice = selection.adapt(driver.aligner(model), driver.enrolment).voice
+                voice = selection.adapt(aligner_for(model, driver.enrolment), driver.enrolment).voice
                 seconds.append(time.perf_counter() - start)
                 counts.append([driver.errors(stream, model, tried) for tried in (Voice(model.mean_prior), voice)])
             words = sum(len(driver.tests) for driver in everyone)

@@ -42,8 +42,7 @@ def read_firmware(path: Path) -> Firmware:
         for address, data in sorted(parts.items()):
             flash = flash.ljust(address - min(parts), b"\0") + data
         writable = SH_FLAGS.SHF_WRITE | SH_FLAGS.SHF_ALLOC
-        ram_bytes = sum(s["sh_size"] for s in elf.iter_sections() if s["sh_flags"] & writable == writable)
-        in_ram = {n for n, s in enumerate(elf.iter_sections()) if s["sh_flags"] & writable == writable}
+        in_ram = {n: s["sh_size"] for n, s in enumerate(elf.iter_sections()) if s["sh_flags"] & writable == writable}
         stack = elf.get_section_by_name(".stack")
         symbols = [x for s in elf.iter_sections() if isinstance(s, SymbolTableSection) for x in s.iter_symbols()]
     except OSError as error:
@@ -54,4 +53,4 @@ def read_firmware(path: Path) -> Firmware:
     variables = Counter({"stack": stack["sh_size"] if stack else 0})
     for symbol in symbols:
         variables[symbol.name.partition(".")[0]] += symbol["st_size"] * (symbol["st_shndx"] in in_ram)
-    return Firmware(flash, ram_bytes, dict(+variables), [symbol.name for symbol in symbols], functions)
+    return Firmware(flash, sum(in_ram.values()), dict(+variables), [symbol.name for symbol in symbols], functions)

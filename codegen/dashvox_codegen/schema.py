@@ -20,7 +20,7 @@ MOST_TOKENS = 16_000
 ARC_COST_BITS = 10
 MOST_NODES = 1 << (32 - ARC_COST_BITS)
 NO_ENDING = 0xFFFF
-CONTACT_NAME_BYTES, CONTACT_PHONES = 95, 64  # as in dashvox.h
+CONTACT_NAME_BYTES = 95  # as in dashvox.h
 MarkKind = Literal["intent", "begin", "end", "wake"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 

@@ -47,12 +47,8 @@ def _near_pairs(
                 alike[phones[:place], phones[place:]].append(("", arc))
                 if place < len(phones):
                     alike[phones[:place], phones[place + 1 :]].append((phones[place], arc))
-    for group in alike.values():
-        for (x, a), (y, b) in (
-            islice(combinations(sorted(group, key=lambda entry: entry[0]), 2), _MOST_PAIRS_ALIKE)
-            if len(group) > 1
-            else ()
-        ):
+    for group in (sorted(own, key=lambda entry: entry[0]) for own in alike.values() if len(own) > 1):
+        for (x, a), (y, b) in islice(combinations(group, 2), _MOST_PAIRS_ALIKE):
             same_value = a.marks == b.marks and a.target == b.target and a.marks and a.marks[-1].value
             if a.word.text.casefold() != b.word.text.casefold() and not same_value:
                 yield 0.0 if x == y else ipa.distance(x, y) if x and y else _EXTRA_PHONE, a.word, b.word

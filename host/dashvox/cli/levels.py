@@ -27,11 +27,9 @@ def _watched(file: str, blocks: Iterable[Array]) -> Iterator[Array]:
     peak = clipped = count = 0
     for block in blocks:
         sizes = np.abs(block.astype(np.int32))
-        peak, clipped, count = (
-            max(peak, sizes.max(initial=0)),
-            clipped + (sizes >= _FULL_SCALE).sum(),
-            count + len(block),
-        )
+        peak = max(peak, sizes.max(initial=0))
+        clipped += (sizes >= _FULL_SCALE).sum()
+        count += len(block)
         yield block
     if not peak:
         note(f"{file}: {'is silent, or its channels cancel' if count else 'holds no samples'}; check the recording")

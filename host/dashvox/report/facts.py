@@ -26,7 +26,7 @@ class Facts:
     recordings: list[str]  # that were verified and counted
     seconds: float
     verdicts: list[Verdict]
-    binary_problem: str
+    binary_problems: list[str]
     instructions: Instructions
     tallies: dict[str, dict[str, Tally]] = field(default_factory=dict)  # by speaker and condition
     outcomes: list[tuple[float, bool]] = field(default_factory=list)  # confidence, and whether it is right
@@ -48,8 +48,8 @@ def gather(
         verdicts += [verifier.check(name, samples, Listening(), grammar) for name, samples in recordings.items()]
         counts = (verifier.emulator.count(samples, Listening(), grammar)[1] for samples in recordings.values())
         seconds = sum(map(len, recordings.values())) / SAMPLE_RATE
-        problem = "\n".join(verifier.check_binaries())
-        facts = Facts(build, grammar, list(recordings), seconds, verdicts, problem, sum(counts, Instructions()))
+        problems = list(verifier.check_binaries())
+        facts = Facts(build, grammar, list(recordings), seconds, verdicts, problems, sum(counts, Instructions()))
     for utterance, samples in zip(tests, load_samples(tests), strict=True):
         versions = {AS_RECORDED: samples}
         if noise is not None:

@@ -34,7 +34,7 @@ def render_page(facts: Facts) -> str:
         stages={name: count / max(facts.seconds, 0.01) for name, count in facts.instructions.by_stage().items()},
         engines=ENGINES,
         matrix=_matrix(facts),
-        complaints=complaints + facts.binary_problem.splitlines(),
+        complaints=complaints + facts.binary_problems,
         conditions=conditions,
         speakers=[*sorted(facts.tallies.items()), ("all", totals)],
         curve=_curve(facts.outcomes),
