@@ -1,5 +1,6 @@
 """The Gaussians that all states share, in float."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +31,14 @@ class Codebook:
     def log_determinants(self) -> Array:
         return np.linalg.slogdet(self.covariances)[1] if self.is_full else np.log(self.covariances).sum(axis=1)
 
+    @cached_property
+    def precisions(self) -> Array:
+        """The covariances' inverses, in the same form."""
+        return np.linalg.inv(self.covariances) if self.is_full else 1 / self.covariances
+
+    def pick(self, which: Array | Sequence[int]) -> "Codebook":
+        return Codebook(self.means[which], self.covariances[which], self.counts[which], self.sharpness)
+
     def log_densities(self, features: Array) -> Array:
         """(frames, size), sharpened, and without the constant that all Gaussians share."""
         if self.is_full:
@@ -52,14 +61,26 @@ class Codebook:
     def _polynomial(self) -> Array:
         """A log density is linear in the features and their products."""
         if self.is_full:
-            precisions = np.linalg.inv(self.covariances)
             rows, columns = np.triu_indices(self.means.shape[1])
-            quadratic = precisions[:, rows, columns] * np.where(rows == columns, -0.5, -1.0)
-            linear = np.einsum("kij,kj->ki", precisions, self.means)
+            quadratic = self.precisions[:, rows, columns] * np.where(rows == columns, -0.5, -1.0)
+            linear = np.einsum("kij,kj->ki", self.precisions, self.means)
         else:
             quadratic, linear = -0.5 / self.covariances, self.means / self.covariances
         constant = -0.5 * ((linear * self.means).sum(axis=1) + self.log_determinants)
         return np.ascontiguousarray(self.sharpness * np.column_stack([quadratic, linear, constant]).T, np.float32)
+
+
+def concatenate(codebooks: Sequence[Codebook]) -> Codebook:
+    parts = (np.concatenate([getattr(book, name) for book in codebooks]) for name in ("means", "covariances", "counts"))
+    means, covariances, counts = parts
+    return Codebook(means, covariances, counts, codebooks[0].sharpness)
+
+
+def merged(means: tuple[Array, Array], covariances: tuple[Array, Array], share: Array) -> tuple[Array, Array]:
+    """The Gaussian of two Gaussians' joint data, of which the second has `share`. Diagonal ones broadcast."""
+    step = means[1] - means[0]
+    spread = np.outer(step, step) if covariances[0].ndim > means[0].ndim else step**2
+    return means[0] + share * step, covariances[0] + share * (covariances[1] - covariances[0] + (1 - share) * spread)
 
 
 def mixture_costs(best: Array, log_densities: Array, weights: Array) -> Array:

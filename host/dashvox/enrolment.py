@@ -17,6 +17,7 @@ class Adaptation:
     surprises: dict[tuple[str, ...], float]  # nats per step on recordings left out of the fit, by the methods tried
     left_out: list[str]  # recordings that do not fit their transcripts
     reason: str  # why it backed off
+    unheard: list[str]  # the phones that the enrolment lacks
 
 
 def adapt(
@@ -46,6 +47,5 @@ def adapt(
         examples = aligned_speech(name or None, Path(reference), language, files)[1]
         available["correlation"] = References(aligner.model, examples, Choice(choice)).adapt
     found = selection.adapt(aligner, takes, tuple(methods) or None, available)
-    return Adaptation(
-        found.voice.profile(aligner.model).pack(), found.chain, found.surprises, found.left_out, found.reason
-    )
+    profile = found.voice.profile(aligner.model).pack()
+    return Adaptation(profile, found.chain, found.surprises, found.left_out, found.reason, found.unheard)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.cluster import hierarchy
 
 from dashvox.arrays import Array
-from dashvox.codebook import Codebook
+from dashvox.codebook import concatenate
 from dashvox.model import PAUSE_STATE, Model
-from dashvox.training.weighted_codebook import concatenate, merge_nearest
+from dashvox.training.weighted_codebook import merge_nearest
 
 _UNTOUCHED_SHARE = 0.8  # of the smaller codebook
 
@@ -30,18 +30,13 @@ def tie_states(model: Model, reached: Array, count: int) -> Model:
 
 def merge_gaussians(model: Model, reached: Array, size: int) -> Model:
     """Those that the `reached` states use most stay. The rest are merged, to tell other speech apart."""
-    codebook = model.codebook
+    codebook = replace(model.codebook, counts=model.codebook.counts + 1)
     if size >= len(codebook):
         return model
     order = np.argsort(-model.weights[reached].sum(axis=0), kind="stable")
     kept, rest = np.split(order, [round(_UNTOUCHED_SHARE * size)])
 
-    def part(which: Array) -> Codebook:
-        return Codebook(
-            codebook.means[which], codebook.covariances[which], codebook.counts[which] + 1, codebook.sharpness
-        )
-
     # Weights are merged as means by the counts, so they go in divided by those and come out multiplied.
-    merged, shares = merge_nearest(part(rest), (model.weights[:, rest] / part(rest).counts).T, size - len(kept))
+    merged, shares = merge_nearest(codebook.pick(rest), (model.weights / codebook.counts).T[rest], size - len(kept))
     weights = np.hstack([model.weights[:, kept], shares.T * merged.counts], dtype=np.float32)
-    return replace(model, codebook=concatenate([part(kept), merged]), weights=weights)
+    return replace(model, codebook=concatenate([codebook.pick(kept), merged]), weights=weights)

@@ -1,5 +1,6 @@
 """The two feature transforms, in float: normalised log-mel frames to the codebook's features."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ def stack_frames(frames: Array, timing: Timing) -> Array:
 
 def delayed(rows: Array, steps: int) -> Array:
     """`rows` moved later in time, with zeros in front."""
-    return np.pad(rows, ((steps, 0), (0, 0)))[: len(rows)]
+    return np.concatenate([np.zeros((steps, rows.shape[1]), rows.dtype), rows])[: len(rows)]
 
 
 @dataclass(frozen=True)
@@ -78,16 +79,22 @@ class NetTransform:
     layers: tuple[NetLayer, ...]
 
     def apply(self, frames: Array) -> Array:
-        return self.signals(frames)[-1][self.timing.delay :].astype(np.float32)
+        return self.signals(stack_frames(frames, self.timing))[-1][self.timing.delay :].astype(np.float32)
 
-    def signals(self, frames: Array) -> list[Array]:
-        """The input, and every layer's output."""
-        signals = [np.clip(stack_frames(frames, self.timing), -self.input_limit, self.input_limit)]
+    @property
+    def memory(self) -> int:
+        """The most steps that a layer looks back."""
+        return max(max(layer.gap, layer.bypass) for layer in self.layers)
+
+    def signals(self, windows: Array, blank: Sequence[int] | Array = ()) -> list[Array]:
+        """The input, and every layer's output. After `memory` steps that are `blank`, the network starts afresh."""
+        signals = [np.clip(windows, -self.input_limit, self.input_limit)]
         for layer in self.layers:
             taps = np.hstack([delayed(signals[-1], layer.gap), signals[-1]]) if layer.gap else signals[-1]
             output = taps @ layer.weights.T + layer.bias
             if layer.bypass >= 0:
                 output += delayed(signals[-2], layer.bypass)
+            output[blank, :] = 0
             signals.append(np.clip(output, 0 if layer.rectified else -layer.limit, layer.limit))
         return signals
 

@@ -9,10 +9,11 @@ from dashvox import frontend
 from dashvox.adaptation.bands import weigh_bands
 from dashvox.adaptation.clustering import Segments, cluster_densities, cluster_segments
 from dashvox.adaptation.correlation import canonical_map
-from dashvox.adaptation.descent import differentiate
+from dashvox.adaptation.criterion import Criterion
 from dashvox.adaptation.distances import Distance, gaussian_distances
+from dashvox.adaptation.gradients import differentiate
 from dashvox.adaptation.normalisation import fit_ensemble, fit_utterance, warp_class_models
-from dashvox.adaptation.posteriors import mean_surprise
+from dashvox.adaptation.posteriors import Posteriors, mean_surprise
 from dashvox.adaptation.references import Choice, References, pair_frames
 from dashvox.adaptation.script import choose_script
 from dashvox.adaptation.selection import METHODS
@@ -85,10 +86,30 @@ def test_dtw_finds_a_planted_stretch():
 def test_the_gradient_is_that_of_the_transform(name):
     transform, rng = load_model(name).transform, np.random.default_rng(1)
     frames, direction = rng.standard_normal((2, 30, 32))
-    features, backward = differentiate(transform, frames)
+    features, backward = differentiate(transform, frames, [13, 1, 16])
+    assert np.allclose(features, np.vstack([transform.apply(part) for part in np.split(frames, [13, 14])]), atol=1e-3)
     outer = rng.standard_normal(features.shape)
-    change = transform.apply(frames + 1e-3 * direction) - transform.apply(frames - 1e-3 * direction)
-    assert (backward(outer) * direction).sum() == pytest.approx((change * outer).sum() / 2e-3, rel=0.05)
+    change = differentiate(transform, frames + 1e-7 * direction, [13, 1, 16])[0] - features
+    assert (backward(outer) * direction).sum() == pytest.approx((change * outer).sum() / 1e-7, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_criterion_has_its_gradient_and_minds_a_near_rival(speech, name):
+    aligner, takes = speech(name)
+    model, take = aligner.model, takes[0].take
+    model = replace(model, tuning=replace(model.tuning, best_gaussians=len(model.codebook)))  # so that it is smooth
+    features = Voice(model.mean_prior).features(model, take.log_mel)
+    wrong = aligner.align(replace(take, words=("seven", "of", "clubs")), features)
+
+    def surprise(features, enrolment):
+        return Criterion(model, enrolment).surprise(Posteriors(model, features), [wrong])
+
+    alone, (rivalled, pull) = surprise(features, [wrong])[0], surprise(features, [wrong, takes[0]])
+    assert rivalled > alone + 1
+    step = Posteriors(model, features).gradient(pull)
+    step *= 0.02 / np.abs(step).max()
+    change = surprise(features + step, [wrong, takes[0]])[0] - surprise(features - step, [wrong, takes[0]])[0]
+    assert change / 2 == pytest.approx((Posteriors(model, features).gradient(pull) * step).sum(), rel=0.05)
 
 
 def test_the_right_hypothesis_and_warp_class_are_chosen(speech):

@@ -6,6 +6,7 @@ import soxr
 from support import (
     CARDS,
     CARDS_GRAMMAR,
+    PROSE,
     SEVEN_OF_CLUBS,
     THREE_CARDS,
     cards_recognizer,
@@ -16,7 +17,7 @@ from support import (
     write_wav,
 )
 
-from dashvox import DashvoxError, Listening, Recognizer, read_audio
+from dashvox import DashvoxError, Listening, Recognizer, adapt, read_audio
 from dashvox.modelfile import load_model
 from dashvox.profile import NO_WARP, Profile
 
@@ -29,7 +30,7 @@ def higher(samples):
 @pytest.fixture(scope="module")
 def enrolled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("enrolment")
-    texts = {write_wav(folder / path.name, higher(read_audio(path))): text for path, text in transcribed().items()}
+    texts = {write_wav(folder / path.name, higher(read_audio(path))): text for path, text in CARDS.items()}
     write_corpus(folder, texts)
     report = dashvox("adapt", "--model", "en-lda", "--data", folder, "--speaker", "driver", "-o", folder / "profile")
     return folder, report.stdout
@@ -42,7 +43,8 @@ def test_adapt_writes_a_small_profile_that_fits_better(enrolled):
     adapted, file = Recognizer(CARDS_GRAMMAR, model="en-lda", profile=folder / "profile"), folder / THREE_CARDS.name
     for engine in ("native", "float"):
         result = adapted.recognize(file, engine=engine)
-        assert result.text == CARDS[THREE_CARDS] and result.cost < cards_recognizer("en-lda").recognize(file).cost
+        assert result.slots == {"ranks": "eight four seven", "suits": "spades clubs hearts"}
+        assert result.cost < cards_recognizer("en-lda").recognize(file).cost
 
 
 @pytest.mark.parametrize("model", ["en", "en-lda"])
@@ -54,6 +56,12 @@ def test_adapt_backs_off_from_wrong_or_too_little_speech(tmp_path, model):
         assert "backed off" in run.stdout and reason in run.stdout
         unchanged = Recognizer(CARDS_GRAMMAR, model=model, profile=tmp_path / "profile")
         assert unchanged.recognize(THREE_CARDS) == cards_recognizer(model).recognize(THREE_CARDS)
+
+
+def test_adapt_leaves_out_a_wrong_transcript_and_names_unheard_phones(tmp_path):
+    texts = CARDS | {PROSE[1]: "seven of hearts four of clubs"}
+    adapted = adapt(write_corpus(tmp_path, texts), methods=["mean"])
+    assert adapted.left_out == ["u5"] and "SH" in adapted.unheard and "K" not in adapted.unheard
 
 
 def test_profiles_are_loaded_saved_and_reset_at_run_time(enrolled):

@@ -9,14 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.special
 
-from dashvox.adaptation.distances import Distance, gaussian_distances, merged
+from dashvox.adaptation.distances import Distance, gaussian_distances
 from dashvox.arrays import Array
-from dashvox.codebook import Codebook
+from dashvox.codebook import Codebook, concatenate, merged
 from dashvox.errors import DashvoxError
 from dashvox.model import Model
 from dashvox.phones import as_ipa
 from dashvox.training.mixtures import monophone_of_states, normalised
-from dashvox.training.weighted_codebook import concatenate
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 _COVERED = 0.95  # of a segment's weight lies on the densities that count as its own
@@ -83,8 +82,7 @@ def cluster_segments(native: Segments, accented: Segments, kind: Distance, share
     used = np.flatnonzero(weights.any(axis=0))
     if len(used) > MOST_GAUSSIANS:
         raise DashvoxError(f"the clustered codebook would have {len(used)} Gaussians; lower --share")
-    both = concatenate([ours, theirs])
-    codebook = Codebook(both.means[used], both.covariances[used], both.counts[used], ours.sharpness)
+    codebook = concatenate([ours, theirs]).pick(used)
     weights = normalised(np.maximum(weights[:, used], 1e-6)).astype(np.float32)
     return Clustered(replace(native.model, codebook=codebook, weights=weights), len(pairs), foreign)
 

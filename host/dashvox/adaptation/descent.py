@@ -1,84 +1,65 @@
 """Refines a profile's affine map by gradient descent through the feature transform and the codebook."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from dashvox import frontend
-from dashvox.adaptation.posteriors import Posteriors, step_weights
+from dashvox.adaptation.criterion import Criterion
+from dashvox.adaptation.gradients import differentiate
+from dashvox.adaptation.posteriors import Posteriors
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.arrays import Array
 from dashvox.model import Model
-from dashvox.transforms import LdaTransform, NetTransform, Transform, stack_frames
+from dashvox.training import augment, noises
 
-ITERATIONS = 40
-RATE = 0.012
-DECAY = 0.02  # towards the map it started from
-_BATCH_STEPS = 700
-_PIECE_STEPS = 200
+ITERATIONS = 30
+RATE = 0.016
+DECAY = 0.06  # towards the map it started from; with less, words outside the enrolment lose
+_BATCH_FRAMES = 900
+_NOISY_SHARE = 0.5
+_SNR_DB = 5, 25
 _OFFSET_SCALE = 4.0  # about the size of a frame's values, so that offsets learn as fast as the matrix
 
 
 def adapt_by_descent(model: Model, voice: Voice, takes: Sequence[Aligned]) -> Voice:
-    """Adam, on the surprise at the right states. The map is learnt between cepstra, which are nearly independent."""
-    posteriors, dct, stride = Posteriors(model), frontend.dct_matrix().astype(np.float32), takes[0].stride
-    pieces = []
-    for aligned in takes:
-        frames = voice.frames(aligned.take.log_mel)
-        frames = np.pad(frames, ((0, -len(frames) % stride), (0, 0)), mode="edge")
-        for first in range(0, len(aligned.states), _PIECE_STEPS):
-            last = first + _PIECE_STEPS
-            pieces.append((frames[first * stride : last * stride], aligned.states[first:last]))
+    """By Adam. The map is learnt between cepstra, which are nearly independent."""
+    takes = [aligned.again(model, voice.features(model, aligned.take.log_mel)) for aligned in takes]
+    criterion, dct = Criterion(model, takes), frontend.dct_matrix().astype(np.float32)
     change, moment, power = np.zeros((3, frontend.BANDS, frontend.BANDS + 1), np.float32)
-    rng = np.random.default_rng(0)
+    rng, lengths = np.random.default_rng(0), np.array([len(aligned.take.log_mel) for aligned in takes])
     for iteration in range(1, ITERATIONS + 1):
-        order = rng.permutation(len(pieces))
-        chosen = order[: 1 + np.searchsorted(np.cumsum([len(pieces[i][1]) for i in order]), _BATCH_STEPS)]
-        frames, states = map(np.concatenate, zip(*(pieces[i] for i in chosen), strict=True))
+        order = rng.permutation(len(takes))
+        chosen = order[: 1 + np.searchsorted(np.cumsum(lengths[order]), _BATCH_FRAMES)]
+        batch = [takes[number] for number in chosen]
+        frames = np.vstack([voice.frames(_varied(aligned.take.log_mel, rng)) for aligned in batch])
         inputs = np.pad(frames @ dct.T, ((0, 0), (0, 1)), constant_values=_OFFSET_SCALE)
-        features, backward = differentiate(model.transform, frames + inputs @ change.T @ dct)
-        by_features = posteriors.surprise(features, states)[1] * step_weights(states)[:, None]
-        gradient = dct @ backward(by_features.astype(np.float32)).T @ inputs / len(states)
+        features, backward = differentiate(model.transform, frames + inputs @ change.T @ dct, lengths[chosen].tolist())
+        posteriors = Posteriors(model, features)
+        gradient = dct @ backward(posteriors.gradient(criterion.surprise(posteriors, batch)[1])).T @ inputs
         moment += 0.2 * (gradient - moment)
         power += 0.05 * (gradient**2 - power)
-        pace = RATE * min(1, 2 - 2 * iteration / (ITERATIONS + 1))
-        change -= DECAY * change + pace * moment / (1 - 0.8**iteration) / np.sqrt(power / (1 - 0.95**iteration) + 1e-12)
+        pace = min(1, 2 - 2 * iteration / (ITERATIONS + 1))
+        step = moment / (1 - 0.8**iteration) / np.sqrt(power / (1 - 0.95**iteration) + 1e-12)
+        change -= pace * (DECAY * change + RATE * step)
     return voice.then(np.eye(frontend.BANDS) + dct.T @ change[:, :-1] @ dct, _OFFSET_SCALE * change[:, -1] @ dct)
 
 
-def differentiate(transform: Transform, frames: Array) -> tuple[Array, Callable[[Array], Array]]:
-    """The features, and the function from a gradient by them to the gradient by `frames`."""
-    sources = stack_frames(np.arange(len(frames))[:, None], transform.timing).ravel()
-    if isinstance(transform, LdaTransform):
-        features, signals = transform.apply(frames), []
-    else:
-        signals = transform.signals(frames)
-        features = signals[-1][transform.timing.delay :]
-
-    def backward(gradient: Array) -> Array:
-        if isinstance(transform, LdaTransform):
-            by_windows = gradient @ transform.projection().astype(np.float32)
-        else:
-            by_windows = _through_network(transform, signals, gradient)
-        by_frames = np.zeros_like(frames)
-        np.add.at(by_frames, sources, by_windows.reshape(-1, frontend.BANDS))
-        return by_frames
-
-    return features, backward
+def _varied(log_mel: Array, rng: np.random.Generator) -> Array:
+    """Up to a frame earlier or later, and often in noise: drivers enrol while parked, and then drive off."""
+    moved = log_mel.take(np.arange(len(log_mel)) + rng.integers(-1, 2), axis=0, mode="clip")
+    if rng.random() >= _NOISY_SHARE:
+        return moved
+    energies = augment.to_energies(moved)
+    noise = _noise_bank().draw(len(energies), rng)
+    return frontend.log_mel(
+        augment.add_noise(energies, noise, rng.uniform(*_SNR_DB), rng, augment.peak_power(energies))
+    )
 
 
-def _through_network(net: NetTransform, signals: Sequence[Array], by_features: Array) -> Array:
-    gradients = [np.zeros_like(signal) for signal in signals]
-    gradients[-1][net.timing.delay :] = by_features
-    steps = len(signals[0])
-    for number, layer in reversed(list(enumerate(net.layers, 1))):
-        output = signals[number]
-        inner = gradients[number] * ((output > (0 if layer.rectified else -layer.limit)) & (output < layer.limit))
-        by_taps, width = inner @ layer.weights, signals[number - 1].shape[1]
-        gradients[number - 1] += by_taps[:, -width:]
-        if layer.gap:
-            gradients[number - 1][: steps - layer.gap] += by_taps[layer.gap :, :width]
-        if layer.bypass >= 0:
-            gradients[number - 2][: steps - layer.bypass] += inner[layer.bypass :]
-    return gradients[0] * (np.abs(signals[0]) < net.input_limit)
+@cache
+def _noise_bank() -> augment.NoiseBank:
+    rng, kinds = np.random.default_rng(0), (noises.road, noises.wind, noises.fan, noises.clatter)
+    return augment.NoiseBank([[frontend.mel_energies(make(32_000, rng)) for _ in range(3)] for make in kinds])

@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from dashvox.arrays import Array
-from dashvox.codebook import Codebook
+from dashvox.codebook import Codebook, merged
 
 
 class Distance(StrEnum):
@@ -14,12 +14,6 @@ class Distance(StrEnum):
     DIVERGENCE = "divergence"  # 4
     EUCLIDEAN = "euclidean"  # 5
     L1 = "l1"  # 6
-
-
-def merged(means: tuple[Array, Array], variances: tuple[Array, Array], share: Array) -> tuple[Array, Array]:
-    """The Gaussian of the joint data, of which the second has `share`."""
-    step = means[1] - means[0]
-    return means[0] + share * step, variances[0] + share * (variances[1] - variances[0]) + share * (1 - share) * step**2
 
 
 def gaussian_distances(a: Codebook, b: Codebook, kind: Distance) -> Array:

@@ -36,8 +36,8 @@ def fit_utterance(
 ) -> Voice:
     """Their Figure 2: the warp, the bias and the hypothesis that are likeliest together."""
     plain = Voice(aligner.model.mean_prior)
-    frames, fits = plain.frames(take.log_mel), [WarpFit(np.inf, 1.0, np.zeros(1))]
-    for aligned in filter(None, (aligner.align(replace(take, words=words), frames) for words in hypotheses)):
+    fits = [WarpFit(np.inf, 1.0, np.zeros(1))]
+    for aligned in aligner.align_all(plain, (replace(take, words=words) for words in hypotheses)):
         speech, states = speech_frames(plain, [aligned])
         fit = fit_warp(aligner.model.required_templates(), speech, states, warps, with_bias)
         fits.append(fit._replace(cost=fit.cost / len(states)))
@@ -57,14 +57,13 @@ def warp_class_models(model: Model, takes: Sequence[Aligned], warps: Sequence[fl
 
 def fit_ensemble(aligners: Sequence[Aligner], take: Take, hypotheses: Sequence[tuple[str, ...]]) -> tuple[int, Array]:
     """Their Figure 1: the likeliest warp-class model over the hypotheses, and the bias of its Gaussians' means."""
-    frames = Voice(aligners[0].model.mean_prior).frames(take.log_mel)
-    features = aligners[0].model.transform.apply(frames)
+    features = Voice(aligners[0].model.mean_prior).features(aligners[0].model, take.log_mel)
     fits = [(np.inf, 0, np.zeros(features.shape[1]))]
     for number, aligner in enumerate(aligners):
         codebook, weights = aligner.model.codebook, aligner.model.weights
         variances = np.einsum("kii->ki", codebook.covariances) if codebook.is_full else codebook.covariances
         log_densities = codebook.log_densities(features)
-        for aligned in filter(None, (aligner.align(replace(take, words=words), frames) for words in hypotheses)):
+        for aligned in filter(None, (aligner.align(replace(take, words=words), features) for words in hypotheses)):
             log_weights = np.log(weights[aligned.states])
             active = (log_densities + log_weights).argmax(axis=1)
             precisions = 1 / variances[active]

@@ -7,40 +7,58 @@ import numpy as np
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.arrays import Array
+from dashvox.codebook import mixture_costs
 from dashvox.model import PAUSE_STATE, Model
 from dashvox.training.mixtures import normalised
 
 _PAUSE_WEIGHT = 0.3  # pauses are plentiful and easy
 
 
-def step_weights(states: Array) -> Array:
-    return np.where(states == PAUSE_STATE, _PAUSE_WEIGHT, 1.0)
+class Priors:
+    """How likely each state is before anything is heard."""
+
+    def __init__(self, model: Model, counts: Array) -> None:
+        self.shares = counts / counts.sum()
+        self.weights = self.shares @ model.weights  # of all states together
 
 
 class Posteriors:
-    def __init__(self, model: Model) -> None:
-        self.model, codebook = model, model.codebook
-        self.priors = (model.state_counts + 1) / (model.state_counts + 1).sum()
-        self.overall = self.priors @ model.weights
-        self.precisions = np.linalg.inv(codebook.covariances) if codebook.is_full else 1 / codebook.covariances
+    """Of some features. A *pull* is the derivative of a loss by the log density of each step's best Gaussians."""
 
-    def surprise(self, features: Array, states: Array) -> tuple[Array, Array]:
-        """Each step's -log P(state | features), and its gradient by the features."""
+    def __init__(self, model: Model, features: Array) -> None:
+        self.model, self.features = model, features
+        self.best, self.log_densities = model.codebook.best(features, model.tuning.best_gaussians)
+        self.densities = np.exp(self.log_densities - self.log_densities[:, :1])
+
+    def surprise(self, states: Array, priors: Priors) -> tuple[float, Array]:
+        """The mean of -log P(state | features), and its pull."""
+        right, any_state = self._terms(states, slice(None)), self.densities * priors.weights[self.best]
+        weights = np.where(states == PAUSE_STATE, _PAUSE_WEIGHT, 1.0)
+        weights /= weights.sum()
+        surprises = np.log(any_state.sum(axis=1) / right.sum(axis=1) / priors.shares[states])
+        return float(weights @ surprises), (normalised(any_state) - normalised(right)) * weights[:, None]
+
+    def costs(self, states: Array) -> Array:
+        """(steps, states) in nats."""
+        return mixture_costs(self.best, self.log_densities, self.model.weights[states])
+
+    def pulls(self, paths: Array, steps: slice) -> Array:
+        """Of the cost of each path of states through these steps."""
+        return -normalised(self._terms(paths, steps))
+
+    def gradient(self, pull: Array) -> Array:
+        """By the features."""
         codebook = self.model.codebook
-        best, log_densities = codebook.best(features, self.model.tuning.best_gaussians)
-        densities = np.exp(log_densities - log_densities[:, :1])
-        right, any_state = densities * self.model.weights[states[:, None], best], densities * self.overall[best]
-        shares = (normalised(right) - normalised(any_state)).astype(np.float32)
-        steps = features[:, None] - codebook.means[best]
-        if codebook.is_full:
-            gradient = np.einsum("tk,tkij,tkj->ti", shares, self.precisions[best], steps)
-        else:
-            gradient = np.einsum("tk,tki->ti", shares, self.precisions[best] * steps)
-        return np.log(any_state.sum(axis=1) / right.sum(axis=1) / self.priors[states]), codebook.sharpness * gradient
+        towards, precisions = codebook.means[self.best] - self.features[:, None], codebook.precisions[self.best]
+        slopes = np.einsum("tkij,tkj->tki", precisions, towards) if codebook.is_full else precisions * towards
+        return codebook.sharpness * np.einsum("tk,tki->ti", pull.astype(np.float32), slopes)
+
+    def _terms(self, states: Array, steps: slice) -> Array:
+        return self.densities[steps] * self.model.weights[states[..., None], self.best[steps]]
 
 
 def mean_surprise(model: Model, voice: Voice, takes: Sequence[Aligned]) -> float:
     """Nats per step."""
-    features = np.vstack([model.transform.apply(voice.frames(aligned.take.log_mel)) for aligned in takes])
     states = np.concatenate([aligned.states for aligned in takes])
-    return float(np.average(Posteriors(model).surprise(features, states)[0], weights=step_weights(states)))
+    features = np.vstack([voice.features(model, aligned.take.log_mel) for aligned in takes])
+    return Posteriors(model, features).surprise(states, Priors(model, model.state_counts + 1))[0]

@@ -10,6 +10,7 @@ from dashvox.adaptation.voice import Voice
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
 from dashvox.model import Model
+from dashvox.training.alignment import NOTHING_FITS
 from dashvox.training.mixtures import MixtureCounts, normalised
 
 _PULL_OF_GAUSSIANS = 20.0  # in steps of data
@@ -18,9 +19,9 @@ _PULL_OF_WEIGHTS = 100.0
 
 def reestimate(model: Model, speech: Iterable[tuple[Voice, Aligned]], weights_too: bool = True) -> Model:
     """One round of MAP estimation. The counts of the result are those of this speech."""
-    pairs = [(model.transform.apply(voice.frames(aligned.take.log_mel)), aligned.states) for voice, aligned in speech]
+    pairs = [(voice.features(model, aligned.take.log_mel), aligned.states) for voice, aligned in speech]
     if not pairs:
-        raise DashvoxError("no utterance fits its transcript; check that text and wav.scp belong together")
+        raise DashvoxError(NOTHING_FITS)
     features, states = map(np.concatenate, zip(*pairs, strict=True))
     old = model.codebook
     counts = MixtureCounts.of(features, states, old, model.weights, model.tuning.best_gaussians, old.is_full)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dashvox.adaptation.correlation import adapt_correlation
+from dashvox.adaptation.criterion import Criterion
 from dashvox.adaptation.descent import adapt_by_descent
-from dashvox.adaptation.posteriors import mean_surprise
+from dashvox.adaptation.posteriors import Posteriors
 from dashvox.adaptation.takes import Aligned, Aligner, Take
 from dashvox.adaptation.voice import Voice
 from dashvox.adaptation.warping import adapt_mean, adapt_warp
@@ -30,6 +31,7 @@ LEAST_SPEECH_S = 2.0
 _FOLDS = 3
 _LEAST_GAIN = 0.02  # of the surprise; a longer chain must earn its place
 _LEAST_FITTING_SHARE = 0.7
+_OUTLYING_COSTS = 1.7, 2.2  # times the usual one: for a take that loses to wrong transcripts, and for any other
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Adapted:
     surprises: dict[Chain, float] = field(default_factory=dict)  # nats per step, on takes left out of the fit
     left_out: list[str] = field(default_factory=list)  # takes that do not fit their words
     reason: str = ""  # why nothing was adapted
+    unheard: list[str] = field(default_factory=list)  # the language's phones that no take has
 
 
 def adapt(
@@ -48,16 +51,21 @@ def adapt(
     model, plain = aligner.model, Voice(aligner.model.mean_prior)
     first = aligner.align_all(plain, takes)
     rough = adapt_warp(model, adapt_mean(model, plain, first), first) if first else plain
-    usable = _fitting(aligner, rough, aligner.align_all(rough, takes))
+    second = aligner.align_all(rough, takes)
+    fitting = _fitting(aligner, rough, second)
+    # A recording that is merely hard to recognise has the most to teach, so only those that fit far worse go.
+    usual = np.median([aligned.cost_per_step for aligned in fitting] or [0])
+    usable = [aligned for aligned in second if aligned.cost_per_step < _OUTLYING_COSTS[aligned in fitting] * usual]
     refusal = Adapted(plain, left_out=sorted({take.name for take in takes} - {a.take.name for a in usable}))
-    if len(usable) < _LEAST_FITTING_SHARE * len(takes):
-        reason = f"only {len(usable)} of {len(takes)} recordings fit their transcripts; check that they belong together"
+    if len(fitting) < _LEAST_FITTING_SHARE * len(takes):
+        reason = f"only {len(fitting)} of {len(takes)} recordings fit their transcripts; check that they go together"
         return replace(refusal, reason=reason)
     if len(usable) < LEAST_TAKES or sum((a.frame_states() > 0).sum() for a in usable) < 100 * LEAST_SPEECH_S:
         reason = f"there is too little speech; record at least {LEAST_TAKES} utterances, and better 30"
         return replace(refusal, reason=reason)
 
     folds = np.random.default_rng(0).permutation(len(usable)) % _FOLDS
+    criterion = Criterion(model, usable)
     voices: dict[tuple[Chain, int], Voice] = {}
 
     def fit(chain: Chain, fold: int) -> Voice:
@@ -67,8 +75,14 @@ def adapt(
         return voices.get((chain, fold), plain)
 
     def validate(chain: Chain) -> float:
-        held = [[usable[i] for i in np.flatnonzero(folds == fold)] for fold in range(_FOLDS)]
-        return float(np.mean([mean_surprise(model, fit(chain, fold), own) for fold, own in enumerate(held)]))
+        """Each voice is judged on its own alignment, as another's would favour that one."""
+        surprises = []
+        for fold in range(_FOLDS):
+            held = [usable[number] for number in np.flatnonzero(folds == fold)]
+            features = [fit(chain, fold).features(model, aligned.take.log_mel) for aligned in held]
+            held = [aligned.again(model, own) for aligned, own in zip(held, features, strict=True)]
+            surprises.append(criterion.surprise(Posteriors(model, np.vstack(features)), held)[0])
+        return float(np.mean(surprises))
 
     surprises = {chain: validate(chain) for chain in [(), *([only] if only else CHAINS)]}
     if not only:
@@ -76,7 +90,10 @@ def adapt(
         surprises[refined] = validate(refined)
     chain = only or _winner(surprises)
     reason = "" if chain else "no method improves on the model for this speech"
-    return Adapted(fit(chain, fold=-1), chain, surprises, refusal.left_out, reason)
+    voice = Voice.average([fit(chain, fold) for fold in range(_FOLDS)])  # which also spares one more fit
+    heard = {phone for aligned in usable for phone in aligned.alignment.phones(aligner.phone_set)[0]}
+    unheard = [phone for number, phone in enumerate(aligner.phone_set.phones) if number and number not in heard]
+    return Adapted(voice, chain, surprises, refusal.left_out, reason, unheard)
 
 
 def _winner(surprises: Mapping[Chain, float]) -> Chain:
@@ -91,11 +108,11 @@ def _fitting(aligner: Aligner, voice: Voice, takes: Sequence[Aligned]) -> list[A
     sentences = list(dict.fromkeys(aligned.take.words for aligned in takes))
     kept = []
     for aligned in takes:
-        take, frames = aligned.take, voice.frames(aligned.take.log_mel)
+        take, features = aligned.take, voice.features(aligner.model, aligned.take.log_mel)
         place = sentences.index(take.words)
         others = (sentences[place + 1 :] + sentences[:place])[:3]
-        rivals = [aligner.align(replace(take, words=words), frames) for words in others]
-        rivals.append(aligner.align(take, frames, backward=True))
-        if sum(rival is not None and rival.cost < aligned.cost for rival in rivals) <= len(others) // 3:
+        rivals = [aligner.align(replace(take, words=words), features) for words in others]
+        rivals.append(aligner.align(take, features, backward=True))
+        if sum(rival.alignment.cost < aligned.alignment.cost for rival in rivals if rival) <= len(others) // 3:
             kept.append(aligned)
     return kept

@@ -7,6 +7,7 @@ from dashvox.adaptation.voice import Voice
 from dashvox.corpus import Utterance, read_corpus
 from dashvox.errors import DashvoxError
 from dashvox.modelfile import covering_model, load_model
+from dashvox.training.alignment import NOTHING_FITS
 
 MOST_UTTERANCES = 2000  # more are thinned out evenly
 
@@ -24,5 +25,5 @@ def aligned_speech(
 ) -> tuple[Aligner, list[Aligned]]:
     aligner, takes = open_speech(model, read_corpus(data), language, lexicons)
     if not (aligned := aligner.align_all(Voice(aligner.model.mean_prior), takes)):
-        raise DashvoxError(f"{data}: no utterance fits its transcript; check that text and wav.scp belong together")
+        raise DashvoxError(f"{data}: {NOTHING_FITS}")
     return aligner, aligned

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,11 +11,10 @@ import numpy as np
 from dashvox import frontend
 from dashvox.adaptation.voice import Voice
 from dashvox.arrays import Array
-from dashvox.codebook import mixture_costs
 from dashvox.corpus import Utterance, load_samples
 from dashvox.grammar.wordgraph import Word, WordGraph
 from dashvox.lexicon import look_up, read_lexicons
-from dashvox.model import PAUSE_STATE, Model
+from dashvox.model import PAUSE_STATE, Model, PhoneSet
 from dashvox.phonegraph import spell
 from dashvox.phones import phone_numbers
 from dashvox.stategraph import StateGraph, expand
@@ -32,10 +32,28 @@ class Take:
 @dataclass(frozen=True, eq=False)
 class Aligned:
     take: Take
+    graph: StateGraph  # of its words
+    phone_set: PhoneSet
     alignment: Alignment
-    states: Array  # per step
     stride: int
-    cost: float  # nats
+
+    @classmethod
+    def of(cls, model: Model, take: Take, features: Array, graph: StateGraph, phone_set: PhoneSet) -> "Aligned | None":
+        alignment = align(graph, phone_set, features, model.codebook, model.weights, model.tuning.best_gaussians)
+        return cls(take, graph, phone_set, alignment, model.transform.timing.stride) if alignment else None
+
+    def again(self, model: Model, features: Array) -> "Aligned":
+        """Aligned by its features under another voice."""
+        return self.of(model, self.take, features, self.graph, self.phone_set) or self
+
+    @cached_property
+    def states(self) -> Array:
+        """Per step."""
+        return self.alignment.states(self.phone_set)
+
+    @property
+    def cost_per_step(self) -> float:
+        return self.alignment.cost / len(self.states)
 
     def frame_states(self) -> Array:
         return np.repeat(self.states, self.stride)[: len(self.take.log_mel)]
@@ -77,22 +95,16 @@ class Aligner:
 
     def align_all(self, voice: Voice, takes: Iterable[Take]) -> list[Aligned]:
         """Those that fit their words."""
-        return [aligned for take in takes if (aligned := self.align(take, voice.frames(take.log_mel)))]
+        usable = (take for take in takes if 0 < len(take.log_mel) <= LONGEST_FRAMES)
+        return [aligned for take in usable if (aligned := self.align(take, voice.features(self.model, take.log_mel)))]
 
-    def align(self, take: Take, frames: Array, backward: bool = False) -> Aligned | None:
+    def align(self, take: Take, features: Array, backward: bool = False) -> Aligned | None:
         """With `backward`, the phones come in reverse: a transcript of the same length that is certainly wrong."""
-        model, words = self.model, self.spoken(take.words)
-        if not words or not 0 < len(frames) <= LONGEST_FRAMES:
+        if not (words := self.spoken(take.words)) or not len(features):
             return None
-        graph = self._graph(words, backward)
-        states, columns = np.unique(graph.states, return_inverse=True)
-        best = model.codebook.best(model.transform.apply(frames), model.tuning.best_gaussians)
-        costs = mixture_costs(*best, model.weights[states])
-        if not (alignment := align(graph, self.phone_set, costs, columns)):
-            return None
-        path = alignment.states(self.phone_set)
-        cost = float(costs[np.arange(len(path)), np.searchsorted(states, path)].sum())
-        return Aligned(replace(take, words=words), alignment, path, model.transform.timing.stride, cost)
+        return Aligned.of(
+            self.model, replace(take, words=words), features, self._graph(words, backward), self.phone_set
+        )
 
     def _graph(self, words: tuple[str, ...], backward: bool) -> StateGraph:
         if (words, backward) not in self._graphs:

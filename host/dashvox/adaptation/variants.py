@@ -47,12 +47,12 @@ def score_phones(model: Model, language: str, takes: Iterable[Aligned]) -> Score
     ratios: dict[str, list[float]] = defaultdict(list)
     heard: dict[tuple[str, str, str], Counter[str]] = defaultdict(Counter)
     for aligned in takes:
-        features = model.transform.apply(voice.frames(aligned.take.log_mel))
+        features = voice.features(model, aligned.take.log_mel)
         log_densities = model.codebook.log_densities(features)
         top = log_densities.max(axis=1, keepdims=True)
         constant = model.codebook.sharpness * features.shape[1] * np.log(2 * np.pi) / 2
         costs = constant - top - np.log(np.exp(log_densities - top) @ weights.T)
-        for word in _words(aligned, phone_set.tying.shape):
+        for word in _words(aligned):
             phones = tuple(phone_set.phones[phone] for phone, _ in word)
             for context, (phone, span) in zip(contexts(phones), word, strict=True):
                 totals = _viterbi(costs[span].reshape(-1, len(phone_set.phones) - 1, phone_set.positions))
@@ -95,15 +95,14 @@ def lexicon_text(words: Pronunciations) -> str:
     return "".join(f"{word.text}\t{' '.join(phones)}\n" for word, variants in words.items() for phones in variants)
 
 
-def _words(aligned: Aligned, shape: tuple[int, ...]) -> list[list[tuple[int, slice]]]:
+def _words(aligned: Aligned) -> list[list[tuple[int, slice]]]:
     """Each word's phones and their steps."""
-    positions, _, centres, _ = np.unravel_index(aligned.alignment.contexts, shape)
-    starts = np.flatnonzero((np.diff(aligned.alignment.contexts, prepend=-1) != 0) & (positions == 0))
+    phones, starts = aligned.alignment.phones(aligned.phone_set)
     words: list[list[tuple[int, slice]]] = []
-    for start, end in zip(starts, [*starts[1:], len(centres)], strict=True):
-        if centres[start]:
+    for phone, start, end in zip(phones.tolist(), starts, [*starts[1:], len(aligned.states)], strict=True):
+        if phone:
             words += [[]] if start in aligned.alignment.boundaries or not words else []
-            words[-1].append((int(centres[start]), slice(start, end)))
+            words[-1].append((phone, slice(start, end)))
     return words
 
 

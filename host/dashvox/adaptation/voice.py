@@ -1,6 +1,7 @@
 """What a profile does, in float."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
@@ -16,9 +17,16 @@ class Voice:
     matrix: Array = field(default_factory=lambda: np.eye(frontend.BANDS))
     offsets: Array = field(default_factory=lambda: np.zeros(frontend.BANDS))
 
+    @classmethod
+    def average(cls, voices: Sequence["Voice"]) -> "Voice":
+        return cls(*(np.mean(parts, axis=0) for parts in zip(*map(astuple, voices), strict=True)))
+
     def frames(self, log_mel: Array) -> Array:
         """What the feature transform is given."""
         return (frontend.subtract_mean(log_mel, self.mean) @ self.matrix.T + self.offsets).astype(np.float32)
+
+    def features(self, model: Model, log_mel: Array) -> Array:
+        return model.transform.apply(self.frames(log_mel))
 
     def then(self, matrix: Array, offsets: Array) -> "Voice":
         """Followed by another affine map."""

@@ -21,6 +21,8 @@ from dashvox.lexicon import look_up, read_lexicons
 from dashvox.modelfile import covering_model, load_model, save_model
 from dashvox.textfile import read_text
 
+_MOST_UNHEARD = 8  # phones
+
 
 class MethodName(StrEnum):
     MEAN = "mean"
@@ -56,8 +58,10 @@ def adapt(
 
     if adapted.left_out:
         note(f"Left out, as they do not fit their transcripts: {' '.join(adapted.left_out[:20])}")
+    if adapted.methods and len(adapted.unheard) > _MOST_UNHEARD:
+        note(f"No recording has {' '.join(adapted.unheard)}, so words with these gain less; see 'dashvox script'.")
     if adapted.surprises:
-        say("Nats of surprise per step at the right sounds, on recordings left out of each fit; lower is better:")
+        say("Surprise at the right sounds and sentences, on recordings left out of each fit; lower is better:")
     for methods_used, surprise in adapted.surprises.items():
         say(f"  {surprise:6.2f}  {' + '.join(methods_used) or 'no adaptation'}")
     if adapted.methods:

@@ -7,6 +7,7 @@ import numpy as np
 
 from dashvox import _loops, frontend
 from dashvox.arrays import Array
+from dashvox.codebook import Codebook, mixture_costs
 from dashvox.grammar.wordgraph import WordGraph
 from dashvox.model import PhoneSet, Tuning
 from dashvox.phonegraph import spell
@@ -15,6 +16,7 @@ from dashvox.training.shards import Shard
 from dashvox.training.workspace import cached, fingerprint
 
 LONGEST_FRAMES = 12_000
+NOTHING_FITS = "no utterance fits its transcript; check that the texts and the recordings belong together"
 _BEAM = 400.0
 
 
@@ -22,9 +24,17 @@ _BEAM = 400.0
 class Alignment:
     contexts: Array  # per step, an index into the flattened `PhoneSet.tying`
     boundaries: Array  # the steps at which a word or a pause begins
+    cost: float = 0.0  # of the steps' states, in nats
 
     def states(self, phone_set: PhoneSet) -> Array:
         return phone_set.tying.ravel()[self.contexts]
+
+    def phones(self, phone_set: PhoneSet) -> tuple[Array, Array]:
+        """The phones and pauses that were spoken, and the step at which each begins."""
+        positions, _, centres, _ = np.unravel_index(self.contexts, phone_set.tying.shape)
+        begins = (np.diff(self.contexts, prepend=-1) != 0) & (positions == 0)
+        begins[self.boundaries] = True
+        return centres[begins], np.flatnonzero(begins)
 
 
 def transcript_graphs(shard: Shard, phone_set: PhoneSet, skip_cost: float | None = None) -> list[StateGraph]:
@@ -37,9 +47,9 @@ def transcript_graphs(shard: Shard, phone_set: PhoneSet, skip_cost: float | None
     )
 
 
-def align(graph: StateGraph, phone_set: PhoneSet, costs: Array, columns: Array) -> Alignment | None:
-    """Node n pays `costs[:, columns[n]]`. None if the words do not fit the audio."""
-    path = _loops.best_path(
+def best_nodes(graph: StateGraph, costs: Array, columns: Array) -> Array | None:
+    """Each step's node. Node n pays `costs[:, columns[n]]`. None if the words do not fit the audio."""
+    return _loops.best_path(
         np.ascontiguousarray(costs, np.float32),
         columns.astype(np.int32),
         graph.first_arcs,
@@ -48,13 +58,25 @@ def align(graph: StateGraph, phone_set: PhoneSet, costs: Array, columns: Array) 
         graph.pause_nodes - 1,
         _BEAM,
     )
-    if path is None:
+
+
+def align(
+    graph: StateGraph, phone_set: PhoneSet, features: Array, codebook: Codebook, weights: Array | None, best_count: int
+) -> Alignment | None:
+    """Without `weights`, Gaussian i is state i."""
+    states, columns = np.unique(graph.states, return_inverse=True)
+    if weights is None:
+        costs = -codebook.pick(states).log_densities(features)
+    else:
+        costs = mixture_costs(*codebook.best(features, best_count), weights[states])
+    if (path := best_nodes(graph, costs, columns)) is None:
         return None
     moved = np.diff(path, prepend=-1) != 0
     positions = graph.positions[path]
     starts = moved & (positions == 0)
     contexts = encode_contexts(graph.phones[path][starts], np.cumsum(starts) - 1, positions, phone_set.tying.shape)
-    return Alignment(contexts, np.flatnonzero(moved & (path < graph.boundary_nodes)))
+    cost = float(costs[np.arange(len(path)), columns[path]].sum())
+    return Alignment(contexts, np.flatnonzero(moved & (path < graph.boundary_nodes)), cost)
 
 
 def align_evenly(log_mel: Array, spoken: Sequence[int], phone_set: PhoneSet) -> Alignment | None:

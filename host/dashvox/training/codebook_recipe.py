@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dashvox.arrays import Array
-from dashvox.codebook import Codebook
+from dashvox.codebook import Codebook, concatenate
 from dashvox.errors import DashvoxError
 from dashvox.model import Model
 from dashvox.training.languages import train_language
@@ -15,7 +15,7 @@ from dashvox.training.lbg import grow_codebook
 from dashvox.training.mixtures import normalised, smooth_weights, state_counts
 from dashvox.training.moments import Moments
 from dashvox.training.samples import Sample
-from dashvox.training.weighted_codebook import concatenate, extend, merge_nearest
+from dashvox.training.weighted_codebook import extend, merge_nearest
 from dashvox.training.workspace import Workspace, fingerprint
 from dashvox_codegen.schema import MOST_GAUSSIANS
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dashvox import frontend
 from dashvox.arrays import Array
-from dashvox.codebook import Codebook, mixture_costs
+from dashvox.codebook import Codebook
 from dashvox.model import PhoneSet, Tuning
 from dashvox.training import augment
 from dashvox.training.alignment import LONGEST_FRAMES, Alignment, align, align_evenly, transcript_graphs
@@ -75,13 +75,7 @@ class Passes:
             if not 0 < len(cepstra[number]) <= LONGEST_FRAMES:
                 return None
             features = _project(_stack(cepstra[number]), transform)
-            states, columns = np.unique(graphs[number].states, return_inverse=True)
-            if weights is None:
-                own = Codebook(codebook.means[states], codebook.covariances[states], codebook.counts[states])
-                costs = -own.log_densities(features)
-            else:
-                costs = mixture_costs(*codebook.best(features, Tuning.best_gaussians), weights[states])
-            return align(graphs[number], phone_set, costs, columns)
+            return align(graphs[number], phone_set, features, codebook, weights, Tuning.best_gaussians)
 
         return self._align_each(shard, one)
 

@@ -13,6 +13,7 @@ from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
 from dashvox.model import Model, PhoneSet
 from dashvox.training import lda
+from dashvox.training.alignment import NOTHING_FITS
 from dashvox.training.augment import make_noise_bank
 from dashvox.training.lbg import grow_codebook
 from dashvox.training.lda_passes import CLEAN, NOISY, Acoustics, Passes
@@ -114,7 +115,7 @@ class LdaRecipe:
     def _run_alignment(self, title: str, work: Callable[[Shard], list[str]]) -> None:
         self.failed = self._step("align", lambda: self.workspace.sum(title, work, self.shards))
         if len(self.failed) == sum(len(shard.utterances[:: self.passes.every]) for shard in self.shards):
-            raise DashvoxError("no utterance fits its transcript; check that text and wav.scp belong together")
+            raise DashvoxError(NOTHING_FITS)
 
     def _single_gaussians(self, transform: LdaTransform, phone_set: PhoneSet) -> Acoustics:
         work = partial(self.passes.state_moments, transform=transform, phone_set=phone_set)

@@ -57,7 +57,7 @@ def smooth_weights(counts: Array, phone_set: PhoneSet) -> Array:
 
 
 def normalised(rows: Array) -> Array:
-    return rows / rows.sum(axis=1, keepdims=True)
+    return rows / rows.sum(axis=-1, keepdims=True)
 
 
 def _responsibilities(best: Array, log_densities: Array, states: Array, weights: Array) -> tuple[Array, Array]:

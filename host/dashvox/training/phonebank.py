@@ -10,11 +10,10 @@ import numpy as np
 
 from dashvox.arrays import Array
 from dashvox.atomic import atomic_file
-from dashvox.codebook import mixture_costs
 from dashvox.errors import DashvoxError
 from dashvox.frontend import BANDS, subtract_mean
 from dashvox.model import Model, PhoneSet
-from dashvox.training.alignment import LONGEST_FRAMES, align, encode_contexts, transcript_graphs
+from dashvox.training.alignment import LONGEST_FRAMES, NOTHING_FITS, align, encode_contexts, transcript_graphs
 from dashvox.training.shards import Shard
 from dashvox.training.tree import ContextMoments
 from dashvox.training.workspace import Workspace
@@ -70,7 +69,7 @@ def make_phone_bank(
         else:
             moments += shard_moments
     if moments is None or not utterances:
-        raise DashvoxError("no utterance fits its transcript; check that text and wav.scp belong together")
+        raise DashvoxError(NOTHING_FITS)
     files = tuple(folder / f"frames-{copy}" for copy in range(copies))
     for copy, path in enumerate(files):
         with atomic_file(path) as file:
@@ -88,23 +87,18 @@ def spread_positions(instances: Array, positions: int) -> Array:
 def _align_shard(shard: Shard, aligner: Model, shape: PhoneSet) -> tuple[list[Spoken], list[str], ContextMoments, int]:
     phone_set, stride = aligner.languages[shard.language], aligner.transform.timing.stride
     graphs = transcript_graphs(shard, phone_set, aligner.tuning.skip_cost)
-    spoken, failed, start = [], [], 0
+    spoken, failed, start, best_count = [], [], 0, aligner.tuning.best_gaussians
     all_features, all_contexts = [np.zeros((0, aligner.codebook.means.shape[1]))], [np.zeros(0, np.int32)]
     for utterance, graph, frames in zip(shard.utterances, graphs, shard.log_mel(0), strict=True):
         alignment = None
         if 0 < len(frames) <= LONGEST_FRAMES:
             features = aligner.transform.apply(subtract_mean(frames, aligner.mean_prior))
-            states, columns = np.unique(graph.states, return_inverse=True)
-            best = aligner.codebook.best(features, aligner.tuning.best_gaussians)
-            alignment = align(graph, phone_set, mixture_costs(*best, aligner.weights[states]), columns)
+            alignment = align(graph, phone_set, features, aligner.codebook, aligner.weights, best_count)
         if alignment is None:
             failed.append(utterance.name)
         else:
-            positions, _, centres, _ = np.unravel_index(alignment.contexts, phone_set.tying.shape)
-            begins = (np.diff(alignment.contexts, prepend=-1) != 0) & (positions == 0)
-            begins[alignment.boundaries] = True
-            firsts, instances = np.flatnonzero(begins), np.cumsum(begins) - 1
-            phones = centres[firsts]
+            phones, firsts = alignment.phones(phone_set)
+            instances = np.searchsorted(firsts, np.arange(len(features)), side="right") - 1
             edges = start + np.append(firsts * stride, len(frames))
             boundaries = np.append(np.searchsorted(firsts, alignment.boundaries), len(firsts))
             spoken.append(Spoken(utterance.speaker, shard.language, phones.astype(np.uint8), edges, boundaries))

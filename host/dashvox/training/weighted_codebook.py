@@ -3,18 +3,10 @@
 The main language's codebook stays as it is, and gains the Gaussians of the other languages that it covers worst.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from dashvox.arrays import Array
-from dashvox.codebook import Codebook
-
-
-def concatenate(codebooks: Sequence[Codebook]) -> Codebook:
-    parts = (np.concatenate([getattr(book, name) for book in codebooks]) for name in ("means", "covariances", "counts"))
-    means, covariances, counts = parts
-    return Codebook(means, covariances, counts, codebooks[0].sharpness)
+from dashvox.codebook import Codebook, concatenate, merged
 
 
 def mahalanobis(points: Array, codebook: Codebook) -> Array:
@@ -30,7 +22,7 @@ def merge_nearest(pool: Codebook, weights: Array, size: int) -> tuple[Codebook, 
     """
     means, covariances, weights = (np.array(part, np.float64) for part in (pool.means, pool.covariances, weights))
     counts, alive = pool.counts + 1e-9, np.ones(len(pool), bool)
-    precisions = np.linalg.inv(covariances) if pool.is_full else 1 / covariances
+    precisions = pool.precisions.astype(np.float64)
     gaps = mahalanobis(means, pool)
     gaps += gaps.T.copy()
     np.fill_diagonal(gaps, np.inf)
@@ -38,11 +30,9 @@ def merge_nearest(pool: Codebook, weights: Array, size: int) -> tuple[Codebook, 
     for _ in range(len(pool) - size):
         a = int(np.argmin(gaps[np.arange(len(pool)), neighbours]))
         b = int(neighbours[a])
-        share, step = counts[b] / (counts[a] + counts[b]), means[b] - means[a]
-        spread = np.outer(step, step) if pool.is_full else step**2
-        covariances[a] += share * (covariances[b] - covariances[a]) + share * (1 - share) * spread
+        share = counts[b] / (counts[a] + counts[b])
+        means[a], covariances[a] = merged((means[a], means[b]), (covariances[a], covariances[b]), share)
         precisions[a] = np.linalg.inv(covariances[a]) if pool.is_full else 1 / covariances[a]
-        means[a] += share * step
         weights[a] += share * (weights[b] - weights[a])
         counts[a] += counts[b]
         alive[b] = False
@@ -65,4 +55,4 @@ def extend(main: Codebook, pool: Codebook, weights: Array, count: int) -> Codebo
         priorities[chosen] = -1
         chosen.append(int(priorities.argmax()))
         nearest = np.minimum(nearest, within[:, chosen[-1]])
-    return concatenate([main, Codebook(pool.means[chosen], pool.covariances[chosen], pool.counts[chosen])])
+    return concatenate([main, pool.pick(chosen)])
