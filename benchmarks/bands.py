@@ -17,9 +17,11 @@ from dashvox.modelfile import load_model
 from dashvox.quantise.scorer import codebook_tables
 from dashvox.quantise.transform import transform_tables
 
-PLOTTED = {"places-en": "native", "accents": "German accent"}
+PLOTTED = {"places-en": "native", "accents": "German accent", "learners": "Mandarin accent"}
 WEIGHTS = 0.5, 1.0, 1.5, 2.0, 2.5
-SCORED = "commands", "accents", "learners", "children"
+SCORED = "commands", "places-en", "accents", "learners", "children"
+MODELS = "en-lda", "en"
+_MIDDLE_HZ = 1000, 2500  # where the paper expects accents to differ most
 
 
 def grid(model: Model) -> Array:
@@ -43,19 +45,27 @@ def plot(name: str, scores: Array) -> None:
             axes.plot(WEIGHTS, own - own[WEIGHTS.index(1)], ".-", label=f"{task} ({kind})")
         axes.axhline(0, color="0.8", zorder=0)
         axes.set_title(f"{edges[band]:.0f}–{edges[band + 2]:.0f} Hz", size=9)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, title=name)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3, title=name)
     figure.supxlabel("Weight of the band")
     figure.supylabel("Change in accuracy, points")
     figure.savefig(ROOT / "docs" / f"bands-{name}.png", dpi=80)
 
 
 def main() -> None:
+    heading("Model", "Task", "Settings that gain", "That lose", "Best, points", "Worst")
+    for name in MODELS:
+        plot(name, scores := grid(load_model(name)))
+        for task, own in zip(PLOTTED, scores, strict=True):
+            changes = own - own[0, WEIGHTS.index(1)]
+            row(f"`{name}`", f"`{task}`", (changes > 0).sum(), (changes < 0).sum(), changes.max(), changes.min())
+
     learners = load_takes(corpus("en-learners")[::25])
+    middle = np.digitize(frontend.band_edges_hz()[1:-1], _MIDDLE_HZ) == 1
     heading("Weights", *SCORED)
-    for name in ("en-lda", "en"):
+    for name in MODELS:
         model = load_model(name)
-        plot(name, grid(model))
         row(f"`{name}`", *error_cells(model, SCORED))
+        row("1.5 from 1 to 2.5 kHz", *error_cells(weigh_bands(model, np.where(middle, 1.5, 1.0)), SCORED))
         for equation in (1, 2) if name == "en-lda" else (1,):
             weighted = weigh_bands(model, search_weights(model, aligned(model, learners), equation), equation)
             row("searched" + (f", equation {equation}" if name == "en-lda" else ""), *error_cells(weighted, SCORED))

@@ -12,24 +12,25 @@ from dashvox.adaptation.voice import Voice
 from dashvox.arrays import Array
 from dashvox.audio import to_pcm
 from dashvox.corpus import Utterance, load_samples, read_corpus
-from dashvox.evaluation import add_noise
+from dashvox.evaluation import Tally, add_noise
 from dashvox.model import Model
 
 _MICROPHONE = scipy.signal.butter(2, [400, 2800], "band", fs=SAMPLE_RATE)
-_CAFE = read_audio(next((DATA / "noise" / "test").glob("cafe.*")))
+_NOISES = {path.stem: read_audio(path) for path in (DATA / "noise" / "test").iterdir()}
 
 
 class Condition(NamedTuple):
     other_channel: bool = False
     snr_db: int | None = None
+    noise: str = "cafe"
 
     def __str__(self) -> str:
-        parts = ["channel"] * self.other_channel + [f"{self.snr_db} dB"] * (self.snr_db is not None)
+        parts = ["channel"] * self.other_channel + [f"{self.noise} {self.snr_db} dB"] * (self.snr_db is not None)
         return ", ".join(parts) or "as recorded"
 
     def apply(self, samples: Array, key: str) -> Array:
         samples = to_pcm(scipy.signal.lfilter(*_MICROPHONE, samples)) if self.other_channel else samples
-        return samples if self.snr_db is None else add_noise(samples, _CAFE, self.snr_db, key)
+        return samples if self.snr_db is None else add_noise(samples, _NOISES[self.noise], self.snr_db, key)
 
 
 class Driver(NamedTuple):
@@ -40,19 +41,23 @@ class Driver(NamedTuple):
         profile, count = voice.profile(model).pack(), 0
         for utterance, samples in self.tests:
             stream.load_profile(profile)
-            count += (next(stream.decode(samples)).text,) != utterance.words
+            count += Tally.of(utterance, next(stream.decode(samples))).word_errors
         return count
 
 
 def drivers(condition: Condition) -> list[Driver]:
-    enrolment, tests = _speech("adapt", condition), _speech(".", condition)
+    enrolment, tests = (
+        speech(condition, "accents/adapt", "narrowband/adapt"),
+        speech(condition, "accents", "narrowband"),
+    )
     return [Driver([make_take(*pair) for pair in said], tests[speaker]) for speaker, said in enrolment.items()]
 
 
-def _speech(part: str, condition: Condition) -> dict[str, list[tuple[Utterance, Array]]]:
+def speech(condition: Condition, *tasks: str) -> dict[str, list[tuple[Utterance, Array]]]:
+    """By speaker."""
     found = defaultdict(list)
-    for task in ("accents", "narrowband"):
-        utterances = read_corpus(DATA / "tasks" / task / part)
+    for task in tasks:
+        utterances = read_corpus(DATA / "tasks" / task)
         for utterance, samples in zip(utterances, load_samples(utterances), strict=True):
             found[utterance.speaker].append((utterance, condition.apply(samples, utterance.name)))
     return found

@@ -22,6 +22,7 @@ from dashvox_codegen.schema import Tables
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 WORK = ROOT / "build" / "work"  # features and checkpoints, shared with models/rebuild
+COMMAND = Path(sys.executable).with_name("dashvox")
 NOISES = sorted((DATA / "noise" / "train").glob("*"))
 if not DATA.is_dir():
     sys.exit(f"{DATA}: is absent; the benchmarks need its speech")

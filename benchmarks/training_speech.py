@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import scipy.signal
@@ -30,6 +31,17 @@ _HIGHEST_MALE_HZ = 145
 
 def corpus(name: str) -> list[Utterance]:
     return read_corpus(DATA / "train" / name)
+
+
+def write_corpus(folder: Path, utterances: Sequence[Utterance]) -> None:
+    files: dict[str, dict[str, object]] = {
+        "wav.scp": {u.recording.stem: u.recording for u in utterances},
+        "segments": {u.name: f"{u.recording.stem} {u.start_s} {u.end_s or -1}" for u in utterances},
+        "text": {u.name: " ".join(u.words) for u in utterances},
+        "utt2spk": {u.name: u.speaker for u in utterances},
+    }
+    for name, lines in files.items():
+        (folder / name).write_text("".join(f"{key} {value}\n" for key, value in lines.items()), "utf-8")
 
 
 def aligner_for(model: Model, takes: Sequence[Take]) -> Aligner:
