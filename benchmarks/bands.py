@@ -11,10 +11,10 @@ from training_speech import aligned, corpus
 from dashvox import frontend
 from dashvox.adaptation.bands import search_weights, weigh_bands
 from dashvox.adaptation.takes import load_takes
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model
 from dashvox.modelfile import load_model
-from dashvox.quantise.scorer import codebook_tables
+from dashvox.quantise.codebook import codebook_tables
 from dashvox.quantise.transform import transform_tables
 
 PLOTTED = {"places-en": "native", "accents": "German accent", "learners": "Mandarin accent"}

@@ -11,7 +11,7 @@ from dashvox import Listening, frontend
 from dashvox.adaptation.reestimation import reestimate
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.engines.floating import FloatAcoustics
 from dashvox.model import Model
 from dashvox.reference.decoder import Decoder

@@ -9,7 +9,7 @@ from tasks import DATA
 from dashvox import SAMPLE_RATE, Stream, read_audio
 from dashvox.adaptation.takes import Take, make_take
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import to_pcm
 from dashvox.corpus import Utterance, load_samples, read_corpus
 from dashvox.evaluation import Tally, add_noise

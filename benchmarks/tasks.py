@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from dashvox import Listening, Result, Stream, read_audio
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.compiler import Compiled, compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammar

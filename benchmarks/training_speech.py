@@ -13,7 +13,7 @@ from tasks import DATA, NOISES, WORK
 from dashvox import SAMPLE_RATE
 from dashvox.adaptation.takes import Aligned, Aligner, Take
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.corpus import Utterance, load_samples, read_corpus
 from dashvox.grammar.wordgraph import Word
 from dashvox.lexicon import look_up

@@ -183,7 +183,7 @@ typedef enum {
     DVX_STAGE_BEST = 8,
     DVX_STAGE_MIXTURES = 9,
     DVX_STAGE_SEARCH = 10,
-    DVX_STAGE_WARP = 11
+    DVX_STAGE_WARPING = 11
 } dvx_stage;
 
 /* Takes one row of `count` integers of `width` bytes each. A negative width means that they are signed. */

@@ -205,7 +205,7 @@ static bool pass_again(dvx_decoder *decoder, dvx_warp *warp)
         decoder->search.full || decoder->endpoint.overlong)
         return false;
     dvx_warp_estimate(warp, tables, utterance, decoder->search.steps);
-    dvx_show(&decoder->trace, DVX_STAGE_WARP, warp, 2 * DVX_BANDS, -2);
+    dvx_show(&decoder->trace, DVX_STAGE_WARPING, warp, 2 * DVX_BANDS, -2);
     dvx_transform_restart(&decoder->transform, tables);
     dvx_search_restart(&decoder->search);
     for (int32_t number = 0; number < utterance->held; number++)

@@ -9,7 +9,7 @@ const char *dvx_status_text(dvx_status status)
     case DVX_RESULT:
         return "a result is ready";
     case DVX_BAD_ARGUMENT:
-        return "a pointer is null or misaligned, or a setting is out of its range";
+        return "a setting is out of its range, or a pointer is null or misaligned";
     case DVX_NO_ROOM:
         return "the memory given is too small";
     case DVX_DAMAGED:

@@ -1,8 +1,10 @@
 from collections.abc import Sequence
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.results import Listening
 from dashvox.stages import RawRow
+
+def status_text(status: int) -> str: ...
 
 class Image:
     """A table image, opened and checked by the C loader. Raises ValueError if it is refused."""

@@ -50,9 +50,13 @@ cdef extern from "dashvox.h" nogil:
     void dvx_trace_tables(const dvx_tables *, dvx_tracer, void *)
 
 
+def status_text(int status):
+    return dvx_status_text(<dvx_status>status).decode()
+
+
 cdef dvx_status checked(dvx_status status) except *:
     if <int>status < 0:
-        raise ValueError(dvx_status_text(status).decode())
+        raise ValueError(status_text(status))
     return status
 
 
@@ -107,7 +111,7 @@ cdef class Image:
         status = dvx_fill_contacts(
             &filled.tables, &filled.contact_memory[0], size, filled.tables, own.items, own.count, &taken
         )
-        return filled, taken, dvx_status_text(status).decode() if status else ""
+        return filled, taken, status_text(status) if status else ""
 
     def rows(self):
         rows = []

@@ -1,4 +1,4 @@
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 
 def above_background(levels: Array, margin: float, rise: float, fall: float) -> Array:
     """Which levels exceed by `margin` a background that follows them at the rates `rise` and `fall`."""

@@ -1,7 +1,6 @@
 """Recordings in, 16 kHz mono 16-bit samples out."""
 
 import io
-import os
 import shutil
 import struct
 import sys
@@ -14,7 +13,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array, PathLike
 from dashvox.errors import DashvoxError
 
 SAMPLE_RATE = 16_000
@@ -26,7 +25,7 @@ _CONTAINERS = b"RIFF", b"RF64", b"fLaC", b"OggS", b"NIST", b"FORM"
 _LOUDEST_FLOAT = 16.0  # float files may overshoot full scale, but not by this much
 
 
-def read_audio(path: str | os.PathLike[str], raw_rate: int | None = None) -> Array:
+def read_audio(path: PathLike, raw_rate: int | None = None) -> Array:
     """A whole recording as int16 samples. `raw_rate` is the rate of a file without a header."""
     blocks, count = [np.zeros(0, np.int16)], 0
     for block in audio_blocks(Path(path), raw_rate):

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from dashvox import _bridge
-from dashvox.compiler import Compiled
+from dashvox.compiler import Compiled, guessed_words
 from dashvox.confusions import find_confusions
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
 from dashvox.model import Model
-from dashvox.quantise.graph import limit_active
+from dashvox.quantise.search import limit_active
 from dashvox.reference.contacts import phone_table
 from dashvox.results import Listening
 from dashvox_codegen.boards import Board
@@ -40,7 +40,7 @@ def build_firmware(
             "states": len(next(iter(grammars.values())).states),
             "max_active": max(own.max_active for own in tables.values()),
             "contact_phones": list(dict.fromkeys(name for own in tables.values() for name in phone_table(own))),
-            "guessed": {word: phones for own in grammars.values() for word, phones in own.guessed.items()},
+            "guessed": guessed_words(grammars.values()),
             "confusions": confusions,
         }
         try:

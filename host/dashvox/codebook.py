@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from dashvox import _loops
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 
 _BLOCK_FRAMES = 1024
 

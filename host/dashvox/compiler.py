@@ -1,6 +1,6 @@
 """A model and a grammar to the tables that every engine runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.grammar.lists import Name
 from dashvox.grammar.loader import Grammar
@@ -18,10 +18,12 @@ from dashvox.lexicon import Entries, Lexicon, Transcription, look_up, read_lexic
 from dashvox.model import Model, PhoneSet
 from dashvox.phonegraph import spell
 from dashvox.profile import Profile
+from dashvox.quantise.codebook import codebook_tables
+from dashvox.quantise.confidence import confidence_tables
 from dashvox.quantise.contacts import reserve, with_gate
 from dashvox.quantise.frontend import frontend_tables
-from dashvox.quantise.graph import graph_tables
-from dashvox.quantise.scorer import codebook_tables, confidence_tables, mixture_tables
+from dashvox.quantise.mixtures import mixture_tables
+from dashvox.quantise.search import search_tables
 from dashvox.quantise.transform import transform_tables
 from dashvox.quantise.warping import warping_tables
 from dashvox.spoken import word_key
@@ -40,11 +42,6 @@ class Compiled:
     states: Array  # the model's state behind each column from 1 on
     words: WordGraph
     lexicon: Lexicon = field(default_factory=lambda: Lexicon({}, []))
-
-    @property
-    def guessed(self) -> dict[str, str]:
-        """The words that are in no dictionary, and the phones they were given."""
-        return {word.text: " ".join(self.lexicon.pronunciations[word][0]) for word in self.lexicon.guessed}
 
 
 class _Expanded(NamedTuple):
@@ -113,7 +110,7 @@ def quantise(model: Model, graph: StateGraph, words: WordGraph, states: Array | 
             **transform_tables(model.transform),
             **codebook_tables(model.codebook),
             **mixture_tables(model, states),
-            **graph_tables(graph, words, states, model.tuning),
+            **search_tables(graph, words, states, model.tuning),
             **confidence_tables(model),
             model_id=model.identity(),
         )
@@ -132,6 +129,12 @@ def personalise(
     if profile:
         extras["profile"] = np.frombuffer(profile.pack(), np.uint8)
     return replace(compiled, tables=replace(compiled.tables, **extras)) if extras else compiled
+
+
+def guessed_words(grammars: Iterable[Compiled]) -> dict[str, str]:
+    """Those that are in no dictionary, and the phones they were given."""
+    lexicons = [compiled.lexicon for compiled in grammars]
+    return {word.text: " ".join(own.pronunciations[word][0]) for own in lexicons for word in own.guessed}
 
 
 def listed_entries(names: Sequence[Name]) -> Entries:

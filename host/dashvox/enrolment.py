@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from dashvox.aliases import PathLike
 from dashvox.corpus import read_speaker
 from dashvox.errors import DashvoxError
-from dashvox.recognizer import PathLike
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import read_audio, to_pcm
 from dashvox.corpus import Utterance
 from dashvox.errors import DashvoxError

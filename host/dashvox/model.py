@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.transforms import Transform
+from dashvox.transform import NetTransform, Transform
 
 PAUSE_STATE = 0
 
@@ -93,7 +93,9 @@ class Model:
 
     def identity(self) -> int:
         """Ties a profile to the feature space that it was made for."""
-        arrays = self.mean_prior, self.codebook.means, self.codebook.covariances
+        arrays = [self.mean_prior, self.codebook.means, self.codebook.covariances]
+        if isinstance(self.transform, NetTransform):  # band weights change a net's first layer and nothing else
+            arrays.append(self.transform.layers[0].weights)
         return zlib.crc32(b"".join(array.astype("<f4").tobytes() for array in arrays)) >> 1
 
     def phone_set(self, language: str) -> PhoneSet:

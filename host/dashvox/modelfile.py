@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.atomic import atomic_file
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
 from dashvox.model import Calibration, Model, PhoneSet, Templates, Tuning
-from dashvox.transforms import LdaTransform, NetLayer, NetTransform, Timing, Transform
+from dashvox.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
 
 FORMAT = "dashvox-model"
 VERSION = 1
@@ -96,8 +96,9 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         Calibration(**{name: tuple(weights) for name, weights in header["calibration"].items()}),
         Templates(**templates) if templates else None,
     )
-    states = max(phone_set.state_count for phone_set in model.languages.values())
-    if len(model.weights) < states or model.weights.shape[1:] != (len(model.codebook),):
+    # A state that no phone uses any more may stay, for the garbage model.
+    used, states = max(own.state_count for own in model.languages.values()), len(model.state_counts)
+    if used > states or model.weights.shape != (states, len(model.codebook)):
         raise ValueError("the parts do not fit each other")
     return model
 

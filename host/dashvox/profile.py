@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.frontend import BANDS
 from dashvox_codegen.schema import VALUE_LIMIT

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from dashvox import _bridge
-from dashvox.arrays import Array
+from dashvox.aliases import Array, PathLike
 from dashvox.audio import check_samples, read_audio
 from dashvox.building import build_firmware
-from dashvox.compiler import Compiled, compile_grammars, personalise
+from dashvox.compiler import Compiled, compile_grammars, guessed_words, personalise
 from dashvox.engines.floating import FloatAcoustics
 from dashvox.engines.native import Stream, open_tables
 from dashvox.errors import DashvoxError
@@ -25,7 +25,6 @@ from dashvox.results import Listening, Result
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.folder import Budget
 
-PathLike = str | os.PathLike[str]
 MOST_GRAMMARS = 64
 
 
@@ -73,7 +72,7 @@ class Recognizer:
     @property
     def guessed(self) -> dict[str, str]:
         """The words that no dictionary had, with the phones that espeak-ng gave them."""
-        return {word: phones for own in self._grammars.values() for word, phones in own.guessed.items()}
+        return guessed_words(self._grammars.values())
 
     def recognize(self, audio: PathLike | Array, listening: Listening | None = None, engine: str = "native") -> Result:
         """One utterance, from a file or from 16 kHz mono int16 samples."""

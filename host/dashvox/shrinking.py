@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.cluster import hierarchy
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import concatenate
 from dashvox.model import PAUSE_STATE, Model
 from dashvox.training.weighted_codebook import merge_nearest
@@ -14,7 +14,10 @@ _UNTOUCHED_SHARE = 0.8  # of the smaller codebook
 
 
 def tie_states(model: Model, reached: Array, count: int) -> Model:
-    """Of the `reached` states, those with like weights become one, until `count` are left beside the pause."""
+    """Of the `reached` states, those with like weights become one, until `count` are left beside the pause.
+
+    The others keep their weights, unused, so that the garbage model and the confidence stay as they were.
+    """
     speech = reached[reached != PAUSE_STATE]
     if count >= len(speech):
         return model

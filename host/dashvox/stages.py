@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from enum import IntEnum
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 
 
 class Stage(IntEnum):
@@ -18,10 +18,10 @@ class Stage(IntEnum):
     BEST = 8
     MIXTURES = 9
     SEARCH = 10
-    WARP = 11
+    WARPING = 11
 
 
-# Takes a stage and one or more of its rows: a row per frame up to SPEAKER, then per step; WARP has one per second pass.
+# Takes a stage and some of its rows: one per frame up to SPEAKER, then per step; WARPING has one per second pass.
 Tracer = Callable[[Stage, Array], None]
 
 # A row as C gives it: the stage, the bytes per value (negative if signed), and the values.

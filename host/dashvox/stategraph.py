@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import PAUSE_STATE, PhoneSet, Tuning
 from dashvox.phonegraph import NO_LABEL, Label, PhoneArc, PhoneGraph
 

@@ -13,6 +13,9 @@ from dashvox.errors import DashvoxError
 LARGEST_BYTES = 256 << 20
 DELIMITERS = "\t;,"
 LAST_TITLE_ROW = 10
+_WESTERN = "cp1252"
+# Cyrillic or Greek read as Western gives words of accented letters alone, and Polish gives signs inside words.
+_NOT_WESTERN = re.compile("[À-ÿ]{4}|[a-z][³¹¿][a-z]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,7 +25,7 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, fallback: str = "cp1252") -> str:
+def read_text(path: Path, fallback: str = _WESTERN) -> str:
     """NFC text with plain line feeds. `fallback` is the encoding of a file that is neither UTF-8 nor UTF-16."""
     try:
         with path.open("rb") as file:
@@ -37,6 +40,9 @@ def read_text(path: Path, fallback: str = "cp1252") -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise DashvoxError(f"{path}:{line}: is not {encoding} text; save the file as UTF-8") from error
+    if encoding == _WESTERN and (foreign := _NOT_WESTERN.search(text)):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise DashvoxError(f"{path}:{line}: is neither UTF-8 nor Western European text; save the file as UTF-8")
     text = re.sub("\r\n?", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
     if control := re.search("[\x00-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.results import Result
 from dashvox.stages import RawRow, Stage
 from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
@@ -79,7 +79,7 @@ def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
     if stage == Stage.SEARCH:
         token, part = divmod(index, len(_TOKEN_FIELDS))
         return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"
-    if stage == Stage.WARP:
+    if stage == Stage.WARPING:
         return f"second pass {row}", f"index {index}"
     return f"frame {row}" if stage <= Stage.SPEAKER else f"frame {row} of the search", f"index {index}"
 

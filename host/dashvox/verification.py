@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array, PathLike
 from dashvox.atomic import atomic_file
 from dashvox.audio import check_samples, read_audio
 from dashvox.engines.emulator import Emulator
@@ -18,7 +18,6 @@ from dashvox.engines.generated import GeneratedDecoder
 from dashvox.engines.native import Stream, open_tables
 from dashvox.engines.replay import TRACE_STAGES, TRACE_TABLES
 from dashvox.errors import DashvoxError
-from dashvox.recognizer import PathLike
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
 from dashvox.results import Listening

@@ -136,6 +136,7 @@ def test_a_weighted_band_counts_for_less():
     assert np.allclose(
         weigh_bands(net, weights).transform.apply(frames), net.transform.apply(frames / weights), atol=1e-3
     )
+    assert weigh_bands(net, weights).identity() != net.identity()
     lda = load_model("en-lda")
     step = lda.transform.apply(bump)[0] - lda.transform.offset
     plain, weighted = (weigh_bands(lda, w, 2).codebook.covariances for w in (np.ones(32), weights))

@@ -68,6 +68,15 @@ def test_every_text_reader(tmp_path, encoding, newline):
     assert read_corpus(tmp_path)[0].words == ("nach", "köln")
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Москва", "cp1251"), ("Αθήνα", "cp1253"), ("Wrocław", "cp1250")])
+def test_another_code_page_is_refused_unless_it_is_declared(tmp_path, name, encoding):
+    (tmp_path / "a.txt").write_bytes(f"Paris\n{name}\n".encode(encoding))
+    with pytest.raises(DashvoxError, match=r"a\.txt:2: .* save the file as UTF-8"):
+        read_names(tmp_path / "a.txt", "city")
+    (tmp_path / "a.jsgf").write_bytes(f"#JSGF V1.0 {encoding} en;\ngrammar a;\npublic <a> = {name};".encode(encoding))
+    assert [word.text for word in load_grammar(tmp_path / "a.jsgf").vocabulary()] == [name]
+
+
 def test_a_command_in_wav_scp_is_not_run(tmp_path):
     write_corpus(tmp_path, {f"touch {tmp_path}/ran |": "ten"})
     with pytest.raises(DashvoxError, match=r"wav\.scp:1: commands are not run"):

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.special
 
 from dashvox.adaptation.distances import Distance, gaussian_distances
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook, concatenate, merged
 from dashvox.errors import DashvoxError
 from dashvox.model import Model

@@ -7,7 +7,7 @@ import numpy as np
 from dashvox import frontend
 from dashvox.adaptation.takes import Aligned, speech_frames
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model, Templates
 
 PULL_FRAMES = 300.0  # of imagined pairs that are equal, which hold the map near the identity

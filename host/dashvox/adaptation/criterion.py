@@ -9,7 +9,7 @@ from rapidfuzz.distance import Levenshtein
 
 from dashvox.adaptation.posteriors import Posteriors, Priors
 from dashvox.adaptation.takes import Aligned
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model
 from dashvox.training.alignment import best_nodes
 

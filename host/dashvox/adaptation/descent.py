@@ -11,7 +11,7 @@ from dashvox.adaptation.gradients import differentiate
 from dashvox.adaptation.posteriors import Posteriors
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model
 from dashvox.training import augment, noises
 

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook, merged
 
 

@@ -11,7 +11,7 @@ from dashvox.adaptation.reestimation import reestimate
 from dashvox.adaptation.takes import Aligned, Aligner, Take, speech_frames
 from dashvox.adaptation.voice import Voice
 from dashvox.adaptation.warping import WarpFit, fit_warp, warp_matrix
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import mixture_costs
 from dashvox.model import PAUSE_STATE, Model
 from dashvox.training.mixtures import normalised

@@ -12,7 +12,7 @@ from dashvox.adaptation.correlation import compensate
 from dashvox.adaptation.posteriors import mean_surprise
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.model import Model, Templates
 

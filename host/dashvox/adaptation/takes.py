@@ -10,7 +10,7 @@ import numpy as np
 
 from dashvox import frontend
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.corpus import Utterance, load_samples
 from dashvox.grammar.wordgraph import Word, WordGraph
 from dashvox.lexicon import look_up, read_lexicons

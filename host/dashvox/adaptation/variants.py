@@ -11,7 +11,7 @@ from dashvox import ipa
 from dashvox.adaptation.clustering import Segments
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.grammar.wordgraph import Word
 from dashvox.ipa import Pronunciation
 from dashvox.model import Model

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, field, replace
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model
 from dashvox.profile import Profile
 

@@ -9,7 +9,7 @@ import numpy as np
 from dashvox import frontend
 from dashvox.adaptation.takes import Aligned, speech_frames
 from dashvox.adaptation.voice import Voice
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model, Templates
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from dashvox.cli import accent, adapt, doctor, evaluate, firmware, recognize, report, simulate, train
+from dashvox.cli import accent, adapt, bands, doctor, evaluate, firmware, normalise, recognize, report, simulate, train
 from dashvox.cli.output import complain
 from dashvox.errors import DashvoxError
 
@@ -24,8 +24,8 @@ for command in (
     train.refine,
     adapt.adapt,
     adapt.script,
-    adapt.bands,
-    adapt.normalise,
+    bands.bands,
+    normalise.normalise,
     evaluate.evaluate,
     report.report,
     doctor.doctor,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.cli import options
 from dashvox.cli.output import note, say
 from dashvox.corpus import Utterance, load_samples, read_corpus

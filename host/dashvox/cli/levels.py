@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import audio_blocks, read_audio
 from dashvox.cli.output import note
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby, product
 from pathlib import Path
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE, read_audio
 from dashvox.errors import DashvoxError
 from dashvox.spoken import spoken_words

@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE
 from dashvox.engines.instructions import END_MARK, FRAME_MARK, Instructions
 from dashvox.engines.replay import Replayed, read_replay_output, replay_input

@@ -3,10 +3,10 @@
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import mixture_costs
 from dashvox.compiler import Compiled
-from dashvox.quantise.scorer import column_weights
+from dashvox.quantise.mixtures import column_weights
 from dashvox.reference.mixtures import GARBAGE_COLUMN
 from dashvox.reference.speaker import built_in_profile
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import cffi
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.engines.replay import Replayed
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result

@@ -9,7 +9,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Self
 
-from dashvox.arrays import Array
+from dashvox import _bridge
+from dashvox.aliases import Array
 from dashvox.engines.emulator import qemu_command
 from dashvox.engines.serial_link import Kind, Message, Receiver
 from dashvox.errors import DashvoxError
@@ -20,14 +21,6 @@ from dashvox_codegen.folder import Build
 MESSAGE_SAMPLES = 320
 _PATIENCE_S = 30.0
 _FAULTS = {1: "damaged messages", 2: "lost messages", 3: "bytes lost to an overrun", 4: "a processor fault, status"}
-_REFUSALS = {
-    1: "a setting is out of its range",
-    3: "the data is damaged",
-    4: "the data has a later format than this firmware",
-    5: "the profile was made for another model",
-    6: "the memory holds no more contacts",
-    7: "a name or its phones are too long, or a phone is unknown",
-}
 
 
 class HeadUnit:
@@ -149,7 +142,7 @@ class HeadUnit:
                 while (answered := self._unanswered.popleft())[0] != contents[0]:
                     pass
                 if contents[1]:
-                    reason = _REFUSALS.get(contents[1], f"status {contents[1]}")
+                    reason = _bridge.status_text(-contents[1])
                     raise DashvoxError(
                         f"{answered[2]}: the head unit refuses this, as {reason}; change it or the build"
                     )

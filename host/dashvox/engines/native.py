@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from dashvox import _bridge
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import check_samples
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result

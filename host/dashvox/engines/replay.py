@@ -3,7 +3,7 @@
 import struct
 from typing import NamedTuple
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox.stages import RawRow

@@ -61,15 +61,14 @@ _STRAY = {
 
 
 def parse_file(path: Path) -> GrammarFile:
-    text = read_text(path)
+    text = read_text(path, "latin-1")  # until the header has named the encoding
     header = _HEADER.match(text)
     if not header:
         raise DashvoxError(f"{path}:1:1: has no JSGF header; begin the file with '#JSGF V1.0 UTF-8 en-US;'")
     if header["version"] != "1.0":
         raise DashvoxError(f"{path}:1:7: is JSGF V{header['version']}; write the grammar in V1.0")
     encoding, language = _declarations(path, header["rest"].split())
-    if encoding:
-        text = read_text(path, encoding)
+    text = read_text(path, encoding) if encoding else read_text(path)
     body = re.sub(r"[^\n]", " ", text[: header.end()]) + text[header.end() :]
     try:
         tree = _parser().parse(body)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import PhoneSet, Tuning
 from dashvox.phones import ENGLISH_PHONES, from_arpabet
 from dashvox.stategraph import StateGraph

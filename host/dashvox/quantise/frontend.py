@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 
 
 def frontend_tables(mean_prior: Array) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.transforms import LdaTransform, NetTransform, Transform
+from dashvox.transform import LdaTransform, NetTransform, Transform
 from dashvox_codegen.schema import VALUE_LIMIT
 
 

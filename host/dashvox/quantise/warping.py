@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import PAUSE_STATE, Model, Templates
 
 SECOND_PASS_FRAMES = 1200  # a longer utterance gets one pass

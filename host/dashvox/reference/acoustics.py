@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.frontend import BANDS, FRAME_SAMPLES, HOP_SAMPLES, frame_count
 from dashvox.reference.codebook import best_gaussians, gaussian_costs
 from dashvox.reference.mean import RunningMean

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox_codegen.schema import VALUE_LIMIT
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox_codegen.schema import Tables
 
 

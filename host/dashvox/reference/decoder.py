@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.frontend import FRAME_SAMPLES, HOP_SAMPLES
 from dashvox.profile import NO_WARP, Warp
 from dashvox.reference.acoustics import Acoustics
@@ -103,7 +103,7 @@ class Decoder:
         if twice:
             warp = estimate_warp(self.tables, own, np.array(self.columns))
             if self.tracer:
-                self.tracer(Stage.WARP, np.concatenate(warp))
+                self.tracer(Stage.WARPING, np.concatenate(warp))
             self._restart(self.search_frame)
             for costs in self._state_costs(own, warp):
                 self._step(costs)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox_codegen.schema import ARC_COST_BITS, MOST_TOKENS, NO_ENDING, Tables
 
 LEAD_COLUMN, PAUSE_COLUMN = 0, 1  # once costs are relative to garbage, its column serves the first pause

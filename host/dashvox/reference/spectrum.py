@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.frontend import FFT_SIZE, FRAME_SAMPLES, HOP_SAMPLES
 from dashvox.reference.arithmetic import mul_q31
 from dashvox_codegen.schema import Tables

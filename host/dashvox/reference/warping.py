@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.frontend import BANDS
 from dashvox.profile import Warp
 from dashvox.reference.arithmetic import products, saturate, shift_round

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE
 from dashvox.corpus import Utterance, load_samples
 from dashvox.engines.instructions import Instructions

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashvox import _loops, frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook, mixture_costs
 from dashvox.grammar.wordgraph import WordGraph
 from dashvox.model import PhoneSet, Tuning

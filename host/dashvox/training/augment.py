@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE, read_audio
 from dashvox.errors import DashvoxError
 from dashvox.frontend import BANDS

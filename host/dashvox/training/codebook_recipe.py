@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook, concatenate
 from dashvox.errors import DashvoxError
 from dashvox.model import Model

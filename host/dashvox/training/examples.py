@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import PhoneSet
 from dashvox.training import augment
 from dashvox.training.alignment import encode_contexts
 from dashvox.training.augment import NoiseBank
 from dashvox.training.phonebank import PhoneBank, Spoken, spread_positions
-from dashvox.transforms import Timing, stack_frames
+from dashvox.transform import Timing, stack_frames
 
 Rng = np.random.Generator
 _QUIET_FRAMES = 8  # a pause at least this long can lend its sound to the gaps between cuts

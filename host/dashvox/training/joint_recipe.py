@@ -17,7 +17,7 @@ from dashvox.training.network import Mixtures, Network
 from dashvox.training.phonebank import make_phone_bank
 from dashvox.training.shards import Shard, extract_features
 from dashvox.training.workspace import Workspace, cached, fetch, fingerprint
-from dashvox.transforms import NetTransform
+from dashvox.transform import NetTransform
 
 _PACE = 0.5  # of the learning rates of a first training
 _FIRST_LANGUAGE_SHARE = 0.3  # of the updates; the others share the rest

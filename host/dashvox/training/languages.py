@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.inventory import nearest_phones
 from dashvox.ipa import Pronunciation, distance

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook
 from dashvox.training.moments import Moments
 

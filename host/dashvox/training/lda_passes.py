@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook
 from dashvox.model import PhoneSet, Tuning
 from dashvox.training import augment
@@ -19,7 +19,7 @@ from dashvox.training.moments import Moments
 from dashvox.training.shards import Shard
 from dashvox.training.tree import ContextMoments
 from dashvox.training.workspace import fetch, store
-from dashvox.transforms import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform, stack_frames
+from dashvox.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform, stack_frames
 
 CLEAN, NOISY = 0, 1
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
 from dashvox.model import Model, PhoneSet
@@ -21,7 +21,7 @@ from dashvox.training.mixtures import smooth_weights
 from dashvox.training.shards import Shard, extract_features, mean_voiced_frame
 from dashvox.training.tree import grow_trees
 from dashvox.training.workspace import Workspace, fingerprint, store
-from dashvox.transforms import LdaTransform
+from dashvox.transform import LdaTransform
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook
 from dashvox.model import PhoneSet
 from dashvox.training.moments import Moments

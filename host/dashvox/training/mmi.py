@@ -7,7 +7,7 @@ import scipy.sparse
 import torch
 from torch import Tensor
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 
 _LEAK = 1e-3  # chance per step of a jump to any state, which also covers unseen transitions
 _LEAST_COUNT = 3

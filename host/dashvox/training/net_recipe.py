@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
 from dashvox.model import PAUSE_STATE, Model, PhoneSet, Tuning
@@ -27,7 +27,7 @@ from dashvox.training.phonebank import make_phone_bank
 from dashvox.training.shards import Shard, extract_features
 from dashvox.training.tree import grow_trees
 from dashvox.training.workspace import Workspace, cached, fetch, fingerprint, store
-from dashvox.transforms import FEATURES
+from dashvox.transform import FEATURES
 
 POSITIONS = 2
 REPLICAS = 2

@@ -11,12 +11,12 @@ import scipy.sparse
 import torch
 from torch import Tensor, nn
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.training.examples import Examples
 from dashvox.training.mmi import Mmi, spoken_occupancies
 from dashvox.training.network import Mixtures, Network
 from dashvox.training.workspace import fetch
-from dashvox.transforms import Timing
+from dashvox.transform import Timing
 
 BATCH, STEPS = 32, 80
 _WARM_UP_UPDATES = 100

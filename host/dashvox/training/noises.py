@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.signal
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE
 
 Rng = np.random.Generator

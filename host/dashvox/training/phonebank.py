@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.atomic import atomic_file
 from dashvox.errors import DashvoxError
 from dashvox.frontend import BANDS, subtract_mean

@@ -19,7 +19,7 @@ from dashvox.training.lda_recipe import LdaOptions, LdaRecipe
 from dashvox.training.samples import draw_sample
 from dashvox.training.shards import Shard, make_shards
 from dashvox.training.workspace import Workspace, fetch
-from dashvox.transforms import NetTransform
+from dashvox.transform import NetTransform
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
 

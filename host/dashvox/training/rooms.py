@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.signal
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE
 
 

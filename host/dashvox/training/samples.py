@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import Model
 from dashvox.training.augment import make_noise_bank
 from dashvox.training.examples import Material, Staging

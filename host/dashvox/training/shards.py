@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from dashvox import frontend
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.corpus import Utterance, load_samples
 from dashvox.grammar.wordgraph import Word
 from dashvox.lexicon import Lexicon

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.model import PAUSE_STATE, PhoneSet
 from dashvox.training.moments import VARIANCE_FLOOR, Moments
 

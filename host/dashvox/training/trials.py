@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.compiler import Compiled, quantise
 from dashvox.engines.floating import FloatAcoustics
 from dashvox.grammar.wordgraph import Ending, Word, WordArc, WordGraph

@@ -5,7 +5,7 @@ The main language's codebook stays as it is, and gains the Gaussians of the othe
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.codebook import Codebook, concatenate, merged
 
 

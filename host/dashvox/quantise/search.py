@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.grammar.wordgraph import ANY_CONTACT, Mark, WordGraph
 from dashvox.model import Tuning
 from dashvox.phonegraph import Label
@@ -19,7 +19,7 @@ MOST_WORDS = 4096
 _LEAD_FILLER_SHARE = 0.4  # before a wake phrase, other speech is the rule
 
 
-def graph_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tuning) -> dict[str, Any]:
+def search_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tuning) -> dict[str, Any]:
     """`states` include those that the graph reaches, rising."""
     columns = 1 + np.searchsorted(states, graph.states)
     columns[0] = LEAD_COLUMN

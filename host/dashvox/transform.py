@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dashvox.arrays import Array
+from dashvox.aliases import Array
 from dashvox.frontend import BANDS
 
 FEATURES = 32
