@@ -1,4 +1,8 @@
-"""Always-on listening: the orders as one stream, and false accepts in an hour of read speech."""
+"""Always-on listening: the orders as one stream, wake phrases that are heard, and false accepts in read speech."""
+
+from itertools import cycle
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from tasks import DATA, ROOT, grammar_of, heading, points, recordings, row
@@ -37,6 +41,26 @@ def stream_of_orders() -> None:
     row(*shares, len(heard) - len(streamed), f"{np.median(delays):.2f} s", f"{max(delays):.2f} s", late)
 
 
+def wake_phrases() -> None:
+    """A sentence's first three words serve as its wake phrase, and the rest as its grammar."""
+    talk = [samples for samples, _ in recordings("outside-orders")]
+    heading("Task", "Sentences", "Accepted", "Right after other talk")
+    for task in ("orders", "orders-car", "orders-kitchen", "learners"):
+        clean, heard = task.split("-")[0], []
+        transcriber = Recognizer(grammar_of(clean))
+        for (samples, _), (original, _), other in zip(recordings(task), recordings(clean), cycle(talk)):
+            if len(words := transcriber.recognize(original).text.split()) < 5:
+                continue
+            with TemporaryDirectory() as folder:
+                grammar = Path(folder) / "rest.jsgf"
+                grammar.write_text(f'#JSGF V1.0;\ngrammar rest;\npublic <rest> = "{" ".join(words[3:])}";', "utf-8")
+                recognizer = Recognizer(grammar, wake_phrase=" ".join(words[:3]))
+            before = to_pcm(other * (samples.max() / other.max()))
+            inputs = samples, np.concatenate([before, samples])
+            heard.append([any(result.accepted for result in recognizer.decode(own, ALWAYS)) for own in inputs])
+        row(f"`{task}`", len(heard), *(100 * np.mean(heard, axis=0)))
+
+
 def false_accepts() -> None:
     utterances = [u for number, u in enumerate(read_corpus(DATA / "train" / "en-read")) if number % 160 < 10]
     speech = np.concatenate(list(load_samples(utterances)))[: 3600 * SAMPLE_RATE]
@@ -49,4 +73,5 @@ def false_accepts() -> None:
 
 if __name__ == "__main__":
     stream_of_orders()
+    wake_phrases()
     false_accepts()

@@ -1,14 +1,18 @@
 import numpy as np
+import pytest
 from support import (
     CARDS,
     CARDS_GRAMMAR,
     FIVE_FIVE,
+    PROSE,
     SEVEN_OF_CLUBS,
     TEN_OF_CLUBS,
     THREE_CARDS,
     cards_recognizer,
     joined,
     quiet,
+    transcribed,
+    write_grammar,
 )
 
 from dashvox import Listening, Recognizer, read_audio
@@ -76,3 +80,13 @@ def test_a_wake_phrase_gates_the_grammar():
     for engine in ("native", "reference"):
         results = recognizer.decode(np.concatenate(parts), ALWAYS, engine)
         assert [(result.text, result.accepted) for result in results] == [("seven of clubs", True)]
+
+
+@pytest.mark.parametrize("model", ["en", "en-lda", "europe"])
+def test_a_wake_phrase_is_heard_in_noise_and_right_after_other_talk(tmp_path, model):
+    words = transcribed()[PROSE[2]].split()
+    grammar = write_grammar(tmp_path, f"public <a> = {' '.join(words[3:])};")
+    recognizer = Recognizer(grammar, model=model, wake_phrase=" ".join(words[:3]))
+    samples = np.concatenate([read_audio(THREE_CARDS)[:-3000], read_audio(PROSE[2])])
+    samples += 10 * quiet(30)[: len(samples)]
+    assert [(r.text, r.accepted) for r in recognizer.decode(samples, ALWAYS)] == [(" ".join(words[3:]), True)]

@@ -16,7 +16,9 @@ from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING, Tables
 
 LOOP_WORDS = 256  # the longest result of a grammar that has no longest sentence
 MOST_WORDS = 4096
-_LEAD_FILLER_SHARE = 0.4  # before a wake phrase, other speech is the rule
+# Nats per step of other talk before a wake phrase. With less, the phrase itself passes for such talk, and is missed;
+# with more, such talk passes for the phrase.
+_LEAD_FILLER_COST = 3.5
 
 
 def search_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tuning) -> dict[str, Any]:
@@ -30,7 +32,7 @@ def search_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tu
     active, longest = tuning.max_active if grows else min(tuning.max_active, len(columns)), _longest_sentence(words)
     return {
         "filler_q3": round(8 * tuning.filler_cost),
-        "lead_filler_q3": round(8 * tuning.filler_cost * (_LEAD_FILLER_SHARE if wakes else 1)),
+        "lead_filler_q3": round(8 * (_LEAD_FILLER_COST if wakes else tuning.filler_cost)),
         "pause_nodes": graph.pause_nodes,
         "boundary_nodes": graph.boundary_nodes,
         "node_columns": columns,
