@@ -8,10 +8,9 @@ from training_speech import aligned, corpus, natives, small_model
 
 from dashvox.adaptation.clustering import Segments, cluster_densities, cluster_segments
 from dashvox.adaptation.distances import Distance
-from dashvox.adaptation.reestimation import reestimate
+from dashvox.adaptation.reestimation import accented_model
 from dashvox.adaptation.takes import load_takes
 from dashvox.adaptation.variants import Scores, lexicon_text, score_phones, varied_words
-from dashvox.adaptation.voice import Voice
 from dashvox.grammar.loader import load_grammar
 from dashvox.lexicon import look_up
 from dashvox.model import Model
@@ -45,7 +44,7 @@ def lexicons(models: dict[str, Model], scores: Scores) -> None:
 def main() -> None:
     native = small_model(natives())
     learners = aligned(native, load_takes(corpus("en-learners")))
-    accented = reestimate(native, ((Voice(native.mean_prior), take) for take in learners))
+    accented = accented_model(native, learners)
     both = Segments(native, "en"), Segments(accented, "en")
     models = {"native": native, "accented": accented}
     models |= {f"densities, {kind}": cluster_densities(*both, kind, SHARE).model for kind in Distance}

@@ -17,6 +17,7 @@ def data(tmp_path):
         ("bands", "--model", "en-lda", "--weight", "12-20=1.5", "--equation", 2),
         ("bands", "--model", "en", "--search", "."),
         ("normalise", "--model", "en-lda", "--data", "."),
+        ("accent", "train", "--model", "en-lda", "--data", "."),
         ("accent", "cluster", "--model", "en-lda", "--data", "."),
         ("accent", "cluster", "--model", "en", "--data", ".", "--segments", "--distance", "euclidean"),
     ],

@@ -33,3 +33,8 @@ def reestimate(model: Model, speech: Iterable[tuple[Voice, Aligned]], weights_to
     weights = normalised(counts.by_state + _PULL_OF_WEIGHTS * model.weights) if weights_too else model.weights
     codebook = Codebook(means, covariances, moments.counts, old.sharpness)
     return replace(model, codebook=codebook, weights=weights, state_counts=counts.by_state.sum(axis=1))
+
+
+def accented_model(native: Model, takes: Iterable[Aligned]) -> Model:
+    """No profile stands between the speech and the model, so the accent itself is learnt."""
+    return reestimate(native, ((Voice(native.mean_prior), aligned) for aligned in takes))

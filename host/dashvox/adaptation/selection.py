@@ -13,6 +13,7 @@ from dashvox.adaptation.takes import Aligned, Aligner, Take
 from dashvox.adaptation.voice import Voice
 from dashvox.adaptation.warping import adapt_mean, adapt_warp
 from dashvox.model import Model
+from dashvox.transform import NetTransform
 
 Method = Callable[[Model, Voice, Sequence[Aligned]], Voice]
 Chain = tuple[str, ...]
@@ -30,6 +31,7 @@ LEAST_TAKES = 3
 LEAST_SPEECH_S = 2.0
 _FOLDS = 3
 _LEAST_GAIN = 0.02  # of the surprise; a longer chain must earn its place
+_PLAIN_SHARE = 1 / 8  # of the profile stays as the model had it; without that, words outside the enrolment lose
 _LEAST_FITTING_SHARE = 0.7
 _OUTLYING_COSTS = 1.7, 2.2  # times the usual one: for a take that loses to wrong transcripts, and for any other
 
@@ -84,13 +86,16 @@ def adapt(
             surprises.append(criterion.surprise(Posteriors(model, np.vstack(features)), held)[0])
         return float(np.mean(surprises))
 
-    surprises = {chain: validate(chain) for chain in [(), *([only] if only else CHAINS)]}
+    # Canonical correlation harms a net, also where the enrolment's own words gain.
+    chains = [chain for chain in CHAINS if "correlation" not in chain or not isinstance(model.transform, NetTransform)]
+    surprises = {chain: validate(chain) for chain in [(), *([only] if only else chains)]}
     if not only:
         refined = (*_winner(surprises), "descent")
         surprises[refined] = validate(refined)
     chain = only or _winner(surprises)
     reason = "" if chain else "no method improves on the model for this speech"
-    voice = Voice.average([fit(chain, fold) for fold in range(_FOLDS)])  # which also spares one more fit
+    fits = [fit(chain, fold) for fold in range(_FOLDS)]  # their mean also spares one more fit
+    voice = Voice.average([plain, *fits], [_PLAIN_SHARE, *[(1 - _PLAIN_SHARE) / _FOLDS] * _FOLDS])
     heard = {phone for aligned in usable for phone in aligned.alignment.phones(aligner.phone_set)[0]}
     unheard = [phone for number, phone in enumerate(aligner.phone_set.phones) if number and number not in heard]
     return Adapted(voice, chain, surprises, refusal.left_out, reason, unheard)

@@ -18,8 +18,8 @@ class Voice:
     offsets: Array = field(default_factory=lambda: np.zeros(frontend.BANDS))
 
     @classmethod
-    def average(cls, voices: Sequence["Voice"]) -> "Voice":
-        return cls(*(np.mean(parts, axis=0) for parts in zip(*map(astuple, voices), strict=True)))
+    def average(cls, voices: Sequence["Voice"], weights: Sequence[float]) -> "Voice":
+        return cls(*(np.average(parts, axis=0, weights=weights) for parts in zip(*map(astuple, voices), strict=True)))
 
     def frames(self, log_mel: Array) -> Array:
         """What the feature transform is given."""

@@ -17,6 +17,23 @@ app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Model an ac
 
 
 @app.command()
+def train(
+    data: options.Data,
+    output: options.ModelOutput,
+    model: options.ModelName = None,
+    language: options.Language = "en",
+    lexicons: options.Lexicons = None,
+) -> None:
+    """Move a model's Gaussians and weights towards this speech."""
+    from dashvox.adaptation.reestimation import accented_model
+    from dashvox.adaptation.speech import aligned_speech
+
+    aligner, takes = aligned_speech(model, data, language, lexicons)
+    save_model(accented_model(aligner.model, takes), output)
+    say(f"{output}: retrained on {len(takes):,} utterances")
+
+
+@app.command()
 def cluster(
     data: options.Data,
     output: options.ModelOutput,
@@ -32,13 +49,12 @@ def cluster(
 ) -> None:
     """Train an accented model on this speech, and merge it into the native one."""
     from dashvox.adaptation.clustering import Segments, cluster_densities, cluster_segments
-    from dashvox.adaptation.reestimation import reestimate
+    from dashvox.adaptation.reestimation import accented_model
     from dashvox.adaptation.speech import aligned_speech
-    from dashvox.adaptation.voice import Voice
 
     aligner, takes = aligned_speech(model, data, spoken or language, lexicons)
     native = Segments(aligner.model, language)
-    accented = reestimate(aligner.model, ((Voice(aligner.model.mean_prior), aligned) for aligned in takes))
+    accented = accented_model(aligner.model, takes)
     merge = cluster_segments if segments else cluster_densities
     clustered = merge(native, Segments(accented, aligner.language), distance, share)
     save_model(clustered.model, output)
@@ -72,8 +88,8 @@ def lexicon(
     grammar: options.GrammarFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="LEXICON", help="The lexicon to write.")],
     model: options.ModelName = None,
-    least_score: Annotated[float, typer.Option(help="Phones with a lower score get no variants.")] = 1.02,
-    least_share: Annotated[float, typer.Option(min=0, max=1, help="Rarer mappings are not used.")] = 0.25,
+    least_score: Annotated[float, typer.Option(help="Phones with a lower score get no variants.")] = 1.05,
+    least_share: Annotated[float, typer.Option(min=0, max=1, help="Rarer mappings are not used.")] = 0.35,
     language: options.Language = "en",
     lexicons: options.Lexicons = None,
 ) -> None:
