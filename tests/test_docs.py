@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from support import ROOT
+from support import CARDS, ROOT, TEN_OF_CLUBS, joined, quiet, synthesise, write_corpus, write_wav
 
 from dashvox.cli import app
 from dashvox.grammar.loader import load_grammar
@@ -25,13 +25,50 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 
 
-@pytest.mark.usefixtures("home")
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_the_commands_run(page):
-    """All but those that install and test, which ran before this."""
+def run_commands(page):
+    """All but those that install and test, which ran before this. A file stands in for the microphone."""
     scripts = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
     script = re.sub(r"(?m)^(make (demo|test)|\. \.venv).*", "", "".join(scripts))
-    assert "Bit-exact" in subprocess.check_output(["bash", "-ec", script], text=True)
+    microphone = "arecord() { cat microphone.raw; }\n"
+    return subprocess.check_output(["bash", "-eo", "pipefail", "-c", microphone + script], text=True)
+
+
+@pytest.mark.usefixtures("home")
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_first_commands_run(page):
+    assert "Bit-exact" in run_commands(page)
+
+
+@pytest.fixture
+def users_files(home):
+    """What the pages suppose that a user has. The car commands are synthetic speech."""
+    command = synthesise("navigate to Chicago", Path("command.wav"))
+    woken = synthesise("hello dashboard turn the volume down", Path("woken.wav"))
+    joined([woken, TEN_OF_CLUBS])[0].tofile("microphone.raw")
+    write_wav("road.wav", quiet(3))
+    write_corpus(Path("my-recordings"), {command.resolve(): "navigate to Chicago"})
+    write_corpus(Path("enrolment"), CARDS, lambda path: "anna")
+    write_corpus(Path("accented"), CARDS, lambda path: path.stem)
+    Path("sentences.txt").write_text("Open the window.\nCall the office.\n")
+    Path("names.csv").write_text("name\nAnna Berg\n")
+
+
+@pytest.mark.usefixtures("users_files")
+def test_the_other_pages_commands_run():
+    """In an order in which each page finds what it needs. Those of training take an hour; see test_train.py."""
+    expected = {
+        "listening.md": ['"destination": "Chicago"', "direction=down"],
+        "grammars.md": ["build/navigation"],
+        "firmware.md": ["destination=Chicago", "Bit-exact", "libdashvox.a"],
+        "testing.md": ["100.0", "Bit-exact", "report.html"],
+        "adaptation.md": ["Open the window.", "anna.profile: ", "weighted.dvm"],
+        "head-unit.md": ["destination=Chicago", "ten of clubs"],
+    }
+    with_commands = {page.name for page in PAGES if "```sh" in page.read_text("utf-8")}
+    assert with_commands == {"README.md", "tutorial.md", "training.md", *expected}
+    for page, texts in expected.items():
+        printed = run_commands(f"docs/{page}")
+        assert [text for text in texts if text not in printed] == [], printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

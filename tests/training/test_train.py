@@ -5,9 +5,12 @@ import os
 import random
 import shutil
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -85,7 +88,21 @@ def test_a_resumed_run_on_one_core_gives_the_same_model(folder, first_run, tmp_p
     assert np.array_equal(load_model(tmp_path / "again.dvm").weights, load_model(folder / "lda.dvm").weights)
 
 
-@pytest.mark.slow
+def test_an_interrupted_run_leaves_the_earlier_model_and_no_worker(folder, first_run, tmp_path):
+    work, earlier = unfinished(folder, tmp_path, 6), tmp_path / "earlier.dvm"
+    earlier.write_bytes(b"earlier")
+    steps = len(list(work.glob("steps/*")))
+    arguments = "train", "--data", folder / "en", *map(str, SMALL), "--work", work, "-o", earlier
+    command = [Path(sys.executable).with_name("dashvox"), *arguments]
+    command = ["env", "--default-signal=INT", *command]  # a shell's background jobs ignore it
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as training:
+        while len(list(work.glob("steps/*"))) == steps and training.poll() is None:
+            time.sleep(0.01)
+        os.killpg(training.pid, signal.SIGINT)
+        assert "Traceback" not in training.communicate(timeout=120)[1]  # which waits for the workers' ends too
+    assert training.returncode == 130 and earlier.read_bytes() == b"earlier"
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
     work = unfinished(folder, tmp_path, 8)
     steps = len(list(work.glob("steps/*")))
