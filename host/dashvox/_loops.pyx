@@ -89,23 +89,24 @@ def best_path(const float[:, ::1] costs, const int[::1] columns, const int[::1] 
     cdef double[::1] old = np.full(nodes, np.inf), new = np.full(nodes, np.inf)
     cdef double best = 0, bar, cost
     old[0] = 0
-    for t in range(steps):
-        bar, best = best + beam, INFINITY
-        for node in range(nodes):
-            if old[node] > bar:
-                continue
-            if old[node] < new[node]:
-                new[node], sources[t, node] = old[node], node
-            for arc in range(first_arcs[node], first_arcs[node + 1]):
-                target, cost = targets[arc], old[node] + arc_costs[arc]
-                if cost < new[target]:
-                    new[target], sources[t, target] = cost, node
-        for node in range(nodes):
-            old[node] = new[node]
-            if new[node] < INFINITY:
-                old[node] += costs[t, columns[node]]
-                best = min(best, old[node])
-                new[node] = INFINITY
+    with nogil:
+        for t in range(steps):
+            bar, best = best + beam, INFINITY
+            for node in range(nodes):
+                if old[node] > bar:
+                    continue
+                if old[node] < new[node]:
+                    new[node], sources[t, node] = old[node], node
+                for arc in range(first_arcs[node], first_arcs[node + 1]):
+                    target, cost = targets[arc], old[node] + arc_costs[arc]
+                    if cost < new[target]:
+                        new[target], sources[t, target] = cost, node
+            for node in range(nodes):
+                old[node] = new[node]
+                if new[node] < INFINITY:
+                    old[node] += costs[t, columns[node]]
+                    best = min(best, old[node])
+                    new[node] = INFINITY
     if not steps or not old[last_node] <= best + beam:
         return None
     result = np.empty(steps, np.int32)

@@ -1,9 +1,12 @@
 """Enrolment speech to a profile: the methods are chained, and cross-validation picks the chain."""
 
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from dashvox.adaptation.correlation import adapt_correlation
 from dashvox.adaptation.criterion import Criterion
@@ -76,15 +79,16 @@ def adapt(
             voices[chain, fold] = methods[chain[-1]](model, fit(chain[:-1], fold), rest)
         return voices.get((chain, fold), plain)
 
-    def validate(chain: Chain) -> float:
+    def judge(chain: Chain, fold: int) -> float:
         """Each voice is judged on its own alignment, as another's would favour that one."""
-        surprises = []
-        for fold in range(_FOLDS):
-            held = [usable[number] for number in np.flatnonzero(folds == fold)]
-            features = [fit(chain, fold).features(model, aligned.take.log_mel) for aligned in held]
-            held = [aligned.again(model, own) for aligned, own in zip(held, features, strict=True)]
-            surprises.append(criterion.surprise(Posteriors(model, np.vstack(features)), held)[0])
-        return float(np.mean(surprises))
+        held = [usable[number] for number in np.flatnonzero(folds == fold)]
+        features = [fit(chain, fold).features(model, aligned.take.log_mel) for aligned in held]
+        held = [aligned.again(model, own) for aligned, own in zip(held, features, strict=True)]
+        return criterion.surprise(Posteriors(model, np.vstack(features)), held)[0]
+
+    def validate(chain: Chain) -> float:
+        with threadpool_limits(1), ThreadPoolExecutor(_FOLDS) as threads:
+            return float(np.mean(list(threads.map(partial(judge, chain), range(_FOLDS)))))
 
     # Canonical correlation harms a net, also where the enrolment's own words gain.
     chains = [chain for chain in CHAINS if "correlation" not in chain or not isinstance(model.transform, NetTransform)]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-import scipy.signal
 
 from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE
@@ -98,7 +97,8 @@ def _harmonics(pitch_hz: Array, rng: Rng, count: int) -> Array:
 def _knock(rng: Rng, decay_s: float) -> Array:
     time_s = np.arange(int(5 * decay_s * SAMPLE_RATE)) / SAMPLE_RATE
     ring = np.sin(2 * np.pi * np.exp(rng.uniform(np.log(200), np.log(7500), (4, 1))) * time_s).mean(axis=0)
-    thud = scipy.signal.lfilter([0.4], [1, -rng.uniform(0, 0.9)], rng.standard_normal(len(time_s)))
+    low_pass = 0.4 * rng.uniform(0, 0.9) ** np.arange(160)
+    thud = np.convolve(rng.standard_normal(len(time_s)), low_pass)[: len(time_s)]
     return rng.uniform(0, 2) * ring * np.exp(-time_s / decay_s) + thud * np.exp(-time_s / decay_s * rng.uniform(1, 4))
 
 

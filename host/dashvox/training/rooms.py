@@ -1,7 +1,7 @@
 """Synthetic reverberation, from car cabins to living rooms."""
 
 import numpy as np
-import scipy.signal
+import scipy  # loads scipy.signal when it is first used, which spares `adapt` a second
 
 from dashvox.aliases import Array
 from dashvox.audio import SAMPLE_RATE
