@@ -88,8 +88,8 @@ def lexicon(
     grammar: options.GrammarFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="LEXICON", help="The lexicon to write.")],
     model: options.ModelName = None,
-    least_score: Annotated[float, typer.Option(help="Phones with a lower score get no variants.")] = 1.05,
-    least_share: Annotated[float, typer.Option(min=0, max=1, help="Rarer mappings are not used.")] = 0.35,
+    least_score: Annotated[float, typer.Option(help="Phones with a lower score get no variants.")] = 1.02,
+    least_share: Annotated[float, typer.Option(min=0, max=1, help="Rarer mappings are not used.")] = 0.25,
     language: options.Language = "en",
     lexicons: options.Lexicons = None,
 ) -> None:
