@@ -25,8 +25,11 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, fallback: str = _WESTERN) -> str:
-    """NFC text with plain line feeds. `fallback` is the encoding of a file that is neither UTF-8 nor UTF-16."""
+def read_text(path: Path) -> str:
+    return decode_text(path, read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_BYTES + 1)
@@ -34,7 +37,12 @@ def read_text(path: Path, fallback: str = _WESTERN) -> str:
         raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check the path") from error
     if len(data) > LARGEST_BYTES:
         raise DashvoxError(f"{path}: is larger than {LARGEST_BYTES >> 20} MiB; split it")
-    encoding = _encoding(data, fallback)
+    return data
+
+
+def decode_text(path: Path, data: bytes, fallback: str | None = None) -> str:
+    """NFC text with plain line feeds. What is neither UTF-8 nor UTF-16 is in `fallback`, or else Windows-1252."""
+    encoding = _encoding(data, fallback or _WESTERN)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 import soxr
-from support import CARDS, CARDS_GRAMMAR, THREE_CARDS, cards_recognizer, write_corpus
+from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, THREE_CARDS, cards_recognizer, dashvox, write_corpus
 
 from dashvox import DashvoxError, read_audio
 from dashvox.corpus import read_corpus
@@ -75,6 +75,11 @@ def test_another_code_page_is_refused_unless_it_is_declared(tmp_path, name, enco
         read_names(tmp_path / "a.txt", "city")
     (tmp_path / "a.jsgf").write_bytes(f"#JSGF V1.0 {encoding} en;\ngrammar a;\npublic <a> = {name};".encode(encoding))
     assert [word.text for word in load_grammar(tmp_path / "a.jsgf").vocabulary()] == [name]
+
+
+def test_a_grammar_may_come_from_a_pipe():
+    run = dashvox("recognize", "-g", "/dev/stdin", TEN_OF_CLUBS, input=CARDS_GRAMMAR.read_text("utf-8"))
+    assert '"ten of clubs"' in run.stdout
 
 
 def test_a_command_in_wav_scp_is_not_run(tmp_path):

@@ -24,7 +24,7 @@ from dashvox.grammar.syntax import (
     optional,
 )
 from dashvox.grammar.wordgraph import Word
-from dashvox.textfile import read_text
+from dashvox.textfile import decode_text, read_bytes
 
 _HEADER = re.compile(r"\s*#JSGF[ \t]+V(?P<version>[\d.]+)(?P<rest>[^;\n]*);", re.IGNORECASE)
 _SYNTAX = r"""
@@ -61,14 +61,14 @@ _STRAY = {
 
 
 def parse_file(path: Path) -> GrammarFile:
-    text = read_text(path, "latin-1")  # until the header has named the encoding
-    header = _HEADER.match(text)
+    data = read_bytes(path)
+    header = _HEADER.match(decode_text(path, data, "latin-1"))  # until the header has named the encoding
     if not header:
         raise DashvoxError(f"{path}:1:1: has no JSGF header; begin the file with '#JSGF V1.0 UTF-8 en-US;'")
     if header["version"] != "1.0":
         raise DashvoxError(f"{path}:1:7: is JSGF V{header['version']}; write the grammar in V1.0")
     encoding, language = _declarations(path, header["rest"].split())
-    text = read_text(path, encoding) if encoding else read_text(path)
+    text = decode_text(path, data, encoding)
     body = re.sub(r"[^\n]", " ", text[: header.end()]) + text[header.end() :]
     try:
         tree = _parser().parse(body)
