@@ -2,8 +2,10 @@
 
 import io
 import json
+import os
 import subprocess
 import sys
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 from pathlib import Path
@@ -20,6 +22,7 @@ from dashvox.grammar.loader import load_grammar
 from dashvox.modelfile import load_model
 
 ROOT = Path(__file__).parents[1]
+COMMAND = str(Path(sys.executable).with_name("dashvox"))
 EXAMPLES = ROOT / "examples"
 FIXTURES = ROOT / "tests" / "fixtures"
 SHARED = ROOT.parent / "shared"
@@ -100,7 +103,7 @@ def synthesise(text, path, voice="en-us", speed=150, pitch=50):
 
 def dashvox(*arguments, status=0, **options):
     """In a process of its own if it trains or has `options`; else in this one, which saves a second of start-up."""
-    command = [str(Path(sys.executable).with_name("dashvox")), *map(str, arguments)]
+    command = [COMMAND, *map(str, arguments)]
     if options or arguments[0] in ("train", "codebook", "refine"):
         run = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
     else:
@@ -117,6 +120,17 @@ def dashvox(*arguments, status=0, **options):
     assert "Traceback" not in run.stderr
     assert run.returncode == status, run.stdout + run.stderr
     return run
+
+
+def interrupted(*arguments, by, when):
+    """Signals the command and its children once `when()` holds, waits for them all, and returns its exit status."""
+    command = ["env", "--default-signal=INT", COMMAND, *map(str, arguments)]  # a shell's background jobs ignore it
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+        while not when() and run.poll() is None:
+            time.sleep(0.01)
+        os.killpg(run.pid, by)
+        assert "Traceback" not in run.communicate(timeout=120)[1]
+    return run.returncode
 
 
 def json_lines(run):

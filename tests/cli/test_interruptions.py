@@ -1,13 +1,9 @@
-import os
 import shutil
 import signal
 import subprocess
-import sys
-import time
-from pathlib import Path
 
 import pytest
-from support import EXAMPLES, TEN_OF_CLUBS
+from support import EXAMPLES, TEN_OF_CLUBS, interrupted
 
 from dashvox import DashvoxError, Listening, read_audio
 from dashvox.atomic import atomic_file
@@ -23,13 +19,9 @@ def contents(folder):
 def test_an_interrupted_build_leaves_the_earlier_one_whole(builds, tmp_path):
     folder = shutil.copytree(builds(), tmp_path / "out")
     before = contents(folder)
-    command = [Path(sys.executable).with_name("dashvox"), "build", "-g", EXAMPLES / "car.jsgf", "-o", folder]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as build:
-        while not list(folder.glob(".dashvox-*/new/obj")) and build.poll() is None:
-            time.sleep(0.01)
-        os.killpg(build.pid, signal.SIGTERM)
-        assert "Traceback" not in build.communicate()[1]
-    assert build.returncode and contents(folder) == before
+    arguments = "build", "-g", EXAMPLES / "car.jsgf", "-o", folder
+    status = interrupted(*arguments, by=signal.SIGTERM, when=lambda: list(folder.glob(".dashvox-*/new/obj")))
+    assert status and contents(folder) == before
 
 
 def test_an_interrupted_model_or_profile_leaves_the_earlier_one_whole(tmp_path):

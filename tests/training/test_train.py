@@ -5,17 +5,14 @@ import os
 import random
 import shutil
 import signal
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 from distributed import LocalCluster
-from support import dashvox, synthesise, write_grammar
+from support import dashvox, interrupted, synthesise, write_grammar
 
 from dashvox.modelfile import load_model, save_model
 
@@ -92,15 +89,9 @@ def test_an_interrupted_run_leaves_the_earlier_model_and_no_worker(folder, first
     work, earlier = unfinished(folder, tmp_path, 6), tmp_path / "earlier.dvm"
     earlier.write_bytes(b"earlier")
     steps = len(list(work.glob("steps/*")))
-    arguments = "train", "--data", folder / "en", *map(str, SMALL), "--work", work, "-o", earlier
-    command = [Path(sys.executable).with_name("dashvox"), *arguments]
-    command = ["env", "--default-signal=INT", *command]  # a shell's background jobs ignore it
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as training:
-        while len(list(work.glob("steps/*"))) == steps and training.poll() is None:
-            time.sleep(0.01)
-        os.killpg(training.pid, signal.SIGINT)
-        assert "Traceback" not in training.communicate(timeout=120)[1]  # which waits for the workers' ends too
-    assert training.returncode == 130 and earlier.read_bytes() == b"earlier"
+    arguments = "train", "--data", folder / "en", *SMALL, "--work", work, "-o", earlier
+    status = interrupted(*arguments, by=signal.SIGINT, when=lambda: len(list(work.glob("steps/*"))) != steps)
+    assert status == 130 and earlier.read_bytes() == b"earlier"
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
