@@ -6,14 +6,14 @@ from tempfile import TemporaryDirectory
 from tasks import error_cells, grammar_of, heading, row
 from training_speech import aligned, corpus, natives, small_model
 
-from dashvox.adaptation.clustering import Segments, cluster_densities, cluster_segments
-from dashvox.adaptation.distances import Distance
+from dashvox.acoustics.model import Model
+from dashvox.adaptation.accents.clustering import Segments, cluster_densities, cluster_segments
+from dashvox.adaptation.accents.distances import Distance
+from dashvox.adaptation.accents.variants import Scores, lexicon_text, score_phones, varied_words
 from dashvox.adaptation.reestimation import accented_model
 from dashvox.adaptation.takes import load_takes
-from dashvox.adaptation.variants import Scores, lexicon_text, score_phones, varied_words
 from dashvox.grammar.loader import load_grammar
-from dashvox.lexicon import look_up
-from dashvox.model import Model
+from dashvox.language.lexicon import look_up
 
 TASKS = "commands", "spelling", "learners", "children"
 SHARE = 0.8

@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from tasks import ROOT, accuracy, compiled, error_cells, heading, row
 from training_speech import aligned, corpus
 
-from dashvox import frontend
-from dashvox.adaptation.bands import search_weights, weigh_bands
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.modelfile import load_model
+from dashvox.adaptation.accents.bands import search_weights, weigh_bands
 from dashvox.adaptation.takes import load_takes
 from dashvox.aliases import Array
-from dashvox.model import Model
-from dashvox.modelfile import load_model
-from dashvox.quantise.codebook import codebook_tables
-from dashvox.quantise.transform import transform_tables
+from dashvox.compiler.quantise.codebook import codebook_tables
+from dashvox.compiler.quantise.transform import transform_tables
 
 PLOTTED = {"places-en": "native", "accents": "German accent", "learners": "Mandarin accent"}
 WEIGHTS = 0.5, 1.0, 1.5, 2.0, 2.5

@@ -7,13 +7,14 @@ import numpy as np
 import scipy.signal
 from tasks import compiled
 
-from dashvox import Listening, frontend
+from dashvox import Listening
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model
 from dashvox.adaptation.reestimation import reestimate
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 from dashvox.engines.floating import FloatAcoustics
-from dashvox.model import Model
 from dashvox.reference.decoder import Decoder
 
 Normalisation = Callable[[Array], Array]

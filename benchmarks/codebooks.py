@@ -6,10 +6,10 @@ from dataclasses import replace
 from rich.console import Console
 from tasks import DATA, NOISES, WORK, accuracies, heading, row
 
-from dashvox.modelfile import load_model
-from dashvox.training.codebook_recipe import CodebookOptions
+from dashvox.acoustics.modelfile import load_model
+from dashvox.training.common.workspace import Workspace
+from dashvox.training.languages.codebook_recipe import CodebookOptions
 from dashvox.training.pipeline import Sources, change_codebook
-from dashvox.training.workspace import Workspace
 
 CORPORA = {
     "en": [DATA / "train" / name for name in ("en-read", "en-learners", "en-an4")],

@@ -6,13 +6,13 @@ from tasks import NOISES, grammar_of, heading, row, with_interval
 from training_speech import aligned, corpus, natives
 
 from dashvox import Listening, Recognizer, read_audio
-from dashvox.adaptation.correlation import adapt_correlation
-from dashvox.adaptation.references import Choice, References
+from dashvox.acoustics.modelfile import load_model
+from dashvox.adaptation.drivers.correlation import adapt_correlation
+from dashvox.adaptation.drivers.references import Choice, References
 from dashvox.adaptation.takes import Take, load_takes, make_take
 from dashvox.adaptation.voice import Voice
+from dashvox.checks.evaluation import add_noise
 from dashvox.corpus import load_samples
-from dashvox.evaluation import add_noise
-from dashvox.modelfile import load_model
 
 CONDITIONS = [Condition(), Condition(other_channel=True), *(Condition(snr_db=snr) for snr in (40, 30, 20, 10, 0))]
 

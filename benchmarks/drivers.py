@@ -7,13 +7,13 @@ import scipy.signal
 from tasks import DATA
 
 from dashvox import SAMPLE_RATE, Stream, read_audio
+from dashvox.acoustics.model import Model
 from dashvox.adaptation.takes import Take, make_take
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.audio import to_pcm
+from dashvox.checks.evaluation import Tally, add_noise
 from dashvox.corpus import Utterance, load_samples, read_corpus
-from dashvox.evaluation import Tally, add_noise
-from dashvox.model import Model
+from dashvox.files.audio import to_pcm
 
 _MICROPHONE = scipy.signal.butter(2, [400, 2800], "band", fs=SAMPLE_RATE)
 _NOISES = {path.stem: read_audio(path) for path in (DATA / "noise" / "test").iterdir()}

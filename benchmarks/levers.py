@@ -7,13 +7,13 @@ from typing import Any
 from rich.console import Console
 from tasks import DATA, NOISES, WORK, accuracies, heading, row
 
-from dashvox.modelfile import load_model
-from dashvox.training.augment import NoiseBank
-from dashvox.training.examples import Material
-from dashvox.training.net_recipe import NetOptions, gather_material, train_network
-from dashvox.training.noises import SYNTHETIC
+from dashvox.acoustics.modelfile import load_model
+from dashvox.training.common.workspace import Workspace, fetch, store
+from dashvox.training.net.recipe import NetOptions, gather_material, train_network
 from dashvox.training.pipeline import Corpus, Sources
-from dashvox.training.workspace import Workspace, fetch, store
+from dashvox.training.staging.augment import NoiseBank
+from dashvox.training.staging.examples import Material
+from dashvox.training.staging.noises import SYNTHETIC
 
 TASKS = "orders-cafe", "commands", "commands-car", "narrowband", "children"
 SHORT = NetOptions(width=64, updates=300, joint_share=0.25, states=400, gaussians=416)

@@ -8,8 +8,8 @@ import numpy as np
 from tasks import DATA, ROOT, grammar_of, heading, points, recordings, row
 
 from dashvox import SAMPLE_RATE, Listening, Recognizer, read_audio
-from dashvox.audio import to_pcm
 from dashvox.corpus import load_samples, read_corpus
+from dashvox.files.audio import to_pcm
 
 ALWAYS = Listening(always_on=True)
 WAKE_PHRASE = "hello dashboard"

@@ -12,11 +12,11 @@ from tasks import COMMAND, DATA, grammar_of, heading, row, with_interval
 from training_speech import aligner_for, corpus, write_corpus
 
 from dashvox import SAMPLE_RATE, Listening, Recognizer
-from dashvox.adaptation import selection
+from dashvox.acoustics.modelfile import load_model
+from dashvox.adaptation.drivers import selection
 from dashvox.adaptation.takes import make_take
 from dashvox.adaptation.voice import Voice
 from dashvox.corpus import load_samples, read_corpus
-from dashvox.modelfile import load_model
 
 MODELS = "en-lda", "en"
 _SOME_DIGITS = "zero", "two", "four", "six", "nine"

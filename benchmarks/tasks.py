@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from dashvox import Listening, Result, Stream, read_audio
+from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
-from dashvox.compiler import Compiled, compile_grammar
+from dashvox.compiler.pipeline import Compiled, compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammar
-from dashvox.model import Model
 from dashvox_codegen.schema import Tables
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -11,19 +11,19 @@ from rich.console import Console
 from tasks import DATA, NOISES, WORK
 
 from dashvox import SAMPLE_RATE
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.modelfile import load_model
 from dashvox.adaptation.takes import Aligned, Aligner, Take
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 from dashvox.corpus import Utterance, load_samples, read_corpus
-from dashvox.grammar.wordgraph import Word
-from dashvox.lexicon import look_up
-from dashvox.model import Model
-from dashvox.modelfile import load_model
-from dashvox.training.lda_recipe import LdaOptions, LdaRecipe
-from dashvox.training.phonebank import make_phone_bank
-from dashvox.training.shards import make_shards
-from dashvox.training.templates import estimate_templates
-from dashvox.training.workspace import Workspace
+from dashvox.language.lexicon import look_up
+from dashvox.language.words import Word
+from dashvox.training.calibration.templates import estimate_templates
+from dashvox.training.common.shards import make_shards
+from dashvox.training.common.workspace import Workspace
+from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
+from dashvox.training.staging.phonebank import make_phone_bank
 
 _READ_UTTERANCES = 16  # of each speaker of en-read
 _HIGHEST_MALE_HZ = 145

@@ -8,16 +8,17 @@ from typing import Any
 from tasks import DATA, compiled, decoded, errors, grammar_of, heading, recordings, row, scorer
 from training_speech import aligned, aligner_for, natives, small_model
 
-from dashvox import Listening, Result, Stream, frontend
+from dashvox import Listening, Result, Stream
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.modelfile import load_model
 from dashvox.adaptation.normalisation import fit_ensemble, fit_utterance, warp_class_models, warp_trained
 from dashvox.adaptation.takes import Aligner, Take, load_takes
 from dashvox.aliases import Array
-from dashvox.compiler import personalise
+from dashvox.compiler.pipeline import personalise
+from dashvox.compiler.quantise.codebook import codebook_tables
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammar
-from dashvox.model import Model
-from dashvox.modelfile import load_model
-from dashvox.quantise.codebook import codebook_tables
 
 Pairs = list[tuple[Any, Result]]
 TASKS = "children", "spelling"

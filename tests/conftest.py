@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from support import FIXTURES, cards_recognizer
 
-from dashvox.codebook import Codebook
-from dashvox.modelfile import load_model, save_model
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.modelfile import load_model, save_model
 
 
 def pytest_collection_modifyitems(items):

@@ -16,10 +16,10 @@ import pytest
 import soundfile
 
 from dashvox import Recognizer, read_audio
+from dashvox.acoustics.modelfile import load_model
 from dashvox.cli import main
-from dashvox.compiler import compile_grammar
+from dashvox.compiler.pipeline import compile_grammar
 from dashvox.grammar.loader import load_grammar
-from dashvox.modelfile import load_model
 
 ROOT = Path(__file__).parents[1]
 COMMAND = str(Path(sys.executable).with_name("dashvox"))

@@ -9,8 +9,8 @@ import pytest
 from support import FIXTURES, TEN_OF_CLUBS, write_grammar
 
 from dashvox import DashvoxError, Listening, Recognizer, Stream, _bridge, read_audio
-from dashvox.modelfile import load_model
-from dashvox.verification import reference_trace
+from dashvox.acoustics.modelfile import load_model
+from dashvox.checks.verification import reference_trace
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.image import unpack_image
 

@@ -1,12 +1,12 @@
 """Offline voice control for cars. The names listed here are the public interface; docs/python.md describes them."""
 
-from dashvox.audio import SAMPLE_RATE, read_audio
+from dashvox.adaptation.drivers.enrolment import Adaptation, adapt
+from dashvox.checks.verification import Proof, verify
 from dashvox.engines.native import Stream
-from dashvox.enrolment import Adaptation, adapt
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import SAMPLE_RATE, read_audio
 from dashvox.recognizer import Recognizer
 from dashvox.results import HeardWord, Listening, Result
-from dashvox.verification import Proof, verify
 
 __all__ = [
     "SAMPLE_RATE",

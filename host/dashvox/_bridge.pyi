@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
 from dashvox.aliases import Array
+from dashvox.reference.stages import RawRow
 from dashvox.results import Listening
-from dashvox.stages import RawRow
 
 def status_text(status: int) -> str: ...
 

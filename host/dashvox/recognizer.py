@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from dashvox import _bridge
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.modelfile import covering_model, load_model
+from dashvox.acoustics.profile import load_profile
 from dashvox.aliases import Array, PathLike
-from dashvox.audio import check_samples, read_audio
-from dashvox.building import build_firmware
-from dashvox.compiler import Compiled, compile_grammars, guessed_words, personalise
+from dashvox.building.firmware import build_firmware
+from dashvox.compiler.pipeline import Compiled, compile_grammars, guessed_words, personalise
 from dashvox.engines.floating import FloatAcoustics
 from dashvox.engines.native import Stream, open_tables
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import check_samples, read_audio
 from dashvox.grammar.loader import load_grammars
-from dashvox.model import Model
-from dashvox.modelfile import covering_model, load_model
-from dashvox.profile import load_profile
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
 from dashvox.results import Listening, Result

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dashvox.audio import SAMPLE_RATE
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import SAMPLE_RATE
 
 MOST_RESULTS = 16
 

@@ -4,10 +4,10 @@ import pytest
 from support import transcribed
 
 from dashvox import read_audio
+from dashvox.acoustics.modelfile import load_model
 from dashvox.adaptation.takes import Aligner, make_take
 from dashvox.adaptation.voice import Voice
 from dashvox.corpus import Utterance
-from dashvox.modelfile import load_model
 
 
 @pytest.fixture(scope="session")

@@ -5,24 +5,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashvox import frontend
-from dashvox.adaptation.bands import weigh_bands
-from dashvox.adaptation.clustering import Segments, cluster_densities, cluster_segments
-from dashvox.adaptation.correlation import canonical_map
-from dashvox.adaptation.criterion import Criterion
-from dashvox.adaptation.distances import Distance, gaussian_distances
-from dashvox.adaptation.gradients import differentiate
+from dashvox.acoustics import frontend
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.modelfile import load_model
+from dashvox.adaptation.accents.bands import weigh_bands
+from dashvox.adaptation.accents.clustering import Segments, cluster_densities, cluster_segments
+from dashvox.adaptation.accents.distances import Distance, gaussian_distances
+from dashvox.adaptation.accents.variants import Mapping, score_phones, with_variants
+from dashvox.adaptation.drivers.correlation import canonical_map
+from dashvox.adaptation.drivers.criterion import Criterion
+from dashvox.adaptation.drivers.gradients import differentiate
+from dashvox.adaptation.drivers.references import Choice, References, pair_frames
+from dashvox.adaptation.drivers.script import choose_script
+from dashvox.adaptation.drivers.selection import METHODS
 from dashvox.adaptation.normalisation import fit_ensemble, fit_utterance, warp_class_models
 from dashvox.adaptation.posteriors import Posteriors, mean_surprise
-from dashvox.adaptation.references import Choice, References, pair_frames
-from dashvox.adaptation.script import choose_script
-from dashvox.adaptation.selection import METHODS
 from dashvox.adaptation.takes import Aligner
-from dashvox.adaptation.variants import Mapping, score_phones, with_variants
 from dashvox.adaptation.voice import Voice
 from dashvox.adaptation.warping import adapt_mean, fit_warp, warp_matrix
-from dashvox.codebook import Codebook
-from dashvox.modelfile import load_model
 
 MODELS = ["en", "en-lda"]
 RNG = np.random.default_rng(0)

@@ -18,8 +18,8 @@ from support import (
 )
 
 from dashvox import DashvoxError, Listening, Recognizer, adapt, read_audio
-from dashvox.modelfile import load_model
-from dashvox.profile import NO_WARP, Profile
+from dashvox.acoustics.modelfile import load_model
+from dashvox.acoustics.profile import NO_WARP, Profile
 
 
 def higher(samples):

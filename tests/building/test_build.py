@@ -7,7 +7,7 @@ import pytest
 from support import CARDS, ROOT, TEN_OF_CLUBS, cards_recognizer, cards_tables, dashvox, json_lines
 
 from dashvox import DashvoxError, read_audio
-from dashvox.modelfile import load_model
+from dashvox.acoustics.modelfile import load_model
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.emit import layout_header
 from dashvox_codegen.toolchain import make

@@ -6,8 +6,8 @@ import pytest
 from support import EXAMPLES, TEN_OF_CLUBS, interrupted
 
 from dashvox import DashvoxError, Listening, read_audio
-from dashvox.atomic import atomic_file
 from dashvox.engines import emulator
+from dashvox.files.atomic import atomic_file
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 

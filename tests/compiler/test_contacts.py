@@ -4,13 +4,13 @@ import pytest
 from support import FIVE_FIVE, SEVEN_OF_CLUBS, TEN_OF_CLUBS, THREE_CARDS, write_grammar
 
 from dashvox import Listening, Stream, read_audio
-from dashvox.compiler import compile_grammar
+from dashvox.acoustics.modelfile import load_model
+from dashvox.checks.traces import Trace, first_difference
+from dashvox.checks.verification import reference_trace
+from dashvox.compiler.pipeline import compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammars
-from dashvox.modelfile import load_model
 from dashvox.reference.contacts import Contact, fill_contacts, phone_table
-from dashvox.traces import Trace, first_difference
-from dashvox.verification import reference_trace
 
 RULES = "public <play> = (<contact> of (clubs | hearts | spades))+ | five <contact> {again};"
 RANKS = [

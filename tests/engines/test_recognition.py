@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from support import CARDS, EXTREMES, THREE_CARDS, cards_recognizer, cards_tables, joined
 
 from dashvox import DashvoxError, Listening, Stream, read_audio
+from dashvox.checks.traces import Trace, first_difference
+from dashvox.checks.verification import reference_trace
 from dashvox.engines.native import open_tables
-from dashvox.stages import Stage
-from dashvox.traces import Trace, first_difference
-from dashvox.verification import reference_trace
+from dashvox.reference.stages import Stage
 
 
 @pytest.mark.parametrize("engine", ["native", "reference", "float"])

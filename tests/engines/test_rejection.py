@@ -14,7 +14,7 @@ from support import (
 )
 
 from dashvox import Listening, Recognizer, read_audio
-from dashvox.training.noises import SYNTHETIC
+from dashvox.training.staging.noises import SYNTHETIC
 
 
 def no_speech():

@@ -12,7 +12,7 @@ from dashvox import DashvoxError, read_audio
 from dashvox.corpus import read_corpus
 from dashvox.grammar.lists import read_names
 from dashvox.grammar.loader import load_grammar
-from dashvox.lexicon import read_lexicon
+from dashvox.language.lexicon import read_lexicon
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ import pytest
 from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines
 
 from dashvox import DashvoxError, Listening, read_audio
+from dashvox.checks.traces import Trace, first_difference
+from dashvox.checks.verification import reference_trace
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.replay import TRACE_STAGES
-from dashvox.traces import Trace, first_difference
-from dashvox.verification import reference_trace
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import open_build

@@ -6,7 +6,7 @@ from support import EXAMPLES, write_grammar
 
 from dashvox import DashvoxError
 from dashvox.grammar.loader import load_grammar
-from dashvox.grammar.wordgraph import Word
+from dashvox.language.words import Word
 
 
 def test_public_rules_are_intents_and_tags_are_slots(tmp_path):

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from support import write_grammar
 
 from dashvox import DashvoxError
+from dashvox.acoustics.model import PhoneSet, Tuning
+from dashvox.compiler.phonegraph import spell
+from dashvox.compiler.stategraph import expand
 from dashvox.grammar.loader import load_grammar
-from dashvox.model import PhoneSet, Tuning
-from dashvox.phonegraph import spell
-from dashvox.stategraph import expand
 
 LONGEST = 4
 

@@ -2,10 +2,11 @@ import unicodedata
 
 import pytest
 
-from dashvox import DashvoxError, ipa
-from dashvox.grammar.wordgraph import Word
-from dashvox.lexicon import look_up, read_lexicon
-from dashvox.spoken import spoken_words
+from dashvox import DashvoxError
+from dashvox.language import ipa
+from dashvox.language.lexicon import look_up, read_lexicon
+from dashvox.language.spoken import spoken_words
+from dashvox.language.words import Word
 
 
 def phones(text, language="en", user=None):

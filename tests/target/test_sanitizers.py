@@ -8,9 +8,9 @@ import pytest
 from support import CARDS, EXTREMES, THREE_CARDS, joined
 
 from dashvox import Listening, read_audio
+from dashvox.checks.traces import Trace, first_difference
+from dashvox.checks.verification import reference_trace
 from dashvox.engines.replay import TRACE_STAGES, read_replay_output, replay_input
-from dashvox.traces import Trace, first_difference
-from dashvox.verification import reference_trace
 from dashvox_codegen.folder import open_build
 
 

@@ -14,7 +14,7 @@ import pytest
 from distributed import LocalCluster
 from support import dashvox, interrupted, synthesise, write_grammar
 
-from dashvox.modelfile import load_model, save_model
+from dashvox.acoustics.modelfile import load_model, save_model
 
 WORDS = {
     "en": ["radio", "left", "music", "seven", "phone", "cancel", "window", "stop"],

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dashvox import _loops
 from dashvox.aliases import Array
-from dashvox.audio import SAMPLE_RATE
+from dashvox.files.audio import SAMPLE_RATE
 
 FRAME_SAMPLES = 400
 HOP_SAMPLES = 160

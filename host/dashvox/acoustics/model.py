@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.transform import NetTransform, Transform
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.transform import NetTransform, Transform
 
 PAUSE_STATE = 0
 

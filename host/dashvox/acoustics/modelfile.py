@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.model import Calibration, Model, PhoneSet, Templates, Tuning
+from dashvox.acoustics.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
 from dashvox.aliases import Array
-from dashvox.atomic import atomic_file
-from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.model import Calibration, Model, PhoneSet, Templates, Tuning
-from dashvox.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
+from dashvox.files.atomic import atomic_file
 
 FORMAT = "dashvox-model"
 VERSION = 1
 SUFFIX = ".dvm"
-BUILT_IN = Path(__file__).parent / "models"
+BUILT_IN = Path(__file__).parents[1] / "models"
 
 
 def built_in_names() -> list[str]:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashvox.acoustics.frontend import BANDS
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
-from dashvox.frontend import BANDS
 from dashvox_codegen.schema import VALUE_LIMIT
 
 MAGIC = b"DVXP"

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from dashvox.acoustics.frontend import BANDS
 from dashvox.aliases import Array
-from dashvox.frontend import BANDS
 
 FEATURES = 32
 CEPSTRA = 11

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model
 from dashvox.adaptation.reestimation import reestimate
 from dashvox.adaptation.takes import Aligned, Aligner, Take, speech_frames
 from dashvox.adaptation.voice import Voice
 from dashvox.adaptation.warping import WarpFit, fit_warp, warp_matrix
 from dashvox.aliases import Array
-from dashvox.model import Model
 
 
 def warp_trained(aligner: Aligner, takes: Sequence[Take], keep_warps: bool = False) -> Model:

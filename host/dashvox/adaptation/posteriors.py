@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dashvox.acoustics.codebook import mixture_costs
+from dashvox.acoustics.model import PAUSE_STATE, Model
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.codebook import mixture_costs
-from dashvox.model import PAUSE_STATE, Model
-from dashvox.training.mixtures import normalised
+from dashvox.training.common.mixtures import normalised
 
 _PAUSE_WEIGHT = 0.3  # pauses are plentiful and easy
 

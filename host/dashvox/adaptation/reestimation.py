@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.model import Model
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
-from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.model import Model
-from dashvox.training.alignment import NOTHING_FITS
-from dashvox.training.mixtures import MixtureCounts, normalised
+from dashvox.training.common.alignment import NOTHING_FITS
+from dashvox.training.common.mixtures import MixtureCounts, normalised
 
 _PULL_OF_GAUSSIANS = 20.0  # in steps of data
 _PULL_OF_WEIGHTS = 100.0

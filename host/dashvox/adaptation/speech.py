@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from dashvox.acoustics.modelfile import covering_model, load_model
 from dashvox.adaptation.takes import Aligned, Aligner, Take, load_takes
 from dashvox.adaptation.voice import Voice
 from dashvox.corpus import Utterance, read_corpus
 from dashvox.errors import DashvoxError
-from dashvox.modelfile import covering_model, load_model
-from dashvox.training.alignment import NOTHING_FITS
+from dashvox.training.common.alignment import NOTHING_FITS
 
 MOST_UTTERANCES = 2000  # more are thinned out evenly
 

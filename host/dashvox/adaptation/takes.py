@@ -8,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
+from dashvox.compiler.phonegraph import spell
+from dashvox.compiler.stategraph import StateGraph, expand
 from dashvox.corpus import Utterance, load_samples
-from dashvox.grammar.wordgraph import Word, WordGraph
-from dashvox.lexicon import look_up, read_lexicons
-from dashvox.model import PAUSE_STATE, Model, PhoneSet
-from dashvox.phonegraph import spell
-from dashvox.phones import phone_numbers
-from dashvox.stategraph import StateGraph, expand
-from dashvox.training.alignment import LONGEST_FRAMES, Alignment, align
+from dashvox.grammar.wordgraph import WordGraph
+from dashvox.language.lexicon import look_up, read_lexicons
+from dashvox.language.phones import phone_numbers
+from dashvox.language.words import Word
+from dashvox.training.common.alignment import LONGEST_FRAMES, Alignment, align
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.profile import Profile
 from dashvox.aliases import Array
-from dashvox.model import Model
-from dashvox.profile import Profile
 
 
 @dataclass(frozen=True)

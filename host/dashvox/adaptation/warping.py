@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model, Templates
 from dashvox.adaptation.takes import Aligned, speech_frames
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.model import Model, Templates
 
 
 class WarpFit(NamedTuple):

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from dashvox import _bridge
-from dashvox.compiler import Compiled, guessed_words
-from dashvox.confusions import find_confusions
+from dashvox.acoustics.model import Model
+from dashvox.compiler.confusions import find_confusions
+from dashvox.compiler.pipeline import Compiled, guessed_words
+from dashvox.compiler.quantise.search import limit_active
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
-from dashvox.model import Model
-from dashvox.quantise.search import limit_active
 from dashvox.reference.contacts import phone_table
 from dashvox.results import Listening
 from dashvox_codegen.boards import Board
@@ -77,7 +77,7 @@ def _room(grammars: list[Tables], nbest: int) -> Room:
 
 
 def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars], excess: int, most: int) -> Grammars:
-    from dashvox.shrinking import merge_gaussians, tie_states  # late, as SciPy's clustering is slow to load
+    from dashvox.building.shrinking import merge_gaussians, tie_states  # late, as SciPy's clustering is slow to load
 
     first = next(iter(grammars.values()))
     tables, gaussians = first.tables, len(first.model.codebook)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.cluster import hierarchy
 
+from dashvox.acoustics.codebook import concatenate
+from dashvox.acoustics.model import PAUSE_STATE, Model
 from dashvox.aliases import Array
-from dashvox.codebook import concatenate
-from dashvox.model import PAUSE_STATE, Model
-from dashvox.training.weighted_codebook import merge_nearest
+from dashvox.training.languages.weighted_codebook import merge_nearest
 
 _UNTOUCHED_SHARE = 0.8  # of the smaller codebook
 

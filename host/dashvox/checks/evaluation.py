@@ -10,11 +10,11 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from dashvox.aliases import Array
-from dashvox.audio import read_audio, to_pcm
 from dashvox.corpus import Utterance
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import read_audio, to_pcm
+from dashvox.language.spoken import spoken_words
 from dashvox.results import Result
-from dashvox.spoken import spoken_words
 
 _BLOCK_SAMPLES = 2048
 

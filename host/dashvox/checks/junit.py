@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from dashvox.atomic import atomic_file
+from dashvox.files.atomic import atomic_file
 
 
 class Case(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashvox.aliases import Array
+from dashvox.reference.stages import RawRow, Stage
 from dashvox.results import Result
-from dashvox.stages import RawRow, Stage
 from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 
 _TOKEN_FIELDS = "node", "score", "sentence", "label", "deficit"

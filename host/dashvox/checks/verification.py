@@ -11,18 +11,18 @@ from typing import Self
 import numpy as np
 
 from dashvox.aliases import Array, PathLike
-from dashvox.atomic import atomic_file
-from dashvox.audio import check_samples, read_audio
+from dashvox.checks.traces import Difference, Trace, first_difference
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.generated import GeneratedDecoder
 from dashvox.engines.native import Stream, open_tables
 from dashvox.engines.replay import TRACE_STAGES, TRACE_TABLES
 from dashvox.errors import DashvoxError
+from dashvox.files.atomic import atomic_file
+from dashvox.files.audio import check_samples, read_audio
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
+from dashvox.reference.stages import RawRow
 from dashvox.results import Listening
-from dashvox.stages import RawRow
-from dashvox.traces import Difference, Trace, first_difference
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build, open_build
 from dashvox_codegen.schema import Tables

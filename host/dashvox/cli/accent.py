@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from dashvox.adaptation.distances import Distance
-from dashvox.atomic import atomic_file
+from dashvox.acoustics.modelfile import save_model
+from dashvox.adaptation.accents.distances import Distance
 from dashvox.cli import options
 from dashvox.cli.output import say
+from dashvox.files.atomic import atomic_file
 from dashvox.grammar.loader import load_grammar
-from dashvox.lexicon import look_up, read_lexicons
-from dashvox.modelfile import save_model
+from dashvox.language.lexicon import look_up, read_lexicons
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Model an accent from speakers who have it.")
 
@@ -48,7 +48,7 @@ def cluster(
     lexicons: options.Lexicons = None,
 ) -> None:
     """Train an accented model on this speech, and merge it into the native one."""
-    from dashvox.adaptation.clustering import Segments, cluster_densities, cluster_segments
+    from dashvox.adaptation.accents.clustering import Segments, cluster_densities, cluster_segments
     from dashvox.adaptation.reestimation import accented_model
     from dashvox.adaptation.speech import aligned_speech
 
@@ -71,8 +71,8 @@ def scores(
     lexicons: options.Lexicons = None,
 ) -> None:
     """Print each phone's pronunciation score, and what it is most often heard as."""
+    from dashvox.adaptation.accents.variants import score_phones
     from dashvox.adaptation.speech import aligned_speech
-    from dashvox.adaptation.variants import score_phones
 
     aligner, takes = aligned_speech(model, data, language, lexicons)
     found = score_phones(aligner.model, language, takes)
@@ -94,8 +94,8 @@ def lexicon(
     lexicons: options.Lexicons = None,
 ) -> None:
     """Write a lexicon of a grammar's words, with the variants that this accent calls for."""
+    from dashvox.adaptation.accents.variants import lexicon_text, score_phones, varied_words
     from dashvox.adaptation.speech import aligned_speech
-    from dashvox.adaptation.variants import lexicon_text, score_phones, varied_words
 
     words = [word for word in load_grammar(grammar).vocabulary() if word.language == language]
     aligner, takes = aligned_speech(model, data, language, lexicons)

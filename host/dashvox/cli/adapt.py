@@ -7,16 +7,16 @@ from typing import Annotated
 
 import typer
 
-from dashvox import enrolment
-from dashvox.adaptation.script import choose_script
-from dashvox.atomic import atomic_file
+from dashvox.adaptation.drivers import enrolment
+from dashvox.adaptation.drivers.script import choose_script
 from dashvox.cli import options
 from dashvox.cli.output import note, say
 from dashvox.corpus import transcript_words
 from dashvox.errors import DashvoxError
-from dashvox.grammar.wordgraph import Word
-from dashvox.lexicon import look_up, read_lexicons
-from dashvox.textfile import read_text
+from dashvox.files.atomic import atomic_file
+from dashvox.files.textfile import read_text
+from dashvox.language.lexicon import look_up, read_lexicons
+from dashvox.language.words import Word
 
 _MOST_UNHEARD = 8  # phones
 

@@ -7,11 +7,11 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from dashvox.acoustics.frontend import BANDS
+from dashvox.acoustics.modelfile import covering_model, load_model, save_model
 from dashvox.cli import options
 from dashvox.cli.output import say
 from dashvox.errors import DashvoxError
-from dashvox.frontend import BANDS
-from dashvox.modelfile import covering_model, load_model, save_model
 
 
 def bands(
@@ -26,7 +26,7 @@ def bands(
     lexicons: options.Lexicons = None,
 ) -> None:
     """Weigh the 32 frequency bands of a model, for accented speech."""
-    from dashvox.adaptation.bands import HIGHEST_WEIGHT, LOWEST_WEIGHT, search_weights, weigh_bands
+    from dashvox.adaptation.accents.bands import HIGHEST_WEIGHT, LOWEST_WEIGHT, search_weights, weigh_bands
     from dashvox.adaptation.posteriors import mean_surprise
     from dashvox.adaptation.speech import aligned_speech
     from dashvox.adaptation.voice import Voice

@@ -5,8 +5,8 @@ import shutil
 
 import typer
 
+from dashvox.acoustics.modelfile import built_in_names
 from dashvox.cli.output import say
-from dashvox.modelfile import built_in_names
 from dashvox_codegen.toolchain import remedy
 
 _NEEDED = {

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 import typer
 
 from dashvox.aliases import Array
+from dashvox.checks.evaluation import Tally, add_noise, read_noise, tally_speakers
+from dashvox.checks.junit import Case, write_junit
 from dashvox.cli import options
 from dashvox.cli.output import note, say
 from dashvox.corpus import Utterance, load_samples, read_corpus
 from dashvox.errors import DashvoxError
-from dashvox.evaluation import Tally, add_noise, read_noise, tally_speakers
-from dashvox.junit import Case, write_junit
 from dashvox.recognizer import Engine
 from dashvox.results import Listening
 

@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
-from dashvox import verification
-from dashvox.building import memory_use
+from dashvox.building.firmware import memory_use
+from dashvox.checks import verification
+from dashvox.checks.junit import Case, write_junit
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.output import for_each_file, note, say, show_result
 from dashvox.engines.emulator import Emulator
 from dashvox.errors import DashvoxError
-from dashvox.junit import Case, write_junit
 from dashvox.results import Listening
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.folder import open_build

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from dashvox.aliases import Array
-from dashvox.audio import audio_blocks, read_audio
 from dashvox.cli.output import note
+from dashvox.files.audio import audio_blocks, read_audio
 
 _FULL_SCALE = 32_000
 _QUIET_DB = -40  # of the peak

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
+from dashvox.acoustics.modelfile import save_model
 from dashvox.cli import options
 from dashvox.cli.output import say
 from dashvox.corpus import read_corpus
-from dashvox.modelfile import save_model
 
 
 def normalise(

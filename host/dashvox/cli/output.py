@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import typer
 
-from dashvox.audio import SAMPLE_RATE
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import SAMPLE_RATE
 from dashvox.results import Result
 
 _LISTED = 12

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from dashvox.audio import SAMPLE_RATE
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio, checked_blocks
 from dashvox.cli.output import for_each_file, say, show_result
 from dashvox.engines.native import Stream
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import SAMPLE_RATE
 from dashvox.recognizer import Engine
 from dashvox.results import Listening
 

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from dashvox.atomic import atomic_file
-from dashvox.audio import read_audio
+from dashvox.checks.evaluation import read_noise
 from dashvox.cli import options
 from dashvox.cli.output import say
 from dashvox.corpus import load_samples, read_corpus
 from dashvox.errors import DashvoxError
-from dashvox.evaluation import read_noise
+from dashvox.files.atomic import atomic_file
+from dashvox.files.audio import read_audio
 from dashvox.report.facts import gather, stand_in_recording
 from dashvox.report.page import render_page
 from dashvox_codegen.folder import open_build

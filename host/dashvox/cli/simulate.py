@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from dashvox.building import CONTACTS
+from dashvox.acoustics.profile import load_profile
+from dashvox.building.firmware import CONTACTS
 from dashvox.cli import options
 from dashvox.cli.levels import checked_blocks
 from dashvox.cli.output import for_each_file, note, show_result
+from dashvox.compiler.phonebook import read_contacts
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
-from dashvox.phonebook import read_contacts
-from dashvox.profile import load_profile
 from dashvox.results import Listening
 from dashvox_codegen.folder import open_build
 

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.console import Console
 
-from dashvox.atomic import atomic_file
+from dashvox.acoustics.modelfile import load_model, save_model
 from dashvox.cli import options
 from dashvox.cli.output import note, note_guessed, say
 from dashvox.errors import DashvoxError
+from dashvox.files.atomic import atomic_file
 from dashvox.grammar.syntax import language_of
-from dashvox.modelfile import load_model, save_model
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 if TYPE_CHECKING:
+    from dashvox.training.common.workspace import Workspace
     from dashvox.training.pipeline import Sources
-    from dashvox.training.workspace import Workspace
 
 
 class TransformKind(StrEnum):
@@ -111,7 +111,7 @@ def codebook(
     scheduler: Scheduler = None,
 ) -> None:
     """Extend the main language's codebook with Gaussians of the others, and retrain the mixture weights."""
-    from dashvox.training.codebook_recipe import CodebookOptions
+    from dashvox.training.languages.codebook_recipe import CodebookOptions
     from dashvox.training.pipeline import change_codebook
 
     loaded, sources = load_model(model), _sources(data, lexicons, noises)
@@ -156,7 +156,7 @@ def _sources(data: list[str], lexicons: list[Path] | None, noises: list[Path] | 
 
 @contextmanager
 def _workspace(output: Path, work: Path | None, jobs: int | None, scheduler: str | None) -> Iterator["Workspace"]:
-    from dashvox.training.workspace import Workspace
+    from dashvox.training.common.workspace import Workspace
 
     if output.is_dir() or any(parent.is_file() for parent in output.parents):
         raise DashvoxError(f"{output}: cannot be a file; give the model a name such as model.dvm")

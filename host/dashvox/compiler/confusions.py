@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from dashvox import ipa
-from dashvox.grammar.wordgraph import Word, WordArc, WordGraph
-from dashvox.ipa import Pronunciation
-from dashvox.phones import as_ipa
+from dashvox.grammar.wordgraph import WordArc, WordGraph
+from dashvox.language import ipa
+from dashvox.language.ipa import Pronunciation
+from dashvox.language.phones import as_ipa
+from dashvox.language.words import Word
 
 MOST_LISTED = 50
 _MOST_PAIRS_ALIKE = 20  # of the words that share all phones but one

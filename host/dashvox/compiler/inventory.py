@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dashvox.ipa import Pronunciation, distance
-from dashvox.model import PhoneSet
-from dashvox.phones import PAUSE, as_ipa, phone_numbers
+from dashvox.acoustics.model import PhoneSet
+from dashvox.language.ipa import Pronunciation, distance
+from dashvox.language.phones import PAUSE, as_ipa, phone_numbers
 
 
 def nearest_phones(phones: tuple[str, ...], among: tuple[str, ...]) -> list[int]:

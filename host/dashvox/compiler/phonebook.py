@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from dashvox.compiler import listed_entries
+from dashvox.compiler.pipeline import listed_entries
 from dashvox.errors import DashvoxError
 from dashvox.grammar.lists import read_names
-from dashvox.grammar.wordgraph import Word
-from dashvox.lexicon import look_up, read_lexicons
-from dashvox.phones import PAUSE, phone_numbers
+from dashvox.language.lexicon import look_up, read_lexicons
+from dashvox.language.phones import PAUSE, phone_numbers
+from dashvox.language.words import Word
 from dashvox.reference.contacts import Contact, phone_table
 from dashvox.reference.result import string_at
 from dashvox_codegen.schema import Tables

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dashvox.grammar.wordgraph import Mark, Word, WordGraph
+from dashvox.grammar.wordgraph import Mark, WordGraph
+from dashvox.language.words import Word
 
 NO_LABEL = 0
 

@@ -8,26 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashvox.acoustics.model import Model, PhoneSet
+from dashvox.acoustics.profile import Profile
 from dashvox.aliases import Array
+from dashvox.compiler.inventory import Inventory
+from dashvox.compiler.phonegraph import spell
+from dashvox.compiler.quantise.codebook import codebook_tables
+from dashvox.compiler.quantise.confidence import confidence_tables
+from dashvox.compiler.quantise.contacts import reserve, with_gate
+from dashvox.compiler.quantise.frontend import frontend_tables
+from dashvox.compiler.quantise.mixtures import mixture_tables
+from dashvox.compiler.quantise.search import search_tables
+from dashvox.compiler.quantise.transform import transform_tables
+from dashvox.compiler.quantise.warping import warping_tables
+from dashvox.compiler.stategraph import StateGraph, expand
 from dashvox.errors import DashvoxError
 from dashvox.grammar.lists import Name
 from dashvox.grammar.loader import Grammar
-from dashvox.grammar.wordgraph import Word, WordGraph
-from dashvox.inventory import Inventory
-from dashvox.lexicon import Entries, Lexicon, Transcription, look_up, read_lexicons
-from dashvox.model import Model, PhoneSet
-from dashvox.phonegraph import spell
-from dashvox.profile import Profile
-from dashvox.quantise.codebook import codebook_tables
-from dashvox.quantise.confidence import confidence_tables
-from dashvox.quantise.contacts import reserve, with_gate
-from dashvox.quantise.frontend import frontend_tables
-from dashvox.quantise.mixtures import mixture_tables
-from dashvox.quantise.search import search_tables
-from dashvox.quantise.transform import transform_tables
-from dashvox.quantise.warping import warping_tables
-from dashvox.spoken import word_key
-from dashvox.stategraph import StateGraph, expand
+from dashvox.grammar.wordgraph import WordGraph
+from dashvox.language.lexicon import Entries, Lexicon, Transcription, look_up, read_lexicons
+from dashvox.language.spoken import word_key
+from dashvox.language.words import Word
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.schema import Tables
 

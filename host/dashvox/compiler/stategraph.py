@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashvox.acoustics.model import PAUSE_STATE, PhoneSet, Tuning
 from dashvox.aliases import Array
-from dashvox.model import PAUSE_STATE, PhoneSet, Tuning
-from dashvox.phonegraph import NO_LABEL, Label, PhoneArc, PhoneGraph
+from dashvox.compiler.phonegraph import NO_LABEL, Label, PhoneArc, PhoneGraph
 
 _PAUSE = 0  # the pause's number among the phones
 _Arc = tuple[int, float]  # target node, cost

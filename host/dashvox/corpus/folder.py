@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dashvox.corpus.utterance import AUDIO_SUFFIXES, Utterance, transcript_words
 from dashvox.errors import DashvoxError
-from dashvox.textfile import read_text
+from dashvox.files.textfile import read_text
 
 _TEXT_SUFFIXES = ".txt", ".lab", ".TXT", ".LAB"
 

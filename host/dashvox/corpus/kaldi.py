@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dashvox.corpus.utterance import Utterance, find_recording, transcript_words
 from dashvox.errors import DashvoxError
-from dashvox.textfile import numbered_lines
+from dashvox.files.textfile import numbered_lines
 
 
 def read_kaldi(folder: Path) -> list[Utterance]:

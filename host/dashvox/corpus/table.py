@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dashvox.corpus.utterance import Utterance, find_recording, transcript_words
 from dashvox.errors import DashvoxError
-from dashvox.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
+from dashvox.files.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
 
 _TITLES = (
     ("path", "file", "filename", "file_name", "audio", "wav", "wav_filename"),

@@ -8,9 +8,9 @@ from itertools import groupby, product
 from pathlib import Path
 
 from dashvox.aliases import Array
-from dashvox.audio import SAMPLE_RATE, read_audio
 from dashvox.errors import DashvoxError
-from dashvox.spoken import spoken_words
+from dashvox.files.audio import SAMPLE_RATE, read_audio
+from dashvox.language.spoken import spoken_words
 
 AUDIO_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".nist", ".aiff"
 SEGMENT_OVERHANG_S = 0.5  # segment times are often rounded up past the recording's end

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Self
 
 from dashvox.aliases import Array
-from dashvox.audio import SAMPLE_RATE
 from dashvox.engines.instructions import END_MARK, FRAME_MARK, Instructions
 from dashvox.engines.replay import Replayed, read_replay_output, replay_input
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import SAMPLE_RATE
 from dashvox.results import Listening
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.codebook import mixture_costs
 from dashvox.aliases import Array
-from dashvox.codebook import mixture_costs
-from dashvox.compiler import Compiled
-from dashvox.quantise.mixtures import column_weights
+from dashvox.compiler.pipeline import Compiled
+from dashvox.compiler.quantise.mixtures import column_weights
 from dashvox.reference.mixtures import GARBAGE_COLUMN
 from dashvox.reference.speaker import built_in_profile
 

@@ -11,8 +11,8 @@ import cffi
 from dashvox.aliases import Array
 from dashvox.engines.replay import Replayed
 from dashvox.errors import DashvoxError
+from dashvox.reference.stages import RawRow
 from dashvox.results import Listening, Result
-from dashvox.stages import RawRow
 from dashvox_codegen import sources
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.folder import Build

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from dashvox import _bridge
 from dashvox.aliases import Array
-from dashvox.audio import check_samples
 from dashvox.errors import DashvoxError
+from dashvox.files.audio import check_samples
+from dashvox.reference.stages import RawRow
 from dashvox.results import Listening, Result
-from dashvox.stages import RawRow
 from dashvox_codegen.image import pack_image
 from dashvox_codegen.schema import Tables
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
+from dashvox.reference.stages import RawRow
 from dashvox.results import Listening, Result
-from dashvox.stages import RawRow
 
 TRACE_STAGES, TRACE_TABLES = 1, 2
 _RESULT_START, _RESULT_TEXT, _REFUSAL = 100, 101, 102

@@ -1,0 +1,1 @@
+"""JSGF files and lists of names, to an automaton over words."""

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from dashvox.errors import DashvoxError
 from dashvox.grammar.syntax import Choice, Expansion, Reference, Repeat, Rule, Series, Tagged, Token
-from dashvox.grammar.wordgraph import Ending, Mark, Word, WordArc, WordGraph
+from dashvox.grammar.wordgraph import Ending, Mark, WordArc, WordGraph
+from dashvox.language.words import Word
 
 DEEPEST_NESTING = 300
 MOST_STATES = 1_000_000

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
+from dashvox.files.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
 from dashvox.grammar.syntax import Choice, Expansion, Rule, Tagged, Token, language_of
-from dashvox.grammar.wordgraph import Word
-from dashvox.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
+from dashvox.language.words import Word
 
 COLUMNS = "name", "language", "pronunciation", "value", "weight"
 MOST_NAMES = 100_000

@@ -9,8 +9,9 @@ from dashvox.grammar.automaton import build_word_graph
 from dashvox.grammar.imports import GrammarSet
 from dashvox.grammar.lists import Name, read_names
 from dashvox.grammar.simplify import simplify
-from dashvox.grammar.wordgraph import ANY_CONTACT, Word, WordGraph
-from dashvox.spoken import spoken_words
+from dashvox.grammar.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.language.spoken import spoken_words
+from dashvox.language.words import Word
 
 
 @dataclass(frozen=True)

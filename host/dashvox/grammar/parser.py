@@ -10,6 +10,7 @@ from typing import Any
 import lark
 
 from dashvox.errors import DashvoxError
+from dashvox.files.textfile import decode_text, read_bytes
 from dashvox.grammar.syntax import (
     Choice,
     Expansion,
@@ -23,8 +24,7 @@ from dashvox.grammar.syntax import (
     language_of,
     optional,
 )
-from dashvox.grammar.wordgraph import Word
-from dashvox.textfile import decode_text, read_bytes
+from dashvox.language.words import Word
 
 _HEADER = re.compile(r"\s*#JSGF[ \t]+V(?P<version>[\d.]+)(?P<rest>[^;\n]*);", re.IGNORECASE)
 _SYNTAX = r"""

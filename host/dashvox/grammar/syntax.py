@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from dashvox.grammar.wordgraph import Word
+from dashvox.language.words import Word
 
 
 def language_of(locale: str) -> str | None:

@@ -4,15 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from dashvox.language.words import Word
 from dashvox_codegen.schema import CONTACT_NAME_BYTES, MarkKind
 
 # The word in a reserved slot. It is as long as any name that takes its place, so results have room for those.
 ANY_CONTACT = "_" * CONTACT_NAME_BYTES
-
-
-class Word(NamedTuple):
-    text: str
-    language: str  # ISO 639 code, such as "en"
 
 
 class Mark(NamedTuple):

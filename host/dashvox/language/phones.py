@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import product
 
-from dashvox import ipa
-from dashvox.ipa import Pronunciation
+from dashvox.language import ipa
+from dashvox.language.ipa import Pronunciation
 
 PAUSE = "SIL"
 ENGLISH = "en"

@@ -5,16 +5,16 @@ from typing import Protocol
 
 import numpy as np
 
+from dashvox.acoustics.frontend import BANDS, FRAME_SAMPLES, HOP_SAMPLES, frame_count
 from dashvox.aliases import Array
-from dashvox.frontend import BANDS, FRAME_SAMPLES, HOP_SAMPLES, frame_count
 from dashvox.reference.codebook import best_gaussians, gaussian_costs
 from dashvox.reference.mean import RunningMean
 from dashvox.reference.mel import mel
 from dashvox.reference.mixtures import mixtures
 from dashvox.reference.speaker import built_in_profile, speaker
 from dashvox.reference.spectrum import spectrum, window
+from dashvox.reference.stages import Stage, Tracer
 from dashvox.reference.transform import transform
-from dashvox.stages import Stage, Tracer
 from dashvox_codegen.schema import Tables
 
 _BLOCK_FRAMES = 128

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dashvox.acoustics.transform import FEATURES
 from dashvox.aliases import Array
 from dashvox.reference.arithmetic import products, saturate, shift_round
-from dashvox.transform import FEATURES
 from dashvox_codegen.schema import MOST_GAUSSIANS, Tables
 
 HIGHEST_COST_Q3 = (1 << 19) - 1

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from dashvox.acoustics.frontend import FRAME_SAMPLES, HOP_SAMPLES
+from dashvox.acoustics.profile import NO_WARP, Warp
 from dashvox.aliases import Array
-from dashvox.frontend import FRAME_SAMPLES, HOP_SAMPLES
-from dashvox.profile import NO_WARP, Warp
 from dashvox.reference.acoustics import Acoustics
 from dashvox.reference.endpoint import Endpoint
 from dashvox.reference.result import is_awake, make_result, read_path
 from dashvox.reference.search import NO_RECORD, Search
 from dashvox.reference.speaker import built_in_profile
+from dashvox.reference.stages import Stage, Tracer
 from dashvox.reference.warping import apply_warp, estimate_warp
 from dashvox.results import Listening, Result
-from dashvox.stages import Stage, Tracer
 from dashvox_codegen.schema import Tables
 
 ONSET_FRAMES = 3  # this many voiced frames in a row wake the decoder

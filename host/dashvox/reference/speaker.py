@@ -1,7 +1,7 @@
 """The driver's affine map of the normalised frames."""
 
+from dashvox.acoustics.profile import Profile
 from dashvox.aliases import Array
-from dashvox.profile import Profile
 from dashvox.reference.arithmetic import products, saturate, shift_round
 from dashvox_codegen.schema import Tables
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from dashvox.acoustics.frontend import FFT_SIZE, FRAME_SAMPLES, HOP_SAMPLES
 from dashvox.aliases import Array
-from dashvox.frontend import FFT_SIZE, FRAME_SAMPLES, HOP_SAMPLES
 from dashvox.reference.arithmetic import mul_q31
 from dashvox_codegen.schema import Tables
 

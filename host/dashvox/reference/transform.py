@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dashvox.acoustics.transform import FEATURES, Timing, delayed, stack_frames
 from dashvox.aliases import Array
 from dashvox.reference.arithmetic import mul_q31, products, saturate, shift_round
-from dashvox.transform import FEATURES, Timing, delayed, stack_frames
 from dashvox_codegen.schema import Tables
 
 

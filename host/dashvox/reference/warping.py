@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dashvox.acoustics.frontend import BANDS
+from dashvox.acoustics.profile import Warp
 from dashvox.aliases import Array
-from dashvox.frontend import BANDS
-from dashvox.profile import Warp
 from dashvox.reference.arithmetic import products, saturate, shift_round
 from dashvox.reference.search import PAUSE_COLUMN
 from dashvox_codegen.schema import Tables

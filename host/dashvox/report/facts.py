@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dashvox.aliases import Array
-from dashvox.audio import SAMPLE_RATE
+from dashvox.checks.evaluation import Tally, add_noise
+from dashvox.checks.verification import Verdict, Verifier
 from dashvox.corpus import Utterance, load_samples
 from dashvox.engines.instructions import Instructions
 from dashvox.engines.native import Stream
-from dashvox.evaluation import Tally, add_noise
+from dashvox.files.audio import SAMPLE_RATE
 from dashvox.results import Listening
-from dashvox.verification import Verdict, Verifier
 from dashvox_codegen.folder import Build
 
 SNRS_DB = 20, 10, 5, 0

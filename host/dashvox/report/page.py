@@ -5,11 +5,11 @@ from typing import NamedTuple
 import jinja2
 import numpy as np
 
-from dashvox.building import memory_use
-from dashvox.evaluation import Tally
+from dashvox.building.firmware import memory_use
+from dashvox.checks.evaluation import Tally
+from dashvox.checks.verification import ENGINES
+from dashvox.reference.stages import Stage
 from dashvox.report.facts import Facts
-from dashvox.stages import Stage
-from dashvox.verification import ENGINES
 
 _STAGES = [*(stage.name.lower() for stage in Stage), "result"]
 

@@ -1,1 +1,1 @@
-"""Training: from Kaldi data directories to a model."""
+"""From transcribed speech to a model. `pipeline` runs the recipes in the packages below it."""

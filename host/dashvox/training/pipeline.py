@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.transform import NetTransform
 from dashvox.corpus import read_corpus
 from dashvox.errors import DashvoxError
-from dashvox.grammar.wordgraph import Word
-from dashvox.lexicon import look_up, read_lexicons
-from dashvox.model import Model
-from dashvox.phones import ENGLISH, ENGLISH_PHONES, PAUSE
-from dashvox.training.calibration import calibrate
-from dashvox.training.codebook_recipe import CodebookOptions, rebuild_codebook
-from dashvox.training.languages import choose_phones, seed_language, train_language
-from dashvox.training.lda_recipe import LdaOptions, LdaRecipe
-from dashvox.training.samples import draw_sample
-from dashvox.training.shards import Shard, make_shards
-from dashvox.training.workspace import Workspace, fetch
-from dashvox.transform import NetTransform
+from dashvox.language.lexicon import look_up, read_lexicons
+from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, PAUSE
+from dashvox.language.words import Word
+from dashvox.training.calibration.recipe import calibrate
+from dashvox.training.common.shards import Shard, make_shards
+from dashvox.training.common.workspace import Workspace, fetch
+from dashvox.training.languages.borrowing import choose_phones, seed_language, train_language
+from dashvox.training.languages.codebook_recipe import CodebookOptions, rebuild_codebook
+from dashvox.training.languages.samples import draw_sample
+from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
 
@@ -52,7 +52,7 @@ def train_net(
 ) -> Trained:
     """`options` are fields of `NetOptions`. Without an aligner, an `lda` model is trained first to be one."""
     _require_torch()
-    from dashvox.training.net_recipe import NetOptions, gather_material, train_network
+    from dashvox.training.net.recipe import NetOptions, gather_material, train_network
 
     if aligner is None:
         sizes = {name: options[name] for name in options.keys() & {"gaussians", "states"}}
@@ -93,7 +93,7 @@ def refine(workspace: Workspace, model: Model, sources: Mapping[str, Sources], u
     if not isinstance(model.transform, NetTransform):
         raise DashvoxError("an lda model has no network to refine; choose a net model")
     _require_torch()
-    from dashvox.training.joint_recipe import train_jointly
+    from dashvox.training.net.refinement import train_jointly
 
     speech = _all_speech(workspace, model, sources)
     return train_jointly(workspace, model, speech, next(iter(sources.values())).noises, updates)

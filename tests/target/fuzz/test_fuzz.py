@@ -11,9 +11,9 @@ import pytest
 from support import write_grammar
 
 from dashvox import Recognizer
+from dashvox.acoustics.modelfile import load_model, save_model
+from dashvox.building.shrinking import merge_gaussians, tie_states
 from dashvox.engines.serial_link import Kind, Message
-from dashvox.modelfile import load_model, save_model
-from dashvox.shrinking import merge_gaussians, tie_states
 
 FLAGS = "-O1", "-g", "-fsanitize=fuzzer-no-link,address,undefined", "-fno-sanitize-recover=all"
 RUNS = {"image": 1500, "profile": 1500, "protocol": 300}

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from dashvox.codebook import Codebook
-from dashvox.training.weighted_codebook import extend, merge_nearest
+from dashvox.acoustics.codebook import Codebook
+from dashvox.training.languages.weighted_codebook import extend, merge_nearest
 
 
 def gaussian(points, full):

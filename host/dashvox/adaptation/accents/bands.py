@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from dashvox.acoustics.frontend import BANDS
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform
 from dashvox.adaptation.posteriors import mean_surprise
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.frontend import BANDS
-from dashvox.model import Model
-from dashvox.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform
 
 LOWEST_WEIGHT, HIGHEST_WEIGHT = 0.5, 2.5
 _KNOTS = 8

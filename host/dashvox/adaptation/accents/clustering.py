@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.special
 
-from dashvox.adaptation.distances import Distance, gaussian_distances
+from dashvox.acoustics.codebook import Codebook, concatenate, merged
+from dashvox.acoustics.model import Model
+from dashvox.adaptation.accents.distances import Distance, gaussian_distances
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook, concatenate, merged
 from dashvox.errors import DashvoxError
-from dashvox.model import Model
-from dashvox.phones import as_ipa
-from dashvox.training.mixtures import monophone_of_states, normalised
+from dashvox.language.phones import as_ipa
+from dashvox.training.common.mixtures import monophone_of_states, normalised
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 _COVERED = 0.95  # of a segment's weight lies on the densities that count as its own

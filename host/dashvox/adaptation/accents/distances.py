@@ -4,8 +4,8 @@ from enum import StrEnum
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook, merged
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook, merged
 
 
 class Distance(StrEnum):

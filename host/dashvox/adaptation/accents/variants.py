@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox import ipa
-from dashvox.adaptation.clustering import Segments
+from dashvox.acoustics.model import Model
+from dashvox.adaptation.accents.clustering import Segments
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.grammar.wordgraph import Word
-from dashvox.ipa import Pronunciation
-from dashvox.model import Model
-from dashvox.phones import as_ipa
+from dashvox.language import ipa
+from dashvox.language.ipa import Pronunciation
+from dashvox.language.phones import as_ipa
+from dashvox.language.words import Word
 
 Pronunciations = dict[Word, list[Pronunciation]]
 WORD_BEGINNING, WORD_END = "WB", "WE"

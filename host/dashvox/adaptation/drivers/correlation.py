@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model, Templates
 from dashvox.adaptation.takes import Aligned, speech_frames
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.model import Model, Templates
 
 PULL_FRAMES = 300.0  # of imagined pairs that are equal, which hold the map near the identity
 

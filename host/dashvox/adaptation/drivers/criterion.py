@@ -7,11 +7,11 @@ import scipy.special
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
+from dashvox.acoustics.model import Model
 from dashvox.adaptation.posteriors import Posteriors, Priors
 from dashvox.adaptation.takes import Aligned
 from dashvox.aliases import Array
-from dashvox.model import Model
-from dashvox.training.alignment import best_nodes
+from dashvox.training.common.alignment import best_nodes
 
 # Under the priors of the training speech, a profile would gain by making everything sound like the enrolment's words.
 _OWN_PRIOR_SHARE = 0.9

@@ -5,15 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from dashvox import frontend
-from dashvox.adaptation.criterion import Criterion
-from dashvox.adaptation.gradients import differentiate
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model
+from dashvox.adaptation.drivers.criterion import Criterion
+from dashvox.adaptation.drivers.gradients import differentiate
 from dashvox.adaptation.posteriors import Posteriors
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.model import Model
-from dashvox.training import augment, noises
+from dashvox.training.staging import augment, noises
 
 ITERATIONS = 30
 RATE = 0.016

@@ -33,8 +33,8 @@ def adapt(
 ) -> Adaptation:
     """Without `methods`, cross-validation picks them. The arguments are those of `dashvox adapt`."""
     # These are imported late, to keep start-up fast.
-    from dashvox.adaptation import selection
-    from dashvox.adaptation.references import Choice, References
+    from dashvox.adaptation.drivers import selection
+    from dashvox.adaptation.drivers.references import Choice, References
     from dashvox.adaptation.speech import aligned_speech, open_speech
 
     for given, known in ((choice, list(map(str, Choice))), *((method, list(selection.METHODS)) for method in methods)):

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import scipy.sparse
 
+from dashvox.acoustics.frontend import BANDS
+from dashvox.acoustics.transform import LdaTransform, NetTransform, Transform, stack_frames
 from dashvox.aliases import Array
-from dashvox.frontend import BANDS
-from dashvox.transform import LdaTransform, NetTransform, Transform, stack_frames
 
 Backward = Callable[[Array], Array]
 

@@ -7,14 +7,15 @@ from enum import StrEnum
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from dashvox import _loops, frontend
-from dashvox.adaptation.correlation import compensate
+from dashvox import _loops
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model, Templates
+from dashvox.adaptation.drivers.correlation import compensate
 from dashvox.adaptation.posteriors import mean_surprise
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
-from dashvox.model import Model, Templates
 
 _MOST_EXAMPLES = 24  # of a word, among which its centroid is sought
 

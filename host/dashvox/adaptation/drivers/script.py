@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from dashvox.ipa import Pronunciation
+from dashvox.language.ipa import Pronunciation
 
 
 def choose_script(sentences: Mapping[str, Pronunciation], count: int) -> list[str]:

@@ -8,15 +8,15 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from dashvox.adaptation.correlation import adapt_correlation
-from dashvox.adaptation.criterion import Criterion
-from dashvox.adaptation.descent import adapt_by_descent
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.transform import NetTransform
+from dashvox.adaptation.drivers.correlation import adapt_correlation
+from dashvox.adaptation.drivers.criterion import Criterion
+from dashvox.adaptation.drivers.descent import adapt_by_descent
 from dashvox.adaptation.posteriors import Posteriors
 from dashvox.adaptation.takes import Aligned, Aligner, Take
 from dashvox.adaptation.voice import Voice
 from dashvox.adaptation.warping import adapt_mean, adapt_warp
-from dashvox.model import Model
-from dashvox.transform import NetTransform
 
 Method = Callable[[Model, Voice, Sequence[Aligned]], Voice]
 Chain = tuple[str, ...]

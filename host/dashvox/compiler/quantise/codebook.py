@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.codebook import Codebook
+from dashvox.acoustics.codebook import Codebook
 from dashvox.reference.codebook import STORED_TRIANGLE
 from dashvox_codegen.schema import VALUE_LIMIT
 

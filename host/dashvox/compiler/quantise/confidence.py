@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.model import Model
+from dashvox.acoustics.model import Model
 
 
 def confidence_tables(model: Model) -> dict[str, Any]:

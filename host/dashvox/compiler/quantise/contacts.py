@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from dashvox.acoustics.model import PhoneSet, Tuning
 from dashvox.aliases import Array
-from dashvox.model import PhoneSet, Tuning
-from dashvox.phones import ENGLISH_PHONES, from_arpabet
-from dashvox.stategraph import StateGraph
+from dashvox.compiler.stategraph import StateGraph
+from dashvox.language.phones import ENGLISH_PHONES, from_arpabet
 from dashvox_codegen.schema import ARC_COST_BITS, Tables
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
 from dashvox.aliases import Array
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
-from dashvox.model import Model
 
 _HEADROOM_Q3 = 28  # added to every weight's cost, so that a sum of 32 terms stays above zero
 

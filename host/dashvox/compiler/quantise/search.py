@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from dashvox.acoustics.model import Tuning
 from dashvox.aliases import Array
+from dashvox.compiler.phonegraph import Label
+from dashvox.compiler.stategraph import StateGraph
 from dashvox.grammar.wordgraph import ANY_CONTACT, Mark, WordGraph
-from dashvox.model import Tuning
-from dashvox.phonegraph import Label
 from dashvox.reference.search import LEAD_COLUMN
-from dashvox.stategraph import StateGraph
 from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING, Tables
 
 LOOP_WORDS = 256  # the longest result of a grammar that has no longest sentence

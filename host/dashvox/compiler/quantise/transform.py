@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.transform import LdaTransform, NetTransform, Transform
+from dashvox.acoustics.transform import LdaTransform, NetTransform, Transform
 from dashvox_codegen.schema import VALUE_LIMIT
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import PAUSE_STATE, Model, Templates
 from dashvox.aliases import Array
-from dashvox.model import PAUSE_STATE, Model, Templates
 
 SECOND_PASS_FRAMES = 1200  # a longer utterance gets one pass
 

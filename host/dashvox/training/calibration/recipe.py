@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import scipy.optimize
 
-from dashvox.model import Calibration, Model
-from dashvox.training.augment import make_noise_bank
-from dashvox.training.examples import Material, Staging
-from dashvox.training.phonebank import is_held_out, make_phone_bank
-from dashvox.training.shards import Shard
-from dashvox.training.templates import estimate_templates
-from dashvox.training.trials import Outcome, run_trials
-from dashvox.training.workspace import Workspace, store
+from dashvox.acoustics.model import Calibration, Model
+from dashvox.training.calibration.templates import estimate_templates
+from dashvox.training.calibration.trials import Outcome, run_trials
+from dashvox.training.common.shards import Shard
+from dashvox.training.common.workspace import Workspace, store
+from dashvox.training.staging.augment import make_noise_bank
+from dashvox.training.staging.examples import Material, Staging
+from dashvox.training.staging.phonebank import is_held_out, make_phone_bank
 
 _MOST_GRAMMARS = 112
 _MOST_SHARDS = 16

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dashvox import frontend
-from dashvox.model import Model, PhoneSet, Templates
-from dashvox.training.alignment import encode_contexts
-from dashvox.training.mixtures import monophone_of_states
-from dashvox.training.moments import Moments
-from dashvox.training.phonebank import PhoneBank, spread_positions
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import Model, PhoneSet, Templates
+from dashvox.training.common.alignment import encode_contexts
+from dashvox.training.common.mixtures import monophone_of_states
+from dashvox.training.common.moments import Moments
+from dashvox.training.staging.phonebank import PhoneBank, spread_positions
 
 _PULL_TO_MONOPHONE = 20.0  # in frames
 

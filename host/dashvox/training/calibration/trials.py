@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
-from dashvox.compiler import Compiled, quantise
+from dashvox.compiler.phonegraph import spell
+from dashvox.compiler.pipeline import Compiled, quantise
+from dashvox.compiler.stategraph import expand
 from dashvox.engines.floating import FloatAcoustics
-from dashvox.grammar.wordgraph import Ending, Word, WordArc, WordGraph
-from dashvox.model import Model
-from dashvox.phonegraph import spell
+from dashvox.grammar.wordgraph import Ending, WordArc, WordGraph
+from dashvox.language.words import Word
 from dashvox.reference.confidence import sentence_measures, word_measures
 from dashvox.reference.result import read_path
 from dashvox.reference.search import Search
-from dashvox.stategraph import expand
-from dashvox.training.examples import Examples, Rng, pause_script, quiet_pauses
-from dashvox.training.phonebank import Spoken
-from dashvox.training.workspace import fetch
+from dashvox.training.common.workspace import fetch
+from dashvox.training.staging.examples import Examples, Rng, pause_script, quiet_pauses
+from dashvox.training.staging.phonebank import Spoken
 
 TRIALS_PER_GRAMMAR = 40
 _PHRASE_WORDS = 1, 1, 1, 2, 3, 5, 8

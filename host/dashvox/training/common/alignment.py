@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashvox import _loops, frontend
+from dashvox import _loops
+from dashvox.acoustics import frontend
+from dashvox.acoustics.codebook import Codebook, mixture_costs
+from dashvox.acoustics.model import PhoneSet, Tuning
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook, mixture_costs
+from dashvox.compiler.phonegraph import spell
+from dashvox.compiler.stategraph import StateGraph, expand
 from dashvox.grammar.wordgraph import WordGraph
-from dashvox.model import PhoneSet, Tuning
-from dashvox.phonegraph import spell
-from dashvox.stategraph import StateGraph, expand
-from dashvox.training.shards import Shard
-from dashvox.training.workspace import cached, fingerprint
+from dashvox.training.common.shards import Shard
+from dashvox.training.common.workspace import cached, fingerprint
 
 LONGEST_FRAMES = 12_000
 NOTHING_FITS = "no utterance fits its transcript; check that the texts and the recordings belong together"

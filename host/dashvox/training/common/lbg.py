@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
-from dashvox.training.moments import Moments
+from dashvox.training.common.moments import Moments
 
 _ROUNDS = 4
 

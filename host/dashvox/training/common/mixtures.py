@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.model import PhoneSet
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
-from dashvox.model import PhoneSet
-from dashvox.training.moments import Moments
+from dashvox.training.common.moments import Moments
 
 _PULL_TO_MONOPHONE = 30.0  # in steps of data
 _SHARE_OF_UNIFORM = 1e-3

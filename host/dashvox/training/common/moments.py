@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from dashvox import _loops
+from dashvox.acoustics.codebook import Codebook
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
 
 VARIANCE_FLOOR = 0.05  # as a share of the pooled within-class variance
 

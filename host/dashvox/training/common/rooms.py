@@ -4,7 +4,7 @@ import numpy as np
 import scipy  # loads scipy.signal when it is first used, which spares `adapt` a second
 
 from dashvox.aliases import Array
-from dashvox.audio import SAMPLE_RATE
+from dashvox.files.audio import SAMPLE_RATE
 
 
 def reverberate(samples: Array, rng: np.random.Generator) -> Array:

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
 from dashvox.aliases import Array
 from dashvox.corpus import Utterance, load_samples
-from dashvox.grammar.wordgraph import Word
-from dashvox.lexicon import Lexicon
-from dashvox.phones import phone_numbers
-from dashvox.training.rooms import reverberate
-from dashvox.training.workspace import Workspace, fetch, fingerprint, store
+from dashvox.language.lexicon import Lexicon
+from dashvox.language.phones import phone_numbers
+from dashvox.language.words import Word
+from dashvox.training.common.rooms import reverberate
+from dashvox.training.common.workspace import Workspace, fetch, fingerprint, store
 
 SHARD_WORDS = 1500  # about ten minutes
 

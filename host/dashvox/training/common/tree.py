@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from dashvox.acoustics.model import PAUSE_STATE, PhoneSet
 from dashvox.aliases import Array
-from dashvox.model import PAUSE_STATE, PhoneSet
-from dashvox.training.moments import VARIANCE_FLOOR, Moments
+from dashvox.training.common.moments import VARIANCE_FLOOR, Moments
 
 
 @dataclass

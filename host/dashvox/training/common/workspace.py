@@ -11,9 +11,9 @@ from typing import Any, Self, TypeVar
 from rich.console import Console
 from rich.progress import track
 
-from dashvox.atomic import atomic_file
 from dashvox.errors import DashvoxError
-from dashvox.training.workers import Cluster, Processes
+from dashvox.files.atomic import atomic_file
+from dashvox.training.common.workers import Cluster, Processes
 
 T = TypeVar("T")
 _AHEAD = 3  # pieces per worker

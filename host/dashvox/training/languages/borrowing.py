@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet
 from dashvox.aliases import Array
+from dashvox.compiler.inventory import nearest_phones
 from dashvox.errors import DashvoxError
-from dashvox.inventory import nearest_phones
-from dashvox.ipa import Pronunciation, distance
-from dashvox.model import PAUSE_STATE, Model, PhoneSet
-from dashvox.phones import PAUSE, as_ipa
-from dashvox.training.mixtures import monophone_of_states, normalised, state_counts
-from dashvox.training.samples import Sample
+from dashvox.language.ipa import Pronunciation, distance
+from dashvox.language.phones import PAUSE, as_ipa
+from dashvox.training.common.mixtures import monophone_of_states, normalised, state_counts
+from dashvox.training.languages.samples import Sample
 
 _LEAST_SHARE = 0.001  # rarer phones come from loan words, and are replaced by their nearest
 _MOST_PHONES = 100

@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook, concatenate
+from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook, concatenate
 from dashvox.errors import DashvoxError
-from dashvox.model import Model
-from dashvox.training.languages import train_language
-from dashvox.training.lbg import grow_codebook
-from dashvox.training.mixtures import normalised, smooth_weights, state_counts
-from dashvox.training.moments import Moments
-from dashvox.training.samples import Sample
-from dashvox.training.weighted_codebook import extend, merge_nearest
-from dashvox.training.workspace import Workspace, fingerprint
+from dashvox.training.common.lbg import grow_codebook
+from dashvox.training.common.mixtures import normalised, smooth_weights, state_counts
+from dashvox.training.common.moments import Moments
+from dashvox.training.common.workspace import Workspace, fingerprint
+from dashvox.training.languages.borrowing import train_language
+from dashvox.training.languages.samples import Sample
+from dashvox.training.languages.weighted_codebook import extend, merge_nearest
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 _STEPS_PER_GAUSSIAN = 200

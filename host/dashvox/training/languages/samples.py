@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
-from dashvox.model import Model
-from dashvox.training.augment import make_noise_bank
-from dashvox.training.examples import Material, Staging
-from dashvox.training.phonebank import make_phone_bank
-from dashvox.training.shards import Shard, extract_features
-from dashvox.training.workspace import Workspace, fetch, fingerprint, store
+from dashvox.training.common.shards import Shard, extract_features
+from dashvox.training.common.workspace import Workspace, fetch, fingerprint, store
+from dashvox.training.staging.augment import make_noise_bank
+from dashvox.training.staging.examples import Material, Staging
+from dashvox.training.staging.phonebank import make_phone_bank
 
 _COPIES = 3
 _PIECES = 4

@@ -5,8 +5,8 @@ The main language's codebook stays as it is, and gains the Gaussians of the othe
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook, concatenate, merged
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook, concatenate, merged
 
 
 def mahalanobis(points: Array, codebook: Codebook) -> Array:

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.model import PhoneSet, Tuning
+from dashvox.acoustics.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform, stack_frames
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
-from dashvox.model import PhoneSet, Tuning
-from dashvox.training import augment
-from dashvox.training.alignment import LONGEST_FRAMES, Alignment, align, align_evenly, transcript_graphs
-from dashvox.training.lda import DCT, Scatter
-from dashvox.training.mixtures import MixtureCounts
-from dashvox.training.moments import Moments
-from dashvox.training.shards import Shard
-from dashvox.training.tree import ContextMoments
-from dashvox.training.workspace import fetch, store
-from dashvox.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform, stack_frames
+from dashvox.training.common.alignment import LONGEST_FRAMES, Alignment, align, align_evenly, transcript_graphs
+from dashvox.training.common.mixtures import MixtureCounts
+from dashvox.training.common.moments import Moments
+from dashvox.training.common.shards import Shard
+from dashvox.training.common.tree import ContextMoments
+from dashvox.training.common.workspace import fetch, store
+from dashvox.training.lda.projection import DCT, Scatter
+from dashvox.training.staging import augment
 
 CLEAN, NOISY = 0, 1
 

@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 import scipy.linalg
 
+from dashvox.acoustics.frontend import dct_matrix
+from dashvox.acoustics.model import PAUSE_STATE
+from dashvox.acoustics.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform
 from dashvox.aliases import Array
-from dashvox.frontend import dct_matrix
-from dashvox.model import PAUSE_STATE
-from dashvox.training.moments import Moments
-from dashvox.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform
+from dashvox.training.common.moments import Moments
 
 DCT = dct_matrix()
 _PAUSE_SHARE = 0.05  # pauses are plentiful and varied, and would swamp the speech

@@ -8,20 +8,20 @@ from typing import TypeVar
 
 import numpy as np
 
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.model import Model, PhoneSet
+from dashvox.acoustics.transform import LdaTransform
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.model import Model, PhoneSet
-from dashvox.training import lda
-from dashvox.training.alignment import NOTHING_FITS
-from dashvox.training.augment import make_noise_bank
-from dashvox.training.lbg import grow_codebook
-from dashvox.training.lda_passes import CLEAN, NOISY, Acoustics, Passes
-from dashvox.training.mixtures import smooth_weights
-from dashvox.training.shards import Shard, extract_features, mean_voiced_frame
-from dashvox.training.tree import grow_trees
-from dashvox.training.workspace import Workspace, fingerprint, store
-from dashvox.transform import LdaTransform
+from dashvox.training.common.alignment import NOTHING_FITS
+from dashvox.training.common.lbg import grow_codebook
+from dashvox.training.common.mixtures import smooth_weights
+from dashvox.training.common.shards import Shard, extract_features, mean_voiced_frame
+from dashvox.training.common.tree import grow_trees
+from dashvox.training.common.workspace import Workspace, fingerprint, store
+from dashvox.training.lda import projection
+from dashvox.training.lda.passes import CLEAN, NOISY, Acoustics, Passes
+from dashvox.training.staging.augment import make_noise_bank
 
 T = TypeVar("T")
 
@@ -93,7 +93,7 @@ class LdaRecipe:
     def _monophones(self, phone_set: PhoneSet) -> Acoustics:
         self.passes = replace(self.passes, every=self.quick)
         self._run_alignment("Flat start", partial(self.passes.align_evenly, phone_set=phone_set))
-        acoustics = self._single_gaussians(lda.delta_transform(), phone_set)
+        acoustics = self._single_gaussians(projection.delta_transform(), phone_set)
         for number in range(1, _MONOPHONE_ROUNDS + 1):
             self._align(f"monophones {number}", acoustics, self.quick)
             acoustics = self._single_gaussians(acoustics.transform, phone_set)
@@ -129,9 +129,9 @@ class LdaRecipe:
 
     def _estimate_transform(self, phone_set: PhoneSet) -> LdaTransform:
         scatter = self.workspace.sum("LDA", partial(self.passes.scatter, phone_set=phone_set), self.shards)
-        transform = lda.estimate_lda(scatter)
+        transform = projection.estimate_lda(scatter)
         work = partial(self.passes.state_moments, transform=transform, phone_set=phone_set, full=True)
-        return lda.rotate(transform, lda.estimate_mllt(self.workspace.sum("MLLT", work, self.shards)))
+        return projection.rotate(transform, projection.estimate_mllt(self.workspace.sum("MLLT", work, self.shards)))
 
     def _grow_codebook(self, transform: LdaTransform, size: int) -> Codebook:
         count = size * _LBG_FRAMES_PER_GAUSSIAN // len(self.shards) + 1

@@ -9,10 +9,10 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from dashvox import _loops
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.frontend import BANDS
+from dashvox.acoustics.transform import FEATURES, NetLayer, NetTransform, Timing
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
-from dashvox.frontend import BANDS
-from dashvox.transform import FEATURES, NetLayer, NetTransform, Timing
 
 TIMING = Timing(window=5, stride=3, delay=5)
 INPUT_LIMIT = 16.0

@@ -10,24 +10,24 @@ import numpy as np
 import torch
 from torch import nn
 
+from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet, Tuning
+from dashvox.acoustics.transform import FEATURES
 from dashvox.aliases import Array
-from dashvox.codebook import Codebook
 from dashvox.errors import DashvoxError
-from dashvox.model import PAUSE_STATE, Model, PhoneSet, Tuning
-from dashvox.training import lda
-from dashvox.training.augment import make_noise_bank
-from dashvox.training.examples import Examples, Material, Staging
-from dashvox.training.lbg import grow_codebook
-from dashvox.training.mixtures import MixtureCounts, smooth_weights
-from dashvox.training.mmi import state_bigram
-from dashvox.training.moments import Moments
-from dashvox.training.net_rounds import BATCH, STEPS, Learner, Lesson, Objective, Round, average
-from dashvox.training.network import TIMING, Mixtures, Network
-from dashvox.training.phonebank import make_phone_bank
-from dashvox.training.shards import Shard, extract_features
-from dashvox.training.tree import grow_trees
-from dashvox.training.workspace import Workspace, cached, fetch, fingerprint, store
-from dashvox.transform import FEATURES
+from dashvox.training.common.lbg import grow_codebook
+from dashvox.training.common.mixtures import MixtureCounts, smooth_weights
+from dashvox.training.common.moments import Moments
+from dashvox.training.common.shards import Shard, extract_features
+from dashvox.training.common.tree import grow_trees
+from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint, store
+from dashvox.training.lda import projection
+from dashvox.training.net.mmi import state_bigram
+from dashvox.training.net.network import TIMING, Mixtures, Network
+from dashvox.training.net.rounds import BATCH, STEPS, Learner, Lesson, Objective, Round, average
+from dashvox.training.staging.augment import make_noise_bank
+from dashvox.training.staging.examples import Examples, Material, Staging
+from dashvox.training.staging.phonebank import make_phone_bank
 
 POSITIONS = 2
 REPLICAS = 2
@@ -140,11 +140,11 @@ def _add_mixtures(network: Network, examples: Examples, options: NetOptions) -> 
     features, states = np.vstack([pair[0] for pair in pairs]), np.concatenate([pair[1] for pair in pairs])
     state_count = examples.phone_set.state_count
 
-    whitening = lda.estimate_lda(lda.Scatter.of(features, states, state_count))
+    whitening = projection.estimate_lda(projection.Scatter.of(features, states, state_count))
     whitened = Moments.zeros(state_count, FEATURES, full=True).add(
         features @ whitening.lda.T + whitening.offset, states
     )
-    whitening = lda.rotate(whitening, lda.estimate_mllt(whitened))
+    whitening = projection.rotate(whitening, projection.estimate_mllt(whitened))
     network.get_buffer("rotation").copy_(torch.from_numpy(whitening.lda))
     network.get_buffer("offset").copy_(torch.from_numpy(whitening.offset))
     features = (features @ whitening.lda.T + whitening.offset).astype(np.float32)

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox.model import PAUSE_STATE, Model, PhoneSet
-from dashvox.training.augment import make_noise_bank
-from dashvox.training.examples import Material, Staging
-from dashvox.training.mixtures import monophone_of_states
-from dashvox.training.net_recipe import NetOptions, count_states, run_rounds, trainable_mixtures
-from dashvox.training.net_rounds import Learner, Lesson, Round
-from dashvox.training.network import Mixtures, Network
-from dashvox.training.phonebank import make_phone_bank
-from dashvox.training.shards import Shard, extract_features
-from dashvox.training.workspace import Workspace, cached, fetch, fingerprint
-from dashvox.transform import NetTransform
+from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet
+from dashvox.acoustics.transform import NetTransform
+from dashvox.training.common.mixtures import monophone_of_states
+from dashvox.training.common.shards import Shard, extract_features
+from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint
+from dashvox.training.net.network import Mixtures, Network
+from dashvox.training.net.recipe import NetOptions, count_states, run_rounds, trainable_mixtures
+from dashvox.training.net.rounds import Learner, Lesson, Round
+from dashvox.training.staging.augment import make_noise_bank
+from dashvox.training.staging.examples import Material, Staging
+from dashvox.training.staging.phonebank import make_phone_bank
 
 _PACE = 0.5  # of the learning rates of a first training
 _FIRST_LANGUAGE_SHARE = 0.3  # of the updates; the others share the rest

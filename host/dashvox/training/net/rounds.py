@@ -11,12 +11,12 @@ import scipy.sparse
 import torch
 from torch import Tensor, nn
 
+from dashvox.acoustics.transform import Timing
 from dashvox.aliases import Array
-from dashvox.training.examples import Examples
-from dashvox.training.mmi import Mmi, spoken_occupancies
-from dashvox.training.network import Mixtures, Network
-from dashvox.training.workspace import fetch
-from dashvox.transform import Timing
+from dashvox.training.common.workspace import fetch
+from dashvox.training.net.mmi import Mmi, spoken_occupancies
+from dashvox.training.net.network import Mixtures, Network
+from dashvox.training.staging.examples import Examples
 
 BATCH, STEPS = 32, 80
 _WARM_UP_UPDATES = 100

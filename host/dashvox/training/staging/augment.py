@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.frontend import BANDS
 from dashvox.aliases import Array
-from dashvox.audio import SAMPLE_RATE, read_audio
 from dashvox.errors import DashvoxError
-from dashvox.frontend import BANDS
-from dashvox.training.noises import SYNTHETIC
-from dashvox.training.shards import Shard
+from dashvox.files.audio import SAMPLE_RATE, read_audio
+from dashvox.training.common.shards import Shard
+from dashvox.training.staging.noises import SYNTHETIC
 
 _CLIP_FRAMES = 800
 _CENTRES_HZ = frontend.band_edges_hz()[1:-1]

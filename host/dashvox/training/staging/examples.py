@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashvox import frontend
+from dashvox.acoustics import frontend
+from dashvox.acoustics.model import PhoneSet
+from dashvox.acoustics.transform import Timing, stack_frames
 from dashvox.aliases import Array
-from dashvox.model import PhoneSet
-from dashvox.training import augment
-from dashvox.training.alignment import encode_contexts
-from dashvox.training.augment import NoiseBank
-from dashvox.training.phonebank import PhoneBank, Spoken, spread_positions
-from dashvox.transform import Timing, stack_frames
+from dashvox.training.common.alignment import encode_contexts
+from dashvox.training.staging import augment
+from dashvox.training.staging.augment import NoiseBank
+from dashvox.training.staging.phonebank import PhoneBank, Spoken, spread_positions
 
 Rng = np.random.Generator
 _QUIET_FRAMES = 8  # a pause at least this long can lend its sound to the gaps between cuts

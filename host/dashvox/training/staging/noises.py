@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dashvox.aliases import Array
-from dashvox.audio import SAMPLE_RATE
+from dashvox.files.audio import SAMPLE_RATE
 
 Rng = np.random.Generator
 

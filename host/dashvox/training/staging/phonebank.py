@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
+from dashvox.acoustics.frontend import BANDS, subtract_mean
+from dashvox.acoustics.model import Model, PhoneSet
 from dashvox.aliases import Array
-from dashvox.atomic import atomic_file
 from dashvox.errors import DashvoxError
-from dashvox.frontend import BANDS, subtract_mean
-from dashvox.model import Model, PhoneSet
-from dashvox.training.alignment import LONGEST_FRAMES, NOTHING_FITS, align, encode_contexts, transcript_graphs
-from dashvox.training.shards import Shard
-from dashvox.training.tree import ContextMoments
-from dashvox.training.workspace import Workspace
+from dashvox.files.atomic import atomic_file
+from dashvox.training.common.alignment import LONGEST_FRAMES, NOTHING_FITS, align, encode_contexts, transcript_graphs
+from dashvox.training.common.shards import Shard
+from dashvox.training.common.tree import ContextMoments
+from dashvox.training.common.workspace import Workspace
 
 HELD_OUT_ONE_IN = 25
 

@@ -1,0 +1,1 @@
+"""Models and lexicons for many speakers with one accent."""

@@ -1,0 +1,1 @@
+"""The passes from a model and a grammar to integer tables."""

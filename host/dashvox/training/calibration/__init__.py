@@ -1,0 +1,1 @@
+"""What every model gets last: its confidence, and the templates that adaptation needs."""

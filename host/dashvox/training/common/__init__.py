@@ -1,0 +1,1 @@
+"""What every recipe uses: the work folder, shards of features, alignment, and statistics."""

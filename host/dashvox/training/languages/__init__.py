@@ -1,0 +1,1 @@
+"""Further languages over one transform and codebook."""

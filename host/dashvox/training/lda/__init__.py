@@ -1,0 +1,1 @@
+"""The recipe of the linear transform, from a flat start."""

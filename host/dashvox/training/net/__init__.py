@@ -1,0 +1,1 @@
+"""The recipes of the network. Only these need PyTorch."""

@@ -1,0 +1,1 @@
+"""Aligned speech made into examples: other paces, microphones, noises and voices."""
