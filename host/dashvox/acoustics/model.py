@@ -85,6 +85,7 @@ class Model:
     tuning: Tuning = field(default_factory=Tuning)
     calibration: Calibration = field(default_factory=Calibration)
     templates: Templates | None = None  # None only while the model is being trained
+    garbage: Array | None = None  # of the whole model, in one that was shrunk for a build; no file holds it
 
     def features(self, samples: Array) -> Array:
         """(steps, FEATURES) for one utterance, as a fresh decoder sees it."""
@@ -110,4 +111,4 @@ class Model:
 
     def garbage_weights(self) -> Array:
         """(codebook size,) weights that score every sound at least as well as any state does."""
-        return np.max(self.weights, axis=0)
+        return np.max(self.weights, axis=0) if self.garbage is None else self.garbage

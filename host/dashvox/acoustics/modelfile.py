@@ -96,9 +96,8 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         Calibration(**{name: tuple(weights) for name, weights in header["calibration"].items()}),
         Templates(**templates) if templates else None,
     )
-    # A state that no phone uses any more may stay, for the garbage model.
-    used, states = max(own.state_count for own in model.languages.values()), len(model.state_counts)
-    if used > states or model.weights.shape != (states, len(model.codebook)):
+    states = max(own.state_count for own in model.languages.values())
+    if model.weights.shape != (states, len(model.codebook)) or model.state_counts.shape != (states,):
         raise ValueError("the parts do not fit each other")
     return model
 

@@ -77,29 +77,30 @@ def _room(grammars: list[Tables], nbest: int) -> Room:
 
 
 def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars], excess: int, most: int) -> Grammars:
-    from dashvox.building.shrinking import merge_gaussians, tie_states  # late, as SciPy's clustering is slow to load
+    from dashvox.building.shrinking import shrink  # late, as SciPy's clustering is slow to load
 
     first = next(iter(grammars.values()))
-    tables, gaussians = first.tables, len(first.model.codebook)
-    arrays = distinct_arrays([own.tables for own in grammars.values()])
-    each = sum(values.nbytes for name, _, values in arrays if name.startswith("gaussian_")) // gaussians
-    allowed = gaussians * (each + tables.columns) - excess
-    choices = [
-        (min(allowed // (each + columns), gaussians), columns)
-        for columns in range(min(_LEAST_COLUMNS, tables.columns), tables.columns + 1, 16)
-    ]
-    if choices[0][0] < min(_LEAST_GAUSSIANS, gaussians):
-        least = most + min(_LEAST_GAUSSIANS, gaussians) * (each + choices[0][1]) - allowed
-        fixed = [(values.nbytes, name) for name, _, values in arrays if not name.startswith(("gaussian_", "weights_"))]
+    gaussians, columns = _sizes_that_fit([own.tables for own in grammars.values()], excess, most)
+    return recompile(shrink(first.model, first.states, columns - 2, gaussians))
+
+
+def _sizes_that_fit(grammars: list[Tables], excess: int, most: int) -> tuple[int, int]:
+    """Gaussians and columns. A Gaussian takes its own bytes, and one for its weight in each column."""
+    gaussians, columns = len(grammars[0].gaussian_costs_q3), grammars[0].columns
+    fewest_gaussians, fewest_columns = min(_LEAST_GAUSSIANS, gaussians), min(_LEAST_COLUMNS, columns)
+    arrays = [(values.nbytes, name) for name, _, values in distinct_arrays(grammars)]
+    own_bytes = sum(size for size, name in arrays if name.startswith("gaussian_")) // gaussians
+    allowed = gaussians * (own_bytes + columns) - excess
+    if (lacking := fewest_gaussians * (own_bytes + fewest_columns) - allowed) > 0:
+        fixed = [(size, name) for size, name in arrays if not name.startswith(("gaussian_", "weights_"))]
         largest = ", ".join(f"{name} ({size:,})" for size, name in sorted(fixed, reverse=True)[:3])
         raise DashvoxError(
-            f"the firmware needs about {least:,} bytes of flash even with the smallest codebook, mostly for {largest}; "
-            "allow more flash, or choose a smaller grammar or model"
+            f"the firmware needs about {most + lacking:,} bytes of flash even with the smallest codebook, "
+            f"mostly for {largest}; allow more flash, or choose a smaller grammar or model"
         )
-    usable = [choice for choice in choices if choice[0] >= min(_LEAST_GAUSSIANS, gaussians)]
-    size, columns = max(usable, key=lambda choice: (min(choice[0], _GAUSSIANS_PER_COLUMN * choice[1]), choice[1]))
-    smaller = merge_gaussians(tie_states(first.model, first.states, columns - 2), first.states, size)
-    return recompile(smaller)
+    choices = [(min(allowed // (own_bytes + n), gaussians), n) for n in range(fewest_columns, columns + 1, 16)]
+    usable = [choice for choice in choices if choice[0] >= fewest_gaussians]
+    return max(usable, key=lambda choice: (min(choice[0], _GAUSSIANS_PER_COLUMN * choice[1]), choice[1]))
 
 
 def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int) -> Grammars:

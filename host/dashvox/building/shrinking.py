@@ -13,11 +13,13 @@ from dashvox.training.languages.weighted_codebook import merge_nearest
 _UNTOUCHED_SHARE = 0.8  # of the smaller codebook
 
 
-def tie_states(model: Model, reached: Array, count: int) -> Model:
-    """Of the `reached` states, those with like weights become one, until `count` are left beside the pause.
+def shrink(model: Model, reached: Array, states: int, gaussians: int) -> Model:
+    """With `states` beside the pause in place of the `reached` ones, and a codebook of `gaussians`."""
+    return _drop_unused_states(_merge_gaussians(_tie_states(model, reached, states), reached, gaussians))
 
-    The others keep their weights, unused, so that the garbage model and the confidence stay as they were.
-    """
+
+def _tie_states(model: Model, reached: Array, count: int) -> Model:
+    """Of the `reached` states, those with like weights become one, until `count` are left beside the pause."""
     speech = reached[reached != PAUSE_STATE]
     if count >= len(speech):
         return model
@@ -31,7 +33,7 @@ def tie_states(model: Model, reached: Array, count: int) -> Model:
     return replace(model, weights=weights, languages=languages, tuning=tuning)
 
 
-def merge_gaussians(model: Model, reached: Array, size: int) -> Model:
+def _merge_gaussians(model: Model, reached: Array, size: int) -> Model:
     """Those that the `reached` states use most stay. The rest are merged, to tell other speech apart."""
     codebook = replace(model.codebook, counts=model.codebook.counts + 1)
     if size >= len(codebook):
@@ -43,3 +45,19 @@ def merge_gaussians(model: Model, reached: Array, size: int) -> Model:
     merged, shares = merge_nearest(codebook.pick(rest), (model.weights / codebook.counts).T[rest], size - len(kept))
     weights = np.hstack([model.weights[:, kept], shares.T * merged.counts], dtype=np.float32)
     return replace(model, codebook=concatenate([codebook.pick(kept), merged]), weights=weights)
+
+
+def _drop_unused_states(model: Model) -> Model:
+    """The garbage model still covers them, so that the confidence keeps its meaning."""
+    used = np.unique(np.concatenate([own.tying.ravel() for own in model.languages.values()]))
+    return replace(
+        model,
+        weights=model.weights[used],
+        state_counts=model.state_counts[used],
+        templates=model.templates and model.templates.pick(used),
+        languages={
+            name: replace(own, tying=np.searchsorted(used, own.tying).astype(np.uint16))
+            for name, own in model.languages.items()
+        },
+        garbage=model.garbage_weights(),
+    )

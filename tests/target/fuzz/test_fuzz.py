@@ -12,7 +12,7 @@ from support import write_grammar
 
 from dashvox import Recognizer
 from dashvox.acoustics.modelfile import load_model, save_model
-from dashvox.building.shrinking import merge_gaussians, tie_states
+from dashvox.building.shrinking import shrink
 from dashvox.engines.serial_link import Kind, Message
 
 FLAGS = "-O1", "-g", "-fsanitize=fuzzer-no-link,address,undefined", "-fno-sanitize-recover=all"
@@ -29,7 +29,7 @@ def folder(tmp_path_factory):
         replace(last, weights=last.weights[:, :32]),
     )
     model = replace(model, transform=replace(model.transform, layers=layers))
-    save_model(merge_gaussians(tie_states(model, states, 14), states, 32), folder / "tiny.dvm")
+    save_model(shrink(model, states, 14, 32), folder / "tiny.dvm")
     grammar = write_grammar(folder, "public <call> = call <contact> [now {when=1}]*;")
     recognizer = Recognizer(grammar, model=folder / "tiny.dvm", reserve="contact", second_pass=True)
     recognizer.build(folder / "build", nbest=2)
