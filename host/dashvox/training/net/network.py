@@ -21,20 +21,27 @@ _INPUT_GAIN = 0.25  # brings log-mel frames to about unit size
 _HIDDEN_LIMIT = 1e4  # until `calibrate` has seen the real ranges
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
+    """Of one layer, in the terms of `NetLayer`. With a gap, it reads its `inputs` twice."""
+
     inputs: int
     outputs: int
     gap: int
     rectified: bool
     bypass: int
 
+    @classmethod
+    def of(cls, layer: NetLayer) -> "Shape":
+        outputs, taps = layer.weights.shape
+        return cls(taps // (2 if layer.gap else 1), outputs, layer.gap, layer.rectified, layer.bypass)
 
-def _shapes(width: int) -> list[_Shape]:
-    """Residual blocks of two layers. Bypasses that wait add up to the network's look-ahead."""
-    shapes = [_Shape(TIMING.window * BANDS, width + 64, 0, True, -1), _Shape(width + 64, width, 0, False, -1)]
+
+def residual_shapes(width: int) -> list[Shape]:
+    """Blocks of two layers. Bypasses that wait add up to the look-ahead of `TIMING`."""
+    shapes = [Shape(TIMING.window * BANDS, width + 64, 0, True, -1), Shape(width + 64, width, 0, False, -1)]
     for gap, bypass in ((1, 1), (1, 1), (1, 1), (2, 2), (2, 0), (3, 0), (1, 0)):
-        shapes += [_Shape(width, width, gap, True, -1), _Shape(width, width, gap, False, bypass)]
-    return [*shapes, _Shape(width, FEATURES, 0, False, -1)]
+        shapes += [Shape(width, width, gap, True, -1), Shape(width, width, gap, False, bypass)]
+    return [*shapes, Shape(width, FEATURES, 0, False, -1)]
 
 
 def _delayed(signal: Tensor, steps: int) -> Tensor:
@@ -46,9 +53,9 @@ class Network(nn.Module):
 
     limits: Tensor
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, shapes: Sequence[Shape], timing: Timing, input_limit: float = INPUT_LIMIT) -> None:
         super().__init__()
-        self.shapes = _shapes(width)
+        self.shapes, self.timing, self.input_limit = shapes, timing, input_limit
         self.weights = nn.ParameterList()
         self.biases = nn.ParameterList()
         for shape in self.shapes:
@@ -65,7 +72,7 @@ class Network(nn.Module):
     @torch.no_grad()
     def of(cls, transform: NetTransform) -> "Network":
         """The reverse of `export`."""
-        network = cls(len(transform.layers[1].bias))
+        network = cls([Shape.of(layer) for layer in transform.layers], transform.timing, transform.input_limit)
         for number, layer in enumerate(transform.layers):
             network.weights[number].copy_(torch.from_numpy(layer.weights / (1 if number else _INPUT_GAIN)))
             network.biases[number].copy_(torch.from_numpy(layer.bias))
@@ -74,7 +81,7 @@ class Network(nn.Module):
 
     def signals(self, windows: Tensor) -> list[Tensor]:
         """Every layer's output."""
-        signals = [windows.clamp(-INPUT_LIMIT, INPUT_LIMIT) * _INPUT_GAIN]
+        signals = [windows.clamp(-self.input_limit, self.input_limit) * _INPUT_GAIN]
         for shape, weights, bias, limit in zip(
             self.shapes, self.weights, self.biases, self.limits.tolist(), strict=True
         ):
@@ -91,7 +98,7 @@ class Network(nn.Module):
 
     def forward(self, windows: Tensor) -> Tensor:
         with torch.autocast("cpu", torch.bfloat16, enabled=_has_fast_bfloat16()):
-            output = self.signals(windows)[-1][TIMING.delay :]
+            output = self.signals(windows)[-1][self.timing.delay :]
         return functional.linear(output.float(), self.get_buffer("rotation"), self.get_buffer("offset"))
 
     @torch.no_grad()
@@ -99,11 +106,18 @@ class Network(nn.Module):
         """From here on, hidden layers are clipped where 8 bits will clip them."""
         for number, signal in enumerate(self.signals(windows)[:-1]):
             self.limits[number] = float(np.quantile(signal.abs().numpy(), 0.9999))
-        # Signals that bypasses add together share one scale.
-        stream = [n + back for n, shape in enumerate(self.shapes) if shape.bypass >= 0 for back in (0, -2)]
-        self.limits[stream] = self.limits[stream].max()
+        for stream in self._streams():
+            self.limits[stream] = self.limits[stream].max()
 
-    def export(self, timing: Timing) -> NetTransform:
+    def _streams(self) -> list[list[int]]:
+        """The layers whose outputs bypasses add together. They share one scale."""
+        streams: dict[int, list[int]] = {}  # by their last layer
+        for number, shape in enumerate(self.shapes):
+            if shape.bypass >= 0:
+                streams[number] = [*streams.pop(number - 2, [number - 2]), number]
+        return list(streams.values())
+
+    def export(self) -> NetTransform:
         weights = [parameter.detach().numpy().copy() for parameter in self.weights]
         biases = [parameter.detach().numpy().copy() for parameter in self.biases]
         rotation, offset = self.get_buffer("rotation").numpy(), self.get_buffer("offset").numpy()
@@ -114,7 +128,7 @@ class Network(nn.Module):
             NetLayer(weights[i], biases[i], shape.gap, shape.rectified, shape.bypass, limits[i])
             for i, shape in enumerate(self.shapes)
         )
-        return NetTransform(timing, INPUT_LIMIT, tuple(layers))
+        return NetTransform(self.timing, self.input_limit, tuple(layers))
 
 
 class Mixtures(nn.Module):

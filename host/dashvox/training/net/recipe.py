@@ -23,7 +23,7 @@ from dashvox.training.common.tree import grow_trees
 from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint, store
 from dashvox.training.lda import projection
 from dashvox.training.net.mmi import state_bigram
-from dashvox.training.net.network import TIMING, Mixtures, Network
+from dashvox.training.net.network import TIMING, Mixtures, Network, residual_shapes
 from dashvox.training.net.rounds import BATCH, STEPS, Learner, Lesson, Objective, Round, average
 from dashvox.training.staging.augment import make_noise_bank
 from dashvox.training.staging.examples import Examples, Material, Staging
@@ -88,7 +88,9 @@ def train_network(workspace: Workspace, material_file: Path, options: NetOptions
     switch = round(options.updates * (1 - options.joint_share))
 
     first = Round((Lesson(material_file, softmax),), timing, range(switch), options.updates)
-    learner = Learner(Network(options.width), nn.Linear(FEATURES, material.phone_set.state_count))
+    learner = Learner(
+        Network(residual_shapes(options.width), timing), nn.Linear(FEATURES, material.phone_set.state_count)
+    )
     learner = run_rounds(workspace, "Network", learner, first, key)
     learner = workspace.step(
         "mixtures", key, partial(_add_mixtures, learner.network, material.examples(timing), options)
@@ -101,7 +103,7 @@ def train_network(workspace: Workspace, material_file: Path, options: NetOptions
     codebook, weights = learner.scorer.export(counts)
     codebook = replace(codebook, sharpness=_SHARPNESS)
     languages = {material.bank.utterances[0].language: material.phone_set}
-    return Model(material.prior, learner.network.export(timing), codebook, weights, counts, languages, _TUNING)
+    return Model(material.prior, learner.network.export(), codebook, weights, counts, languages, _TUNING)
 
 
 def run_rounds(workspace: Workspace, title: str, learner: Learner, whole: Round, key: object) -> Learner:

@@ -65,7 +65,7 @@ def train_jointly(
     assert isinstance(learner.scorer, Mixtures)
     codebook, weights = learner.scorer.export(model.state_counts)
     codebook = replace(codebook, sharpness=model.codebook.sharpness)
-    return generalise(replace(model, transform=learner.network.export(timing), codebook=codebook, weights=weights))
+    return generalise(replace(model, transform=learner.network.export(), codebook=codebook, weights=weights))
 
 
 def generalise(model: Model) -> Model:
