@@ -15,6 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from dashvox.modelfile import load_model, save_model  # where f03fc14 has them
 from release import surface
 from release.stored import BUILT_IN, GRAMMAR, MODES, WAKE, build_arguments, speech
 from support import CARDS, FIXTURES, TEN_OF_CLUBS, dashvox, write_corpus
@@ -22,7 +23,6 @@ from support import CARDS, FIXTURES, TEN_OF_CLUBS, dashvox, write_corpus
 import dashvox as package
 from dashvox import Recognizer, Stream, _bridge, read_audio
 from dashvox.adaptation import normalisation
-from dashvox.modelfile import load_model, save_model
 
 
 def make_net(path, corpus):

@@ -9,8 +9,8 @@ from release.stored import BUILT_IN, GRAMMAR, MODES, SHORT, STORED, TRAILING_SIL
 from support import CARDS, TEN_OF_CLUBS, dashvox, json_lines, write_wav
 
 from dashvox import Recognizer, Stream, _bridge, read_audio
-from dashvox.modelfile import load_model
-from dashvox.verification import reference_trace
+from dashvox.acoustics.modelfile import load_model
+from dashvox.checks.verification import reference_trace
 from dashvox_codegen.image import unpack_image
 
 RESULTS = recorded("results")
