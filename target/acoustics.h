@@ -32,6 +32,7 @@ typedef struct {
     int32_t mean_q16[DVX_BANDS];
     int32_t count;
     int32_t background_q16; /* negative before the first frame */
+    int32_t peak_q16;       /* the foreground's level */
 } dvx_mean;
 
 void dvx_mean_init(dvx_mean *mean, const dvx_tables *tables);
@@ -69,6 +70,16 @@ typedef struct {
     int32_t best[DVX_MOST_BEST]; /* cost * DVX_MOST_GAUSSIANS + number, rising */
 } dvx_codebook;
 
+static inline size_t dvx_gaussian_of(int32_t key)
+{
+    return (size_t)(key & (DVX_MOST_GAUSSIANS - 1));
+}
+
+static inline uint8_t dvx_behind_q3(const int32_t *best, int32_t rank)
+{
+    return (uint8_t)dvx_min(best[rank] / DVX_MOST_GAUSSIANS - best[0] / DVX_MOST_GAUSSIANS, 255);
+}
+
 void dvx_codebook_place(dvx_codebook *codebook, const dvx_tables *tables, dvx_arena *arena);
 void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const int16_t *features_q8);
 
@@ -76,5 +87,6 @@ void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const in
 
 /* Each column's cost, relative to the garbage model. */
 void dvx_mixtures(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3);
+uint8_t dvx_garbage_weight_q3(const dvx_tables *tables, size_t gaussian);
 
 #endif

@@ -72,32 +72,42 @@ static bool beats(const dvx_candidate *a, const dvx_candidate *b, const dvx_toke
     return sources[a->way / 2].node * 2 + a->way % 2u < sources[b->way / 2].node * 2 + b->way % 2u;
 }
 
+static uint16_t as_rival(const dvx_candidates *candidates, const dvx_candidate *candidate)
+{
+    return (uint16_t)dvx_min(candidate->score - candidates->base, DVX_NONE);
+}
+
 void dvx_candidates_offer(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources)
 {
-    dvx_candidate *rival = NULL;
-    int32_t room = candidates->per_node;
-    for (size_t index = candidates->buckets[offer->node & candidates->bucket_mask]; index != DVX_NONE;) {
+    dvx_candidate *twin = NULL, *worst = NULL;
+    int32_t room = candidates->per_node, rival = DVX_NONE;
+    for (size_t index = candidates->buckets[offer->node & candidates->bucket_mask]; room && index != DVX_NONE;) {
         dvx_candidate *item = &candidates->items[index];
         index = item->next;
         if (item->node != offer->node)
             continue;
-        if (item->sentence == offer->sentence) {
-            rival = item;
-            room = 0;
+        room--;
+        twin = item->sentence == offer->sentence ? item : twin;
+        worst = !worst || dvx_ranks_before(worst, item) ? item : worst;
+        if (item->meaning == offer->meaning) {
+            rival = dvx_min(rival, item->rival);
         } else {
-            rival = !rival || dvx_ranks_before(rival, item) ? item : rival;
-            room--;
-        }
-        if (!room) {
-            if (beats(offer, rival, sources)) {
-                rival->score = offer->score;
-                rival->sentence = offer->sentence;
-                rival->way = offer->way;
-            }
-            return;
+            rival = dvx_min(rival, as_rival(candidates, item));
+            item->rival = (uint16_t)dvx_min(item->rival, as_rival(candidates, offer));
         }
     }
+    if (twin || !room) {
+        dvx_candidate *ousted = twin ? twin : worst;
+        if (beats(offer, ousted, sources)) {
+            const uint16_t next = ousted->next;
+            *ousted = *offer;
+            ousted->next = next;
+            ousted->rival = (uint16_t)rival;
+        }
+        return;
+    }
     candidates->items[candidates->count] = *offer;
+    candidates->items[candidates->count].rival = (uint16_t)rival;
     link(candidates, candidates->count++);
     if (candidates->count == 2 * candidates->most) {
         dvx_candidates_close(candidates);

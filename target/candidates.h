@@ -5,6 +5,23 @@
 #include "common.h"
 
 #define DVX_NONE 0xFFFF /* in place of a 16-bit index */
+#define DVX_UNRIVALLED 255
+
+/* What speaks against a word or a pause. A margin is how far a path with another meaning was behind where they met. */
+typedef struct {
+    uint8_t misfit;          /* over its worst stretch of steps */
+    uint8_t margin_q3;
+    uint8_t early_margin_q3; /* in its first steps, where the paths differed in the word before */
+    /* A phone's absence is the least that one of its steps cost it in the loop. */
+    uint8_t absence_q3;                    /* of the last phone */
+    uint8_t absences_q2, worst_absence_q3; /* the sum and the most of the others */
+} dvx_doubts;
+
+static inline void dvx_close_phone(dvx_doubts *doubts)
+{
+    doubts->absences_q2 = (uint8_t)dvx_min(doubts->absences_q2 + doubts->absence_q3 / 2, 255);
+    doubts->worst_absence_q3 = (uint8_t)dvx_max(doubts->worst_absence_q3, doubts->absence_q3);
+}
 
 typedef struct {
     uint32_t node;
@@ -14,6 +31,10 @@ typedef struct {
     int32_t deficit;   /* the acoustic part of the score */
     uint16_t history;  /* the record before this word or pause */
     uint16_t ended;    /* the record of this word or pause, if it ended in this step */
+    uint16_t meaning;  /* a hash of the deciding words' sounds so far */
+    uint8_t age;       /* steps in this word or pause, up to 255 */
+    uint8_t misfit;    /* of the stretch that ends here */
+    dvx_doubts doubts;
 } dvx_token;
 
 typedef struct {
@@ -22,6 +43,8 @@ typedef struct {
     uint32_t sentence;
     uint16_t way;  /* 2 * the source token, plus 1 if it took an arc */
     uint16_t next; /* in its bucket */
+    uint16_t meaning;
+    uint16_t rival; /* the best score with another meaning at this node, less `base`; DVX_NONE for none */
 } dvx_candidate;
 
 typedef struct {
@@ -31,6 +54,7 @@ typedef struct {
     uint32_t bucket_mask;
     int32_t per_node;
     int32_t bar; /* no higher score can survive */
+    int32_t base; /* nor is any lower */
 } dvx_candidates;
 
 static inline bool dvx_ranks_before(const dvx_candidate *a, const dvx_candidate *b)

@@ -1,6 +1,8 @@
 #include "check.h"
 
 #include "confidence.h"
+#include "measures.h"
+#include "verdict.h"
 #include "warping.h"
 
 #define MOST_LAYERS 64
@@ -99,21 +101,23 @@ static bool front_end_is_sound(const dvx_tables *t)
 static bool network_is_sound(const dvx_tables *t)
 {
     const size_t layers = t->layer_outputs_count;
-    size_t below = 0, width = (size_t)t->window_frames * DVX_BANDS, weights = 0, rows = 0;
+    size_t below = 0, width = (size_t)t->window_frames * DVX_BANDS, weights = 0, nibbles = 0, rows = 0;
     if (layers > MOST_LAYERS || t->layer_gaps_count != layers || t->layer_rectified_count != layers ||
-        t->layer_bypasses_count != layers)
+        t->layer_bypasses_count != layers || (t->layer_bits_count && t->layer_bits_count != layers))
         return false;
     for (size_t layer = 0; layer < layers; layer++) {
         const size_t outputs = t->layer_outputs[layer];
         if (outputs % 32 || (t->layer_bypasses[layer] >= 0 && outputs != below))
             return false;
-        weights += outputs * width * (t->layer_gaps[layer] ? 2 : 1);
+        *(t->layer_bits_count && t->layer_bits[layer] == 4 ? &nibbles : &weights) +=
+            outputs * width * (t->layer_gaps[layer] ? 2 : 1);
         rows += outputs;
         below = width;
         width = outputs;
     }
     return width == DVX_FEATURES && t->layer_bypasses[layers - 1] < 0 && !t->layer_rectified[layers - 1] &&
-           t->net_weights_count == weights && t->net_biases_count == rows && t->net_gains_q25_count == rows;
+           t->net_weights_count == weights && t->net_nibbles_count == nibbles / 2 && t->net_biases_count == rows &&
+           t->net_gains_q25_count == rows;
 }
 
 static bool lda_is_sound(const dvx_tables *t)
@@ -125,13 +129,31 @@ static bool lda_is_sound(const dvx_tables *t)
     return sound;
 }
 
-static bool scorer_is_sound(const dvx_tables *t)
+static bool weights_are_sound(const dvx_tables *t)
+{
+    const size_t gaussians = t->gaussian_costs_q3_count, weights = t->weight_columns_count;
+    if (t->columns % 16 || t->log_add_q3_count != 32)
+        return false;
+    if (!t->floors_q3_count)
+        return t->weights_q3_count == gaussians * (size_t)t->columns;
+    bool sound = t->floors_q3_count == (size_t)t->columns && t->first_weights_count == gaussians + 1 &&
+                 t->sparse_weights_q3_count == weights && divides(t->first_weights, gaussians, weights) &&
+                 all_below(t->first_weights, gaussians, weights);
+    for (size_t i = 0; sound && i < weights; i++)
+        sound = t->weight_columns[i] < t->columns;
+    return sound;
+}
+
+static bool codebook_is_sound(const dvx_tables *t)
 {
     const size_t gaussians = t->gaussian_costs_q3_count;
     const int16_t *factor = t->gaussian_factors_q15;
-    if (gaussians > DVX_MOST_GAUSSIANS || gaussians < (size_t)t->best_count ||
-        t->gaussian_means_q8_count != gaussians * DVX_FEATURES || t->columns % 16 ||
-        t->weights_q3_count != gaussians * (size_t)t->columns || t->log_add_q3_count != 32)
+    if (gaussians > DVX_MOST_GAUSSIANS || gaussians < (size_t)t->best_count)
+        return false;
+    if (t->byte_means_count)
+        return t->byte_shift && t->byte_means_count == gaussians * DVX_FEATURES &&
+               t->byte_scales_q6_count == t->byte_means_count;
+    if (t->gaussian_means_q8_count != gaussians * DVX_FEATURES)
         return false;
     if (!t->gaussian_factors_q15_count)
         return t->gaussian_scales_q15_count == gaussians * DVX_FEATURES;
@@ -206,11 +228,33 @@ static bool contacts_are_sound(const dvx_tables *t)
                       all_below(t->contact_entries, entries, sites << DVX_ARC_COST_BITS) && tying_is_sound(t));
 }
 
+static bool verdict_is_sound(const dvx_tables *t)
+{
+    if (!dvx_has_judges(t))
+        return t->word_weights_q8_count == DVX_PLAIN_WORD_MEASURES && !t->level_costs_q3_count &&
+               t->sentence_weights_q8_count == DVX_PLAIN_SENTENCE_MEASURES && !t->label_traits_count;
+    bool sound = dvx_is_judge(t->word_judge_q8_count, DVX_WORD_MEASURES) &&
+                 dvx_is_judge(t->leftover_judge_q8_count, DVX_LEFTOVER_MEASURES) &&
+                 dvx_is_judge(t->sentence_judge_q8_count, DVX_SENTENCE_MEASURES) &&
+                 dvx_is_judge(t->wake_judge_q8_count, DVX_WAKE_MEASURES) && !t->has_wake_phrase &&
+                 t->level_costs_q3_count == DVX_BANDS && t->label_traits_count == t->label_words_count &&
+                 t->gaussian_phones_count == t->gaussian_costs_q3_count && t->column_phones_count == (size_t)t->columns;
+    for (size_t i = 0; sound && i < t->column_phones_count; i++)
+        sound = t->column_phones[i] / 2 < t->loop_phones;
+    for (size_t i = 0; sound && i < t->gaussian_phones_count; i++)
+        sound = t->gaussian_phones[i] < t->loop_phones;
+    return sound;
+}
+
+static bool wake_phrases_are_sound(const dvx_tables *t)
+{
+    return !t->wake_start || (t->wake_start + 1 < t->pause_nodes && t->wake_active && !t->has_wake_phrase);
+}
+
 bool dvx_tables_are_sound(const dvx_tables *t)
 {
     return values_are_in_range(t) && front_end_is_sound(t) && t->stride <= t->window_frames &&
-           (t->layer_outputs_count ? network_is_sound(t) : lda_is_sound(t)) && scorer_is_sound(t) &&
-           graph_is_sound(t) && labels_are_sound(t) && t->word_weights_q8_count == DVX_WORD_MEASURES &&
-           t->sentence_weights_q8_count == DVX_SENTENCE_MEASURES && t->logistic_count == 256 &&
-           adaptation_is_sound(t) && contacts_are_sound(t);
+           (t->layer_outputs_count ? network_is_sound(t) : lda_is_sound(t)) && codebook_is_sound(t) &&
+           weights_are_sound(t) && graph_is_sound(t) && labels_are_sound(t) && verdict_is_sound(t) &&
+           t->logistic_count == 256 && wake_phrases_are_sound(t) && adaptation_is_sound(t) && contacts_are_sound(t);
 }

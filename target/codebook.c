@@ -16,7 +16,7 @@ static void select_best(dvx_codebook *codebook, int32_t gaussians, int32_t wante
 
     /* The last step's winners are enough candidates, so the worst of them bounds this step's winners. */
     for (int32_t rank = 0; rank < wanted; rank++)
-        bar = dvx_max(bar, costs[best[rank] & (DVX_MOST_GAUSSIANS - 1)]);
+        bar = dvx_max(bar, costs[dvx_gaussian_of(best[rank])]);
     for (int32_t gaussian = 0; gaussian < gaussians; gaussian++) {
         while (gaussian + 4 < gaussians && costs[gaussian] > bar && costs[++gaussian] > bar && costs[++gaussian] > bar &&
                costs[++gaussian] > bar)
@@ -39,10 +39,16 @@ void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const in
     const int16_t *means = tables->gaussian_means_q8;
     int32_t *costs = codebook->costs_q3;
 
-    if (tables->gaussian_factors_q15_count)
+    if (tables->byte_means_count) {
+        uint8_t features[DVX_FEATURES];
+        for (size_t i = 0; i < DVX_FEATURES; i++)
+            features[i] = (uint8_t)dvx_clamp(dvx_shift_round(features_q8[i], tables->byte_shift) + 128, 0, 255);
+        DVX_KERNEL(byte_squares)(features, tables->byte_means, tables->byte_scales_q6, gaussians, costs);
+    } else if (tables->gaussian_factors_q15_count) {
         DVX_KERNEL(full_squares)(features_q8, means, tables->gaussian_factors_q15, gaussians, costs);
-    else
+    } else {
         DVX_KERNEL(diagonal_squares)(features_q8, means, tables->gaussian_scales_q15, gaussians, costs);
+    }
     DVX_KERNEL(costs)(costs, tables->gaussian_costs_q3, tables->gaussian_shift, gaussians);
     select_best(codebook, (int32_t)gaussians, tables->best_count);
 }

@@ -25,6 +25,19 @@ static inline void dvx_copy(void *to, const void *from, size_t bytes)
 #endif
 }
 
+/* Tables of version 1, and those of a model that was never given judges, are decoded as they always were. */
+static inline bool dvx_has_judges(const dvx_tables *tables)
+{
+    return tables->word_judge_q8_count;
+}
+
+/* The cost of the sum of two chances. */
+static inline int32_t dvx_log_add(const dvx_tables *tables, int32_t a_q3, int32_t b_q3)
+{
+    const int32_t apart = a_q3 < b_q3 ? b_q3 - a_q3 : a_q3 - b_q3;
+    return dvx_min(a_q3, b_q3) - (apart < 32 ? tables->log_add_q3[apart] : 0);
+}
+
 /* With a null `base`, it only counts. */
 typedef struct {
     unsigned char *base;

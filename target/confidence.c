@@ -1,50 +1,36 @@
 #include "confidence.h"
 
-static int32_t weigh(const dvx_tables *tables, const int16_t *weights_q8, const int32_t *measures_q8, size_t count)
-{
-    int64_t logit_q16 = 0;
-    for (size_t i = 0; i < count; i++)
-        logit_q16 += (int64_t)weights_q8[i] * measures_q8[i];
-    const int64_t place = (logit_q16 >> 12) + 128;
-    return tables->logistic[place < 0 ? 0 : place > 255 ? 255 : place];
-}
-
-static int32_t ratio_q8(int32_t part, int32_t whole)
-{
-    return (int32_t)((uint64_t)part * 256 / (uint32_t)whole);
-}
-
 /* One, shortness, nats of deficit per step, and the share of the steps that sound like speech. */
 static void measure(const dvx_tables *tables, const dvx_spoken *word, int32_t *measures_q8)
 {
     measures_q8[0] = 256;
-    measures_q8[1] = ratio_q8(10, word->steps + 10);
-    measures_q8[2] = ratio_q8(word->deficit, 8 * (word->steps + 2));
-    measures_q8[3] = ratio_q8(word->speech, tables->speech_span_q3 * (word->steps + 2));
+    measures_q8[1] = dvx_ratio_q8(10, word->steps + 10);
+    measures_q8[2] = dvx_ratio_q8(word->deficit, 8 * (word->steps + 2));
+    measures_q8[3] = dvx_ratio_q8(word->speech, tables->speech_span_q3 * (word->steps + 2));
 }
 
 int32_t dvx_word_confidence(const dvx_tables *tables, const dvx_spoken *word)
 {
-    int32_t measures_q8[DVX_WORD_MEASURES];
+    int32_t measures_q8[DVX_PLAIN_WORD_MEASURES];
     measure(tables, word, measures_q8);
-    return weigh(tables, tables->word_weights_q8, measures_q8, DVX_WORD_MEASURES);
+    return dvx_logistic(tables, dvx_weigh(tables->word_weights_q8, measures_q8, DVX_PLAIN_WORD_MEASURES));
 }
 
 /* Those of all words together, the worst word's deficit per step, and the share of the speech in no word. */
 int32_t dvx_sentence_confidence(const dvx_tables *tables, const dvx_spoken *words, size_t count, int32_t stray_speech)
 {
-    int32_t measures_q8[DVX_SENTENCE_MEASURES], worst_q8 = 0;
-    dvx_spoken whole = {0, 0, 0, 0, 0, 0};
+    int32_t measures_q8[DVX_PLAIN_SENTENCE_MEASURES], worst_q8 = 0;
+    dvx_spoken whole = {0};
     if (!count)
         return 0;
     for (const dvx_spoken *word = words; word < words + count; word++) {
         whole.steps += word->steps;
         whole.deficit += word->deficit;
         whole.speech += word->speech;
-        worst_q8 = dvx_max(worst_q8, ratio_q8(word->deficit, 8 * (word->steps + 4)));
+        worst_q8 = dvx_max(worst_q8, dvx_ratio_q8(word->deficit, 8 * (word->steps + 4)));
     }
     measure(tables, &whole, measures_q8);
     measures_q8[4] = worst_q8;
-    measures_q8[5] = ratio_q8(stray_speech, whole.speech + stray_speech + 3 * tables->speech_span_q3);
-    return weigh(tables, tables->sentence_weights_q8, measures_q8, DVX_SENTENCE_MEASURES);
+    measures_q8[5] = dvx_ratio_q8(stray_speech, whole.speech + stray_speech + 3 * tables->speech_span_q3);
+    return dvx_logistic(tables, dvx_weigh(tables->sentence_weights_q8, measures_q8, DVX_PLAIN_SENTENCE_MEASURES));
 }

@@ -1,7 +1,7 @@
 /* Fills the reserved slot: the tables' graph is copied, and gains a chain of nodes for each name at each site.
  *
  * A chain's first node begins a word, so it goes among the boundary nodes, and the nodes behind those move up. */
-#include "common.h"
+#include "traits.h"
 
 #define COST_MASK ((1u << DVX_ARC_COST_BITS) - 1)
 #define MOST_NODES ((size_t)1 << (32 - DVX_ARC_COST_BITS))
@@ -23,6 +23,7 @@ typedef struct {
     uint32_t moved; /* how far the inner nodes move up */
     uint16_t *node_columns;
     uint32_t *node_labels, *first_arcs, *arcs, *label_words, *label_languages, *first_marks, *mark_names, *mark_values;
+    uint32_t *label_traits;
     uint8_t *mark_kinds, *strings;
 } builder;
 
@@ -95,6 +96,7 @@ static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, cons
     b->arcs = dvx_take(&arena, (size_t)all_arcs, 4);
     b->label_words = dvx_take(&arena, labels, 4);
     b->label_languages = dvx_take(&arena, labels, 4);
+    b->label_traits = dvx_take(&arena, t->label_traits_count ? labels : 0, 4);
     b->first_marks = dvx_take(&arena, labels + 1, 4);
     b->mark_kinds = dvx_take(&arena, marks, 1);
     b->mark_names = dvx_take(&arena, marks, 4);
@@ -103,11 +105,33 @@ static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, cons
     return arena.used + DVX_ALIGNMENT - 1;
 }
 
-static void add_label(builder *b, uint32_t like, uint32_t word)
+/* A name always decides. Its hash stands for its sound, so that two ways to say it are no rivals. */
+static uint32_t name_traits(const dvx_tables *t, const dvx_contact *contact)
+{
+    spelling spelled;
+    uint32_t hash = 0;
+    spell(t, contact->phones, &spelled);
+    for (const char *text = contact->name; *text; text++)
+        hash = (hash * 251 + (uint8_t)*text) % 65535;
+    return (hash + 1) << 16 | (uint32_t)spelled.count;
+}
+
+/* About the logarithm of the names' number, unless the site has more rivals by itself. */
+static uint32_t rivals_q3(const builder *b, uint32_t like)
+{
+    int32_t bits = 0;
+    while (b->names >> (bits + 1))
+        bits++;
+    return (uint32_t)dvx_max(11 * bits / 2, dvx_rivals_q3(dvx_traits(b->base, like)));
+}
+
+static void add_label(builder *b, uint32_t like, uint32_t word, uint32_t traits)
 {
     const dvx_tables *t = b->base;
     const size_t label = b->out->label_words_count++;
     b->label_words[label] = word;
+    if (t->label_traits_count)
+        b->label_traits[label] = traits;
     b->label_languages[label] = t->label_languages[like];
     for (uint32_t mark = t->first_marks[like]; mark < t->first_marks[like + 1]; mark++) {
         const size_t copy = b->out->mark_kinds_count++;
@@ -124,11 +148,12 @@ static void add_labels(builder *b, const dvx_contact *contacts)
     dvx_copy(b->strings, t->strings, t->strings_count);
     b->first_marks[0] = 0;
     for (uint32_t label = 0; label < t->label_words_count; label++)
-        add_label(b, label, t->label_words[label]);
+        add_label(b, label, t->label_words[label], dvx_traits(t, label));
     for (size_t name = 0; name < b->names; name++) {
         const char *text = contacts[name].name;
-        for (size_t site = 0; site < t->contact_labels_count; site++)
-            add_label(b, t->contact_labels[site], (uint32_t)b->out->strings_count);
+        for (const uint32_t *like = t->contact_labels; like < t->contact_labels + t->contact_labels_count; like++)
+            add_label(b, *like, (uint32_t)b->out->strings_count,
+                      name_traits(t, &contacts[name]) | rivals_q3(b, *like) << 8);
         do
             b->strings[b->out->strings_count++] = (uint8_t)*text;
         while (*text++);
@@ -221,6 +246,7 @@ static void build(builder *b, const dvx_contact *contacts)
     SET(node_labels, out->node_columns_count);
     SET(first_arcs, out->node_columns_count + 1);
     SET(label_languages, out->label_words_count);
+    SET(label_traits, b->base->label_traits_count ? out->label_words_count : 0);
     SET(first_marks, out->label_words_count + 1);
     SET(mark_names, out->mark_kinds_count);
     SET(mark_values, out->mark_kinds_count);

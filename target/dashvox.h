@@ -62,6 +62,10 @@ typedef struct {
     int32_t trailing_silence_ms; /* 100 to 10000; always on, this much silence ends a sentence */
     int32_t max_utterance_ms;    /* 1000 to 600000; always on, a longer utterance is cut off and rejected */
     uint64_t first_sample;       /* the number of the first sample that is fed */
+    /* For tables that were built with --wake: */
+    int32_t wake_sensitivity; /* 0 to 1000, for the phrase; -1 for the same as `sensitivity` */
+    int32_t wake_wait_ms;     /* 500 to 60000; always on, the command must begin this soon after the phrase */
+    int32_t follow_up_ms;     /* 0 to 60000; always on, so long after an accepted command the next needs no phrase */
 } dvx_config;
 
 dvx_config dvx_default_config(void);
@@ -91,6 +95,30 @@ dvx_status dvx_finish(dvx_decoder *decoder);
 
 /* False while an always-on decoder hears no voice and runs its front end alone. */
 bool dvx_is_awake(const dvx_decoder *decoder);
+
+/* ---- Wake phrases, for tables that were built with --wake ---- */
+
+typedef enum {
+    DVX_EVENT_WAKE = 0,   /* a wake phrase was heard, and the decoder now listens for a command */
+    DVX_EVENT_TIMEOUT = 1 /* no command was accepted in time, and the decoder waits for a wake phrase again */
+} dvx_event_kind;
+
+typedef struct {
+    dvx_event_kind kind;
+    const char *phrase;    /* as it was given to the build; null in a timeout */
+    uint64_t start_sample; /* of the phrase, or of the wait */
+    uint64_t end_sample;
+    int32_t confidence; /* thousandths; 0 in a timeout */
+} dvx_event;
+
+/* It is called from within dvx_feed and dvx_finish, and must not call this decoder. */
+typedef void dvx_listener(void *user, const dvx_event *event);
+
+void dvx_set_listener(dvx_decoder *decoder, dvx_listener *listen, void *user);
+
+/* Stands in for the wake phrase: for a button, or after the car has asked a question. It gives no event.
+ * An utterance under way is dropped, and the next sample that is fed starts a new one. */
+dvx_status dvx_wake(dvx_decoder *decoder);
 
 /* ---- Driver profiles, from `dashvox adapt` or dvx_save_profile. Change them between utterances. ---- */
 
@@ -139,7 +167,17 @@ typedef struct {
 typedef struct {
     const char *name;
     const char *text;
+    int32_t confidence; /* thousandths; that of its weakest word */
 } dvx_slot;
+
+/* Why a result is not accepted. Later releases may add reasons; treat those as DVX_NO_COMMAND. */
+typedef enum {
+    DVX_NO_REASON = 0,       /* it is accepted */
+    DVX_NO_COMMAND = 1,      /* what was said, if anything, is not in the grammar */
+    DVX_DOUBTFUL_SLOT = 2,   /* a command, but its `doubtful_slot` is unclear or holds what the grammar lacks */
+    DVX_WORDS_LEFT_OVER = 3, /* a command, but the driver said more */
+    DVX_CUT_OFF = 4          /* the speech, or the decoder's room, ended before the command did */
+} dvx_reason;
 
 typedef struct {
     bool accepted;      /* act on the result only if this is set */
@@ -153,6 +191,8 @@ typedef struct {
     size_t word_count;
     int32_t cost_q3;         /* eighths of a nat behind the garbage model; lower is better */
     uint64_t decided_sample; /* how far the input had come */
+    dvx_reason reason;
+    const char *doubtful_slot; /* its name; null for any other reason */
 } dvx_result;
 
 /* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last.
@@ -165,9 +205,10 @@ const dvx_result *dvx_get_partial(dvx_decoder *decoder);
 /* The text of the slot `name`, or null if the result did not fill it. */
 const char *dvx_find_slot(const dvx_result *result, const char *name);
 
-/* Writes a result as one JSON object, piece by piece, with no line end. */
+/* Writes a result or an event as one JSON object, piece by piece, with no line end. */
 typedef void dvx_writer(void *user, const char *text, size_t length);
 void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user);
+void dvx_event_json(const dvx_event *event, dvx_writer *write, void *user);
 
 /* ---- Tracing, for `dashvox verify`. Stages and their rows may change with the tables' format. ---- */
 
@@ -183,7 +224,10 @@ typedef enum {
     DVX_STAGE_BEST = 8,
     DVX_STAGE_MIXTURES = 9,
     DVX_STAGE_SEARCH = 10,
-    DVX_STAGE_WARPING = 11
+    DVX_STAGE_WARPING = 11,
+    DVX_STAGE_FOREGROUND = 12,
+    DVX_STAGE_WAKE = 13,
+    DVX_STAGE_VERDICT = 14
 } dvx_stage;
 
 /* Takes one row of `count` integers of `width` bytes each. A negative width means that they are signed. */

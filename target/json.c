@@ -1,4 +1,4 @@
-/* Results as JSON. */
+/* Results and events as JSON. */
 #include "dashvox.h"
 
 typedef struct {
@@ -43,6 +43,7 @@ static void put_number(const sink *out, const char *before, uint64_t value, int 
 
 void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user)
 {
+    static const char *const reasons[] = {NULL, "no_command", "doubtful_slot", "words_left_over", "cut_off"};
     const sink out = {write, user};
     if (!result || !write)
         return;
@@ -68,5 +69,25 @@ void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user)
     put(&out, result->complete ? "],\"complete\":true" : "],\"complete\":false");
     put_number(&out, ",\"cost\":", (uint64_t)result->cost_q3 * 125, 3);
     put_number(&out, ",\"decided_sample\":", result->decided_sample, 0);
+    put_string(&out, ",\"reason\":", reasons[result->reason <= DVX_CUT_OFF ? result->reason : DVX_NO_COMMAND]);
+    put_string(&out, ",\"doubtful_slot\":", result->doubtful_slot);
+    put(&out, ",\"slot_confidences\":{");
+    for (size_t i = 0; i < result->slot_count; i++) {
+        put_string(&out, i ? "," : "", result->slots[i].name);
+        put_number(&out, ":", (uint64_t)result->slots[i].confidence, 3);
+    }
+    put(&out, "}}");
+}
+
+void dvx_event_json(const dvx_event *event, dvx_writer *write, void *user)
+{
+    const sink out = {write, user};
+    if (!event || !write)
+        return;
+    put_string(&out, "{\"event\":", event->kind == DVX_EVENT_WAKE ? "wake" : "timeout");
+    put_string(&out, ",\"phrase\":", event->phrase);
+    put_number(&out, ",\"start_sample\":", event->start_sample, 0);
+    put_number(&out, ",\"end_sample\":", event->end_sample, 0);
+    put_number(&out, ",\"confidence\":", (uint64_t)event->confidence, 3);
     put(&out, "}");
 }

@@ -92,6 +92,18 @@ void dvx_dot8_c(const int8_t *matrix, const int8_t *vector, size_t inputs, size_
     }
 }
 
+void dvx_dot4_c(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
+{
+    for (size_t row = 0; row < rows; row++) {
+        const uint8_t *pairs = matrix + row / 4 * 2 * inputs + row % 4 * 16;
+        int32_t sum = 0;
+        for (const int8_t *x = vector; x < vector + inputs; x += 32, pairs += 64)
+            for (size_t i = 0; i < 16; i++)
+                sum += (pairs[i] % 16 - 8) * x[i] + (pairs[i] / 16 - 8) * x[i + 16];
+        sums[row] = sum;
+    }
+}
+
 void dvx_rescale_c(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -133,6 +145,20 @@ void dvx_full_squares_c(const int16_t *features_q8, const int16_t *means_q8, con
     }
 }
 
+void dvx_byte_squares_c(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,
+                        int32_t *squares)
+{
+    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means += DVX_FEATURES, scales_q6 += DVX_FEATURES) {
+        int32_t sum = 0;
+        for (size_t i = 0; i < DVX_FEATURES; i++) {
+            const int32_t apart = dvx_max(features[i], means[i]) - dvx_min(features[i], means[i]);
+            const int32_t distance = dvx_min(dvx_shift_round(apart * scales_q6[i], 6), 255);
+            sum += distance * distance;
+        }
+        squares[gaussian] = sum;
+    }
+}
+
 void dvx_costs_c(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -148,9 +174,6 @@ void dvx_relate_c(uint8_t *costs_q3, uint8_t base_q3, size_t columns)
 void dvx_mix_c(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
                uint8_t *totals_q3)
 {
-    for (size_t i = 0; i < columns; i++) {
-        const int32_t term = dvx_min(weights_q3[i] + behind_q3, 255);
-        const int32_t lesser = dvx_min(term, totals_q3[i]), apart = dvx_max(term, totals_q3[i]) - lesser;
-        totals_q3[i] = (uint8_t)(apart < 32 ? dvx_max(lesser - log_add_q3[apart], 0) : lesser);
-    }
+    for (size_t i = 0; i < columns; i++)
+        totals_q3[i] = dvx_add_term(log_add_q3, totals_q3[i], weights_q3[i] + behind_q3);
 }

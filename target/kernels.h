@@ -20,6 +20,9 @@ typedef void dvx_energies_kernel(const dvx_tables *tables, const int32_t *bins_q
 typedef void dvx_dot16_kernel(const int16_t *matrix, const int16_t *vector, size_t inputs, size_t rows, int32_t *sums);
 typedef void dvx_dot8_kernel(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums);
 
+/* The same with weights of 4 bits, laid out as the table net_nibbles. */
+typedef void dvx_dot4_kernel(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums);
+
 /* Adds the biases and scales the sums, in place. `count` is a multiple of 32. */
 typedef void dvx_rescale_kernel(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count);
 
@@ -30,6 +33,10 @@ typedef void dvx_activate_kernel(const int32_t *values, const int8_t *bypass, in
 typedef void dvx_squares_kernel(const int16_t *features_q8, const int16_t *means_q8, const int16_t *shapes_q15,
                                 size_t gaussians, int32_t *squares);
 
+/* The same from bytes. A distance stops at 255. */
+typedef void dvx_byte_squares_kernel(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6,
+                                     size_t gaussians, int32_t *squares);
+
 /* Turns the sums of squares into costs, in place. */
 #define DVX_HIGHEST_COST_Q3 (((int32_t)1 << 19) - 1)
 typedef void dvx_costs_kernel(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count);
@@ -37,6 +44,13 @@ typedef void dvx_costs_kernel(int32_t *squares, const uint16_t *constants_q3, in
 /* Adds one Gaussian's weighted density to every column's total. `columns` is a multiple of 16. */
 typedef void dvx_mix_kernel(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
                             uint8_t *totals_q3);
+
+/* The same for one column. */
+static inline uint8_t dvx_add_term(const uint8_t *log_add_q3, uint8_t total_q3, int32_t term_q3)
+{
+    const int32_t term = dvx_min(term_q3, 255), lesser = dvx_min(term, total_q3), apart = term + total_q3 - 2 * lesser;
+    return (uint8_t)(apart < 32 ? dvx_max(lesser - log_add_q3[apart], 0) : lesser);
+}
 
 /* Takes `base_q3` off every column's cost, down to 0. `columns` is a multiple of 16. */
 typedef void dvx_relate_kernel(uint8_t *costs_q3, uint8_t base_q3, size_t columns);
@@ -47,9 +61,11 @@ dvx_split_kernel dvx_split_c;
 dvx_energies_kernel dvx_energies_c;
 dvx_dot16_kernel dvx_dot16_c;
 dvx_dot8_kernel dvx_dot8_c;
+dvx_dot4_kernel dvx_dot4_c;
 dvx_rescale_kernel dvx_rescale_c;
 dvx_activate_kernel dvx_activate_c;
 dvx_squares_kernel dvx_diagonal_squares_c, dvx_full_squares_c;
+dvx_byte_squares_kernel dvx_byte_squares_c;
 dvx_costs_kernel dvx_costs_c;
 dvx_mix_kernel dvx_mix_c;
 dvx_relate_kernel dvx_relate_c;
@@ -94,9 +110,11 @@ dvx_split_kernel DVX_TWIN(split);
 dvx_energies_kernel DVX_TWIN(energies);
 dvx_dot16_kernel DVX_TWIN(dot16);
 dvx_dot8_kernel DVX_TWIN(dot8);
+dvx_dot4_kernel DVX_TWIN(dot4);
 dvx_rescale_kernel DVX_TWIN(rescale);
 dvx_activate_kernel DVX_TWIN(activate);
 dvx_squares_kernel DVX_TWIN(diagonal_squares), DVX_TWIN(full_squares);
+dvx_byte_squares_kernel DVX_TWIN(byte_squares);
 dvx_costs_kernel DVX_TWIN(costs);
 dvx_mix_kernel DVX_TWIN(mix);
 dvx_relate_kernel DVX_TWIN(relate);

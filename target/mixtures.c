@@ -3,19 +3,51 @@
 #include "kernels.h"
 
 #define GARBAGE_COLUMN 0
+#define HEADROOM_Q3 28 /* is in every weight's cost, so that a sum of 32 terms stays above zero */
 
-static const uint8_t *weights_of(const dvx_tables *tables, int32_t key)
+static void add_dense(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
 {
-    return tables->weights_q3 + (size_t)(key & (DVX_MOST_GAUSSIANS - 1)) * (size_t)tables->columns;
+    const size_t columns = (size_t)tables->columns;
+    dvx_copy(costs_q3, tables->weights_q3 + dvx_gaussian_of(best[0]) * columns, columns);
+    for (int32_t rank = 1; rank < tables->best_count; rank++)
+        DVX_KERNEL(mix)(tables->weights_q3 + dvx_gaussian_of(best[rank]) * columns, dvx_behind_q3(best, rank),
+                        tables->log_add_q3, columns, costs_q3);
+}
+
+/* Each column starts from its floor times the sum of the densities. */
+static void add_sparse(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
+{
+    const uint8_t *const log_add_q3 = tables->log_add_q3;
+    const size_t columns = (size_t)tables->columns;
+    uint8_t whole_q3 = 255;
+    for (int32_t rank = 0; rank < tables->best_count; rank++)
+        whole_q3 = dvx_add_term(log_add_q3, whole_q3, dvx_behind_q3(best, rank) + HEADROOM_Q3);
+    for (size_t column = 0; column < columns; column += 4) {
+        const uint32_t nothing = UINT32_MAX;
+        dvx_copy(costs_q3 + column, &nothing, 4);
+    }
+    DVX_KERNEL(mix)(tables->floors_q3, whole_q3, log_add_q3, columns, costs_q3);
+
+    for (int32_t rank = 0; rank < tables->best_count; rank++) {
+        const uint32_t *const first = tables->first_weights + dvx_gaussian_of(best[rank]);
+        const uint8_t *weight_q3 = tables->sparse_weights_q3 + first[0];
+        const uint16_t *column = tables->weight_columns + first[0], *const end = tables->weight_columns + first[1];
+        for (const int32_t behind_q3 = dvx_behind_q3(best, rank); column < end; column++, weight_q3++)
+            costs_q3[*column] = dvx_add_term(log_add_q3, costs_q3[*column], *weight_q3 + behind_q3);
+    }
 }
 
 void dvx_mixtures(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
 {
-    const size_t columns = (size_t)tables->columns;
-    dvx_copy(costs_q3, weights_of(tables, best[0]), columns);
-    for (int32_t rank = 1; rank < tables->best_count; rank++) {
-        const int32_t behind = dvx_min(best[rank] / DVX_MOST_GAUSSIANS - best[0] / DVX_MOST_GAUSSIANS, 255);
-        DVX_KERNEL(mix)(weights_of(tables, best[rank]), (uint8_t)behind, tables->log_add_q3, columns, costs_q3);
-    }
-    DVX_KERNEL(relate)(costs_q3, costs_q3[GARBAGE_COLUMN], columns);
+    if (tables->floors_q3_count)
+        add_sparse(tables, best, costs_q3);
+    else
+        add_dense(tables, best, costs_q3);
+    DVX_KERNEL(relate)(costs_q3, costs_q3[GARBAGE_COLUMN], (size_t)tables->columns);
+}
+
+uint8_t dvx_garbage_weight_q3(const dvx_tables *tables, size_t gaussian)
+{
+    return tables->floors_q3_count ? tables->sparse_weights_q3[tables->first_weights[gaussian]]
+                                   : tables->weights_q3[gaussian * (size_t)tables->columns + GARBAGE_COLUMN];
 }

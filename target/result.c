@@ -1,14 +1,9 @@
 #include "result.h"
 
-/* A path, taken apart. */
-typedef struct {
-    const dvx_tables *tables;
-    const dvx_spoken *wake_words, *words;
-    size_t wake_count, count;
-    int32_t stray_speech; /* in the pauses after the wake phrase */
-    uint32_t ending;
-    bool fits;
-} reading;
+#include "confidence.h"
+#include "traits.h"
+
+#define HOPELESS 100 /* a slot that is all of a sentence, and less sure than this, is no command at all */
 
 /* Strings, one after another. The tables leave room for any result; what would not fit is dropped. */
 typedef struct {
@@ -45,58 +40,15 @@ static const char *close_string(text_pool *pool)
     return text;
 }
 
-static bool wakes(const dvx_tables *tables, uint32_t label)
-{
-    for (uint32_t mark = tables->first_marks[label]; mark < tables->first_marks[label + 1]; mark++)
-        if (tables->mark_kinds[mark] == DVX_MARK_WAKE)
-            return true;
-    return false;
-}
-
-/* Of a path with too many words, the last ones are kept. */
-static reading read_path(dvx_spoken *room, const dvx_tables *tables, const dvx_search *search, const dvx_path *path)
-{
-    const dvx_token *token = path->token;
-    const dvx_record origin = {0, 0, 0, 0, DVX_NONE};
-    const dvx_record latest = {token->label, token->deficit, search->speech, (uint16_t)search->steps, token->history};
-    dvx_spoken *const end = room + tables->max_words, *first = end;
-    reading out = {tables, NULL, NULL, 0, 0, 0, path->ended ? tables->ending_labels[token->node] : 0, true};
-    int32_t stray = 0;
-
-    for (const dvx_record *record = &latest, *before; record != &origin && out.fits; record = before) {
-        before = record->previous == DVX_NONE ? &origin : &search->records[record->previous];
-        const dvx_spoken word = {record->label, before->step, record->step - before->step,
-                                 record->deficit - before->deficit, record->speech - before->speech, stray};
-        if (!word.label) {
-            stray += word.speech;
-        } else if (first > room) {
-            *--first = word;
-            stray = 0;
-        } else {
-            out.fits = false;
-        }
-    }
-    out.wake_words = out.words = first;
-    while (tables->has_wake_phrase && out.words < end && !wakes(tables, out.words->label))
-        out.words++;
-    out.wake_count = (size_t)(out.words - first);
-    out.count = (size_t)(end - out.words);
-    out.stray_speech = tables->has_wake_phrase ? 0 : stray;
-    for (size_t i = 0; i < out.count; i++)
-        out.stray_speech += out.words[i].stray_speech;
-    return out;
-}
-
 /* `place` counts the words, and then the ending. */
-static uint32_t label_at(const reading *path, size_t place)
+static uint32_t label_at(const dvx_reading *path, size_t place)
 {
     return place < path->count ? path->words[place].label : path->ending;
 }
 
 /* A slot's words, but its value if it has one. Bare values replace their words, and join without a space. */
-static const char *slot_text(const reading *path, uint32_t name, text_pool *pool)
+static const char *slot_text(const dvx_tables *tables, const dvx_reading *path, uint32_t name, text_pool *pool)
 {
-    const dvx_tables *tables = path->tables;
     bool listening = false, replaced = false, joined = false;
     for (size_t place = 0; place <= path->count; place++) {
         const uint32_t label = label_at(path, place);
@@ -125,9 +77,32 @@ static const char *slot_text(const reading *path, uint32_t name, text_pool *pool
     return close_string(pool);
 }
 
-static void read_marks(dvx_report *report, const reading *path, text_pool *pool)
+/* Whether a word lies in the slot `name`, given whether the word before it does. */
+static bool is_in_slot(const dvx_tables *tables, uint32_t label, const char *name, bool inside)
 {
-    const dvx_tables *tables = path->tables;
+    for (uint32_t mark = tables->first_marks[label]; mark < tables->first_marks[label + 1]; mark++) {
+        const uint8_t kind = tables->mark_kinds[mark];
+        if ((kind == DVX_MARK_BEGIN || kind == DVX_MARK_END) && string(tables, tables->mark_names[mark]) == name)
+            inside = kind == DVX_MARK_BEGIN;
+    }
+    return inside;
+}
+
+/* That of its weakest deciding word, or of its weakest word if none decides. */
+static int32_t slot_confidence(const dvx_tables *tables, const dvx_reading *path, const char *name)
+{
+    int32_t weakest[2] = {1001, 1001};
+    bool inside = false;
+    for (const dvx_spoken *word = path->words; word < path->words + path->count; word++) {
+        int32_t *own = &weakest[!dvx_sound(dvx_traits(tables, word->label))];
+        inside = is_in_slot(tables, word->label, name, inside);
+        *own = inside ? dvx_min(*own, word->confidence) : *own;
+    }
+    return weakest[0] <= 1000 ? weakest[0] : dvx_min(weakest[1], 1000);
+}
+
+static void read_marks(dvx_report *report, const dvx_tables *tables, const dvx_reading *path, text_pool *pool)
+{
     dvx_result *result = &report->result;
     size_t named = 0;
     for (size_t place = 0; path->count && place <= path->count; place++) {
@@ -141,7 +116,8 @@ static void read_marks(dvx_report *report, const reading *path, text_pool *pool)
                 is_new = report->slots[i].name != name;
             if (is_new) {
                 report->slots[named].name = name;
-                report->slots[named++].text = slot_text(path, tables->mark_names[mark], pool);
+                report->slots[named].confidence = slot_confidence(tables, path, name);
+                report->slots[named++].text = slot_text(tables, path, tables->mark_names[mark], pool);
             }
         }
     }
@@ -156,16 +132,61 @@ static uint64_t sample_of(const dvx_tables *tables, const dvx_occasion *occasion
     return sample < occasion->decided_sample ? sample : occasion->decided_sample;
 }
 
-void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_search *search, const dvx_path *path,
-                     const dvx_occasion *occasion)
+/* By how many steps the credible words outnumber the others, leaving out those of the slot `but`. */
+static int32_t credible_steps(const dvx_tables *tables, const dvx_reading *path, const char *but)
 {
-    const reading read = read_path(report->spoken, tables, search, path);
+    int32_t steps = 0;
+    bool inside = false;
+    for (const dvx_spoken *word = path->words; word < path->words + path->count; word++) {
+        inside = but && is_in_slot(tables, word->label, but, inside);
+        steps += inside ? 0 : word->confidence >= DVX_EVEN ? word->steps : -word->steps;
+    }
+    return steps;
+}
+
+/* For a whole sentence that is rejected. */
+static void find_reason(dvx_report *report, const dvx_tables *tables, const dvx_reading *path)
+{
+    dvx_result *result = &report->result;
+    const int32_t nothing_left = report->verdict.nothing_left;
+    const dvx_slot *slot = NULL;
+    int32_t weakest = 1000;
+    for (size_t i = 0; i < result->slot_count; i++)
+        slot = !slot || result->slots[i].confidence < slot->confidence ? &result->slots[i] : slot;
+    for (const dvx_spoken *word = path->words; word < path->words + path->count; word++)
+        weakest = dvx_sound(dvx_traits(tables, word->label)) ? dvx_min(weakest, word->confidence) : weakest;
+
+    result->reason = DVX_NO_COMMAND;
+    if (slot && (slot->confidence < DVX_EVEN || (slot->confidence <= weakest && slot->confidence < nothing_left))) {
+        const int32_t credible = credible_steps(tables, path, slot->name);
+        if (credible > 0 || (!credible && slot->confidence >= HOPELESS)) {
+            result->reason = DVX_DOUBTFUL_SLOT;
+            result->doubtful_slot = slot->name;
+        }
+    } else if (nothing_left <= weakest && credible_steps(tables, path, NULL) > 0) {
+        result->reason = DVX_WORDS_LEFT_OVER;
+    }
+}
+
+/* Whether the best token of all is in the middle of what sounds like a command, and well ahead of a whole sentence. */
+static bool breaks_off(dvx_report *report, const dvx_tables *tables, const dvx_path *path, const dvx_occasion *occasion)
+{
+    const dvx_path leader = dvx_search_leader(occasion->search);
+    return !dvx_may_end(tables, leader.token) && (!path->ended || path->score - leader.score > tables->beam_q3 / 4) &&
+           dvx_is_promising(report->spoken, tables, occasion->search, occasion->foreground);
+}
+
+void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_path *path, const dvx_occasion *occasion)
+{
+    const bool broken_off = breaks_off(report, tables, path, occasion);
+    dvx_reading read = dvx_read_path(report->spoken, tables, occasion->search, path);
     const int32_t threshold = 1000 - occasion->sensitivity;
     const int32_t wake_confidence =
         tables->has_wake_phrase ? dvx_sentence_confidence(tables, read.wake_words, read.wake_count, 0) : 1000;
     text_pool pool = {report->text, report->text, report->text + tables->text_bytes - 1};
     dvx_result *result = &report->result;
 
+    report->verdict = dvx_judge(tables, occasion->foreground, &read, occasion->trace);
     for (size_t i = 0; i < read.count; i++) {
         const dvx_spoken *spoken = &read.words[i];
         dvx_word *word = &report->words[i];
@@ -173,7 +194,7 @@ void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_sea
         word->language = string(tables, tables->label_languages[spoken->label]);
         word->start_sample = sample_of(tables, occasion, spoken->first_step);
         word->end_sample = sample_of(tables, occasion, spoken->first_step + spoken->steps);
-        word->confidence = dvx_word_confidence(tables, spoken);
+        word->confidence = spoken->confidence;
         append(&pool, word->text, true);
     }
     result->text = close_string(&pool);
@@ -182,16 +203,25 @@ void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_sea
     result->intent = NULL;
     result->slots = report->slots;
     result->slot_count = 0;
-    read_marks(report, &read, &pool);
+    read_marks(report, tables, &read, &pool);
 
     result->complete = path->ended && read.fits && !occasion->cut;
     const bool eligible = result->complete && read.count && !occasion->steady;
-    result->confidence = eligible ? dvx_sentence_confidence(tables, read.words, read.count, read.stray_speech) : 0;
-    result->confidence = dvx_min(result->confidence, wake_confidence);
+    result->confidence = eligible ? dvx_min(report->verdict.confidence, wake_confidence) : 0;
     result->accepted = eligible && result->confidence >= threshold;
     result->cost_q3 = path->score;
     result->decided_sample = occasion->decided_sample;
     report->awake = read.count && wake_confidence >= threshold;
+
+    result->doubtful_slot = NULL;
+    if (result->accepted)
+        result->reason = DVX_NO_REASON;
+    else if (occasion->cut || !read.fits || (broken_off && !occasion->steady))
+        result->reason = DVX_CUT_OFF;
+    else if (!eligible || report->verdict.uncarried)
+        result->reason = DVX_NO_COMMAND;
+    else
+        find_reason(report, tables, &read);
 }
 
 const char *dvx_find_slot(const dvx_result *result, const char *name)

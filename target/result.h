@@ -2,11 +2,13 @@
 #ifndef DVX_RESULT_H
 #define DVX_RESULT_H
 
-#include "confidence.h"
-#include "search.h"
+#include "verdict.h"
 
 /* The circumstances of a path. */
 typedef struct {
+    const dvx_search *search;
+    const dvx_foreground *foreground;
+    const dvx_trace *trace;
     uint64_t start_sample;   /* where the search began */
     uint64_t decided_sample; /* where the input stands */
     int32_t sensitivity;
@@ -16,7 +18,8 @@ typedef struct {
 
 typedef struct {
     dvx_result result;
-    bool awake; /* there are words to report: with a wake phrase, only after one that was clearly heard */
+    dvx_verdict verdict;
+    bool awake; /* with tables of version 1 that have a wake phrase, it was clearly heard; else there are words */
     dvx_spoken *spoken;
     dvx_word *words;
     dvx_slot *slots;
@@ -24,7 +27,6 @@ typedef struct {
 } dvx_report;
 
 void dvx_report_place(dvx_report *report, const dvx_tables *tables, dvx_arena *arena);
-void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_search *search, const dvx_path *path,
-                     const dvx_occasion *occasion);
+void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_path *path, const dvx_occasion *occasion);
 
 #endif

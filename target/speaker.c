@@ -37,7 +37,10 @@ dvx_status dvx_profile_check(const dvx_tables *tables, const void *profile, size
         dvx_copy(&value, bytes + at, sizeof value);
         sound = is_place ? value >= 0 && value <= 256 * (DVX_BANDS - 1) : value == dvx_saturate(value);
     }
-    return !sound ? DVX_DAMAGED : words[AT_MODEL] == (uint32_t)tables->model_id ? DVX_OK : DVX_WRONG_MODEL;
+    bool fits = words[AT_MODEL] == (uint32_t)tables->model_id;
+    for (size_t i = 0; i < tables->former_model_ids_count; i++)
+        fits = fits || words[AT_MODEL] == (uint32_t)tables->former_model_ids[i];
+    return !sound ? DVX_DAMAGED : fits ? DVX_OK : DVX_WRONG_MODEL;
 }
 
 void dvx_speaker_load(dvx_speaker *speaker, dvx_mean *mean, const dvx_tables *tables, const void *profile)

@@ -7,6 +7,7 @@
 #define DVX_MOST_GAUSSIANS 4096
 #define DVX_MOST_BEST 32
 #define DVX_MOST_TOKENS 16000
+#define DVX_MOST_LOOP_PHONES 64
 #define DVX_ARC_COST_BITS 10
 #define DVX_NO_ENDING 65535
 
@@ -80,7 +81,7 @@ struct dvx_tables {
     const uint8_t *log_add_q3; /* [32] what the lesser of two costs falls by, by their difference */
     size_t log_add_q3_count;
     int32_t filler_q3; /* the most that a step of a pause costs */
-    int32_t lead_filler_q3; /* the same before the first word */
+    int32_t lead_filler_q3; /* the same before the first word, or before a wake phrase */
     int32_t pause_nodes; /* the first nodes are the pauses; node 0 starts a sentence */
     int32_t boundary_nodes; /* an arc into a node below this ends a word or a pause */
     const uint16_t *node_columns; /* [node] */
@@ -112,15 +113,15 @@ struct dvx_tables {
     size_t mark_values_count;
     const uint8_t *strings; /* UTF-8 strings, each once and ended by 0; the first is empty */
     size_t strings_count;
-    int32_t has_wake_phrase; /* 1 if sentences begin with one */
+    int32_t has_wake_phrase; /* version 1 only: 1 if sentences begin with one */
     int32_t max_words; /* in one result */
     int32_t max_slots; /* in one result */
     int32_t text_bytes; /* for one result's text and slots */
     int32_t speech_floor_q3; /* a step is speech as far as the pause costs more than this */
     int32_t speech_span_q3; /* and wholly speech from this much more */
-    const int16_t *word_weights_q8; /* of a word's measures, for its confidence */
+    const int16_t *word_weights_q8; /* without judges: of a word's measures, for its confidence */
     size_t word_weights_q8_count;
-    const int16_t *sentence_weights_q8; /* of a sentence's measures, for its confidence */
+    const int16_t *sentence_weights_q8; /* without judges: of a sentence's measures */
     size_t sentence_weights_q8_count;
     const uint16_t *logistic; /* [256] thousandths, for logits from -8 in sixteenths */
     size_t logistic_count;
@@ -156,6 +157,55 @@ struct dvx_tables {
     size_t tying_rows_count;
     const uint16_t *tying_columns; /* [row][right phone] */
     size_t tying_columns_count;
+    const int32_t *former_model_ids; /* which a profile may have instead of model_id */
+    size_t former_model_ids_count;
+    int32_t silence_level_q16; /* a frame below this is digital silence */
+    int32_t foreground_span_q16; /* frames this far below the peak leave the mean alone; 0 for any */
+    const uint8_t *level_costs_q3; /* [32] how much less each band counts for the level; empty without judges */
+    size_t level_costs_q3_count;
+    const uint8_t *gaussian_phones; /* [gaussian] its phone in the loop; 0 is the pause */
+    size_t gaussian_phones_count;
+    const uint8_t *column_phones; /* [column] twice its phone in the loop, plus 1 if a phone begins with it */
+    size_t column_phones_count;
+    int32_t loop_phones; /* with the pause */
+    int32_t hesitation_phones; /* phones 1 to this are the sounds of 'uh' and 'um' */
+    int32_t loop_switch_q3; /* what a change of phone costs in the loop */
+    int32_t rival_margin_q3; /* a step of other speech costs a pause this much more than the loop */
+    int32_t lead_margin_q3; /* the same before the first word */
+    int32_t wake_margin_q3; /* the same before a wake phrase */
+    int32_t faint_filler_q3; /* the most that a step of a background voice costs a pause */
+    int32_t haste_q3; /* the cost of each frame by which a deciding word is too short */
+    int32_t misfit_slack_q3; /* a step adds to a word's misfit as far as it is this much behind the loop */
+    int32_t misfit_shift; /* from Q3 to the scale of misfits */
+    const uint32_t *label_traits; /* [label] sound << 16 | rivals << 8 | phones; sound 0 if it decides nothing */
+    size_t label_traits_count;
+    const int16_t *word_judge_q8; /* [unit][measure] weights, and last the output's; empty without judges */
+    size_t word_judge_q8_count;
+    const int16_t *leftover_judge_q8; /* likewise */
+    size_t leftover_judge_q8_count;
+    const int16_t *sentence_judge_q8; /* likewise */
+    size_t sentence_judge_q8_count;
+    const int16_t *wake_judge_q8; /* likewise */
+    size_t wake_judge_q8_count;
+    int32_t wake_start; /* the pause before the wake phrases; they end in the next; 0 for none */
+    int32_t wake_active; /* most tokens of their search */
+    const uint8_t *layer_bits; /* of each layer's weights, 8 or 4; empty if all have 8 */
+    size_t layer_bits_count;
+    const uint8_t *net_nibbles; /* [layer][4 outputs][32 inputs][output][16] weights + 8; inputs i and i + 16 */
+    size_t net_nibbles_count;
+    const uint8_t *byte_means; /* [gaussian][32] plus 128, in place of gaussian_means_q8 */
+    size_t byte_means_count;
+    const uint8_t *byte_scales_q6; /* [gaussian][32] in place of gaussian_scales_q15 */
+    size_t byte_scales_q6_count;
+    int32_t byte_shift; /* from Q8 to the scale of byte_means */
+    const uint8_t *floors_q3; /* [column] the weight of any Gaussian, in place of weights_q3 */
+    size_t floors_q3_count;
+    const uint32_t *first_weights; /* [gaussian + 1] each one's first weight is the garbage model's */
+    size_t first_weights_count;
+    const uint16_t *weight_columns; /* [weight] */
+    size_t weight_columns_count;
+    const uint8_t *sparse_weights_q3; /* [weight] what it adds to the floor */
+    size_t sparse_weights_q3_count;
 };
 
 /* X(name, lowest, highest), in the order of an image. */
@@ -191,7 +241,22 @@ struct dvx_tables {
     X(contact_positions, 0, 8) \
     X(contact_phones, 0, 255) \
     X(contact_skips, 0, 1) \
-    X(contact_skip_q3, 0, 1023)
+    X(contact_skip_q3, 0, 1023) \
+    X(silence_level_q16, 0, 4194304) \
+    X(foreground_span_q16, 0, 4194304) \
+    X(loop_phones, 0, 64) \
+    X(hesitation_phones, 0, 64) \
+    X(loop_switch_q3, 0, 255) \
+    X(rival_margin_q3, 0, 255) \
+    X(lead_margin_q3, 0, 255) \
+    X(wake_margin_q3, 0, 255) \
+    X(faint_filler_q3, 0, 255) \
+    X(haste_q3, 0, 63) \
+    X(misfit_slack_q3, 0, 255) \
+    X(misfit_shift, 0, 4) \
+    X(wake_start, 0, 4194304) \
+    X(wake_active, 0, 16000) \
+    X(byte_shift, 0, 8)
 
 /* X(name, type, width for a tracer, lowest, highest), in the order of an image. */
 #define DVX_ARRAYS(X) \
@@ -246,6 +311,23 @@ struct dvx_tables {
     X(phone_names, uint32_t, 4, 0, 4294967295) \
     X(phone_numbers, uint8_t, 1, 1, 255) \
     X(tying_rows, uint16_t, 2, 0, 65535) \
-    X(tying_columns, uint16_t, 2, 0, 65535)
+    X(tying_columns, uint16_t, 2, 0, 65535) \
+    X(former_model_ids, int32_t, -4, 0, 2147483647) \
+    X(level_costs_q3, uint8_t, 1, 0, 255) \
+    X(gaussian_phones, uint8_t, 1, 0, 63) \
+    X(column_phones, uint8_t, 1, 0, 255) \
+    X(label_traits, uint32_t, 4, 0, 4294967295) \
+    X(word_judge_q8, int16_t, -2, -32768, 32767) \
+    X(leftover_judge_q8, int16_t, -2, -32768, 32767) \
+    X(sentence_judge_q8, int16_t, -2, -32768, 32767) \
+    X(wake_judge_q8, int16_t, -2, -32768, 32767) \
+    X(layer_bits, uint8_t, 1, 4, 8) \
+    X(net_nibbles, uint8_t, 1, 0, 255) \
+    X(byte_means, uint8_t, 1, 0, 255) \
+    X(byte_scales_q6, uint8_t, 1, 0, 255) \
+    X(floors_q3, uint8_t, 1, 0, 255) \
+    X(first_weights, uint32_t, 4, 0, 4294967295) \
+    X(weight_columns, uint16_t, 2, 0, 65535) \
+    X(sparse_weights_q3, uint8_t, 1, 0, 255)
 
 #endif

@@ -51,6 +51,7 @@ static int8_t *recent(const dvx_transform *transform, int8_t *signal, size_t wid
 static void run_network(dvx_transform *transform, const dvx_tables *tables)
 {
     const int8_t *weights = tables->net_weights;
+    const uint8_t *nibbles = tables->net_nibbles;
     const int16_t *window = (const int16_t *)transform->window;
     int8_t *below = NULL, *signal = transform->signals;
     int32_t *sums = transform->sums;
@@ -72,7 +73,13 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
             dvx_copy(transform->taps + width, taps, width);
             taps = transform->taps;
         }
-        DVX_KERNEL(dot8)(weights, taps, inputs, outputs, sums);
+        if (tables->layer_bits_count && tables->layer_bits[layer] == 4) {
+            DVX_KERNEL(dot4)(nibbles, taps, inputs, outputs, sums);
+            nibbles += inputs * outputs / 2;
+        } else {
+            DVX_KERNEL(dot8)(weights, taps, inputs, outputs, sums);
+            weights += inputs * outputs;
+        }
         DVX_KERNEL(rescale)(sums, tables->net_biases + row, tables->net_gains_q25 + row, outputs);
         if (layer + 1 == tables->layer_outputs_count)
             return; /* the last layer is plain and linear */
@@ -84,7 +91,6 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
         width = outputs;
         DVX_KERNEL(activate)(sums, bypass, tables->layer_rectified[layer] ? 0 : -127, width,
                              recent(transform, signal, width, 0));
-        weights += inputs * outputs;
         row += outputs;
     }
 }

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from dashvox import Recognizer, read_audio
+from dashvox import Listening, Recognizer, read_audio
 from dashvox.acoustics.modelfile import load_model
 from dashvox.cli import main
 from dashvox.compiler.pipeline import compile_grammar
@@ -95,6 +95,33 @@ def joined(paths, gap_s=1.5):
     return np.concatenate(pieces), np.cumsum([len(piece) for piece in pieces])[:-1:2]
 
 
+def mixed(samples, other, db):
+    """`other` goes on throughout, with its loudest eighth of a second `db` from that of `samples`."""
+
+    def loudest(sound):
+        return np.convolve(np.square(sound, dtype=float), np.ones(2048)).max()
+
+    other = np.resize(other, len(samples))
+    return np.clip(
+        samples + other * np.sqrt(loudest(samples) / loudest(other)) * 10 ** (db / 20), -32768, 32767
+    ).astype(np.int16)
+
+
+def scaled(samples, db):
+    return np.clip(samples * 10 ** (db / 20), -32768, 32767).astype(np.int16)
+
+
+def talk():
+    """Real speech that holds no command."""
+    return np.concatenate([read_audio(path)[4000:-4000] for path in PROSE])
+
+
+def accepted(recognizer, *pieces, engine="native"):
+    """The texts that an always-on decoder accepts."""
+    results = recognizer.decode(np.concatenate(pieces), Listening(always_on=True), engine)
+    return [result.text for result in results if result.accepted]
+
+
 def synthesise(text, path, voice="en-us", speed=150, pitch=50):
     """Synthetic speech. It shows that the parts work together, and says nothing of accuracy."""
     subprocess.run(["espeak-ng", "-v", voice, "-s", str(speed), "-p", str(pitch), "-w", path, text], check=True)
@@ -104,7 +131,7 @@ def synthesise(text, path, voice="en-us", speed=150, pitch=50):
 def dashvox(*arguments, status=0, **options):
     """In a process of its own if it trains or has `options`; else in this one, which saves a second of start-up."""
     command = [COMMAND, *map(str, arguments)]
-    if options or arguments[0] in ("train", "codebook", "refine"):
+    if options or arguments[0] in ("train", "codebook", "refine", "calibrate"):
         run = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
     else:
         out, err = io.StringIO(), io.StringIO()

@@ -2,15 +2,18 @@
 
 import io
 import json
+import lzma
+import shutil
 import zipfile
 
 import numpy as np
 import pytest
+from release.stored import GRAMMAR, STORED, known, speech
 from support import FIXTURES, TEN_OF_CLUBS, write_grammar
 
 from dashvox import DashvoxError, Listening, Recognizer, Stream, _bridge, read_audio
 from dashvox.acoustics.modelfile import load_model
-from dashvox.checks.verification import reference_trace
+from dashvox.checks.verification import bridge_trace, reference_trace
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.image import unpack_image
 
@@ -60,3 +63,22 @@ def test_a_damaged_or_newer_model_is_refused(tmp_path):
         archive.writestr("header.npy", header.getvalue())
     with pytest.raises(DashvoxError, match="upgrade Dashvox"):
         load_model(tmp_path / "new.dvm")
+
+
+def test_a_model_table_image_and_manifest_of_version_2(tmp_path):
+    """A tiny compact net with judges, a foreground span and the first `en` as a former identity; a wake phrase."""
+    stored = FIXTURES / "version-2"
+    old, samples = json.loads((stored / "results.json").read_text()), speech("always-on")
+    listening = Listening(always_on=True, trailing_silence_ms=570, wake_sensitivity=0.9)
+    (tmp_path / "tables.bin").write_bytes(image := lzma.decompress((stored / "tables.bin.xz").read_bytes()))
+    shutil.copy(stored / "manifest.json", tmp_path)
+    tables = open_build(tmp_path).tables()
+    compiled = Recognizer(GRAMMAR, model=stored / "net.dvm", wake_phrase="eight of spades")
+    for trace in (
+        bridge_trace(_bridge.Image(image), samples, listening),
+        bridge_trace(compiled._image, samples, listening),
+        reference_trace(tables, samples, listening),
+    ):
+        found = {name: [item.as_json() for item in getattr(trace, name)] for name in ("events", "results")}
+        assert old["events"] and known(found, old) == old
+    compiled.stream().load_profile((STORED / "en.profile").read_bytes())

@@ -19,7 +19,7 @@ def render(template: str, **values: Any) -> str:
 
 
 def layout_header() -> str:
-    names = "MOST_GAUSSIANS", "MOST_BEST", "MOST_TOKENS", "ARC_COST_BITS", "NO_ENDING"
+    names = "MOST_GAUSSIANS", "MOST_BEST", "MOST_TOKENS", "MOST_LOOP_PHONES", "ARC_COST_BITS", "NO_ENDING"
     constants = {name: getattr(schema, name) for name in names}
     return render("tables.h", specs=SPECS, constants=constants, mark_kinds=schema.MARK_KINDS)
 

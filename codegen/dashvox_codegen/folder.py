@@ -21,7 +21,7 @@ from dashvox_codegen.stack import worst_stack_bytes
 from dashvox_codegen.toolchain import make, require
 
 FORMAT = "dashvox-build"
-VERSION = 1
+VERSION = 2
 
 
 class Room(NamedTuple):
@@ -40,13 +40,14 @@ class OverBudget(CodegenError):
 
 
 class Budget(NamedTuple):
-    """For firmware.elf, in bytes."""
+    """For each image of a build, in bytes."""
 
     flash: int | None = None
     ram: int | None = None
 
     def check(self, manifest: Mapping[str, Any]) -> None:
-        pairs = (manifest["flash_bytes"], self.flash), (manifest["ram_bytes"], self.ram)
+        images = manifest, manifest["head_unit"] or manifest
+        pairs = zip((max(image[size] for image in images) for size in ("flash_bytes", "ram_bytes")), self, strict=True)
         if any(excesses := [0 if most is None else max(used - most, 0) for used, most in pairs]):
             raise OverBudget(*excesses)
 
@@ -63,6 +64,11 @@ class Build:
     @property
     def grammars(self) -> list[str]:
         return list(self.manifest["grammars"])
+
+    @property
+    def is_version_1(self) -> bool:
+        """Its firmware has no wake events, reasons or confidences of slots, and fewer tables."""
+        return bool(self.manifest["version"] == 1)
 
     def grammar_number(self, name: str | None) -> int:
         if name is not None and name not in self.grammars:

@@ -17,6 +17,7 @@ VALUE_LIMIT = 8191  # of normalised frames and features, in Q8
 MOST_GAUSSIANS = 4096
 MOST_BEST = 32
 MOST_TOKENS = 16_000
+MOST_LOOP_PHONES = 64
 ARC_COST_BITS = 10
 MOST_NODES = 1 << (32 - ARC_COST_BITS)
 NO_ENDING = 0xFFFF
@@ -98,7 +99,7 @@ class Tables:
     weights_q3: Array = _array("uint8", "[gaussian][column] mixture weights as costs")
     log_add_q3: Array = _array("uint8", "[32] what the lesser of two costs falls by, by their difference")
     filler_q3: int = _scalar(1, 255, "the most that a step of a pause costs")
-    lead_filler_q3: int = _scalar(1, 255, "the same before the first word")
+    lead_filler_q3: int = _scalar(1, 255, "the same before the first word, or before a wake phrase")
 
     pause_nodes: int = _scalar(1, MOST_NODES, "the first nodes are the pauses; node 0 starts a sentence")
     boundary_nodes: int = _scalar(1, MOST_NODES, "an arc into a node below this ends a word or a pause")
@@ -119,15 +120,15 @@ class Tables:
     mark_names: Array = _array("uint32", "[mark] offset in strings; 0 on the span of a bare value")
     mark_values: Array = _array("uint32", "[mark] offset in strings; 0 for none")
     strings: Array = _array("uint8", "UTF-8 strings, each once and ended by 0; the first is empty")
-    has_wake_phrase: int = _scalar(0, 1, "1 if sentences begin with one")
+    has_wake_phrase: int = _scalar(0, 1, "version 1 only: 1 if sentences begin with one")
     max_words: int = _scalar(1, 4096, "in one result")
     max_slots: int = _scalar(0, 4096, "in one result")
     text_bytes: int = _scalar(1, 1 << 24, "for one result's text and slots")
 
     speech_floor_q3: int = _scalar(0, 255, "a step is speech as far as the pause costs more than this")
     speech_span_q3: int = _scalar(1, 255, "and wholly speech from this much more")
-    word_weights_q8: Array = _array("int16", "of a word's measures, for its confidence")
-    sentence_weights_q8: Array = _array("int16", "of a sentence's measures, for its confidence")
+    word_weights_q8: Array = _array("int16", "without judges: of a word's measures, for its confidence")
+    sentence_weights_q8: Array = _array("int16", "without judges: of a sentence's measures")
     logistic: Array = _array("uint16", "[256] thousandths, for logits from -8 in sixteenths", 0, 1000)
 
     model_id: int = _scalar(0, 2**31 - 1, "which a profile must have")
@@ -150,6 +151,48 @@ class Tables:
     phone_numbers: Array = _array("uint8", "[name]", 1)
     tying_rows: Array = _array("uint16", "[position][left phone][centre phone] a row of tying_columns")
     tying_columns: Array = _array("uint16", "[row][right phone]")
+
+    former_model_ids: Array = _array("int32", "which a profile may have instead of model_id", 0)
+    silence_level_q16: int = _scalar(0, 1 << 22, "a frame below this is digital silence")
+    foreground_span_q16: int = _scalar(0, 1 << 22, "frames this far below the peak leave the mean alone; 0 for any")
+
+    level_costs_q3: Array = _array("uint8", "[32] how much less each band counts for the level; empty without judges")
+    gaussian_phones: Array = _array(
+        "uint8", "[gaussian] its phone in the loop; 0 is the pause", 0, MOST_LOOP_PHONES - 1
+    )
+    column_phones: Array = _array("uint8", "[column] twice its phone in the loop, plus 1 if a phone begins with it")
+    loop_phones: int = _scalar(0, MOST_LOOP_PHONES, "with the pause")
+    hesitation_phones: int = _scalar(0, MOST_LOOP_PHONES, "phones 1 to this are the sounds of 'uh' and 'um'")
+    loop_switch_q3: int = _scalar(0, 255, "what a change of phone costs in the loop")
+    rival_margin_q3: int = _scalar(0, 255, "a step of other speech costs a pause this much more than the loop")
+    lead_margin_q3: int = _scalar(0, 255, "the same before the first word")
+    wake_margin_q3: int = _scalar(0, 255, "the same before a wake phrase")
+    faint_filler_q3: int = _scalar(0, 255, "the most that a step of a background voice costs a pause")
+    haste_q3: int = _scalar(0, 63, "the cost of each frame by which a deciding word is too short")
+    misfit_slack_q3: int = _scalar(0, 255, "a step adds to a word's misfit as far as it is this much behind the loop")
+    misfit_shift: int = _scalar(0, 4, "from Q3 to the scale of misfits")
+    label_traits: Array = _array("uint32", "[label] sound << 16 | rivals << 8 | phones; sound 0 if it decides nothing")
+    word_judge_q8: Array = _array("int16", "[unit][measure] weights, and last the output's; empty without judges")
+    leftover_judge_q8: Array = _array("int16", "likewise")
+    sentence_judge_q8: Array = _array("int16", "likewise")
+    wake_judge_q8: Array = _array("int16", "likewise")
+
+    wake_start: int = _scalar(0, MOST_NODES, "the pause before the wake phrases; they end in the next; 0 for none")
+    wake_active: int = _scalar(0, MOST_TOKENS, "most tokens of their search")
+
+    layer_bits: Array = _array("uint8", "of each layer's weights, 8 or 4; empty if all have 8", 4, 8)
+    net_nibbles: Array = _array("uint8", "[layer][4 outputs][32 inputs][output][16] weights + 8; inputs i and i + 16")
+    byte_means: Array = _array("uint8", "[gaussian][32] plus 128, in place of gaussian_means_q8")
+    byte_scales_q6: Array = _array("uint8", "[gaussian][32] in place of gaussian_scales_q15")
+    byte_shift: int = _scalar(0, 8, "from Q8 to the scale of byte_means")
+    floors_q3: Array = _array("uint8", "[column] the weight of any Gaussian, in place of weights_q3")
+    first_weights: Array = _array("uint32", "[gaussian + 1] each one's first weight is the garbage model's")
+    weight_columns: Array = _array("uint16", "[weight]")
+    sparse_weights_q3: Array = _array("uint8", "[weight] what it adds to the floor")
+
+    @property
+    def has_judges(self) -> bool:
+        return bool(len(self.word_judge_q8))
 
     def __post_init__(self) -> None:
         """Refuses any value that does not fit, and gives every array its type."""

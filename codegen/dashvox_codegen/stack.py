@@ -14,7 +14,10 @@ _INTERRUPT_ENTRY_BYTES = 160  # the most that any board saves
 
 
 def worst_stack_bytes(graphs: Iterable[Path]) -> int:
-    """The decoder calls through a pointer only to the applications' tracers and writers, which make no such call."""
+    """The decoder calls through a pointer only to the applications' tracers, writers and listeners.
+
+    The first two make no such call. A listener may, but only to a writer.
+    """
     frames: dict[str, int] = {}
     callees: dict[str, set[str]] = defaultdict(set)
     applications = []
@@ -29,14 +32,19 @@ def worst_stack_bytes(graphs: Iterable[Path]) -> int:
             callees[caller].add(callee)
 
     @cache
-    def calls_back(name: str) -> bool:
-        return name == _INDIRECT or any(map(calls_back, callees[name]))
+    def reaches(name: str, goal: str) -> bool:
+        return name == goal or any(reaches(callee, goal) for callee in callees[name])
+
+    def may_be_called_back(name: str, nested: bool) -> bool:
+        listens = reaches(name, "dvx_event_json") and not reaches(name, "dvx_feed")
+        return not reaches(name, _INDIRECT) or (listens and not nested)
 
     @cache
-    def depth(name: str) -> int:
-        if name == _INDIRECT:
-            return max((depth(other) for other in applications if not calls_back(other)), default=0)
-        return frames.get(name, _HELPER_BYTES) + max(map(depth, callees[name]), default=0)
+    def depth(name: str, nested: bool = False) -> int:
+        if name != _INDIRECT:
+            return frames.get(name, _HELPER_BYTES) + max((depth(callee, nested) for callee in callees[name]), default=0)
+        called = (other for other in applications if may_be_called_back(other, nested))
+        return max((depth(other, True) for other in called), default=0)
 
     try:
         interrupt = _INTERRUPT_ENTRY_BYTES + depth("board_interrupt") if "uart_open" in frames else 0

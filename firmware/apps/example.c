@@ -11,6 +11,8 @@ static unsigned char memory[DASHVOX_MEMORY_BYTES];
 static void show(const dvx_result *result)
 {
     printf("%s: %s\n", result->accepted ? result->intent : "not understood", result->text);
+    if (result->reason == DVX_DOUBTFUL_SLOT)
+        printf("  which %s?\n", result->doubtful_slot);
     for (size_t i = 0; result->accepted && i < result->slot_count; i++)
         printf("  %s = %s\n", result->slots[i].name, result->slots[i].text);
 }

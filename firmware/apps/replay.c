@@ -5,13 +5,14 @@
 #include "dashvox_tables.h"
 #include "io.h"
 
-enum { RESULT_START = 100, RESULT_TEXT = 101, REFUSAL = 102 };
+enum { RESULT_START = 100, RESULT_TEXT = 101, REFUSAL = 102, EVENT_START = 103 };
 enum { TRACE_STAGES = 1, TRACE_TABLES = 2 };
 
 typedef struct {
     int32_t trace, always_on, sensitivity, nbest, trailing_silence_ms, max_utterance_ms;
     uint32_t grammar, unused;
     uint64_t first_sample;
+    int32_t wake_sensitivity, wake_wait_ms, follow_up_ms, padding;
 } request;
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES] __attribute__((section(".noinit")));
@@ -61,6 +62,13 @@ static void write_results(dvx_decoder *decoder)
     flush_text();
 }
 
+static void write_event(void *user, const dvx_event *event)
+{
+    write_record(EVENT_START, NULL, 0, 1);
+    dvx_event_json(event, write_text, user);
+    flush_text();
+}
+
 static dvx_status start(dvx_decoder **decoder)
 {
     dvx_config config = dvx_default_config();
@@ -73,10 +81,14 @@ static dvx_status start(dvx_decoder **decoder)
     config.trailing_silence_ms = asked.trailing_silence_ms;
     config.max_utterance_ms = asked.max_utterance_ms;
     config.first_sample = asked.first_sample;
+    config.wake_sensitivity = asked.wake_sensitivity;
+    config.wake_wait_ms = asked.wake_wait_ms;
+    config.follow_up_ms = asked.follow_up_ms;
     const dvx_tables *tables = dashvox_grammars[asked.grammar];
     const dvx_status status = dvx_init(decoder, memory, sizeof memory, tables, &config);
     dvx_trace_tables(tables, asked.trace & TRACE_TABLES ? write_row : NULL, NULL);
     dvx_set_tracer(*decoder, asked.trace & TRACE_STAGES ? write_row : NULL, NULL);
+    dvx_set_listener(*decoder, write_event, NULL);
     return status;
 }
 

@@ -6,15 +6,17 @@ from dashvox.engines.native import Stream
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE, read_audio
 from dashvox.recognizer import Recognizer
-from dashvox.results import HeardWord, Listening, Result
+from dashvox.results import Event, HeardWord, Listening, Reason, Result
 
 __all__ = [
     "SAMPLE_RATE",
     "Adaptation",
     "DashvoxError",
+    "Event",
     "HeardWord",
     "Listening",
     "Proof",
+    "Reason",
     "Recognizer",
     "Result",
     "Stream",

@@ -21,11 +21,16 @@ class Decoder:
     """Results are JSON objects, best first. If `rows` is given, every stage's rows are appended to it."""
 
     memory_size: int
+    events: list[bytes]  # JSON objects are appended as they happen
 
     def __init__(self, image: Image, listening: Listening, rows: list[RawRow] | None = None) -> None: ...
     def feed(self, samples: Array) -> tuple[int, list[bytes]]:
         """How many samples it took, and the results if an utterance ended there."""
 
+    def feed_frames(self, frames_q8: Array) -> list[list[bytes]]:
+        """Log-mel frames in place of samples, for training. From here on only the verdict's rows are traced."""
+
+    def wake(self) -> None: ...
     def finish(self) -> list[bytes]: ...
     def partial(self) -> bytes: ...
     def is_awake(self) -> bool: ...

@@ -15,11 +15,14 @@ cdef extern from "dashvox.h" nogil:
     ctypedef enum dvx_mode:
         DVX_PUSH_TO_TALK, DVX_ALWAYS_ON
     ctypedef enum dvx_stage:
-        pass
+        DVX_STAGE_VERDICT
     ctypedef struct dvx_config:
         dvx_mode mode
         int32_t sensitivity, nbest, trailing_silence_ms, max_utterance_ms
+        int32_t wake_sensitivity, wake_wait_ms, follow_up_ms
         uint64_t first_sample
+    ctypedef struct dvx_event
+    ctypedef void (*dvx_listener "dvx_listener *")(void *, const dvx_event *) noexcept
     ctypedef void (*dvx_writer "dvx_writer *")(void *, const char *, size_t) noexcept
     ctypedef void (*dvx_tracer "dvx_tracer *")(void *, dvx_stage, const void *, size_t, int) noexcept
     ctypedef struct dvx_contact:
@@ -46,8 +49,15 @@ cdef extern from "dashvox.h" nogil:
     const dvx_result *dvx_get_result(dvx_decoder *, size_t)
     const dvx_result *dvx_get_partial(dvx_decoder *)
     void dvx_result_json(const dvx_result *, dvx_writer, void *)
+    void dvx_event_json(const dvx_event *, dvx_writer, void *)
+    void dvx_set_listener(dvx_decoder *, dvx_listener, void *)
+    dvx_status dvx_wake(dvx_decoder *)
     void dvx_set_tracer(dvx_decoder *, dvx_tracer, void *)
     void dvx_trace_tables(const dvx_tables *, dvx_tracer, void *)
+
+
+cdef extern from "decoder.h" nogil:
+    dvx_status dvx_feed_frame(dvx_decoder *, const int16_t *)
 
 
 def status_text(int status):
@@ -66,6 +76,17 @@ cdef void append_text(void *buffer, const char *text, size_t length) noexcept wi
 
 cdef void append_row(void *rows, dvx_stage stage, const void *values, size_t count, int width) noexcept with gil:
     (<list>rows).append((<int>stage, width, (<const char *>values)[: count * abs(width)]))
+
+
+cdef void append_verdict(void *rows, dvx_stage stage, const void *values, size_t count, int width) noexcept nogil:
+    if stage == DVX_STAGE_VERDICT:
+        append_row(rows, stage, values, count, width)
+
+
+cdef void append_event(void *events, const dvx_event *event) noexcept with gil:
+    text = bytearray()
+    dvx_event_json(event, append_text, <void *>text)
+    (<list>events).append(bytes(text))
 
 
 cdef bytes as_json(const dvx_result *result):
@@ -125,6 +146,7 @@ cdef class Decoder:
     cdef list rows
     cdef dvx_decoder *decoder
     cdef readonly size_t memory_size
+    cdef readonly list events
 
     def __cinit__(self, Image image not None, listening, list rows=None):
         cdef dvx_config config = dvx_default_config()
@@ -134,10 +156,14 @@ cdef class Decoder:
         config.trailing_silence_ms = listening.trailing_silence_ms
         config.max_utterance_ms = listening.max_utterance_ms
         config.first_sample = listening.first_sample
-        self.image, self.rows = image, rows
+        config.wake_sensitivity = listening.wake_sensitivity_thousandths
+        config.wake_wait_ms = listening.wake_wait_ms
+        config.follow_up_ms = listening.follow_up_ms
+        self.image, self.rows, self.events = image, rows, []
         self.memory_size = dvx_memory_size(image.tables, &config)
         self.memory = np.empty(self.memory_size + 1, np.uint8)
         checked(dvx_init(&self.decoder, &self.memory[0], self.memory_size, image.tables, &config))
+        dvx_set_listener(self.decoder, append_event, <void *>self.events)
         if rows is not None:
             dvx_set_tracer(self.decoder, append_row, <void *>rows)
 
@@ -147,6 +173,21 @@ cdef class Decoder:
         with nogil:
             status = dvx_feed(self.decoder, &samples[0] if samples.shape[0] else NULL, samples.shape[0], &used)
         return used, self.results(checked(status))
+
+    def feed_frames(self, const int16_t[:, ::1] frames not None):
+        cdef Py_ssize_t number
+        if frames.shape[1] != 32:
+            raise ValueError("a frame has 32 bands")
+        if self.rows is not None:
+            dvx_set_tracer(self.decoder, append_verdict, <void *>self.rows)
+        utterances = []
+        for number in range(frames.shape[0]):
+            if dvx_feed_frame(self.decoder, &frames[number, 0]) == DVX_RESULT:
+                utterances.append(self.results(DVX_RESULT))
+        return utterances
+
+    def wake(self):
+        checked(dvx_wake(self.decoder))
 
     def finish(self):
         return self.results(checked(dvx_finish(self.decoder)))

@@ -1,7 +1,13 @@
 from dashvox.aliases import Array
 
-def above_background(levels: Array, margin: float, rise: float, fall: float) -> Array:
-    """Which levels exceed by `margin` a background that follows them at the rates `rise` and `fall`."""
+def above_background(levels: Array, margin: float, rise: float, fall: float, silence: float) -> Array:
+    """Which levels exceed by `margin` a background that follows them at the rates `rise` and `fall`.
+
+    Levels below `silence` are passed over.
+    """
+
+def follow_peaks(levels: Array, rise: float, sink: float) -> Array:
+    """A level that follows higher ones at the rate `rise`, and else sinks by `sink` a frame."""
 
 def subtract_mean(frames: Array, voiced: Array, mean: Array, count: int, memory: int) -> Array:
     """Frames less a running mean of the voiced ones. `mean` starts with the weight `count`, and is changed."""

@@ -6,17 +6,31 @@ import numpy as np
 from libc.math cimport INFINITY
 
 
-def above_background(const float[::1] levels, float margin, float rise, float fall):
+def above_background(const float[::1] levels, float margin, float rise, float fall, float silence):
     result = np.zeros(len(levels), np.uint8)
     cdef unsigned char[::1] above = result
-    cdef float background = levels[0] if len(levels) else 0
-    cdef float excess
+    cdef float background = -1, excess
     cdef Py_ssize_t t
     for t in range(levels.shape[0]):
+        if levels[t] < silence:
+            continue
+        if background < 0:
+            background = levels[t]
         excess = levels[t] - background
         above[t] = excess > margin
         background += excess * (rise if excess > 0 else fall)
     return result.view(bool)
+
+
+def follow_peaks(const float[::1] levels, float rise, float sink):
+    result = np.empty(len(levels), np.float32)
+    cdef float[::1] peaks = result
+    cdef float peak = 0
+    cdef Py_ssize_t t
+    for t in range(levels.shape[0]):
+        peak += (levels[t] - peak) * rise if levels[t] > peak else -sink
+        peaks[t] = peak
+    return result
 
 
 def subtract_mean(const float[:, ::1] frames, voiced, float[::1] mean, int count, int memory):

@@ -21,7 +21,7 @@ from dashvox.files.audio import check_samples, read_audio
 from dashvox.grammar.loader import load_grammars
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
-from dashvox.results import Listening, Result
+from dashvox.results import Listener, Listening, Result
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.folder import Budget
 
@@ -47,7 +47,7 @@ class Recognizer:
         model: PathLike | None = None,
         lists: Mapping[str, PathLike] | None = None,
         lexicons: Sequence[PathLike] = (),
-        wake_phrase: str | None = None,
+        wake_phrase: str | Sequence[str] | None = None,
         profile: PathLike | None = None,
         second_pass: bool = False,
         reserve: str | None = None,
@@ -56,10 +56,11 @@ class Recognizer:
         names = [os.fsencode(path.stem).decode(errors="replace") for path in paths]
         if len(set(names)) < len(names) or len(names) > MOST_GRAMMARS:
             raise DashvoxError(f"grammars go by their files' names; give up to {MOST_GRAMMARS}, no two named alike")
-        loaded = load_grammars(paths, {slot: Path(file) for slot, file in (lists or {}).items()}, wake_phrase, reserve)
+        phrases = [wake_phrase] if isinstance(wake_phrase, str) else list(wake_phrase or ())
+        loaded = load_grammars(paths, {slot: Path(file) for slot, file in (lists or {}).items()}, phrases, reserve)
         languages = {language for own in loaded for language in own.languages()}
         whole = load_model(covering_model(languages) if model is None else os.fspath(model))
-        driver = None if profile is None else load_profile(Path(profile), whole.identity())
+        driver = None if profile is None else load_profile(Path(profile), whole.identities())
 
         def compile_with(acoustic: Model) -> dict[str, Compiled]:
             compiled = compile_grammars(acoustic, loaded, list(map(Path, lexicons)))
@@ -82,21 +83,25 @@ class Recognizer:
         return result
 
     def decode(
-        self, audio: PathLike | Array, listening: Listening | None = None, engine: str = "native"
+        self,
+        audio: PathLike | Array,
+        listening: Listening | None = None,
+        engine: str = "native",
+        on_event: Listener | None = None,
     ) -> Iterator[Result]:
-        """Every utterance of a recording."""
+        """Every utterance of a recording. `on_event` is told of wake phrases and of waits that ran out."""
         samples = read_audio(Path(audio)) if isinstance(audio, str | os.PathLike) else check_samples(audio)
         tables, listening = self._compiled.tables, listening or Listening()
         if engine == Engine.NATIVE:
-            return self.stream(listening).decode(samples)
+            return self.stream(listening, on_event).decode(samples)
         if engine not in list(Engine):
             raise DashvoxError(f"{engine}: no such engine; choose one of: {', '.join(Engine)}")
         acoustics = FloatAcoustics(self._compiled) if engine == Engine.FLOAT else IntegerAcoustics(tables)
-        return Decoder(tables, acoustics, listening).decode(samples)
+        return Decoder(tables, acoustics, listening, on_event=on_event).decode(samples)
 
-    def stream(self, listening: Listening | None = None) -> Stream:
+    def stream(self, listening: Listening | None = None, on_event: Listener | None = None) -> Stream:
         """A C decoder to feed as the audio arrives. By default it is always on."""
-        return Stream(self._image, listening or Listening(always_on=True))
+        return Stream(self._image, listening or Listening(always_on=True), on_event=on_event)
 
     def build(
         self,

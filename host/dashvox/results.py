@@ -1,8 +1,9 @@
 """How a decoder listens, and what it reports. Every engine uses these."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Any
 
 from dashvox.errors import DashvoxError
@@ -19,6 +20,9 @@ class Listening:
     trailing_silence_ms: int = 570
     max_utterance_ms: int = 20_000
     first_sample: int = 0
+    wake_sensitivity: float | None = None  # for the wake phrase; None for the same as `sensitivity`
+    wake_wait_ms: int = 5000  # always on, the command must begin this soon after the phrase
+    follow_up_ms: int = 0  # always on, for so long after an accepted command the next needs no phrase
 
     def __post_init__(self) -> None:
         for name, low, high in (
@@ -27,13 +31,49 @@ class Listening:
             ("trailing_silence_ms", 100, 10_000),
             ("max_utterance_ms", 1000, 600_000),
             ("first_sample", 0, 2**62),
+            ("wake_sensitivity", 0, 1),
+            ("wake_wait_ms", 500, 60_000),
+            ("follow_up_ms", 0, 60_000),
         ):
-            if not low <= getattr(self, name) <= high:
+            if getattr(self, name) is not None and not low <= getattr(self, name) <= high:
                 raise DashvoxError(f"{name.replace('_', ' ')} is {getattr(self, name)}; choose from {low} to {high}")
 
     @property
     def sensitivity_thousandths(self) -> int:
         return round(1000 * self.sensitivity)
+
+    @property
+    def wake_sensitivity_thousandths(self) -> int:
+        return round(1000 * (self.sensitivity if self.wake_sensitivity is None else self.wake_sensitivity))
+
+
+class Reason(StrEnum):
+    """Why a result is not accepted."""
+
+    NO_COMMAND = "no_command"
+    DOUBTFUL_SLOT = "doubtful_slot"
+    WORDS_LEFT_OVER = "words_left_over"
+    CUT_OFF = "cut_off"
+
+
+@dataclass(frozen=True)
+class Event:
+    event: str  # "wake", or "timeout" when no command was accepted in time
+    phrase: str | None  # as it was given; None in a timeout
+    start_sample: int  # of the phrase, or of the wait
+    end_sample: int
+    confidence: float
+
+    @classmethod
+    def from_decoder(cls, text: bytes) -> "Event":
+        """Read the JSON that `dvx_event_json` writes."""
+        return cls(**json.loads(text))
+
+    def as_json(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+Listener = Callable[[Event], None]
 
 
 @dataclass(frozen=True)
@@ -57,15 +97,21 @@ class Result:
     cost: float  # nats behind the garbage model; lower is better
     decided_sample: int  # how far the input had come
     alternatives: tuple["Result", ...] = ()  # the next best, if more than one result was asked for
+    reason: Reason | None = None  # None if it is accepted
+    doubtful_slot: str | None = None  # its name, if that is the reason
+    slot_confidences: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def from_decoder(cls, ranks: Sequence[bytes]) -> "Result":
         """Read the JSON that `dvx_result_json` writes, best first."""
-        best, *others = (
-            cls(**fields | {"words": tuple(HeardWord(**word) for word in fields["words"])})
-            for fields in map(json.loads, ranks)
-        )
+        best, *others = (cls._from_fields(json.loads(rank)) for rank in ranks)
         return replace(best, alternatives=tuple(others))
+
+    @classmethod
+    def _from_fields(cls, fields: dict[str, Any]) -> "Result":
+        fields["words"] = tuple(HeardWord(**word) for word in fields["words"])
+        fields["reason"] = Reason(fields["reason"]) if fields.get("reason") else None
+        return cls(**fields)
 
     def as_json(self) -> dict[str, Any]:
         """The fields of `--json`. Times are given in seconds beside samples."""

@@ -196,6 +196,35 @@ AVX2 void dvx_dot8_avx2(const int8_t *matrix, const int8_t *values, size_t input
     }
 }
 
+/* A register holds two rows. */
+AVX2 static inline vector products4(__m256i pairs, __m256i low_inputs, __m256i high_inputs)
+{
+    const __m256i mask = _mm256_set1_epi8(15);
+    const __m256i low = _mm256_maddubs_epi16(pairs & mask, low_inputs);
+    const __m256i high = _mm256_maddubs_epi16(_mm256_srli_epi16(pairs, 4) & mask, high_inputs);
+    return products16(_mm256_add_epi16(low, high), _mm256_set1_epi16(1));
+}
+
+AVX2 void dvx_dot4_avx2(const uint8_t *matrix, const int8_t *values, size_t inputs, size_t rows, int32_t *sums)
+{
+    int32_t offset = 0;
+    for (size_t i = 0; i < inputs; i++)
+        offset += 8 * values[i];
+    for (size_t row = 0; row < rows; row += 4) {
+        vector first = {0}, second = {0};
+        for (size_t i = 0; i < inputs; i += 32, matrix += 64) {
+            const __m256i low = _mm256_broadcastsi128_si256(load_half(values + i));
+            const __m256i high = _mm256_broadcastsi128_si256(load_half(values + i + 16));
+            first += products4(load(matrix), low, high);
+            second += products4(load(matrix + 32), low, high);
+        }
+        const __m256i halves = _mm256_hadd_epi32((__m256i)first, (__m256i)second);
+        const __m256i whole = _mm256_hadd_epi32(halves, halves);
+        const __m128i four = _mm_unpacklo_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
+        _mm_storeu_si128((void *)(sums + row), _mm_sub_epi32(four, _mm_set1_epi32(offset)));
+    }
+}
+
 AVX2 void dvx_rescale_avx2(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
 {
     for (size_t i = 0; i < count; i += 8)
@@ -246,6 +275,27 @@ AVX2 void dvx_full_squares_avx2(const int16_t *features_q8, const int16_t *means
             sum = _mm_add_epi32(sum, _mm_madd_epi16(distances, distances));
         }
         squares[gaussian] = total(sum);
+    }
+}
+
+AVX2 static inline vector squared_distances(__m256i apart, __m256i scales_q6)
+{
+    const __m256i rounded = _mm256_add_epi16(_mm256_mullo_epi16(apart, scales_q6), _mm256_set1_epi16(32));
+    const __m256i distances = _mm256_min_epu16(_mm256_srli_epi16(rounded, 6), _mm256_set1_epi16(255));
+    return products16(distances, distances);
+}
+
+AVX2 void dvx_byte_squares_avx2(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6,
+                                size_t gaussians, int32_t *squares)
+{
+    const __m256i x = load(features), zero = _mm256_setzero_si256();
+    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means += DVX_FEATURES, scales_q6 += DVX_FEATURES) {
+        const __m256i apart = _mm256_subs_epu8(x, load(means)) | _mm256_subs_epu8(load(means), x);
+        const __m256i scales = load(scales_q6);
+        const vector low = squared_distances(_mm256_unpacklo_epi8(apart, zero), _mm256_unpacklo_epi8(scales, zero));
+        const vector high = squared_distances(_mm256_unpackhi_epi8(apart, zero), _mm256_unpackhi_epi8(scales, zero));
+        const __m256i sum = (__m256i)(low + high);
+        squares[gaussian] = total(_mm_add_epi32(_mm256_castsi256_si128(sum), _mm256_extracti128_si256(sum, 1)));
     }
 }
 

@@ -59,6 +59,16 @@ static void add_two_rows(int32_t *sums, const int8_t *first, const int8_t *secon
     sums[1] = b;
 }
 
+/* The part of a vector from `start` on as halves: of each word the even bytes, then the odd ones. Returns its end. */
+static int32_t *unpack(const int8_t *vector, size_t start, size_t inputs, int32_t *halves)
+{
+    for (size_t i = start; i < inputs && i < start + PART_INPUTS; i += 4) {
+        *halves++ = __sxtb16(word_at(vector + i));
+        *halves++ = odd_bytes(word_at(vector + i));
+    }
+    return halves;
+}
+
 void dvx_dot8_dsp(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     int32_t unpacked[PART_INPUTS / 2];
@@ -66,13 +76,55 @@ void dvx_dot8_dsp(const int8_t *matrix, const int8_t *vector, size_t inputs, siz
         sums[row] = 0;
     for (size_t start = 0; start < inputs; start += PART_INPUTS) {
         const int8_t *weights = matrix + start;
-        int32_t *end = unpacked;
-        for (size_t i = start; i < inputs && i < start + PART_INPUTS; i += 4) {
-            *end++ = __sxtb16(word_at(vector + i));
-            *end++ = odd_bytes(word_at(vector + i));
-        }
+        const int32_t *const end = unpack(vector, start, inputs, unpacked);
         for (int32_t *sum = sums; sum < sums + rows; sum += 2, weights += 2 * inputs)
             add_two_rows(sum, weights, weights + inputs, unpacked, end);
+    }
+}
+
+/* A word of a row holds four inputs and those 16 further on. `x` are the halves of both. */
+static inline int32_t add_nibbles(int32_t sum, const uint8_t *pairs, const int32_t *x)
+{
+    const uint32_t word = (uint32_t)word_at(pairs);
+    uint32_t mask = 0x000F000F;
+    __asm__("" : "+r"(mask)); /* from a register, each mask takes its shift along */
+    sum = __smlad((int32_t)(mask & word), x[0], sum);
+    sum = __smlad((int32_t)(mask & word >> 8), x[1], sum);
+    sum = __smlad((int32_t)(mask & word >> 4), x[2], sum);
+    sum = __smlad((int32_t)(mask & word >> 12), x[3], sum);
+    __asm__ volatile("" : "+r"(sum) : : "memory");
+    return sum;
+}
+
+static void add_four_rows(int32_t *sums, const uint8_t *pairs, const int32_t *halves, const int32_t *end)
+{
+    int32_t a = sums[0], b = sums[1], c = sums[2], d = sums[3];
+    for (; halves < end; halves += 16, pairs += 64)
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++) {
+            const int32_t x[] = {halves[2 * i], halves[2 * i + 1], halves[2 * i + 8], halves[2 * i + 9]};
+            a = add_nibbles(a, pairs + 4 * i, x);
+            b = add_nibbles(b, pairs + 4 * i + 16, x);
+            c = add_nibbles(c, pairs + 4 * i + 32, x);
+            d = add_nibbles(d, pairs + 4 * i + 48, x);
+        }
+    sums[0] = a;
+    sums[1] = b;
+    sums[2] = c;
+    sums[3] = d;
+}
+
+void dvx_dot4_dsp(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
+{
+    int32_t unpacked[PART_INPUTS / 2], offset = 0;
+    for (size_t i = 0; i < inputs; i += 4)
+        offset = __smlad(__sxtab16(odd_bytes(word_at(vector + i)), word_at(vector + i)), 0x00080008, offset);
+    for (size_t row = 0; row < rows; row++)
+        sums[row] = -offset;
+    for (size_t start = 0; start < inputs; start += PART_INPUTS) {
+        const int32_t *const end = unpack(vector, start, inputs, unpacked);
+        for (size_t row = 0; row < rows; row += 4)
+            add_four_rows(sums + row, matrix + row / 2 * inputs + 2 * start, unpacked, end);
     }
 }
 
@@ -105,6 +157,31 @@ void dvx_full_squares_dsp(const int16_t *features_q8, const int16_t *means_q8, c
         for (size_t row = 0; row < DVX_FEATURES; shapes_q15 += (row++ | 7) + 1) {
             const int32_t distance = dvx_saturate(dvx_shift_round(products16(shapes_q15, offsets, (row | 7) + 1), 15));
             sum += distance * distance;
+        }
+        squares[gaussian] = sum;
+    }
+}
+
+/* Of the two dimensions in the even bytes. */
+static inline int32_t add_byte_squares(int32_t sum, uint32_t apart, uint32_t scales_q6)
+{
+    const int32_t offsets = (int32_t)__uxtb16(apart), scales = (int32_t)__uxtb16(scales_q6);
+    const int32_t low = (int32_t)__usat(__smlabb(offsets, scales, 32) >> 6, 8);
+    const int32_t high = (int32_t)__usat(__smlatt(offsets, scales, 32) >> 6, 8);
+    return sum + low * low + high * high;
+}
+
+void dvx_byte_squares_dsp(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,
+                          int32_t *squares)
+{
+    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means += DVX_FEATURES, scales_q6 += DVX_FEATURES) {
+        int32_t sum = 0;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < DVX_FEATURES; i += 4) {
+            const uint32_t x = (uint32_t)word_at(features + i), mean = (uint32_t)word_at(means + i);
+            const uint32_t apart = __uqsub8(x, mean) | __uqsub8(mean, x), scales = (uint32_t)word_at(scales_q6 + i);
+            sum = add_byte_squares(add_byte_squares(sum, apart, scales), apart >> 8, scales >> 8);
+            __asm__ volatile("" : "+r"(sum) : : "memory");
         }
         squares[gaussian] = sum;
     }

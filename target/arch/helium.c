@@ -91,6 +91,34 @@ void dvx_dot8_helium(const int8_t *matrix, const int8_t *vector, size_t inputs, 
     }
 }
 
+static inline int32_t add_row4(int32_t sum, const uint8_t *pairs, int8x16_t low, int8x16_t high)
+{
+    const uint8x16_t both = vld1q_u8(pairs);
+    sum = vmladavaq_s8(sum, vreinterpretq_s8_u8(vandq_u8(both, vdupq_n_u8(15))), low);
+    return vmladavaq_s8(sum, vreinterpretq_s8_u8(vshrq_n_u8(both, 4)), high);
+}
+
+void dvx_dot4_helium(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
+{
+    int32_t start = 0;
+    for (size_t i = 0; i < inputs; i += 16)
+        start -= 8 * vaddvq_s8(vld1q_s8(vector + i));
+    for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
+        int32_t a = start, b = start, c = start, d = start;
+        for (const int8_t *x = vector; x < vector + inputs; x += 32, matrix += 64) {
+            const int8x16_t low = vld1q_s8(x), high = vld1q_s8(x + 16);
+            a = add_row4(a, matrix, low, high);
+            b = add_row4(b, matrix + 16, low, high);
+            c = add_row4(c, matrix + 32, low, high);
+            d = add_row4(d, matrix + 48, low, high);
+        }
+        sums[0] = a;
+        sums[1] = b;
+        sums[2] = c;
+        sums[3] = d;
+    }
+}
+
 void dvx_activate_helium(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
 {
     const int32x4_t lowest = vdupq_n_s32(low), highest = vdupq_n_s32(127);
@@ -135,6 +163,24 @@ void dvx_full_squares_helium(const int16_t *features_q8, const int16_t *means_q8
             sum += distance * distance;
         }
         squares[gaussian] = sum;
+    }
+}
+
+static inline uint32_t add_byte_squares(uint32_t sum, uint8x16_t features, const uint8_t *means, const uint8_t *scales)
+{
+    const uint8x16_t apart = vabdq_u8(features, vld1q_u8(means)), scales_q6 = vld1q_u8(scales);
+    const uint16x8_t even = vmullbq_int_u8(apart, scales_q6), odd = vmulltq_int_u8(apart, scales_q6);
+    const uint8x16_t distances = vqrshrntq_n_u16(vqrshrnbq_n_u16(apart, even, 6), odd, 6);
+    return vmladavaq_u8(sum, distances, distances);
+}
+
+void dvx_byte_squares_helium(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,
+                             int32_t *squares)
+{
+    const uint8x16_t x0 = vld1q_u8(features), x1 = vld1q_u8(features + 16);
+    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means += DVX_FEATURES, scales_q6 += DVX_FEATURES) {
+        const uint32_t half = add_byte_squares(0, x0, means, scales_q6);
+        squares[gaussian] = (int32_t)add_byte_squares(half, x1, means + 16, scales_q6 + 16);
     }
 }
 

@@ -54,10 +54,24 @@ struct __attribute__((may_alias)) pair_bytes {
 #define LOAD_PAIR(pair, place)                                                                                         \
     __asm__ volatile("ldp %q0, %q1, [%2], #32" : "=w"(pair.val[0]), "=w"(pair.val[1]), "+r"(place) : READS(place))
 #define PRODUCTS8 "smull %1.8h, %2.8b, %3.8b\n\tsmlal2 %1.8h, %2.16b, %3.16b\n\tsadalp %0.4s, %1.8h"
+#define PRODUCTS4                                                                                                      \
+    "and %1.16b, %2.16b, %5.16b\n\tsmlal %0.8h, %1.8b, %3.8b\n\tsmlal2 %0.8h, %1.16b, %3.16b\n\t"                      \
+    "ushr %1.16b, %2.16b, #4\n\tsmlal %0.8h, %1.8b, %4.8b\n\tsmlal2 %0.8h, %1.16b, %4.16b"
+#define BYTE_SQUARES                                                                                                   \
+    "uabd %1.16b, %3.16b, %4.16b\n\tumull %2.8h, %1.8b, %5.8b\n\tumull2 %1.8h, %1.16b, %5.16b\n\t"                     \
+    "uqrshrn %2.8b, %2.8h, #6\n\tuqrshrn %1.8b, %1.8h, #6\n\tumull %2.8h, %2.8b, %2.8b\n\t"                            \
+    "umull %1.8h, %1.8b, %1.8b\n\tuadalp %0.4s, %2.8h\n\tuadalp %0.4s, %1.8h"
 #else
 #define PAIR(lanes) lanes##x2_t
 #define LOAD_PAIR(pair, place) __asm__("vld1.8 %h0, [%1]!" : "=w"(pair), "+r"(place) : READS(place))
 #define PRODUCTS8 "vmull.s8 %q1, %e2, %e3\n\tvmlal.s8 %q1, %f2, %f3\n\tvpadal.s16 %q0, %q1"
+#define PRODUCTS4                                                                                                      \
+    "vand %q1, %q2, %q5\n\tvmlal.s8 %q0, %e1, %e3\n\tvmlal.s8 %q0, %f1, %f3\n\t"                                       \
+    "vshr.u8 %q1, %q2, #4\n\tvmlal.s8 %q0, %e1, %e4\n\tvmlal.s8 %q0, %f1, %f4"
+#define BYTE_SQUARES                                                                                                   \
+    "vabd.u8 %q1, %q3, %q4\n\tvmull.u8 %q2, %e1, %e5\n\tvmull.u8 %q1, %f1, %f5\n\t"                                    \
+    "vqrshrn.u16 %e2, %q2, #6\n\tvqrshrn.u16 %e1, %q1, #6\n\tvmull.u8 %q2, %e2, %e2\n\t"                               \
+    "vmull.u8 %q1, %e1, %e1\n\tvpadal.u16 %q0, %q2\n\tvpadal.u16 %q0, %q1"
 #endif
 
 typedef PAIR(int8x16) byte_pair;
@@ -179,6 +193,57 @@ void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, si
     }
 }
 
+static inline int16x8_t add_products4(int16x8_t sum, int8x16_t pairs, byte_pair x)
+{
+    int8x16_t weights;
+    __asm__ volatile(PRODUCTS4
+                     : "+w"(sum), "=&w"(weights)
+                     : "w"(pairs), "w"(x.val[0]), "w"(x.val[1]), "w"(vdupq_n_s8(15)));
+    return sum;
+}
+
+/* Of four rows and the next `blocks` times 32 inputs. Up to four blocks fit 16 bits. */
+static inline void add_blocks4(int32x4_t *sums, const uint8_t **matrix, const int8_t **vector, size_t blocks)
+{
+    int16x8_t a = vdupq_n_s16(0), b = a, c = a, d = a;
+#pragma GCC unroll 4
+    for (size_t block = 0; block < blocks; block++) {
+        byte_pair x, rows;
+        LOAD_PAIR(x, *vector);
+        LOAD_PAIR(rows, *matrix);
+        a = add_products4(a, rows.val[0], x);
+        b = add_products4(b, rows.val[1], x);
+        LOAD_PAIR(rows, *matrix);
+        c = add_products4(c, rows.val[0], x);
+        d = add_products4(d, rows.val[1], x);
+    }
+    sums[0] = vpadalq_s16(sums[0], a);
+    sums[1] = vpadalq_s16(sums[1], b);
+    sums[2] = vpadalq_s16(sums[2], c);
+    sums[3] = vpadalq_s16(sums[3], d);
+}
+
+__attribute__((flatten)) void dvx_dot4_neon(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows,
+                                            int32_t *sums)
+{
+    const int32x4_t zero = vdupq_n_s32(0);
+    int32x4_t whole = zero;
+    for (size_t i = 0; i < inputs; i += 16)
+        whole = vpadalq_s16(whole, vpaddlq_s8(vld1q_s8(vector + i)));
+    const int32x4_t offset = vdupq_n_s32(8 * total(whole));
+    for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
+        int32x4_t four[4] = {zero, zero, zero, zero};
+        const int8_t *next = vector;
+        for (size_t left = inputs / 128; left; left--)
+            add_blocks4(four, &matrix, &next, 4);
+        if (inputs & 64)
+            add_blocks4(four, &matrix, &next, 2);
+        if (inputs & 32)
+            add_blocks4(four, &matrix, &next, 1);
+        vst1q_s32(sums, totals(four[0], four[1], four[2], four[3]) - offset);
+    }
+}
+
 void dvx_activate_neon(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
 {
     for (size_t i = 0; i < count; i += 8) {
@@ -245,6 +310,28 @@ void dvx_full_squares_neon(const int16_t *features_q8, const int16_t *means_q8, 
         sum = add_row_squares(sum, offsets, shapes_q15 + 64, 2);
         sum = add_row_squares(sum, offsets, shapes_q15 + 192, 3);
         squares[gaussian] = total(add_row_squares(sum, offsets, shapes_q15 + 384, 4));
+    }
+}
+
+static inline int32x4_t add_byte_squares(int32x4_t sum, int8x16_t features, int8x16_t means, int8x16_t scales_q6)
+{
+    uint16x8_t low, high;
+    __asm__ volatile(BYTE_SQUARES : "+w"(sum), "=&w"(high), "=&w"(low) : "w"(features), "w"(means), "w"(scales_q6));
+    return sum;
+}
+
+void dvx_byte_squares_neon(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,
+                           int32_t *squares)
+{
+    byte_pair x;
+    LOAD_PAIR(x, features);
+#pragma GCC unroll 4
+    for (const int32_t *const end = squares + gaussians; squares < end; squares++) {
+        byte_pair mean, scale;
+        LOAD_PAIR(mean, means);
+        LOAD_PAIR(scale, scales_q6);
+        const int32x4_t half = add_byte_squares(vdupq_n_s32(0), x.val[0], mean.val[0], scale.val[0]);
+        *squares = total(add_byte_squares(half, x.val[1], mean.val[1], scale.val[1]));
     }
 }
 

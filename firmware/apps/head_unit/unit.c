@@ -6,8 +6,8 @@
 #define PROTOCOL_VERSION 1
 #define LONGEST_GAP DVX_SAMPLE_RATE /* of lost samples that is filled in */
 
-enum { HELLO = 1, AUDIO, FINISH, LISTEN, GRAMMAR, SET_PROFILE, GET_PROFILE, ADD_CONTACT, CLEAR_CONTACTS };
-enum { INFO = 0x81, DONE, RESULT, FAULT, PROFILE };
+enum { HELLO = 1, AUDIO, FINISH, LISTEN, GRAMMAR, SET_PROFILE, GET_PROFILE, ADD_CONTACT, CLEAR_CONTACTS, WAKE };
+enum { INFO = 0x81, DONE, RESULT, FAULT, PROFILE, EVENT };
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES];
 static link_receiver receiver;
@@ -16,6 +16,7 @@ static dvx_decoder *decoder;
 static dvx_config config;
 static uint8_t grammar, next_number;
 static uint64_t next_sample;
+static bool sends_events;
 
 /* Little-endian. */
 static uint32_t number_at(const uint8_t *bytes, size_t size)
@@ -61,6 +62,13 @@ static void send_results(void)
     link_end(&sender);
 }
 
+static void send_event(void *user, const dvx_event *event)
+{
+    link_begin(user, EVENT);
+    dvx_event_json(event, add_text, user);
+    link_end(user);
+}
+
 /* A new decoder, with the contacts as they are now. It inherits the driver, by way of `scratch`, unless that is null. */
 static dvx_status restart(uint8_t *scratch)
 {
@@ -70,6 +78,7 @@ static dvx_status restart(uint8_t *scratch)
     const dvx_status status = phonebook_fill(&tables);
     config.first_sample = next_sample;
     dvx_init(&decoder, memory, sizeof memory, tables, &config);
+    dvx_set_listener(decoder, sends_events ? send_event : NULL, &sender);
     if (scratch)
         dvx_load_profile(decoder, scratch, DVX_PROFILE_BYTES);
     return status;
@@ -84,9 +93,16 @@ static dvx_status listen(const link_message *message)
     asked.nbest = message->contents[1];
     asked.sensitivity = (int32_t)number_at(message->contents + 2, 2);
     asked.trailing_silence_ms = (int32_t)number_at(message->contents + 4, 2);
+    const bool has_wake_fields = message->size >= 13;
+    if (has_wake_fields) {
+        asked.wake_sensitivity = (int32_t)number_at(message->contents + 7, 2);
+        asked.wake_wait_ms = (int32_t)number_at(message->contents + 9, 2);
+        asked.follow_up_ms = (int32_t)number_at(message->contents + 11, 2);
+    }
     if (!dvx_memory_size(dashvox_grammars[grammar], &asked))
         return DVX_BAD_ARGUMENT;
     config = asked;
+    sends_events = has_wake_fields && message->contents[6];
     next_sample = 0;
     return restart(message->contents);
 }
@@ -147,6 +163,8 @@ static dvx_status obey(const link_message *message)
     case CLEAR_CONTACTS:
         phonebook_clear();
         return DVX_OK;
+    case WAKE:
+        return dvx_wake(decoder);
     }
     return DVX_BAD_ARGUMENT;
 }
@@ -157,6 +175,7 @@ void unit_start(void)
     receiver.escaped = receiver.broken = false;
     next_sample = grammar = next_number = 0;
     config = dvx_default_config();
+    sends_events = false;
     phonebook_clear();
     restart(NULL);
     send_info();

@@ -23,6 +23,12 @@ PRIOR_FRAMES = 60  # the trained prior weighs as much as this many frames of spe
 MEMORY_FRAMES = 400
 VOICE_MARGIN = 1.5
 BACKGROUND_RISE_SHIFT, BACKGROUND_FALL_SHIFT = 7, 2
+SILENCE_LEVEL = 7.0625  # just above the floor; such a frame is digital silence, and says nothing of the background
+
+# The foreground's level jumps to the loudest voice, and sinks by 1 dB a second. Frames far below it leave the mean
+# alone too, so a normalised frame tells the network how far it lies below the foreground.
+FOREGROUND_SPAN = 6.0
+FOREGROUND_RISE_SHIFT, FOREGROUND_SINK = 2, 7 / 2048
 
 # Frequency warps, the neutral one first: 13 within 12%, and up to 30% for children.
 ADULT_WARPS = (1.0, *(percent / 100 for percent in range(88, 113, 2) if percent != 100))
@@ -76,6 +82,12 @@ def mel_energies(samples: Array, warp: float = 1.0) -> Array:
     return (spectrum.real**2 + spectrum.imag**2) @ mel_filters(warp).T.astype(np.float32)
 
 
+def loudness_weights() -> Array:
+    """Turn band energies into the power of the samples, by undoing the pre-emphasis and the filters' unit area."""
+    centres_hz = band_edges_hz()[1:-1]
+    return (np.gradient(centres_hz) / np.sin(np.pi * centres_hz / SAMPLE_RATE) ** 2).astype(np.float32)
+
+
 def log_mel(energies: Array) -> Array:
     return np.log2(energies + np.float32(ENERGY_FLOOR), dtype=np.float32)
 
@@ -83,10 +95,20 @@ def log_mel(energies: Array) -> Array:
 def voiced(frames: Array) -> Array:
     """Which log-mel frames stand out from the tracked background level."""
     levels = frames.mean(axis=1, dtype=np.float32)
-    return _loops.above_background(levels, VOICE_MARGIN, 2.0**-BACKGROUND_RISE_SHIFT, 2.0**-BACKGROUND_FALL_SHIFT)
+    rise, fall = 2.0**-BACKGROUND_RISE_SHIFT, 2.0**-BACKGROUND_FALL_SHIFT
+    return _loops.above_background(levels, VOICE_MARGIN, rise, fall, SILENCE_LEVEL)
 
 
-def subtract_mean(frames: Array, prior: Array, prior_frames: int = PRIOR_FRAMES) -> Array:
-    """Causal mean normalisation that starts from `prior`."""
+def in_foreground(frames: Array, span: float) -> Array:
+    """The voiced frames within `span` of the foreground's level; all voiced ones if it is 0."""
+    if not span:
+        return voiced(frames)
+    levels = frames.mean(axis=1, dtype=np.float32)
+    return voiced(frames) & (levels > _loops.follow_peaks(levels, 2.0**-FOREGROUND_RISE_SHIFT, FOREGROUND_SINK) - span)
+
+
+def subtract_mean(frames: Array, prior: Array, span: float, prior_frames: int = PRIOR_FRAMES) -> Array:
+    """Causal mean normalisation that starts from `prior`, and follows the frames that are `in_foreground`."""
     frames = np.ascontiguousarray(frames, np.float32)
-    return _loops.subtract_mean(frames, voiced(frames), prior.astype(np.float32), prior_frames, MEMORY_FRAMES)
+    moves = in_foreground(frames, span)
+    return _loops.subtract_mean(frames, moves, prior.astype(np.float32), prior_frames, MEMORY_FRAMES)

@@ -8,6 +8,7 @@ import numpy as np
 
 from dashvox.acoustics import frontend
 from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.transform import NetTransform, Transform
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
@@ -50,14 +51,28 @@ class Tuning:
     pause_cost: float = 2.0
     skip_cost: float | None = None  # of leaving a phone one state early; None forbids it
     filler_cost: float = 10.0  # per step, for sound in a pause that is neither silence nor a word
+    # These take effect once the model has judges, and the judges are fitted to them.
+    switch_cost: float = 0.0  # of a change of phone in the loop of phones
+    rival_margin: float = 0.0  # per step, what other speech costs a pause more than it costs that loop
+    lead_margin: float = 0.0  # the same before the first word
+    wake_margin: float = 0.0  # the same before a wake phrase
+    faint_cost: float = 0.0  # per step, the most that a background voice costs a pause
+    haste_cost: float = 0.0  # per frame by which a deciding word is too short
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """Weights of the measures in `reference.confidence`, for the log odds that a result is right."""
+    """From measures to the log odds of being right: by the judges of `reference.verdict`, flattened as in the tables.
+
+    A model of version 1 has none, and weighs the measures of `reference.confidence` instead.
+    """
 
     word: tuple[float, ...] = (0.0,) * 4
     sentence: tuple[float, ...] = (0.0,) * 6
+    word_judge: tuple[float, ...] = ()
+    leftover_judge: tuple[float, ...] = ()
+    sentence_judge: tuple[float, ...] = ()
+    wake_judge: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -85,12 +100,17 @@ class Model:
     tuning: Tuning = field(default_factory=Tuning)
     calibration: Calibration = field(default_factory=Calibration)
     templates: Templates | None = None  # None only while the model is being trained
-    garbage: Array | None = None  # of the whole model, in one that was shrunk for a build; no file holds it
+    foreground_span: float = 0.0  # of the running mean that the transform was trained behind
+    former_identities: tuple[int, ...] = ()  # of the models that it was refined from, whose profiles it takes
+    packing: Packing = field(default_factory=Packing)
+
+    def normalised(self, log_mel: Array, mean: Array | None = None) -> Array:
+        """Less the running mean, which starts from `mean` or else from the prior."""
+        return frontend.subtract_mean(log_mel, self.mean_prior if mean is None else mean, self.foreground_span)
 
     def features(self, samples: Array) -> Array:
         """(steps, FEATURES) for one utterance, as a fresh decoder sees it."""
-        frames = frontend.log_mel(frontend.mel_energies(samples))
-        return self.transform.apply(frontend.subtract_mean(frames, self.mean_prior))
+        return self.transform.apply(self.normalised(frontend.log_mel(frontend.mel_energies(samples))))
 
     def identity(self) -> int:
         """Ties a profile to the feature space that it was made for."""
@@ -98,6 +118,10 @@ class Model:
         if isinstance(self.transform, NetTransform):  # band weights change a net's first layer and nothing else
             arrays.append(self.transform.layers[0].weights)
         return zlib.crc32(b"".join(array.astype("<f4").tobytes() for array in arrays)) >> 1
+
+    def identities(self) -> tuple[int, ...]:
+        """Those that a profile may have; its own comes first."""
+        return self.identity(), *self.former_identities
 
     def phone_set(self, language: str) -> PhoneSet:
         if language not in self.languages:
@@ -111,4 +135,4 @@ class Model:
 
     def garbage_weights(self) -> Array:
         """(codebook size,) weights that score every sound at least as well as any state does."""
-        return np.max(self.weights, axis=0) if self.garbage is None else self.garbage
+        return np.max(self.weights, axis=0)

@@ -12,13 +12,14 @@ import numpy as np
 
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.model import Calibration, Model, PhoneSet, Templates, Tuning
+from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
 
 FORMAT = "dashvox-model"
-VERSION = 1
+VERSION = 2
 SUFFIX = ".dvm"
 BUILT_IN = Path(__file__).parents[1] / "models"
 
@@ -42,6 +43,9 @@ def save_model(model: Model, path: Path) -> None:
         "languages": {language: phone_set.phones for language, phone_set in model.languages.items()},
         "tuning": asdict(model.tuning),
         "calibration": asdict(model.calibration),
+        "foreground_span": model.foreground_span,
+        "former_identities": model.former_identities,
+        "packing": asdict(model.packing),
     }
     arrays |= {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
@@ -95,6 +99,9 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         Tuning(**header["tuning"]),
         Calibration(**{name: tuple(weights) for name, weights in header["calibration"].items()}),
         Templates(**templates) if templates else None,
+        float(header.get("foreground_span", 0)),
+        tuple(map(int, header.get("former_identities", ()))),
+        Packing(**header.get("packing", {})),
     )
     states = max(own.state_count for own in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)) or model.state_counts.shape != (states,):

@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -64,12 +65,12 @@ class Profile:
         return cls(int(model_id), mean, matrix, offsets, Warp(places, bias))
 
 
-def load_profile(path: Path, model_id: int) -> Profile:
+def load_profile(path: Path, model_ids: Sequence[int]) -> Profile:
     try:
         with path.open("rb") as file:
             profile = Profile.unpack(file.read(1 << 16), str(path))
     except OSError as error:
         raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check the path") from error
-    if profile.model_id != model_id:
+    if profile.model_id not in model_ids:
         raise DashvoxError(f"{path}: was made for another model; pass that --model, or adapt again with this one")
     return profile

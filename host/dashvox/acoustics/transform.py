@@ -68,6 +68,7 @@ class NetLayer:
     rectified: bool
     bypass: int  # if not negative, the previous layer's input of this many steps ago is added; it has the same limit
     limit: float  # outputs are clipped to this magnitude, which sets their fixed-point scale
+    bits: int = 8  # of a weight in the tables, 8 or 4
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,9 @@ def warp_trained(aligner: Aligner, takes: Sequence[Take], keep_warps: bool = Fal
         speakers[aligned.take.speaker].append(aligned)
     speech: list[tuple[Voice, Aligned]] = []
     for own in speakers.values():
-        fit = fit_warp(model.required_templates(), *speech_frames(plain, own), frontend.ADULT_WARPS, with_bias=False)
+        fit = fit_warp(
+            model.required_templates(), *speech_frames(model, plain, own), frontend.ADULT_WARPS, with_bias=False
+        )
         realigned = aligner.align_all(fit.after(plain), (aligned.take for aligned in own))
         speech += [(fit.after(plain) if keep_warps else plain, aligned) for aligned in realigned]
     return reestimate(model, speech)
@@ -38,7 +40,7 @@ def fit_utterance(
     plain = Voice(aligner.model.mean_prior)
     fits = [WarpFit(np.inf, 1.0, np.zeros(1))]
     for aligned in aligner.align_all(plain, (replace(take, words=words) for words in hypotheses)):
-        speech, states = speech_frames(plain, [aligned])
+        speech, states = speech_frames(aligner.model, plain, [aligned])
         fit = fit_warp(aligner.model.required_templates(), speech, states, warps, with_bias)
         fits.append(fit._replace(cost=fit.cost / len(states)))
     return min(fits, key=lambda fit: fit.cost).after(plain)

@@ -74,9 +74,9 @@ def load_takes(utterances: Sequence[Utterance]) -> list[Take]:
     return list(map(make_take, utterances, load_samples(utterances)))
 
 
-def speech_frames(voice: Voice, takes: Iterable[Aligned]) -> tuple[Array, Array]:
+def speech_frames(model: Model, voice: Voice, takes: Iterable[Aligned]) -> tuple[Array, Array]:
     """The frames that are not in a pause, and their states."""
-    pairs = [(voice.frames(aligned.take.log_mel), aligned.frame_states()) for aligned in takes]
+    pairs = [(voice.frames(model, aligned.take.log_mel), aligned.frame_states()) for aligned in takes]
     frames, states = map(np.concatenate, zip(*pairs, strict=True))
     return frames[states != PAUSE_STATE], states[states != PAUSE_STATE]
 

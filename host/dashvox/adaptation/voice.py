@@ -21,12 +21,12 @@ class Voice:
     def average(cls, voices: Sequence["Voice"], weights: Sequence[float]) -> "Voice":
         return cls(*(np.average(parts, axis=0, weights=weights) for parts in zip(*map(astuple, voices), strict=True)))
 
-    def frames(self, log_mel: Array) -> Array:
+    def frames(self, model: Model, log_mel: Array) -> Array:
         """What the feature transform is given."""
-        return (frontend.subtract_mean(log_mel, self.mean) @ self.matrix.T + self.offsets).astype(np.float32)
+        return (model.normalised(log_mel, self.mean) @ self.matrix.T + self.offsets).astype(np.float32)
 
     def features(self, model: Model, log_mel: Array) -> Array:
-        return model.transform.apply(self.frames(log_mel))
+        return model.transform.apply(self.frames(model, log_mel))
 
     def then(self, matrix: Array, offsets: Array) -> "Voice":
         """Followed by another affine map."""

@@ -42,7 +42,7 @@ def fit_warp(
 
 
 def adapt_warp(model: Model, voice: Voice, takes: Sequence[Aligned]) -> Voice:
-    return fit_warp(model.required_templates(), *speech_frames(voice, takes), frontend.CHILD_WARPS).after(voice)
+    return fit_warp(model.required_templates(), *speech_frames(model, voice, takes), frontend.CHILD_WARPS).after(voice)
 
 
 def adapt_mean(model: Model, voice: Voice, takes: Sequence[Aligned]) -> Voice:

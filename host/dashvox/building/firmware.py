@@ -8,6 +8,7 @@ from typing import Any
 
 from dashvox import _bridge
 from dashvox.acoustics.model import Model
+from dashvox.building.shrinking import shrink_by
 from dashvox.compiler.confusions import find_confusions
 from dashvox.compiler.pipeline import Compiled, guessed_words
 from dashvox.compiler.quantise.search import limit_active
@@ -23,8 +24,8 @@ from dashvox_codegen.schema import Tables
 Grammars = Mapping[str, Compiled]
 CONTACTS = 500
 _CONTACT_BYTES, _CONTACT_PHONES = 24, 12  # on average
-_LEAST_GAUSSIANS, _LEAST_COLUMNS, _LEAST_ACTIVE = 128, 64, 50
-_GAUSSIANS_PER_COLUMN = 6.0  # merging Gaussians costs far more accuracy than tying states
+_LEAST_ACTIVE = 50
+_SHRINKING_TABLES = "gaussian_", "byte_", "weight", "sparse_"
 
 
 def build_firmware(
@@ -77,30 +78,17 @@ def _room(grammars: list[Tables], nbest: int) -> Room:
 
 
 def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars], excess: int, most: int) -> Grammars:
-    from dashvox.building.shrinking import shrink  # late, as SciPy's clustering is slow to load
-
     first = next(iter(grammars.values()))
-    gaussians, columns = _sizes_that_fit([own.tables for own in grammars.values()], excess, most)
-    return recompile(shrink(first.model, first.states, columns - 2, gaussians))
-
-
-def _sizes_that_fit(grammars: list[Tables], excess: int, most: int) -> tuple[int, int]:
-    """Gaussians and columns. A Gaussian takes its own bytes, and one for its weight in each column."""
-    gaussians, columns = len(grammars[0].gaussian_costs_q3), grammars[0].columns
-    fewest_gaussians, fewest_columns = min(_LEAST_GAUSSIANS, gaussians), min(_LEAST_COLUMNS, columns)
-    arrays = [(values.nbytes, name) for name, _, values in distinct_arrays(grammars)]
-    own_bytes = sum(size for size, name in arrays if name.startswith("gaussian_")) // gaussians
-    allowed = gaussians * (own_bytes + columns) - excess
-    if (lacking := fewest_gaussians * (own_bytes + fewest_columns) - allowed) > 0:
-        fixed = [(size, name) for size, name in arrays if not name.startswith(("gaussian_", "weights_"))]
-        largest = ", ".join(f"{name} ({size:,})" for size, name in sorted(fixed, reverse=True)[:3])
+    model, saved = shrink_by(first.model, first.states, excess)
+    if saved < excess:
+        arrays = distinct_arrays([own.tables for own in grammars.values()])
+        sizes = sorted(((values.nbytes, name) for name, _, values in arrays), reverse=True)
+        fixed = [f"{name} ({size:,})" for size, name in sizes if not name.startswith(_SHRINKING_TABLES)]
         raise DashvoxError(
-            f"the firmware needs about {most + lacking:,} bytes of flash even with the smallest codebook, "
-            f"mostly for {largest}; allow more flash, or choose a smaller grammar or model"
+            f"the firmware needs about {most + excess - saved:,} bytes of flash even with the smallest codebook, "
+            f"mostly for {', '.join(fixed[:3])}; allow more flash, or choose a smaller grammar or model"
         )
-    choices = [(min(allowed // (own_bytes + n), gaussians), n) for n in range(fewest_columns, columns + 1, 16)]
-    usable = [choice for choice in choices if choice[0] >= fewest_gaussians]
-    return max(usable, key=lambda choice: (min(choice[0], _GAUSSIANS_PER_COLUMN * choice[1]), choice[1]))
+    return recompile(model)
 
 
 def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int) -> Grammars:
@@ -113,9 +101,12 @@ def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int) -> Gr
     active = max(compiled.tables.max_active for compiled in grammars.values())
     allowed, least = needed(active) - excess, min(active, _LEAST_ACTIVE)
     if needed(least) > allowed:
+        room = _room(list(limited(least).values()), nbest)
+        contacts = f" and {room.contact_bytes:,} for the head unit's contacts" * bool(room.contacts)
         raise DashvoxError(
-            f"the firmware needs {most + needed(least) - allowed:,} bytes of RAM even with {least} active states, "
-            f"{needed(least):,} of them for the decoder; allow more RAM, or lower --nbest or leave out --second-pass"
+            f"the firmware needs {most + room.decoder_bytes - allowed:,} bytes of RAM even with {least} active states, "
+            f"{room.decoder_bytes:,} of them for the decoder{contacts}; "
+            "allow more RAM, or lower --nbest or leave out --second-pass"
         )
     active = least - 1 + bisect.bisect_right(range(least, active), allowed, key=needed)
     return {name: replace(grammars[name], tables=tables) for name, tables in limited(active).items()}

@@ -1,36 +1,45 @@
 """A smaller model for one grammar, so that its tables fit a budget."""
 
+import bisect
 from dataclasses import replace
 
 import numpy as np
-from scipy.cluster import hierarchy
 
 from dashvox.acoustics.codebook import concatenate
-from dashvox.acoustics.model import PAUSE_STATE, Model
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.packing import Packing
 from dashvox.aliases import Array
+from dashvox.compiler.quantise.codebook import codebook_tables
+from dashvox.compiler.quantise.mixtures import mixture_tables
 from dashvox.training.languages.weighted_codebook import merge_nearest
+from dashvox_codegen.schema import ARRAYS
 
+_KEPT_WEIGHTS = 48, 32, 24, 20, 16, 14, 12  # fewer weights cost far less accuracy than fewer Gaussians
+_LEAST_GAUSSIANS, _GAUSSIANS_A_TRY = 128, 32
 _UNTOUCHED_SHARE = 0.8  # of the smaller codebook
 
 
-def shrink(model: Model, reached: Array, states: int, gaussians: int) -> Model:
-    """With `states` beside the pause in place of the `reached` ones, and a codebook of `gaussians`."""
-    return _drop_unused_states(_merge_gaussians(_tie_states(model, reached, states), reached, gaussians))
+def shrink_by(model: Model, reached: Array, excess: int) -> tuple[Model, int]:
+    """The largest model whose tables take `excess` bytes less, or else the smallest; and the bytes that it saves."""
+    size, most = len(model.codebook), model.packing.kept_weights or len(model.codebook)
+    sizes = [(min(kept, most), size) for kept in _KEPT_WEIGHTS]
+    sizes += [(sizes[-1][0], fewer) for fewer in reversed(range(_LEAST_GAUSSIANS, size, _GAUSSIANS_A_TRY))]
+    before = _table_bytes(model, reached)
+
+    def saved(choice: tuple[int, int]) -> int:
+        return before - _table_bytes(shrink(model, reached, *choice), reached)
+
+    choice = sizes[bisect.bisect_left(sizes, excess, hi=len(sizes) - 1, key=saved)]
+    return shrink(model, reached, *choice), saved(choice)
 
 
-def _tie_states(model: Model, reached: Array, count: int) -> Model:
-    """Of the `reached` states, those with like weights become one, until `count` are left beside the pause."""
-    speech = reached[reached != PAUSE_STATE]
-    if count >= len(speech):
-        return model
-    groups = hierarchy.fcluster(hierarchy.ward(np.sqrt(model.weights[speech])), count, "maxclust")
-    weights, stand_ins = model.weights.copy(), np.arange(len(model.weights), dtype=np.uint16)
-    for members in (speech[groups == group] for group in np.unique(groups)):
-        stand_ins[members], weights[members[0]] = members[0], model.weights[members].mean(axis=0)
-    languages = {name: replace(own, tying=stand_ins[own.tying]) for name, own in model.languages.items()}
-    # Coarser states keep paths closer together, so the beam narrows to hold about as many.
-    tuning = replace(model.tuning, beam=model.tuning.beam * (count / len(speech)) ** 0.25)
-    return replace(model, weights=weights, languages=languages, tuning=tuning)
+def shrink(model: Model, reached: Array, kept_weights: int, gaussians: int) -> Model:
+    return replace(_merge_gaussians(model, reached, gaussians), packing=Packing(kept_weights, gaussian_bits=8))
+
+
+def _table_bytes(model: Model, reached: Array) -> int:
+    tables = codebook_tables(model.codebook, model.packing.gaussian_bits) | mixture_tables(model, reached)
+    return sum(np.size(tables[spec.name]) * abs(spec.width) for spec in ARRAYS if spec.name in tables)
 
 
 def _merge_gaussians(model: Model, reached: Array, size: int) -> Model:
@@ -45,19 +54,3 @@ def _merge_gaussians(model: Model, reached: Array, size: int) -> Model:
     merged, shares = merge_nearest(codebook.pick(rest), (model.weights / codebook.counts).T[rest], size - len(kept))
     weights = np.hstack([model.weights[:, kept], shares.T * merged.counts], dtype=np.float32)
     return replace(model, codebook=concatenate([codebook.pick(kept), merged]), weights=weights)
-
-
-def _drop_unused_states(model: Model) -> Model:
-    """The garbage model still covers them, so that the confidence keeps its meaning."""
-    used = np.unique(np.concatenate([own.tying.ravel() for own in model.languages.values()]))
-    return replace(
-        model,
-        weights=model.weights[used],
-        state_counts=model.state_counts[used],
-        templates=model.templates and model.templates.pick(used),
-        languages={
-            name: replace(own, tying=np.searchsorted(used, own.tying).astype(np.uint16))
-            for name, own in model.languages.items()
-        },
-        garbage=model.garbage_weights(),
-    )

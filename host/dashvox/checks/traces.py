@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -10,10 +10,12 @@ import numpy as np
 
 from dashvox.aliases import Array
 from dashvox.reference.stages import RawRow, Stage
-from dashvox.results import Result
+from dashvox.results import Event, Result
 from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 
 _TOKEN_FIELDS = "node", "score", "sentence", "label", "deficit"
+_SEARCHES = Stage.SEARCH, Stage.WAKE
+_SCALARS_OF_VERSION_1, _ARRAYS_OF_VERSION_1 = 32, 52
 
 
 class Difference(NamedTuple):
@@ -28,6 +30,7 @@ class Difference(NamedTuple):
 class Trace:
     rows: dict[int, list[Array]] = field(default_factory=lambda: defaultdict(list))
     results: Sequence[Result] = ()
+    events: Sequence[Event] = ()
 
     @classmethod
     def of_tables(cls, tables: Tables) -> "Trace":
@@ -37,11 +40,11 @@ class Trace:
         return trace
 
     @classmethod
-    def of_c(cls, results: Sequence[Result], rows: Sequence[RawRow]) -> "Trace":
-        trace = cls(results=results)
+    def of_c(cls, results: Sequence[Result], rows: Sequence[RawRow], events: Sequence[Event] = ()) -> "Trace":
+        trace = cls(results=results, events=events)
         for stage, width, data in rows:
             values = np.frombuffer(data, f"<i{-width}" if width < 0 else f"<u{width}")
-            if stage == Stage.SEARCH:  # C keeps its tokens in no order
+            if stage in _SEARCHES:  # C keeps its tokens in no order
                 tokens = values.reshape(-1, len(_TOKEN_FIELDS))
                 values = tokens[np.lexsort(tokens.T[2::-1])].ravel()
             trace.rows[stage].append(values)
@@ -49,6 +52,18 @@ class Trace:
 
     def add(self, stage: Stage, rows: Array) -> None:
         self.rows[stage].extend(np.atleast_2d(rows))
+
+    def as_of_version_1(self) -> "Trace":
+        """Without the tables and the fields of results that a build of version 1 lacks."""
+
+        def plain(result: Result) -> Result:
+            others = tuple(map(plain, result.alternatives))
+            return replace(result, alternatives=others, reason=None, doubtful_slot=None, slot_confidences={})
+
+        rows = dict(self.rows)
+        if tables := rows.get(Stage.TABLES):
+            rows[Stage.TABLES] = [tables[0][:_SCALARS_OF_VERSION_1], *tables[1 : 1 + _ARRAYS_OF_VERSION_1]]
+        return Trace(rows, list(map(plain, self.results)))
 
     def value_counts(self) -> dict[str, int]:
         return {Stage(stage).name.lower(): sum(map(len, rows)) for stage, rows in sorted(self.rows.items())}
@@ -69,6 +84,9 @@ def first_difference(expected: Trace, found: Trace) -> Difference | None:
     for number, results in enumerate(zip_longest(expected.results, found.results)):
         for path, a_value, b_value in _differing_fields("", *(result and result.as_json() for result in results)):
             return Difference("result", f"utterance {number}", f"field {path.lstrip('.') or 'all'}", a_value, b_value)
+    for number, events in enumerate(zip_longest(expected.events, found.events)):
+        if events[0] != events[1]:
+            return Difference("event", f"event {number}", "all fields", *events)
     return None
 
 
@@ -76,9 +94,11 @@ def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
     if stage == Stage.TABLES:
         spec = (ARRAYS[row - 1 : row] if row else SCALARS[index : index + 1]) or None
         return f"table {spec[0].name if spec else row}", f"index {index if row else 0}"
-    if stage == Stage.SEARCH:
+    if stage in _SEARCHES:
         token, part = divmod(index, len(_TOKEN_FIELDS))
         return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"
+    if stage == Stage.VERDICT:
+        return f"question {row} to a judge", f"index {index}"
     if stage == Stage.WARPING:
         return f"second pass {row}", f"index {index}"
     return f"frame {row}" if stage <= Stage.SPEAKER else f"frame {row} of the search", f"index {index}"

@@ -10,6 +10,7 @@ from typing import Self
 
 import numpy as np
 
+from dashvox._bridge import Image
 from dashvox.aliases import Array, PathLike
 from dashvox.checks.traces import Difference, Trace, first_difference
 from dashvox.engines.emulator import Emulator
@@ -22,7 +23,7 @@ from dashvox.files.audio import check_samples, read_audio
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
 from dashvox.reference.stages import RawRow
-from dashvox.results import Listening
+from dashvox.results import Event, Listening
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build, open_build
 from dashvox_codegen.schema import Tables
@@ -91,9 +92,16 @@ def verify(
 
 
 def reference_trace(tables: Tables, samples: Array, listening: Listening) -> Trace:
-    trace = Trace()
-    trace.results = list(Decoder(tables, IntegerAcoustics(tables, trace.add), listening, trace.add).decode(samples))
+    events: list[Event] = []
+    trace = Trace(events=events)
+    decoder = Decoder(tables, IntegerAcoustics(tables, trace.add), listening, trace.add, events.append)
+    trace.results = list(decoder.decode(samples))
     return trace
+
+
+def bridge_trace(image: Image, samples: Array, listening: Listening) -> Trace:
+    rows, events = list[RawRow](), list[Event]()
+    return Trace.of_c(list(Stream(image, listening, rows, events.append).decode(samples)), rows, events)
 
 
 class Verifier:
@@ -113,16 +121,15 @@ class Verifier:
         firmware = self.emulator.replay(np.zeros(0, np.int16), Listening(), TRACE_TABLES, grammar).rows
         engines = self.images[grammar].rows(), self.generated.table_rows(grammar), firmware
         traces = [Trace.of_c([], rows) for rows in engines]
-        return _judge(self._subject("tables", grammar), Trace.of_tables(self.tables[grammar]), traces)
+        return self._judge(self._subject("tables", grammar), Trace.of_tables(self.tables[grammar]), traces)
 
     def check(self, name: str, samples: Array, listening: Listening, grammar: int) -> Verdict:
         with ThreadPoolExecutor(1) as beside:
             firmware = beside.submit(self.emulator.replay, samples, listening, TRACE_STAGES, grammar)
-            rows: list[RawRow] = []
-            bridged = Trace.of_c(list(Stream(self.images[grammar], listening, rows).decode(samples)), rows)
+            bridged = bridge_trace(self.images[grammar], samples, listening)
             traces = [bridged, Trace.of_c(*self.generated.replay(samples, listening, grammar))]
             expected = reference_trace(self.tables[grammar], samples, listening)
-            return _judge(self._subject(name, grammar), expected, [*traces, Trace.of_c(*firmware.result())])
+            return self._judge(self._subject(name, grammar), expected, [*traces, Trace.of_c(*firmware.result())])
 
     def check_binaries(self) -> Iterator[str]:
         """QEMU runs the .elf, but a board is given the .bin."""
@@ -143,7 +150,8 @@ class Verifier:
     def _subject(self, name: str, grammar: int) -> str:
         return f"{name} with {self.build.grammars[grammar]}" if len(self.tables) > 1 else name
 
-
-def _judge(subject: str, expected: Trace, traces: list[Trace]) -> Verdict:
-    found = {engine: first_difference(expected, trace) for engine, trace in zip(ENGINES, traces, strict=True)}
-    return Verdict(subject, Counter(expected.value_counts()), {engine: at for engine, at in found.items() if at})
+    def _judge(self, subject: str, expected: Trace, traces: list[Trace]) -> Verdict:
+        if self.build.is_version_1:
+            expected, *traces = (trace.as_of_version_1() for trace in (expected, *traces))
+        found = {engine: first_difference(expected, trace) for engine, trace in zip(ENGINES, traces, strict=True)}
+        return Verdict(subject, Counter(expected.value_counts()), {engine: at for engine, at in found.items() if at})

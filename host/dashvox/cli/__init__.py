@@ -22,6 +22,7 @@ for command in (
     train.train,
     train.codebook,
     train.refine,
+    train.calibrate,
     adapt.adapt,
     adapt.script,
     bands.bands,

@@ -12,10 +12,10 @@ from dashvox.checks import verification
 from dashvox.checks.junit import Case, write_junit
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
-from dashvox.cli.output import for_each_file, note, say, show_result
+from dashvox.cli.output import for_each_file, note, say, show_event, show_result
 from dashvox.engines.emulator import Emulator
 from dashvox.errors import DashvoxError
-from dashvox.results import Listening
+from dashvox.results import Listening, Result
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.folder import open_build
 
@@ -69,18 +69,25 @@ def run(
     sensitivity: options.Sensitivity = Listening.sensitivity,
     nbest: options.Nbest = Listening.nbest,
     trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
+    events: options.Events = False,
+    wake_sensitivity: options.WakeSensitivity = None,
+    wake_wait: options.WakeWait = Listening.wake_wait_ms,
+    follow_up: options.FollowUp = Listening.follow_up_ms,
     rate: options.Rate = None,
 ) -> None:
     """Run recordings through the firmware in QEMU, and count its instructions (not cycles) for each file."""
-    listening = Listening(always_on=stream, sensitivity=sensitivity, nbest=nbest, trailing_silence_ms=trailing_silence)
+    listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
     number = (built := open_build(folder)).grammar_number(grammar)
     with Emulator(built) as emulator:
 
         def work(file: str) -> None:
             replayed, counted = emulator.count(checked_audio(file, rate), listening, number)
             details = {"stages": counted.by_stage(), "frames": counted.frame_figures()} if profile_stages else {}
-            for result in replayed.results:
-                show_result(file, result, as_json, stream, instructions=counted.total, **details)
+            for item in replayed.in_order():
+                if isinstance(item, Result):
+                    show_result(file, item, as_json, stream, instructions=counted.total, **details)
+                elif events:
+                    show_event(file, item, as_json)
             for group, counts in {} if as_json else details.items():
                 for name, count in counts.items():
                     say(f"  {name + ' frame' * (group == 'frames'):12}{count:>14,}")

@@ -9,6 +9,7 @@ import typer
 from dashvox.cli.output import note_guessed
 from dashvox.errors import DashvoxError
 from dashvox.recognizer import Engine, Recognizer
+from dashvox.results import Listening
 
 Audio = Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Recordings; - is standard input.")]
 BuildFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'dashvox build' wrote.")]
@@ -28,7 +29,20 @@ Lists = Annotated[
     list[str] | None, typer.Option("--list", metavar="SLOT=FILE", help="Fill the rule <SLOT> from a text or CSV file.")
 ]
 Lexicons = Annotated[list[Path] | None, typer.Option("--lexicon", help="Pronunciations that come before all others.")]
-Wake = Annotated[str | None, typer.Option("--wake", metavar="TEXT", help="A phrase that must precede each command.")]
+Wake = Annotated[
+    list[str] | None,
+    typer.Option("--wake", metavar="TEXT", help="A phrase that must precede each command; repeatable."),
+]
+Events = Annotated[bool, typer.Option("--events", help="Also print each wake phrase, and each wait that runs out.")]
+WakeSensitivity = Annotated[
+    float | None, typer.Option("--wake-sensitivity", help="For the wake phrase. Default: as --sensitivity")
+]
+WakeWait = Annotated[
+    int, typer.Option("--wake-wait", metavar="MS", help="With --stream, how soon the command must follow the phrase.")
+]
+FollowUp = Annotated[
+    int, typer.Option("--follow-up", metavar="MS", help="With --stream, how long the next command needs no phrase.")
+]
 ProfileFile = Annotated[Path | None, typer.Option("--profile", help="A driver's profile, from 'dashvox adapt'.")]
 SecondPass = Annotated[
     bool, typer.Option("--second-pass", help="Decode again, with the utterance's own warp and bias.")
@@ -54,12 +68,32 @@ def assignments(option: str, form: str, texts: Sequence[str] | None) -> list[tup
     return [(name, value) for name, _, value in pairs]
 
 
+def listening(
+    stream: bool,
+    sensitivity: float,
+    nbest: int,
+    trailing_silence: int,
+    wake_sensitivity: float | None,
+    wake_wait: int,
+    follow_up: int,
+) -> Listening:
+    return Listening(
+        always_on=stream,
+        sensitivity=sensitivity,
+        nbest=nbest,
+        trailing_silence_ms=trailing_silence,
+        wake_sensitivity=wake_sensitivity,
+        wake_wait_ms=wake_wait,
+        follow_up_ms=follow_up,
+    )
+
+
 def open_recognizer(
     grammar: Path | list[Path],
     model: str | None,
     lists: list[str] | None,
     lexicons: list[Path] | None,
-    wake: str | None,
+    wake: list[str] | None,
     profile: Path | None,
     second_pass: bool,
     reserve: str | None = None,

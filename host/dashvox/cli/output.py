@@ -8,7 +8,7 @@ import typer
 
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE
-from dashvox.results import Result
+from dashvox.results import Event, Reason, Result
 
 _LISTED = 12
 
@@ -38,11 +38,22 @@ def show_result(file: str, result: Result, as_json: bool, timed: bool = False, *
         print(json.dumps({"file": file, **result.as_json(), **extra}), flush=True)
         return
     start = f" {result.words[0].start_sample / SAMPLE_RATE:.2f} s" if timed and result.words else ""
-    verdict = _meaning(result) if result.accepted else "rejected"
+    verdict = _meaning(result) if result.accepted else _refusal(result)
     extras = "".join(f", {value:,} {name}" for name, value in extra.items() if isinstance(value, int))
+    extras += "".join(f"; {name} {sure:.2f}" for name, sure in result.slot_confidences.items())
     say(f'{file}{start}: "{result.text}" -> {verdict} (confidence {result.confidence:.2f}{extras})')
     for other in result.alternatives:
         say(f'  or "{other.text}" -> {_meaning(other)} ({other.cost - result.cost:.1f} nats behind)')
+
+
+def show_event(file: str, event: Event, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"file": file, **event.as_json()}), flush=True)
+    elif event.phrase is None:
+        say(f"{file} {event.end_sample / SAMPLE_RATE:.2f} s: no command in time")
+    else:
+        phrase = f'"{event.phrase}" (confidence {event.confidence:.2f})'
+        say(f"{file} {event.start_sample / SAMPLE_RATE:.2f} s: woken by {phrase}")
 
 
 def for_each_file(files: Sequence[str], work: Callable[[str], None]) -> None:
@@ -56,6 +67,12 @@ def for_each_file(files: Sequence[str], work: Callable[[str], None]) -> None:
             failures += 1
     if failures:
         raise typer.Exit(1)
+
+
+def _refusal(result: Result) -> str:
+    if result.reason == Reason.DOUBTFUL_SLOT:
+        return f"rejected: doubtful slot {result.doubtful_slot}"
+    return f"rejected: {result.reason.replace('_', ' ')}" if result.reason else "rejected"
 
 
 def _meaning(result: Result) -> str:

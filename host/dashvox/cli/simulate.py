@@ -9,7 +9,7 @@ from dashvox.acoustics.profile import load_profile
 from dashvox.building.firmware import CONTACTS
 from dashvox.cli import options
 from dashvox.cli.levels import checked_blocks
-from dashvox.cli.output import for_each_file, note, show_result
+from dashvox.cli.output import for_each_file, note, show_event, show_result
 from dashvox.compiler.phonebook import read_contacts
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.serial_link import Kind
@@ -32,22 +32,33 @@ def simulate(
     sensitivity: options.Sensitivity = Listening.sensitivity,
     nbest: options.Nbest = Listening.nbest,
     trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
+    events: options.Events = False,
+    wake_sensitivity: options.WakeSensitivity = None,
+    wake_wait: options.WakeWait = Listening.wake_wait_ms,
+    follow_up: options.FollowUp = Listening.follow_up_ms,
+    button: Annotated[
+        bool,
+        typer.Option(
+            "--button", help="Press the button that stands in for the wake phrase, at the start of each file."
+        ),
+    ] = False,
     rate: options.Rate = None,
 ) -> None:
     """Drive the head-unit firmware over its UART in QEMU, and show its results as they come."""
-    listening = Listening(always_on=stream, sensitivity=sensitivity, nbest=nbest, trailing_silence_ms=trailing_silence)
+    listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
     build = open_build(folder)
     number = build.grammar_number(grammar)
     tables, current = build.tables(number), ""
     if contacts and not len(tables.contact_labels):
         raise DashvoxError(f"{folder}: this grammar has no slot for contacts; build it with --reserve SLOT")
-    driver = load_profile(profile, tables.model_id).pack() if profile else b""
+    driver = load_profile(profile, [tables.model_id, *tables.former_model_ids]).pack() if profile else b""
     entries = read_contacts(contacts, tables, lexicons or ()) if contacts else []
     if len({entry.name for entry in entries}) <= CONTACTS and entries[CONTACTS:]:
         note(f"The head unit holds {CONTACTS} pronunciations; {len(entries) - CONTACTS} variants were left out.")
         del entries[CONTACTS:]
 
-    with HeadUnit(build, lambda result: show_result(current, result, as_json, stream), note) as unit:
+    on_event = (lambda event: show_event(current, event, as_json)) if events else None
+    with HeadUnit(build, lambda result: show_result(current, result, as_json, stream), note, on_event) as unit:
         for name, phones in entries:
             unit.send(unit.message(Kind.ADD_CONTACT, f"{name}\0{phones}\0".encode()), f"{contacts}: '{name}'")
         unit.ask(Kind.GRAMMAR, bytes([number]), str(contacts))
@@ -57,6 +68,8 @@ def simulate(
             current = file
             unit.listen(listening)
             unit.ask(Kind.SET_PROFILE, driver, str(profile))
+            if button:
+                unit.ask(Kind.WAKE, subject="--button")
             for block in checked_blocks(file, rate):
                 unit.feed(block)
             unit.ask(Kind.FINISH)

@@ -10,7 +10,7 @@ from dashvox.language.lexicon import look_up, read_lexicons
 from dashvox.language.phones import PAUSE, phone_numbers
 from dashvox.language.words import Word
 from dashvox.reference.contacts import Contact, phone_table
-from dashvox.reference.result import string_at
+from dashvox.reference.reading import string_at
 from dashvox_codegen.schema import Tables
 
 

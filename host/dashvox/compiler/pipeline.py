@@ -16,10 +16,12 @@ from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.quantise.codebook import codebook_tables
 from dashvox.compiler.quantise.confidence import confidence_tables
 from dashvox.compiler.quantise.contacts import reserve, with_gate
+from dashvox.compiler.quantise.foreground import foreground_tables
 from dashvox.compiler.quantise.frontend import frontend_tables
 from dashvox.compiler.quantise.mixtures import mixture_tables
 from dashvox.compiler.quantise.search import search_tables
 from dashvox.compiler.quantise.transform import transform_tables
+from dashvox.compiler.quantise.verdict import Spellings, verdict_tables
 from dashvox.compiler.quantise.warping import warping_tables
 from dashvox.compiler.stategraph import StateGraph, expand
 from dashvox.errors import DashvoxError
@@ -47,6 +49,7 @@ class Compiled:
 
 class _Expanded(NamedTuple):
     graph: StateGraph
+    spelled: Spellings
     lexicon: Lexicon
     contact_language: PhoneSet | None
     gate: int  # the phone that stands for a contact
@@ -63,8 +66,8 @@ def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequen
     reached = [own.graph.states for own in expanded]
     reached += [own.contact_language.tying.ravel() for own in expanded if own.contact_language]
     states, results = np.unique(np.concatenate(reached)), []
-    for grammar, (graph, lexicon, language, gate) in zip(grammars, expanded, strict=True):
-        tables = quantise(model, graph, grammar.words, states).tables
+    for grammar, (graph, spelled, lexicon, language, gate) in zip(grammars, expanded, strict=True):
+        tables = quantise(model, graph, grammar.words, spelled, states).tables
         tables = reserve(tables, graph, gate, language, states, model.tuning) if language else tables
         results.append(Compiled(model, tables, states, grammar.words, lexicon))
     return results
@@ -100,20 +103,27 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
     phones = spell(grammar.words, spelled, surcharges)
     graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
     lexicon = replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
-    return _Expanded(graph, lexicon, model.languages[placeholders[0].language] if placeholders else None, gate)
+    return _Expanded(graph, spelled, lexicon, model.languages[placeholders[0].language] if placeholders else None, gate)
 
 
-def quantise(model: Model, graph: StateGraph, words: WordGraph, states: Array | None = None) -> Compiled:
+def quantise(
+    model: Model, graph: StateGraph, words: WordGraph, spelled: Spellings, states: Array | None = None
+) -> Compiled:
     states = np.unique(graph.states) if states is None else states
+    judged = {}
+    if model.calibration.word_judge:
+        judged = foreground_tables(model, states) | verdict_tables(model, graph.labels, words, spelled)
     try:
         tables = Tables(
-            **frontend_tables(model.mean_prior),
+            **frontend_tables(model.mean_prior, model.foreground_span),
             **transform_tables(model.transform),
-            **codebook_tables(model.codebook),
+            **codebook_tables(model.codebook, model.packing.gaussian_bits),
             **mixture_tables(model, states),
-            **search_tables(graph, words, states, model.tuning),
+            **search_tables(graph, words, states, model, bool(judged)),
             **confidence_tables(model),
+            **judged,
             model_id=model.identity(),
+            former_model_ids=np.array(model.former_identities),
         )
     except CodegenError as error:
         raise DashvoxError(f"the decoder cannot hold this model and grammar: {error}; make them smaller") from error

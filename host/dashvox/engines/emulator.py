@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -37,7 +37,7 @@ class Emulator:
 
     def __init__(self, build: Build) -> None:
         self.elf, self.command = build.elf, qemu_command(build, build.elf, "-serial", "none", "-semihosting")
-        self.firmware = read_firmware(build.elf)
+        self.firmware, self._input = read_firmware(build.elf), partial(replay_input, version_1=build.is_version_1)
         self.folder = Path(tempfile.mkdtemp(prefix="dashvox-"))
 
     def __enter__(self) -> Self:
@@ -47,13 +47,13 @@ class Emulator:
         shutil.rmtree(self.folder)
 
     def replay(self, samples: Array, listening: Listening, trace: int = 0, grammar: int = 0) -> Replayed:
-        return self._run(samples, replay_input(samples, listening, trace, grammar), [])
+        return self._run(samples, self._input(samples, listening, trace, grammar), [])
 
     def count(self, samples: Array, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
         """With the instructions from reset to exit."""
         functions = self.firmware.functions
         marks = "".join(f",mark{n}={at}" for n, (at, name) in enumerate(functions) if name in (FRAME_MARK, END_MARK))
-        replayed = self._run(samples, replay_input(samples, listening, 0, grammar), ["-plugin", self._plugin + marks])
+        replayed = self._run(samples, self._input(samples, listening, 0, grammar), ["-plugin", self._plugin + marks])
 
         def named(file: str) -> Iterator[tuple[str, int]]:
             for line in (self.folder / file).read_text().splitlines():

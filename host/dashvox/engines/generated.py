@@ -12,8 +12,7 @@ from dashvox.aliases import Array
 from dashvox.engines.replay import Replayed
 from dashvox.errors import DashvoxError
 from dashvox.reference.stages import RawRow
-from dashvox.results import Listening, Result
-from dashvox_codegen import sources
+from dashvox.results import Event, Listening, Result
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.folder import Build
 from dashvox_codegen.toolchain import make, require
@@ -25,9 +24,7 @@ class GeneratedDecoder:
     def __init__(self, build: Build) -> None:
         require("make", "cc")
         self.ffi = cffi.FFI()
-        header = (sources.DECODER / "dashvox.h").read_text("utf-8")
-        declarations = re.sub(r"(?ms)^#ifdef __cplusplus.*?^#endif|^#[^\n]*", "", header)
-        self.ffi.cdef(declarations + f"extern const dvx_tables *const dashvox_grammars[{len(build.grammars)}];")
+        self.is_version_1 = build.is_version_1
         with tempfile.TemporaryDirectory(prefix="dashvox-") as name:
             copy = Path(name)
             try:
@@ -35,7 +32,10 @@ class GeneratedDecoder:
                 for file in ("Makefile", "dashvox_tables.c", "dashvox_tables.h"):
                     shutil.copyfile(build.folder / file, copy / file)
                 make(copy, "libdashvox.so")
-            except (OSError, CodegenError) as error:
+                header = (copy / "decoder/dashvox.h").read_text("utf-8")  # its own, as structs grow between releases
+                declarations = re.sub(r"(?ms)^#ifdef __cplusplus.*?^#endif|^#[^\n]*", "", header)
+                self.ffi.cdef(f"{declarations} extern const dvx_tables *const dashvox_grammars[{len(build.grammars)}];")
+            except (OSError, CodegenError, cffi.CDefError) as error:
                 raise DashvoxError(f"{build.folder}: its C sources do not build; build it again. {error}") from error
             self.c = self.ffi.dlopen(str(copy / "libdashvox.so"))
 
@@ -45,19 +45,21 @@ class GeneratedDecoder:
         return rows
 
     def replay(self, samples: Array, listening: Listening, grammar: int) -> Replayed:
-        ffi, c, replayed = self.ffi, self.c, Replayed([], [])
+        ffi, c, replayed = self.ffi, self.c, Replayed([], [], [])
         tables = c.dashvox_grammars[grammar]
-        config = ffi.new("dvx_config *", c.dvx_default_config())
-        config.mode = c.DVX_ALWAYS_ON if listening.always_on else c.DVX_PUSH_TO_TALK
-        config.sensitivity = listening.sensitivity_thousandths
-        for name in ("nbest", "trailing_silence_ms", "max_utterance_ms", "first_sample"):
-            setattr(config, name, getattr(listening, name))
+        config = self._config(listening)
         memory = ffi.new("char[]", c.dvx_memory_size(tables, config))
         handle, used = ffi.new("dvx_decoder **"), ffi.new("size_t *")
         if status := c.dvx_init(handle, memory, len(memory), tables, config):
             raise DashvoxError(f"the generated C does not start: {ffi.string(c.dvx_status_text(status)).decode()}")
         decoder, tracer = handle[0], self._tracer(replayed.rows)
         c.dvx_set_tracer(decoder, tracer, ffi.NULL)
+        if not self.is_version_1:
+            listener = ffi.callback(
+                "dvx_listener *",
+                lambda _, event: replayed.events.append(Event.from_decoder(self._json(c.dvx_event_json, event))),
+            )
+            c.dvx_set_listener(decoder, listener, ffi.NULL)
         while len(samples):
             chunk = ffi.from_buffer("int16_t[]", samples[:_CHUNK_SAMPLES].copy())
             if c.dvx_feed(decoder, chunk, len(chunk), used) == c.DVX_RESULT:
@@ -67,6 +69,17 @@ class GeneratedDecoder:
             replayed.results.append(self._result(decoder))
         return replayed
 
+    def _config(self, listening: Listening) -> Any:
+        config = self.ffi.new("dvx_config *", self.c.dvx_default_config())
+        config.mode = self.c.DVX_ALWAYS_ON if listening.always_on else self.c.DVX_PUSH_TO_TALK
+        config.sensitivity = listening.sensitivity_thousandths
+        for name in ("nbest", "trailing_silence_ms", "max_utterance_ms", "first_sample"):
+            setattr(config, name, getattr(listening, name))
+        if not self.is_version_1:
+            config.wake_sensitivity = listening.wake_sensitivity_thousandths
+            config.wake_wait_ms, config.follow_up_ms = listening.wake_wait_ms, listening.follow_up_ms
+        return config
+
     def _tracer(self, rows: list[RawRow]) -> Any:
         def trace(user: Any, stage: int, values: Any, count: int, width: int) -> None:
             rows.append((stage, width, self.ffi.buffer(values, count * abs(width))[:] if count else b""))
@@ -74,9 +87,13 @@ class GeneratedDecoder:
         return self.ffi.callback("dvx_tracer *", trace)
 
     def _result(self, decoder: Any) -> Result:
-        texts: list[bytearray] = []
-        write = self.ffi.callback("dvx_writer *", lambda _, text, size: texts[-1].extend(self.ffi.unpack(text, size)))
+        texts: list[bytes] = []
         while result := self.c.dvx_get_result(decoder, len(texts)):
-            texts.append(bytearray())
-            self.c.dvx_result_json(result, write, self.ffi.NULL)
-        return Result.from_decoder([bytes(text) for text in texts])
+            texts.append(self._json(self.c.dvx_result_json, result))
+        return Result.from_decoder(texts)
+
+    def _json(self, function: Any, subject: Any) -> bytes:
+        text = bytearray()
+        write = self.ffi.callback("dvx_writer *", lambda _, piece, size: text.extend(self.ffi.unpack(piece, size)))
+        function(subject, write, self.ffi.NULL)
+        return bytes(text)

@@ -14,7 +14,7 @@ from dashvox.aliases import Array
 from dashvox.engines.emulator import qemu_command
 from dashvox.engines.serial_link import Kind, Message, Receiver
 from dashvox.errors import DashvoxError
-from dashvox.results import Listening, Result
+from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build
 
@@ -24,9 +24,16 @@ _FAULTS = {1: "damaged messages", 2: "lost messages", 3: "bytes lost to an overr
 
 
 class HeadUnit:
-    """Results and reports of faults are passed on as they arrive."""
+    """Results, events and reports of faults are passed on as they arrive."""
 
-    def __init__(self, build: Build, on_result: Callable[[Result], None], on_fault: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        build: Build,
+        on_result: Callable[[Result], None],
+        on_fault: Callable[[str], None],
+        on_event: Listener | None = None,
+    ) -> None:
+        self.on_event = on_event
         self.elf, self.on_result, self.on_fault = build.folder / "head-unit.elf", on_result, on_fault
         if not build.manifest.get("head_unit"):
             raise DashvoxError(f"{build.folder}: has no head unit; give its board a uart.c, and build it again")
@@ -69,9 +76,13 @@ class HeadUnit:
             listening.nbest,
             listening.sensitivity_thousandths,
             listening.trailing_silence_ms,
+            self.on_event is not None,
+            listening.wake_sensitivity_thousandths,
+            listening.wake_wait_ms,
+            listening.follow_up_ms,
         )
         self._sample = 0
-        self.ask(Kind.LISTEN, struct.pack("<2B2H", *settings), f"--nbest {listening.nbest}")
+        self.ask(Kind.LISTEN, struct.pack("<2B2HB3H", *settings), f"--nbest {listening.nbest}")
 
     def feed(self, samples: Array) -> None:
         for start in range(0, len(samples), MESSAGE_SAMPLES):
@@ -133,6 +144,8 @@ class HeadUnit:
                 self._ring_bytes = struct.unpack_from("<2H", contents)[1]
             case Message(Kind.RESULT, _, contents):
                 self.on_result(Result.from_decoder(contents.splitlines()))
+            case Message(Kind.EVENT, _, contents) if self.on_event:
+                self.on_event(Event.from_decoder(contents))
             case Message(Kind.PROFILE, _, contents):
                 self._profile = contents
             case Message(Kind.FAULT, _, contents):

@@ -10,12 +10,14 @@ FRAME_MARK, END_MARK = "dvx_mel", "dvx_finish"  # each frame passes through the 
 _STAGES = {
     "spectrum": r"dvx_(spectrum|window|fft|split)",
     "mel": r"dvx_(mel|energies)",
-    "mean": r"dvx_mean|stands_out",
+    "mean": r"dvx_mean|stands_out|is_near_peak",
     "speaker": r"dvx_speaker",
     "transform": r"dvx_(transform|dot|rescale|activate)|run_network|project|append|add_two_rows",
-    "codebook": r"dvx_(codebook|diagonal|full|costs)|select_best",
+    "codebook": r"dvx_(codebook|diagonal|full|byte_squares|costs)|select_best",
     "mixtures": r"dvx_(mix|relate)",
-    "search": r"dvx_(search|candidates|select)|expand|advance|offer|collect_records|make_room",
+    "search": r"dvx_(search|candidates|select)|expand|advance|offer|collect_records|make_room|grow_older|haste_q3",
+    "foreground": r"dvx_(foreground|level|loop|phone_costs)|loudest|follow_voice|filler",
+    "verdict": r"dvx_(judge|measure|gather|read_path|is_promising)|logit_q8|add_stray|stray_in",
     "warping": r"dvx_(warp|utterance)",
 }
 

@@ -7,7 +7,7 @@ from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples
 from dashvox.reference.stages import RawRow
-from dashvox.results import Listening, Result
+from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.image import pack_image
 from dashvox_codegen.schema import Tables
 
@@ -22,22 +22,37 @@ def open_tables(tables: Tables) -> _bridge.Image:
 class Stream:
     """One decoder, fed as the audio arrives."""
 
-    def __init__(self, image: _bridge.Image, listening: Listening, rows: list[RawRow] | None = None) -> None:
-        self._decoder = _bridge.Decoder(image, listening, rows)
+    def __init__(
+        self,
+        image: _bridge.Image,
+        listening: Listening,
+        rows: list[RawRow] | None = None,
+        on_event: Listener | None = None,
+    ) -> None:
+        self._decoder, self._on_event = _bridge.Decoder(image, listening, rows), on_event
 
     def feed(self, samples: Array) -> list[Result]:
         """Takes 16 kHz mono 16-bit samples, and returns the utterances that ended in them."""
-        samples, results = check_samples(samples), []
+        return list(self.hear(samples))
+
+    def hear(self, samples: Array) -> Iterator[Result]:
+        """The same, but each result is given before any later event."""
+        samples = check_samples(samples)
         while len(samples):
             used, ranks = self._decoder.feed(samples)
             samples = samples[used:]
-            results += [Result.from_decoder(ranks)] if ranks else []
-        return results
+            yield from self._pass_on(ranks)
 
     def finish(self) -> list[Result]:
         """Ends the input. Push-to-talk gives exactly one result."""
-        ranks = self._decoder.finish()
-        return [Result.from_decoder(ranks)] if ranks else []
+        return self._pass_on(self._decoder.finish())
+
+    def wake(self) -> None:
+        """Stands in for the wake phrase. An utterance under way is dropped."""
+        try:
+            self._decoder.wake()
+        except ValueError as error:
+            raise DashvoxError("in tables of version 1 nothing stands in for the wake phrase; build again") from error
 
     def partial(self) -> Result:
         """The best words so far."""
@@ -62,5 +77,13 @@ class Stream:
         self._decoder.reset_profile()
 
     def decode(self, samples: Array) -> Iterator[Result]:
-        yield from self.feed(samples)
+        yield from self.hear(samples)
         yield from self.finish()
+
+    def _pass_on(self, ranks: list[bytes]) -> list[Result]:
+        events = self._decoder.events
+        while events:
+            text = events.pop(0)
+            if self._on_event:
+                self._on_event(Event.from_decoder(text))
+        return [Result.from_decoder(ranks)] if ranks else []

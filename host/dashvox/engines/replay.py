@@ -6,10 +6,10 @@ from typing import NamedTuple
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.reference.stages import RawRow
-from dashvox.results import Listening, Result
+from dashvox.results import Event, Listening, Result
 
 TRACE_STAGES, TRACE_TABLES = 1, 2
-_RESULT_START, _RESULT_TEXT, _REFUSAL = 100, 101, 102
+_RESULT_START, _RESULT_TEXT, _REFUSAL, _EVENT_START = 100, 101, 102, 103
 _NO_ROOM = struct.pack("<i", -2)
 _RECORD = struct.Struct("<3i")
 
@@ -17,9 +17,18 @@ _RECORD = struct.Struct("<3i")
 class Replayed(NamedTuple):
     results: list[Result]
     rows: list[RawRow]
+    events: list[Event]
+
+    def in_order(self) -> list[Result | Event]:
+        """A timeout follows the rejection of an utterance that outlasted it."""
+        timed: list[tuple[int, Result | Event]] = [(event.end_sample, event) for event in self.events]
+        timed += [
+            (result.words[0].start_sample if result.words else result.decided_sample, result) for result in self.results
+        ]
+        return [item for _, item in sorted(timed, key=lambda pair: pair[0])]
 
 
-def replay_input(samples: Array, listening: Listening, trace: int, grammar: int = 0) -> bytes:
+def replay_input(samples: Array, listening: Listening, trace: int, grammar: int = 0, version_1: bool = False) -> bytes:
     request = struct.pack(
         "<7i4xQ",
         trace,
@@ -31,12 +40,17 @@ def replay_input(samples: Array, listening: Listening, trace: int, grammar: int 
         grammar,
         listening.first_sample,
     )
+    if not version_1:
+        request += struct.pack(
+            "<3i4x", listening.wake_sensitivity_thousandths, listening.wake_wait_ms, listening.follow_up_ms
+        )
     return request + samples.astype("<i2").tobytes()
 
 
 def read_replay_output(output: bytes) -> Replayed:
     """Raises ValueError if it is garbled."""
-    texts: list[bytes] = []
+    texts: dict[int, list[bytearray]] = {_RESULT_START: [], _EVENT_START: []}
+    text = None
     rows, place = [], 0
     while place + _RECORD.size <= len(output):
         kind, width, count = _RECORD.unpack_from(output, place)
@@ -46,12 +60,13 @@ def read_replay_output(output: bytes) -> Replayed:
             raise DashvoxError("the firmware has no memory for so many results; build it with a larger --nbest")
         if kind == _REFUSAL:
             raise ValueError("the decoder did not start")
-        if kind == _RESULT_START:
-            texts.append(b"")
-        elif kind == _RESULT_TEXT and texts:
-            texts[-1] += output[start:place]
+        if kind in texts:
+            texts[kind].append(text := bytearray())
+        elif kind == _RESULT_TEXT and text is not None:
+            text += output[start:place]
         else:
             rows.append((kind, width, output[start:place]))
     if place != len(output):
         raise ValueError("a record is cut short")
-    return Replayed([Result.from_decoder(text.splitlines()) for text in texts], rows)
+    results = [Result.from_decoder(bytes(own).splitlines()) for own in texts[_RESULT_START]]
+    return Replayed(results, rows, [Event.from_decoder(bytes(own)) for own in texts[_EVENT_START]])

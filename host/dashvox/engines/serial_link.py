@@ -20,11 +20,13 @@ class Kind(IntEnum):
     GET_PROFILE = 7
     ADD_CONTACT = 8
     CLEAR_CONTACTS = 9
+    WAKE = 10
     INFO = 0x81
     DONE = 0x82
     RESULT = 0x83
     FAULT = 0x84
     PROFILE = 0x85
+    EVENT = 0x86
 
 
 class Message(NamedTuple):

@@ -13,6 +13,8 @@ from dashvox.grammar.wordgraph import ANY_CONTACT, WordGraph
 from dashvox.language.spoken import spoken_words
 from dashvox.language.words import Word
 
+MOST_WAKE_PHRASES = 16
+
 
 @dataclass(frozen=True)
 class Grammar:
@@ -34,12 +36,12 @@ class Grammar:
         return {arc.word for arcs in self.words.arcs for arc in arcs}
 
 
-def load_grammar(path: Path, lists: Mapping[str, Path] | None = None, wake_phrase: str | None = None) -> Grammar:
-    return load_grammars([path], lists or {}, wake_phrase)[0]
+def load_grammar(path: Path, lists: Mapping[str, Path] | None = None, wake_phrases: Sequence[str] = ()) -> Grammar:
+    return load_grammars([path], lists or {}, wake_phrases)[0]
 
 
 def load_grammars(
-    paths: Sequence[Path], lists: Mapping[str, Path], wake_phrase: str | None = None, reserved: str | None = None
+    paths: Sequence[Path], lists: Mapping[str, Path], wake_phrases: Sequence[str] = (), reserved: str | None = None
 ) -> list[Grammar]:
     """The rule `reserved` is left for the device to fill. Each list must be used by one of the grammars."""
     names = {slot: read_names(file, slot) for slot, file in lists.items()}
@@ -47,13 +49,13 @@ def load_grammars(
         names.setdefault(reserved, []).append(Name(ANY_CONTACT, None, "", "", 1.0, f"the reserved slot <{reserved}>"))
     sets = [GrammarSet(path, names) for path in paths]
     transcribed = [name for entries in names.values() for name in entries if name.pronunciation]
-    grammars = [Grammar(_word_graph(own, wake_phrase), own.main.language, transcribed) for own in sets]
+    grammars = [Grammar(_word_graph(own, wake_phrases), own.main.language, transcribed) for own in sets]
     if unused := sorted(names.keys() - {slot for own in sets for slot in own.filled_slots()}):
         raise DashvoxError(f"{paths[0]}: uses no rule <{unused[0]}> for the list to fill; check its name")
     return grammars
 
 
-def _word_graph(grammars: GrammarSet, wake_phrase: str | None) -> WordGraph:
+def _word_graph(grammars: GrammarSet, wake_phrases: Sequence[str]) -> WordGraph:
     """The public rules of the main file are the intents; those of imported files are not."""
     intents, main = grammars.intents(), grammars.main
     if not intents:
@@ -61,8 +63,18 @@ def _word_graph(grammars: GrammarSet, wake_phrase: str | None) -> WordGraph:
     graph = simplify(build_word_graph(intents, grammars.targets))
     if not graph.arcs[0]:
         raise DashvoxError(f"{intents[0].place}: no public rule can be spoken; give one a way to its end with a word")
-    if wake_phrase is None:
-        return graph
-    if not (phrase := [Word(text, main.language) for text in spoken_words(wake_phrase)]):
-        raise DashvoxError(f"the wake phrase '{wake_phrase}' has no words; give one such as 'hello dashboard'")
-    return graph.after_wake_phrase(phrase, "the wake phrase")
+    return graph.with_wake_phrases(_spoken_phrases(wake_phrases, main.language)) if wake_phrases else graph
+
+
+def _spoken_phrases(texts: Sequence[str], language: str) -> dict[tuple[Word, ...], str]:
+    if len(texts) > MOST_WAKE_PHRASES:
+        raise DashvoxError(f"there are {len(texts)} wake phrases; give {MOST_WAKE_PHRASES} at most")
+    phrases: dict[tuple[Word, ...], str] = {}
+    for text in texts:
+        if not (words := tuple(Word(word, language) for word in spoken_words(text))):
+            raise DashvoxError(f"the wake phrase '{text}' has no words; give one such as 'hello dashboard'")
+        phrases.setdefault(words, text if text.isprintable() else " ".join(word.text for word in words))
+    for words, text in phrases.items():
+        if shorter := next((phrases[words[:end]] for end in range(1, len(words)) if words[:end] in phrases), None):
+            raise DashvoxError(f"the wake phrase '{text}' begins with '{shorter}', which wakes first; leave one out")
+    return phrases

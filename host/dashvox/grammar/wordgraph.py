@@ -1,6 +1,6 @@
 """A grammar's language as a finite automaton over words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ ANY_CONTACT = "_" * CONTACT_NAME_BYTES
 
 
 class Mark(NamedTuple):
-    """An event between two words: the intent is settled, a slot's span begins or ends, or the wake phrase is over."""
+    """An event between two words: the intent is settled, a slot's span begins or ends, or a wake phrase begins."""
 
     kind: MarkKind
     name: str  # empty on the span of `{=value}`, which stands for its value inside other slots
@@ -38,6 +38,7 @@ class WordGraph:
     arcs: Sequence[Sequence[WordArc]]  # by source state
     endings: dict[int, Ending]
     origins: dict[Word, str]  # "file:line:column" of each word's first use
+    wake_start: int = 0  # wake phrases lead from this state to the next, apart from the sentences; 0 for none
 
     @classmethod
     def of_sentence(cls, words: Sequence[Word]) -> "WordGraph":
@@ -45,13 +46,16 @@ class WordGraph:
         arcs = [[WordArc((), word, 0.0, i + 1)] for i, word in enumerate(words)]
         return cls([*arcs, []], {len(words): Ending((), 0.0)}, {})
 
-    def after_wake_phrase(self, phrase: Sequence[Word], origin: str) -> "WordGraph":
-        """The graph in which every sentence follows `phrase`."""
-        shift = len(phrase) + 1
-
-        def moved(arcs: Sequence[WordArc], *marks: Mark) -> list[WordArc]:
-            return [WordArc((*marks, *arc.marks), arc.word, arc.cost, arc.target + shift) for arc in arcs]
-
-        arcs = [*WordGraph.of_sentence(phrase).arcs[:-1], moved(self.arcs[0], Mark("wake", ""))]
-        endings = {state + shift: ending for state, ending in self.endings.items()}
-        return WordGraph([*arcs, *map(moved, self.arcs)], endings, dict.fromkeys(phrase, origin) | self.origins)
+    def with_wake_phrases(self, phrases: Mapping[tuple[Word, ...], str]) -> "WordGraph":
+        """Each phrase's first word is marked with its name."""
+        start = len(self.arcs)
+        arcs: list[list[WordArc]] = [[], []]
+        for words, name in phrases.items():
+            leaving = arcs[0]
+            for place, word in enumerate(words, 1):
+                marks = (Mark("wake", name),) if place == 1 else ()
+                leaving.append(WordArc(marks, word, 0.0, start + (1 if place == len(words) else len(arcs))))
+                if place < len(words):
+                    arcs.append(leaving := [])
+        origins = {word: f"the wake phrase '{name}'" for words, name in phrases.items() for word in words}
+        return WordGraph([*self.arcs, *arcs], self.endings, origins | self.origins, start)

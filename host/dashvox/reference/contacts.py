@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashvox.reference.result import string_at
+from dashvox.reference.reading import string_at
+from dashvox.reference.traits import Traits
 from dashvox_codegen.schema import ARC_COST_BITS, Tables
 
 _COSTS = 1 << ARC_COST_BITS
@@ -65,7 +67,12 @@ def fill_contacts(tables: Tables, contacts: Sequence[Contact]) -> Tables:
         "arcs": [target * _COSTS + cost for node in nodes for target, cost in node.arcs],
         **dict.fromkeys(("contact_sources", "contact_entries", "contact_labels", "contact_exits"), ()),
     }
-    return replace(tables, **own, **_labels(tables, [contact.name.encode() + b"\0" for contact in contacts]))
+    return replace(
+        tables,
+        **own,
+        **_traits(tables, contacts),
+        **_labels(tables, [contact.name.encode() + b"\0" for contact in contacts]),
+    )
 
 
 def _columns(tables: Tables, phones: list[int]) -> list[int]:
@@ -74,6 +81,16 @@ def _columns(tables: Tables, phones: list[int]) -> list[int]:
     rows = tables.tying_rows.reshape(-1, size, size)
     contexts = zip(padded, padded[1:], padded[2:], strict=False)
     return [column for left, centre, right in contexts for column in tying[rows[:, left, centre], right].tolist()]
+
+
+def _traits(tables: Tables, contacts: Sequence[Contact]) -> dict[str, Any]:
+    """A name always decides. Its hash stands for its sound, so that two ways to say it are no rivals."""
+    added, rivals_q3 = [], 11 * (len(contacts).bit_length() - 1) // 2  # about the logarithm of their number
+    for name, phones in contacts if tables.has_judges else ():
+        sound = 1 + reduce(lambda total, byte: (total * 251 + byte) % 65535, name.encode(), 0)
+        sites = (Traits.of(tables, label) for label in tables.contact_labels)
+        added += [Traits(sound, max(site.rivals_q3, rivals_q3), len(phones.split())).packed() for site in sites]
+    return {"label_traits": [*tables.label_traits.tolist(), *added]}
 
 
 def _labels(tables: Tables, texts: list[bytes]) -> dict[str, Any]:

@@ -1,43 +1,72 @@
 """When an always-on decoder ends an utterance."""
 
-from dashvox.reference.search import NO_RECORD, Search
+from collections.abc import Sequence
+
+from dashvox.reference.foreground import Heard
+from dashvox.reference.search import Search
+from dashvox.reference.verdict import is_promising
 from dashvox.results import Listening
-from dashvox_codegen.schema import NO_ENDING
 
 HESITATION_MS = 1500  # waited longer in the middle of a sentence
 IDLE_MS = 480
+BLIP_MS = 90  # shorter speech does not end a silence
 LAST_STEP = 60_000
 
 
 class Endpoint:
     def __init__(self, search: Search, listening: Listening) -> None:
-        self.search, self.listening = search, listening
+        self.search, self.tables, self.listening = search, search.tables, listening
         self.step_ms = 10 * search.tables.stride
         self.restart()
 
     def restart(self) -> None:
         self.speech = 0
         self.last_speech = self.last_idle = 0  # steps
+        self.run = self.quiet = 0  # steps of speech, and since the foreground last spoke
+        self.overlong = False
 
-    def is_reached(self, may_sleep: bool) -> bool:
-        """Called after every step. An idle search ends too, to forget stray sounds or to let the decoder sleep."""
-        search, tables = self.search, self.search.tables
-        if search.speech - self.speech > tables.speech_span_q3 // 2:
+    def count(self, speech: int) -> None:
+        """Called after every step, also those that are not checked."""
+        self.run = self.run + 1 if 2 * speech > self.tables.speech_span_q3 else 0
+        if not self.run:
+            self.quiet += 1
+        elif self.run * self.step_ms >= BLIP_MS:
+            self.quiet = 0
+
+    def is_idle(self) -> bool:
+        return not self.run and self.quiet * self.step_ms >= IDLE_MS
+
+    def is_reached(self, heard: Sequence[Heard], rising: bool, may_sleep: bool) -> bool:
+        """An idle search ends too, to forget stray sounds or to let the decoder sleep."""
+        search = self.search
+        if search.speech - self.speech > self.tables.speech_span_q3 // 2:
             self.last_speech = search.steps
         self.speech = search.speech
-        leader = search.leader()
-        node, history = search.tokens.node[leader], search.tokens.history[leader]
-        if history == NO_RECORD:
+        if not search.has_begun():
             self.last_idle = search.steps
-        busy_ms = (search.steps - self.last_idle) * self.step_ms
-        if search.full or search.steps >= LAST_STEP or busy_ms >= self.listening.max_utterance_ms:
+        self.overlong = (search.steps - self.last_idle) * self.step_ms >= self.listening.max_utterance_ms
+        if search.full or search.steps >= LAST_STEP or self.overlong:
             return True
-        if history == NO_RECORD:
-            quiet = (search.steps - self.last_speech) * self.step_ms >= IDLE_MS
-            return quiet and (may_sleep or self.last_speech > 0)
-        if node >= tables.pause_nodes or self.last_speech == search.steps:
+        if not search.has_begun():
+            return self._has_idled() and (may_sleep or self.last_speech > 0)
+        if search.tokens.node[search.leader()] >= self.tables.pause_nodes or self.last_speech == search.steps:
             return False
-        word = search.records[history]
-        silent_steps = search.steps - word.step - (search.speech - word.speech) // tables.speech_span_q3
-        patience_ms = HESITATION_MS if tables.ending_costs_q3[node] == NO_ENDING else 0
-        return silent_steps * self.step_ms >= self.listening.trailing_silence_ms + patience_ms
+        overdue_ms = self._silent_steps(rising) * self.step_ms - self.listening.trailing_silence_ms
+        if overdue_ms < 0:
+            return False
+        if overdue_ms >= HESITATION_MS or search.may_end(search.leader()):
+            return True
+        return self.tables.has_judges and not is_promising(search, heard)
+
+    def _has_idled(self) -> bool:
+        judged = self.tables.has_judges
+        quiet = self.quiet if judged and not self.run else self.search.steps - self.last_speech
+        return quiet * self.step_ms >= max(IDLE_MS, self.listening.trailing_silence_ms * judged)
+
+    def _silent_steps(self, rising: bool) -> int:
+        """Since the last word. While nothing rises in the look-ahead, that is silence too."""
+        search, tables = self.search, self.tables
+        word = search.records[search.tokens.history[search.leader()]]
+        if not tables.has_judges:
+            return search.steps - word.step - (search.speech - word.speech) // tables.speech_span_q3
+        return min(search.steps - word.step, self.quiet) + (0 if rising else tables.delay)

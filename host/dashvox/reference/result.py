@@ -1,101 +1,78 @@
-"""A path of the search as text, intent, slots and confidence."""
+"""A path of the search as text, intent, slots, confidence and reason."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from dashvox.grammar.wordgraph import Mark
-from dashvox.reference.confidence import Stretch, confidence, sentence_measures, word_measures
-from dashvox.reference.search import NO_RECORD, Path, Record
-from dashvox.results import HeardWord, Result
-from dashvox_codegen.schema import MARK_KINDS, Tables
+from dashvox.reference.confidence import sentence_confidence
+from dashvox.reference.reading import Reading, marks_of, string_at
+from dashvox.reference.search import Path
+from dashvox.reference.verdict import EVEN, Verdict
+from dashvox.results import HeardWord, Reason, Result
+from dashvox_codegen.schema import Tables
+
+HOPELESS = 100  # a slot that is all of a sentence, and less sure than this, is no command at all
 
 
-class Spoken(NamedTuple):
-    label: int
-    first_step: int
-    stretch: Stretch
+class Occasion(NamedTuple):
+    sample_of: Callable[[int], int]  # a step's
+    decided_sample: int
+    threshold: int
+    cut: bool  # the search stopped before the utterance's end
+    steady: bool  # no frame of it stood out
+    unfinished: int | None  # the score of the best token of all, if it is in the middle of what sounds like a command
 
 
-class Reading(NamedTuple):
-    """A path, taken apart."""
-
-    wake_words: list[Stretch]
-    words: list[Spoken]  # after the wake phrase
-    stray_speech: int  # in the pauses after the wake phrase
-    events: list[Mark | str]
-    fits: bool
+def wake_confidence(tables: Tables, reading: Reading) -> int:
+    """Tables of version 1 have the wake phrase in every sentence."""
+    return sentence_confidence(tables, reading.wake_words, 0) if tables.has_wake_phrase else 1000
 
 
-def read_path(tables: Tables, path: Path) -> Reading:
-    """Of a path with too many words, the last ones are kept."""
-    spans = [
-        Spoken(b.label, a.step, Stretch(b.step - a.step, b.deficit - a.deficit, b.speech - a.speech))
-        for a, b in pairwise([Record(NO_RECORD, 0, 0, 0, 0), *path.records])
-    ]
-    places = [place for place, span in enumerate(spans) if span.label]
-    fits = len(places) <= tables.max_words
-    if not fits:
-        spans = spans[places[-tables.max_words - 1] + 1 :]
-    wake_words = []
-    if tables.has_wake_phrase:
-        woken = (i for i, span in enumerate(spans) if any(mark.kind == "wake" for mark in _marks(tables, span.label)))
-        start = next(woken, len(spans))
-        wake_words, spans = [span.stretch for span in spans[:start] if span.label], spans[start:]
-    words = [span for span in spans if span.label]
-    events: list[Mark | str] = []
-    for word in words:
-        events += [*_marks(tables, word.label), string_at(tables, tables.label_words[word.label])]
-    events += _marks(tables, path.ending or 0)
-    return Reading(wake_words, words, sum(span.stretch.speech for span in spans if not span.label), events, fits)
-
-
-def is_awake(tables: Tables, reading: Reading, sensitivity: int) -> bool:
-    """Whether there are words to report: with a wake phrase, only after one that was clearly heard."""
-    if not tables.has_wake_phrase or not reading.words:
-        return bool(reading.words)
-    return _sentence_confidence(tables, reading.wake_words, 0) >= 1000 - sensitivity
-
-
-def make_result(
-    tables: Tables,
-    path: Path,
-    sample_of: Callable[[int], int],
-    decided_sample: int,
-    sensitivity: int,
-    cut: bool,
-    steady: bool,
-) -> Result:
-    """`cut` says that the search stopped before the utterance's end, and `steady` that no frame of it stood out."""
-    reading = read_path(tables, path)
+def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, occasion: Occasion) -> Result:
     words = tuple(
         HeardWord(
-            string_at(tables, tables.label_words[label]),
-            string_at(tables, tables.label_languages[label]),
-            sample_of(step),
-            sample_of(step + stretch.steps),
-            confidence(tables, tables.word_weights_q8, word_measures(stretch, tables.speech_span_q3)) / 1000,
+            string_at(tables, tables.label_words[word.label]),
+            string_at(tables, tables.label_languages[word.label]),
+            occasion.sample_of(word.first_step),
+            occasion.sample_of(word.end_step),
+            confidence / 1000,
         )
-        for label, step, stretch in reading.words
+        for word, confidence in zip(reading.words, verdict.words, strict=True)
     )
-    marks = [event for event in reading.events if isinstance(event, Mark)]
+    events: list[Mark | str] = []
+    for spoken, word in zip(reading.words, words, strict=True):
+        events += [*marks_of(tables, spoken.label), word.word]
+    events += marks_of(tables, reading.ending) if words else ()
+    marks = [event for event in events if isinstance(event, Mark)]
     names = dict.fromkeys(mark.name for mark in marks if mark.kind == "begin" and mark.name)
-    complete = path.ending is not None and reading.fits and not cut
-    sure, eligible = 0, complete and bool(words) and not steady
-    if eligible:
-        sure = _sentence_confidence(tables, [word.stretch for word in reading.words], reading.stray_speech)
-        if tables.has_wake_phrase:
-            sure = min(sure, _sentence_confidence(tables, reading.wake_words, 0))
+    slots = {name: text for name in names if (text := slot_text(name, events))}
+    inside = {name: _in_slot(name, events) for name in slots}
+    sure_slots = {name: _slot_confidence(reading, verdict, own) for name, own in inside.items()}
+
+    complete = path.ending is not None and reading.fits and not occasion.cut
+    eligible = complete and bool(words) and not occasion.steady
+    sure = min(verdict.confidence, wake_confidence(tables, reading)) if eligible else 0
+    reason, doubtful = None, None
+    if not (accepted := eligible and sure >= occasion.threshold):
+        if occasion.cut or not reading.fits or _breaks_off(tables, path, occasion):
+            reason = Reason.CUT_OFF
+        elif not eligible or verdict.uncarried:
+            reason = Reason.NO_COMMAND
+        else:
+            reason, doubtful = _find_reason(reading, verdict, sure_slots, inside)
     return Result(
         text=" ".join(word.word for word in words),
-        accepted=eligible and sure >= 1000 - sensitivity,
+        accepted=accepted,
         confidence=sure / 1000,
-        intent=next((mark.name for mark in marks if mark.kind == "intent" and words), None),
-        slots={name: text for name in names if words and (text := slot_text(name, reading.events))},
+        intent=next((mark.name for mark in marks if mark.kind == "intent"), None),
+        slots=slots,
         words=words,
         complete=complete,
         cost=path.score / 8,
-        decided_sample=decided_sample,
+        decided_sample=occasion.decided_sample,
+        reason=reason,
+        doubtful_slot=doubtful,
+        slot_confidences={name: confidence / 1000 for name, confidence in sure_slots.items()},
     )
 
 
@@ -119,18 +96,43 @@ def slot_text(name: str, events: Sequence[Mark | str]) -> str:
     return text
 
 
-def _sentence_confidence(tables: Tables, words: Sequence[Stretch], stray_speech: int) -> int:
-    if not words:
-        return 0
-    return confidence(tables, tables.sentence_weights_q8, sentence_measures(words, stray_speech, tables.speech_span_q3))
+def _in_slot(name: str, events: Sequence[Mark | str]) -> list[bool]:
+    """For each word."""
+    flags, inside = [], False
+    for event in events:
+        if isinstance(event, str):
+            flags.append(inside)
+        elif event.kind in ("begin", "end") and event.name == name:
+            inside = event.kind == "begin"
+    return flags
 
 
-def _marks(tables: Tables, label: int) -> Iterator[Mark]:
-    for mark in range(tables.first_marks[label], tables.first_marks[label + 1]):
-        value = string_at(tables, tables.mark_values[mark]) if tables.mark_values[mark] else None
-        yield Mark(MARK_KINDS[tables.mark_kinds[mark]], string_at(tables, tables.mark_names[mark]), value)
+def _slot_confidence(reading: Reading, verdict: Verdict, inside: Sequence[bool]) -> int:
+    """That of its weakest deciding word, or of its weakest word if none decides."""
+    own = [
+        (not w.traits.sound, sure) for w, sure, flag in zip(reading.words, verdict.words, inside, strict=True) if flag
+    ]
+    return min(own)[1] if own else 1000
 
 
-def string_at(tables: Tables, offset: int) -> str:
-    rest = tables.strings[offset:]
-    return rest[: rest.argmin()].tobytes().decode()
+def _breaks_off(tables: Tables, path: Path, occasion: Occasion) -> bool:
+    if occasion.unfinished is None or occasion.steady:
+        return False
+    return path.ending is None or path.score - occasion.unfinished > tables.beam_q3 // 4
+
+
+def _find_reason(
+    reading: Reading, verdict: Verdict, slots: dict[str, int], inside: dict[str, list[bool]]
+) -> tuple[Reason, str | None]:
+    """For a whole sentence that is rejected."""
+    pairs = list(zip(reading.words, verdict.words, strict=True))
+    credible = [word.steps if sure >= EVEN else -word.steps for word, sure in pairs]
+    weakest = min((sure for word, sure in pairs if word.traits.sound), default=1000)
+    name = min(slots, key=slots.__getitem__, default=None)
+    if name is not None and (slots[name] < EVEN or (slots[name] <= weakest and slots[name] < verdict.nothing_left)):
+        rest = sum(steps for steps, flag in zip(credible, inside[name], strict=True) if not flag)
+        if rest > 0 or (not rest and slots[name] >= HOPELESS):
+            return Reason.DOUBTFUL_SLOT, name
+    elif verdict.nothing_left <= weakest and sum(credible) > 0:
+        return Reason.WORDS_LEFT_OVER, None
+    return Reason.NO_COMMAND, None

@@ -10,6 +10,21 @@ from dashvox_codegen.schema import ARC_COST_BITS, MOST_TOKENS, NO_ENDING, Tables
 LEAD_COLUMN, PAUSE_COLUMN = 0, 1  # once costs are relative to garbage, its column serves the first pause
 MOST_STEPS = 65_535
 NO_RECORD = -1
+UNRIVALLED = 255
+EARLY_FRAMES = 12
+LEAST_WORD_FRAMES, LEAST_PHONE_FRAMES = 8, 3  # a deciding word lasts so long, and this much more for each phone
+TRACED_FIELDS = 5
+_NEW_SPAN = {"label": 0, "age": 0, "recent_misfit": 0, "misfit": 0, "margin": UNRIVALLED, "early_margin": UNRIVALLED}
+_NEW_SPAN |= {"absence": 0, "absences": 0, "worst_absence": 0}
+
+
+class Terms(NamedTuple):
+    """What a step means to the pauses."""
+
+    lead_q3: int  # what it costs before the first word
+    pause_q3: int  # and in any other pause
+    speech: int  # how much it is the foreground's speech
+    loop_q3: int  # what it cost the loop of phones
 
 
 class Tokens(NamedTuple):
@@ -21,6 +36,15 @@ class Tokens(NamedTuple):
     label: Array  # of the word under way, once it is known
     deficit: Array  # the acoustic part of the score
     history: Array
+    meaning: Array  # a hash of the deciding words' sounds so far
+    age: Array  # steps in this word or pause, up to 255
+    recent_misfit: Array  # of the stretch that ends here
+    misfit: Array  # this and the next two are as in a record
+    margin: Array
+    early_margin: Array
+    absence: Array  # of the phone under way: the least that a step has cost it in the loop
+    absences: Array  # the sum over the word's earlier phones, in Q2
+    worst_absence: Array  # among those
 
     def pick(self, which: Array) -> "Tokens":
         return Tokens(*(column[which] for column in self))
@@ -37,84 +61,186 @@ class Record(NamedTuple):
     step: int
     deficit: int
     speech: int
+    misfit: int = 0  # over its worst stretch of steps
+    margin: int = UNRIVALLED  # how far a path with another meaning was behind where they met
+    early_margin: int = UNRIVALLED  # the same in its first steps, where the paths differed in the word before
+    absences: int = 0  # in Q2, the sum over its phones of the least that a step cost each in the loop
+    worst_absence: int = 0
 
 
 class Path(NamedTuple):
     records: list[Record]  # oldest first
     ending: int | None  # the ending's label; None if the sentence is unfinished
     score: int
+    margin: int = UNRIVALLED  # to the best whole sentence with another meaning
 
 
 def extend_hash(sentence: Array, label: Array) -> Array:
     return np.where(label, (sentence * 1_000_003 + label) & 0xFFFFFFFF, sentence)
 
 
+def _closed_absences(tokens: Tokens) -> tuple[Array, Array]:
+    """The sum and the worst, with the phone under way."""
+    return np.minimum(tokens.absences + tokens.absence // 2, 255), np.maximum(tokens.worst_absence, tokens.absence)
+
+
+class _Offers(NamedTuple):
+    """The ways on from the tokens."""
+
+    source: Array
+    moved: Array  # false where a token stays in its node
+    node: Array
+    score: Array
+    label: Array  # that the way adds
+    sentence: Array
+    meaning: Array
+
+    def pick(self, which: Array) -> "_Offers":
+        return _Offers(*(column[which] for column in self))
+
+
 class Search:
     """Costs may also be floats on the Q3 scale; that is how the float engine searches."""
 
-    def __init__(self, tables: Tables, nbest: int) -> None:
-        self.tables, self.nbest = tables, nbest
-        self.most_tokens = min(tables.max_active * nbest, MOST_TOKENS)
-        self.most_records = min(tables.history_records * nbest, 65_000)
+    def __init__(self, tables: Tables, active: int, records: int, nbest: int = 1, first_node: int = 0) -> None:
+        self.tables, self.nbest, self.first_node = tables, nbest, first_node
+        self.most_tokens, self.most_records = min(active * nbest, MOST_TOKENS), min(records * nbest, 65_000)
         self.first_arcs = tables.first_arcs.astype(np.int64)
         self.targets, self.arc_costs = np.divmod(tables.arcs.astype(np.int64), 1 << ARC_COST_BITS)
+        traits = tables.label_traits.astype(np.int64) if tables.has_judges else np.zeros(len(tables.label_words), int)
+        self.sounds = traits >> 16
+        self.least_frames = (LEAST_WORD_FRAMES + LEAST_PHONE_FRAMES * (traits & 255)) * (self.sounds > 0)
         self.restart()
 
     def restart(self) -> None:
-        self.tokens = Tokens(*np.array([[0], [0], [0], [0], [0], [NO_RECORD]]))
+        self.tokens = Tokens(
+            *np.array([[self.first_node, 0, 0, 0, 0, NO_RECORD, 0, 0, 0, 0, UNRIVALLED, UNRIVALLED, 0, 0, 0]]).T
+        )
         self.records: list[Record] = []
         self.most_live = 0  # no more records than this are behind the tokens
         self.steps = self.speech = 0
         self.full = False
 
-    def step(self, state_costs: Array) -> None:
+    def step(self, state_costs: Array, terms: Terms) -> None:
+        """The costs of the columns are followed by those of the loop's phones."""
         self.full = self.full or self.steps == MOST_STEPS or not self._make_room()
         if self.full:
             return
-        tables, old = self.tables, self.tokens
-        pause = state_costs[PAUSE_COLUMN]
         costs = state_costs.copy()
-        costs[[LEAD_COLUMN, PAUSE_COLUMN]] = min(pause, tables.lead_filler_q3), min(pause, tables.filler_q3)
+        costs[[LEAD_COLUMN, PAUSE_COLUMN]] = terms.lead_q3, terms.pause_q3
+        offers = self._offers(costs)
+        chosen = self._recombine(offers.node, offers.sentence)
+        if len(chosen) > self.most_tokens:
+            chosen = chosen[np.sort(np.argsort(offers.score[chosen], kind="stable")[: self.most_tokens])]
+        taken = offers.pick(chosen)
+        emitted = costs[self.tables.node_columns[taken.node]]
+        self.tokens = self._aged(self._moved(taken), emitted, terms, self._margins(offers, chosen))
+        if self.tables.has_judges:
+            self.tokens = self._with_absences(self.tokens, taken.moved, costs[self.tables.columns :].astype(int))
+        self.steps += 1
+        self.speech += terms.speech
 
+    def row(self) -> Array:
+        """For a tracer."""
+        return np.column_stack(self.tokens[:TRACED_FIELDS]).ravel()
+
+    def has_begun(self) -> bool:
+        return bool(self.tokens.history[self.leader()] != NO_RECORD)
+
+    def may_end(self, token: int) -> bool:
+        node = self.tokens.node[token]
+        return bool(node < self.tables.pause_nodes and self.tables.ending_costs_q3[node] != NO_ENDING)
+
+    def _offers(self, costs: Array) -> _Offers:
+        """Those within the beam, by node, and the best of each node first."""
+        tables, old = self.tables, self.tokens
         counts = self.first_arcs[old.node + 1] - self.first_arcs[old.node]
         stays = np.arange(len(counts))
         leaves = np.repeat(stays, counts)
         arcs = np.arange(len(leaves)) + (self.first_arcs[old.node] - np.cumsum(counts) + counts)[leaves]
+        lacking = np.maximum(self.least_frames[old.label] - old.age * tables.stride, 0) * (old.age < 255)
+        tolls = self.arc_costs[arcs] + (self.targets[arcs] < tables.boundary_nodes) * tables.haste_q3 * lacking[leaves]
         source = np.concatenate([stays, leaves])
         node = np.concatenate([old.node, self.targets[arcs]])
-        emitted = costs[tables.node_columns[node]]
-        score = np.concatenate([old.score, old.score[leaves] + self.arc_costs[arcs]]) + emitted
+        score = np.concatenate([old.score, old.score[leaves] + tolls]) + costs[tables.node_columns[node]]
 
         kept = np.flatnonzero(score <= score.min() + tables.beam_q3)
         source, node, score, moved = source[kept], node[kept], score[kept], kept >= len(stays)
         label = tables.node_labels[node].astype(np.int64) * moved
-        sentence = extend_hash(old.sentence[source], label)
-        chosen = self._recombine(np.lexsort((old.node[source] * 2 + moved, sentence, score, node)), node, sentence)
-        if len(chosen) > self.most_tokens:
-            chosen = chosen[np.sort(np.argsort(score[chosen], kind="stable")[: self.most_tokens])]
+        sentence, sound = extend_hash(old.sentence[source], label), self.sounds[label] * (label > 0)
+        meaning = np.where(sound, (old.meaning[source] * 31421 + sound) & 0xFFFF, old.meaning[source])
+        order = np.lexsort((old.node[source] * 2 + moved, sentence, score, node))
+        return _Offers(source, moved, node, score, label, sentence, meaning).pick(order)
 
-        source, node, label = source[chosen], node[chosen], label[chosen]
-        crossed = moved[chosen] & (node < tables.boundary_nodes)
-        ended = np.unique(source[crossed])
-        history = np.where(crossed, len(self.records) + np.searchsorted(ended, source), old.history[source])
-        fields = (column[ended].tolist() for column in (old.history, old.label, old.deficit))
-        self.records += [Record(a, b, self.steps, int(c), self.speech) for a, b, c in zip(*fields, strict=True)]
+    def _margins(self, offers: _Offers, chosen: Array) -> Array:
+        """How far each chosen offer leads the best one to its node with another meaning.
+
+        Rivals that a streaming search may have dropped before they met anyone do not count.
+        """
+        full = len(chosen) == self.most_tokens
+        limit = offers.score[chosen].max() if full else offers.score.min() + self.tables.beam_q3
+        limit = min(limit, self.tokens.score.min() + 0xFFFF)
+        is_best = np.diff(offers.node, prepend=-1) > 0
+        bests, group = np.flatnonzero(is_best), np.cumsum(is_best) - 1
+        dissents = offers.meaning != offers.meaning[bests][group]
+        runners_up = np.minimum.reduceat(np.where(dissents, offers.score, limit), bests)
+        rival = np.where(dissents[chosen], offers.score[bests][group[chosen]], runners_up[group[chosen]])
+        return np.where(rival < limit, np.clip(rival - offers.score[chosen], 0, UNRIVALLED), UNRIVALLED)
+
+    def _moved(self, taken: _Offers) -> Tokens:
+        """The tokens in their new nodes. A word or a pause that one of them leaves gets a record."""
+        old = self.tokens
+        crossed = taken.moved & (taken.node < self.tables.boundary_nodes)
+        ended = np.unique(taken.source[crossed])
+        fresh = {"history": len(self.records) + np.searchsorted(ended, taken.source)}
+        self.records += self._records_of(ended)
         self.most_live += len(ended)
-        label = np.where(crossed | (label > 0), label, old.label[source])
-        deficit = old.deficit[source] + emitted[kept[chosen]]
-        self.tokens = Tokens(node, score[chosen], sentence[chosen], label, deficit, history)
-        self.steps += 1
-        self.speech += min(max(int(pause) - tables.speech_floor_q3, 0), tables.speech_span_q3)
+        new = old.pick(taken.source)._replace(
+            node=taken.node, score=taken.score, sentence=taken.sentence, meaning=taken.meaning
+        )
+        reset = fresh | _NEW_SPAN
+        new = new._replace(**{name: np.where(crossed, value, getattr(new, name)) for name, value in reset.items()})
+        return new._replace(label=np.where(taken.label, taken.label, new.label))
+
+    def _aged(self, tokens: Tokens, emitted: Array, terms: Terms, margins: Array) -> Tokens:
+        tables, age = self.tables, np.minimum(tokens.age + 1, 255)
+        # A sound that is too faint to hear is no misfit; another sound in its place is.
+        behind_q7 = (emitted - terms.loop_q3) * (16 * terms.speech // tables.speech_span_q3)
+        excess = (behind_q7 - 16 * tables.misfit_slack_q3) // (16 << tables.misfit_shift)
+        recent, early = np.clip(tokens.recent_misfit + excess, 0, 255), age * tables.stride <= EARLY_FRAMES
+        return tokens._replace(
+            deficit=tokens.deficit + emitted,
+            age=age,
+            recent_misfit=recent,
+            misfit=np.maximum(tokens.misfit, recent),
+            margin=np.where(early, tokens.margin, np.minimum(tokens.margin, margins)),
+            early_margin=np.where(early, np.minimum(tokens.early_margin, margins), tokens.early_margin),
+        )
+
+    def _with_absences(self, tokens: Tokens, moved: Array, phone_costs: Array) -> Tokens:
+        """An average over steps hides a phone that is hurried past because it was not said."""
+        phones, begins = np.divmod(self.tables.column_phones[self.tables.node_columns[tokens.node]], 2)
+        fresh, (absences, worst) = moved & (begins > 0), _closed_absences(tokens)
+        return tokens._replace(
+            absence=np.where(fresh, phone_costs[phones], np.minimum(tokens.absence, phone_costs[phones])),
+            absences=np.where(fresh, absences, tokens.absences),
+            worst_absence=np.where(fresh, worst, tokens.worst_absence),
+        )
+
+    def _records_of(self, which: Array) -> list[Record]:
+        own = self.tokens
+        columns = own.history, own.label, own.deficit, own.misfit, own.margin, own.early_margin, *_closed_absences(own)
+        rows = zip(*(column[which].astype(int).tolist() for column in columns), strict=True)
+        return [Record(a, b, self.steps, c, self.speech, *doubts) for a, b, c, *doubts in rows]
 
     def leader(self) -> int:
         return int(self.tokens.score.argmin())
 
     def path_so_far(self, token: int) -> Path:
-        _, score, _, label, deficit, history = (int(column[token]) for column in self.tokens)
-        records = [Record(history, label, self.steps, deficit, self.speech)]
+        records = self._records_of(np.array([token]))
         while records[-1].previous != NO_RECORD:
             records.append(self.records[records[-1].previous])
-        return Path(records[::-1], None, score)
+        return Path(records[::-1], None, int(self.tokens.score[token]))
 
     def best_paths(self) -> list[Path]:
         """Whole sentences, all different and best first; if there is none, the best unfinished one."""
@@ -127,13 +253,16 @@ class Search:
         paths: dict[int, Path] = {}
         for i in np.argsort(totals, kind="stable"):
             if len(paths) < self.nbest and sentences[i] not in paths:
-                paths[sentences[i]] = Path(self.path_so_far(final[i]).records, int(endings[i]), int(totals[i]))
+                rivals = totals[tokens.meaning[final] != tokens.meaning[final[i]]]
+                margin = max(int((rivals - totals[i]).min(initial=UNRIVALLED)), 0)
+                paths[sentences[i]] = Path(self.path_so_far(final[i]).records, int(endings[i]), int(totals[i]), margin)
         return list(paths.values()) or [self.path_so_far(self.leader())]
 
-    def _recombine(self, order: Array, node: Array, sentence: Array) -> Array:
+    def _recombine(self, node: Array, sentence: Array) -> Array:
         """Each node keeps its best tokens, no two of them for the same sentence."""
+        order = np.arange(len(node))
         if self.nbest > 1:
-            order = order[np.sort(np.unique(node[order] << 32 | sentence[order], return_index=True)[1])]
+            order = np.sort(np.unique(node << 32 | sentence, return_index=True)[1])
         nodes = node[order]
         return np.append(order[: self.nbest], order[self.nbest :][nodes[self.nbest :] != nodes[: -self.nbest]])
 

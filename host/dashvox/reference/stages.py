@@ -1,4 +1,4 @@
-"""The points at which every integer engine shows its values. The numbers are those of `dvx_stage`."""
+"""Where every integer engine shows its values. In their order; the numbers are those of `dvx_stage`."""
 
 from collections.abc import Callable
 from enum import IntEnum
@@ -17,11 +17,15 @@ class Stage(IntEnum):
     CODEBOOK = 7
     BEST = 8
     MIXTURES = 9
+    FOREGROUND = 12
+    WAKE = 13
     SEARCH = 10
     WARPING = 11
+    VERDICT = 14
 
 
-# Takes a stage and some of its rows: one per frame up to SPEAKER, then per step; WARPING has one per second pass.
+# Takes a stage and some of its rows: one per frame up to SPEAKER, then per step; WARPING has one per second pass,
+# and VERDICT one each time a judge is asked for an utterance's result or a wake phrase.
 Tracer = Callable[[Stage, Array], None]
 
 # A row as C gives it: the stage, the bytes per value (negative if signed), and the values.

@@ -23,13 +23,18 @@ RUNS = {"image": 1500, "profile": 1500, "protocol": 300}
 def folder(tmp_path_factory):
     """A build with every kind of table, all so small that mutations reach the indices."""
     folder, model = tmp_path_factory.mktemp("fuzz"), load_model("en")
-    states, (first, *_, last) = np.arange(len(model.weights)), model.transform.layers
+    states, (first, *_, last) = np.arange(15), model.transform.layers
     layers = (
         replace(first, weights=first.weights[:32], bias=first.bias[:32]),
         replace(last, weights=last.weights[:, :32]),
     )
     model = replace(model, transform=replace(model.transform, layers=layers))
-    save_model(shrink(model, states, 14, 32), folder / "tiny.dvm")
+    languages = {
+        name: replace(own, tying=np.minimum(own.tying, 1 + own.tying % 14)) for name, own in model.languages.items()
+    }
+    few = {"weights": model.weights[states], "state_counts": model.state_counts[states]}
+    model = replace(model, languages=languages, templates=model.templates.pick(states), **few)
+    save_model(shrink(model, states, 4, 32), folder / "tiny.dvm")
     grammar = write_grammar(folder, "public <call> = call <contact> [now {when=1}]*;")
     recognizer = Recognizer(grammar, model=folder / "tiny.dvm", reserve="contact", second_pass=True)
     recognizer.build(folder / "build", nbest=2)

@@ -45,5 +45,5 @@ def compensate(voice: Voice, reference: Array, test: Array, unexplained: Array |
 def adapt_correlation(model: Model, voice: Voice, takes: Sequence[Aligned]) -> Voice:
     """The model's templates are the reference, so no training speech is needed."""
     templates = model.required_templates()
-    frames, states = speech_frames(voice, takes)
+    frames, states = speech_frames(model, voice, takes)
     return compensate(voice, templates.means[states], frames, templates.within)

@@ -34,7 +34,7 @@ def adapt_by_descent(model: Model, voice: Voice, takes: Sequence[Aligned]) -> Vo
         order = rng.permutation(len(takes))
         chosen = order[: 1 + np.searchsorted(np.cumsum(lengths[order]), _BATCH_FRAMES)]
         batch = [takes[number] for number in chosen]
-        frames = np.vstack([voice.frames(_varied(aligned.take.log_mel, rng)) for aligned in batch])
+        frames = np.vstack([voice.frames(model, _varied(aligned.take.log_mel, rng)) for aligned in batch])
         inputs = np.pad(frames @ dct.T, ((0, 0), (0, 1)), constant_values=_OFFSET_SCALE)
         features, backward = differentiate(model.transform, frames + inputs @ change.T @ dct, lengths[chosen].tolist())
         posteriors = Posteriors(model, features)

@@ -41,13 +41,13 @@ class References:
         plain, by_speaker = Voice(model.mean_prior), defaultdict(list)
         for aligned in takes:
             by_speaker[aligned.take.speaker].append(aligned)
-            frames = plain.frames(aligned.take.log_mel)
+            frames = plain.frames(model, aligned.take.log_mel)
             for word, span in aligned.word_spans():
                 self.words[aligned.take.speaker].setdefault(word, frames[span])
         self.surprises = {speaker: mean_surprise(model, plain, own) for speaker, own in by_speaker.items()}
 
     def adapt(self, model: Model, voice: Voice, takes: Sequence[Aligned]) -> Voice:
-        said = [(word, voice.frames(a.take.log_mel)[span]) for a in takes for word, span in a.word_spans()]
+        said = [(word, voice.frames(model, a.take.log_mel)[span]) for a in takes for word, span in a.word_spans()]
         examples = self._choose(said)
         pairs = [(examples[w], frames, pair_frames(examples[w], frames)[0]) for w, frames in said if w in examples]
         if not pairs:

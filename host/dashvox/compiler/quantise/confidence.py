@@ -1,4 +1,4 @@
-"""Tables of the confidence."""
+"""Tables of what counts as speech, and of the confidence of a model without judges."""
 
 from typing import Any
 

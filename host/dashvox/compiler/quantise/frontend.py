@@ -8,7 +8,7 @@ from dashvox.acoustics import frontend
 from dashvox.aliases import Array
 
 
-def frontend_tables(mean_prior: Array) -> dict[str, Any]:
+def frontend_tables(mean_prior: Array, foreground_span: float) -> dict[str, Any]:
     butterflies = np.arange(64)
     turns = [[leg * (butterflies // span * span) / 256 for leg in (1, 2, 3)] for span in (1, 4, 16)]
     twiddles = _parts(np.exp(-2j * np.pi * np.array(turns))).reshape(2, 3, 3, 16, 4)
@@ -25,6 +25,8 @@ def frontend_tables(mean_prior: Array) -> dict[str, Any]:
         "voice_margin_q16": round(frontend.VOICE_MARGIN * 65536),
         "rise_shift": frontend.BACKGROUND_RISE_SHIFT,
         "fall_shift": frontend.BACKGROUND_FALL_SHIFT,
+        "silence_level_q16": round(frontend.SILENCE_LEVEL * 65536),
+        "foreground_span_q16": round(foreground_span * 65536),
     }
 
 

@@ -2,37 +2,42 @@
 
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from dashvox.acoustics.model import Tuning
+from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
 from dashvox.compiler.phonegraph import Label
 from dashvox.compiler.stategraph import StateGraph
-from dashvox.grammar.wordgraph import ANY_CONTACT, Mark, WordGraph
+from dashvox.grammar.deciding import open_tags
+from dashvox.grammar.wordgraph import ANY_CONTACT, WordGraph
 from dashvox.reference.search import LEAD_COLUMN
 from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING, Tables
 
 LOOP_WORDS = 256  # the longest result of a grammar that has no longest sentence
 MOST_WORDS = 4096
-# Nats per step of other talk before a wake phrase. With less, the phrase itself passes for such talk, and is missed;
-# with more, such talk passes for the phrase.
+_ACTIVE_PER_PHRASE = 48
+_ACTIVE_PER_LABEL, _ACTIVE_FOR_ANY = 4, 256  # with more, hardly any result of a net changes in held-out trials
+# Without judges, the nats per step of other talk before a wake phrase. With less, the phrase itself passes for such
+# talk, and is missed; with more, such talk passes for the phrase.
 _LEAD_FILLER_COST = 3.5
 
 
-def search_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tuning) -> dict[str, Any]:
-    """`states` include those that the graph reaches, rising."""
-    columns = 1 + np.searchsorted(states, graph.states)
-    columns[0] = LEAD_COLUMN
+def search_tables(graph: StateGraph, words: WordGraph, states: Array, model: Model, judged: bool) -> dict[str, Any]:
+    """`states` include those that the graph reaches, rising. If `judged`, a last pause is like the first."""
+    columns, tuning = 1 + np.searchsorted(states, graph.states), model.tuning
+    columns[[0, words.wake_start, words.wake_start and words.wake_start + 1]] = LEAD_COLUMN
+    if judged:
+        columns[np.flatnonzero(np.isfinite(graph.ending_costs))] = LEAD_COLUMN
     costs = np.minimum(np.rint(8 * graph.costs), (1 << ARC_COST_BITS) - 1).astype(np.int64)
     endings = np.where(np.isfinite(graph.ending_costs), np.minimum(8 * graph.ending_costs, NO_ENDING - 1), NO_ENDING)
-    wakes = any(mark.kind == "wake" for label in graph.labels for mark in label.marks)
-    grows = any(label.word and label.word.text == ANY_CONTACT for label in graph.labels)
-    active, longest = tuning.max_active if grows else min(tuning.max_active, len(columns)), _longest_sentence(words)
+    phrases = len(words.arcs[words.wake_start]) if words.wake_start else 0
+    active, longest = _most_active(graph, model, judged), _longest_sentence(words)
     return {
         "filler_q3": round(8 * tuning.filler_cost),
-        "lead_filler_q3": round(8 * (_LEAD_FILLER_COST if wakes else tuning.filler_cost)),
+        "lead_filler_q3": round(8 * (_LEAD_FILLER_COST if phrases else tuning.filler_cost)),
         "pause_nodes": graph.pause_nodes,
         "boundary_nodes": graph.boundary_nodes,
         "node_columns": columns,
@@ -44,7 +49,8 @@ def search_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tu
         "beam_q3": round(8 * tuning.beam),
         "max_active": active,
         "history_records": _history_records(active, longest),
-        "has_wake_phrase": int(wakes),
+        "wake_start": words.wake_start,
+        "wake_active": _ACTIVE_PER_PHRASE * phrases,
         "max_words": longest,
         **_label_tables(graph.labels, longest, _deepest_tags(words)),
     }
@@ -53,6 +59,15 @@ def search_tables(graph: StateGraph, words: WordGraph, states: Array, tuning: Tu
 def limit_active(tables: Tables, active: int) -> Tables:
     active = min(active, tables.max_active)
     return replace(tables, max_active=active, history_records=_history_records(active, tables.max_words))
+
+
+def _most_active(graph: StateGraph, model: Model, judged: bool) -> int:
+    if any(label.word and label.word.text == ANY_CONTACT for label in graph.labels):
+        return model.tuning.max_active
+    enough = len(graph.states)
+    if judged and model.transform.timing.stride > 1:
+        enough = min(enough, max(_ACTIVE_PER_LABEL * len(graph.labels), _ACTIVE_FOR_ANY))
+    return min(enough, model.tuning.max_active)
 
 
 def _history_records(active: int, longest: int) -> int:
@@ -97,26 +112,15 @@ def _longest_sentence(words: WordGraph) -> int:
             lengths[state] = max((lengths[arc.target] + 1 for arc in words.arcs[state]), default=0)
     except CycleError:
         return LOOP_WORDS
-    return min(lengths[0], MOST_WORDS)
+    return min(max(lengths[0], lengths[words.wake_start]), MOST_WORDS)
 
 
 def _deepest_tags(words: WordGraph) -> int:
     """The most tags that are open at once."""
-    open_tags, pending, deepest = {0: 0}, [0], 0
-
-    def after(marks: tuple[Mark, ...], depth: int) -> int:
-        nonlocal deepest
-        for mark in marks:
-            depth += (mark.kind == "begin") - (mark.kind == "end")
-            deepest = max(deepest, depth)
-        return depth
-
-    for state in pending:  # the list grows while it is read
-        if state in words.endings:
-            after(words.endings[state].marks, open_tags[state])
-        for arc in words.arcs[state]:
-            depth = after(arc.marks, open_tags[state])
-            if arc.target not in open_tags:
-                open_tags[arc.target] = depth
-                pending.append(arc.target)
+    deepest = 0
+    for state, depth in open_tags(words).items():
+        ending = [words.endings[state].marks] if state in words.endings else []
+        for marks in [*ending, *(arc.marks for arc in words.arcs[state])]:
+            changes = ((mark.kind == "begin") - (mark.kind == "end") for mark in marks)
+            deepest = max(deepest, *accumulate(changes, initial=depth))
     return deepest

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashvox.acoustics.transform import LdaTransform, NetTransform, Transform
+from dashvox.aliases import Array
 from dashvox_codegen.schema import VALUE_LIMIT
 
 
@@ -31,12 +32,16 @@ def _net_tables(net: NetTransform) -> dict[str, Any]:
     """Each row of weights has its own scale, and each layer's limit becomes 127. The last layer gives Q8."""
     shift = round(math.log2(net.input_limit * 256 / 128))
     unit = 2**shift / 256
-    weights, biases, gains = [], [], []
+    weights, nibbles, biases, gains = [np.zeros(0)], [np.zeros(0)], [], []
     for layer in net.layers:
-        peaks = np.abs(layer.weights).max(axis=1).astype(np.float64)
-        scales = np.maximum(np.maximum(peaks / 127, np.abs(layer.bias) / unit / 2**23), 1e-12)
+        steps = np.abs(layer.weights).max(axis=1).astype(np.float64) / (2 ** (layer.bits - 1) - 1)
+        scales = np.maximum(np.maximum(steps, np.abs(layer.bias) / unit / 2**23), 1e-12)
         output_unit = 1 / 256 if layer is net.layers[-1] else layer.limit / 127
-        weights.append(np.rint(layer.weights / scales[:, None]).ravel())
+        whole = np.rint(layer.weights / scales[:, None])
+        if layer.bits == 4:
+            nibbles.append(_paired(whole))
+        else:
+            weights.append(whole.ravel())
         biases.append(np.rint(layer.bias / (scales * unit)))
         gains.append(np.rint(scales * unit / output_unit * 2**25))
         unit = output_unit
@@ -49,4 +54,12 @@ def _net_tables(net: NetTransform) -> dict[str, Any]:
         "net_weights": np.concatenate(weights),
         "net_biases": np.concatenate(biases),
         "net_gains_q25": np.concatenate(gains),
+        "layer_bits": [layer.bits for layer in net.layers if len(nibbles) > 1],
+        "net_nibbles": np.concatenate(nibbles),
     }
+
+
+def _paired(weights: Array) -> Array:
+    """In the order in which the kernels read them: four rows at a time, by 32 inputs."""
+    blocks = (weights + 8).reshape(len(weights) // 4, 4, -1, 2, 16).transpose(0, 2, 1, 3, 4)
+    return (blocks[..., 0, :] + 16 * blocks[..., 1, :]).ravel()
