@@ -138,6 +138,16 @@ def test_a_further_language_and_its_gaussians(folder, first_run):
 
 
 @pytest.mark.slow
+def test_a_model_is_resized_and_made_compact(folder, first_run):
+    options = "--channels", 96, 128, "--compact", 12, "--updates", 20, "--anchor", 0.25, "--aligner", "en-lda"
+    dashvox("refine", "--model", "en", "--data", f"en={folder / 'en'}", *options, "-o", folder / "narrow.dvm")
+    model = load_model(folder / "narrow.dvm")
+    assert model.packing.kept_weights == 15
+    assert {(len(layer.bias), layer.bits) for layer in model.transform.layers[1:-1]} == {(96, 4), (128, 4)}
+    assert word_accuracy(folder, folder / "narrow.dvm") > 80
+
+
+@pytest.mark.slow
 def test_all_languages_are_trained_jointly(folder):
     """Two languages of the built-in model."""
     model = load_model("europe")

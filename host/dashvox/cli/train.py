@@ -1,4 +1,4 @@
-"""`dashvox train`, `codebook` and `refine`. The training code is imported late, so that other commands start fast."""
+"""`dashvox train`, `codebook`, `refine` and `calibrate`. Training is imported late, so that the others start fast."""
 
 import math
 import os
@@ -128,6 +128,18 @@ def refine(
     data: EachLanguage,
     output: options.ModelOutput,
     updates: Annotated[int, typer.Option(min=10, help="Batches per core.")] = 2000,
+    pace: Annotated[float, typer.Option(min=0.01, max=1, help="Learning rates, against those of train.")] = 0.5,
+    aligner: Annotated[str | None, typer.Option(help="The model that aligns the languages it knows.")] = None,
+    channels: Annotated[
+        tuple[int, int] | None,
+        typer.Option(metavar="LINEAR RECTIFIED", help="Resize the network's layers; multiples of 32."),
+    ] = None,
+    compact: Annotated[
+        int | None, typer.Option(min=4, max=128, metavar="WEIGHTS", help="Train for compact tables: weights per state.")
+    ] = None,
+    anchor: Annotated[
+        float, typer.Option(min=0, max=0.9, metavar="SHARE", help="Move the result so far back towards --model.")
+    ] = 0.0,
     lexicons: options.Lexicons = None,
     noises: Noises = None,
     work: Work = None,
@@ -137,11 +149,36 @@ def refine(
     """Train a net model's network, Gaussians and weights further, on all its languages at once."""
     from dashvox.training import pipeline
 
+    if channels and any(count % 32 or not 32 <= count <= 480 for count in channels):
+        raise DashvoxError(f"--channels {channels[0]} {channels[1]}: do not fit; give multiples of 32, up to 480")
     loaded, sources = load_model(model), _sources(data, lexicons, noises)
+    chosen = {"updates": updates, "pace": pace, "channels": channels, "kept_weights": compact or 0, "anchor": anchor}
     with _workspace(output, work, jobs, scheduler) as workspace:
-        refined = pipeline.refine(workspace, loaded, sources, updates)
+        refined = pipeline.refine(workspace, loaded, sources, chosen, load_model(aligner) if aligner else None)
     save_model(refined, output)
     say(f"{output}: refined for {', '.join(refined.languages)}")
+
+
+def calibrate(
+    model: Annotated[str, typer.Option("--model", "-m", help="The model whose confidence is fitted again.")],
+    data: Annotated[list[Path], typer.Option("--data", metavar="CORPUS", help="Transcribed speech; repeatable.")],
+    output: options.ModelOutput,
+    language: options.Language = "en",
+    aligner: Annotated[str | None, typer.Option(help="The model that aligns. Default: --model")] = None,
+    lexicons: options.Lexicons = None,
+    noises: Noises = None,
+    work: Work = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit a model's confidence to staged trials. Its profiles still serve."""
+    from dashvox.training import pipeline
+
+    loaded, sources = load_model(model), pipeline.Sources(data, lexicons or (), _noise_files(noises))
+    with _workspace(output, work, jobs, scheduler) as workspace:
+        fitted = pipeline.recalibrate(workspace, loaded, sources, language, load_model(aligner) if aligner else None)
+    save_model(fitted, output)
+    say(f"{output}: calibrated on {language}")
 
 
 def _sources(data: list[str], lexicons: list[Path] | None, noises: list[Path] | None) -> dict[str, "Sources"]:

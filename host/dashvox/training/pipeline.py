@@ -3,6 +3,7 @@
 import importlib.util
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +14,17 @@ from dashvox.errors import DashvoxError
 from dashvox.language.lexicon import look_up, read_lexicons
 from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, PAUSE
 from dashvox.language.words import Word
-from dashvox.training.calibration.recipe import calibrate
+from dashvox.training.calibration.recipe import MOST_SHARDS, calibrate, with_templates
 from dashvox.training.common.shards import Shard, make_shards
 from dashvox.training.common.workspace import Workspace, fetch
 from dashvox.training.languages.borrowing import choose_phones, seed_language, train_language
 from dashvox.training.languages.codebook_recipe import CodebookOptions, rebuild_codebook
 from dashvox.training.languages.samples import draw_sample
 from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
+from dashvox.training.staging.phonebank import is_held_out
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
+_LEAST_HELD_OUT = 20  # utterances; with fewer, the judges are fitted to all speakers
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ def train_lda(workspace: Workspace, sources: Sources, language: str, options: Ma
     corpus = Corpus(workspace, sources, language)
     recipe = LdaRecipe(workspace, corpus.shards, sources.noises)
     model = recipe.train(corpus.phones, LdaOptions(**options))
-    return corpus.report(calibrate(workspace, model, model, corpus.shards, sources.noises), recipe.failed)
+    return corpus.report(_finish(workspace, model, model, {language: corpus}), recipe.failed)
 
 
 def train_net(
@@ -62,7 +65,7 @@ def train_net(
     corpus = Corpus(workspace, sources, language, aligner.languages[language].phones)
     material_file = gather_material(workspace, corpus.shards, sources.noises, aligner, NetOptions(**options))
     model = train_network(workspace, material_file, NetOptions(**options))
-    model = calibrate(workspace, model, aligner, corpus.shards, sources.noises)
+    model = _finish(workspace, model, aligner, {language: corpus})
     return corpus.report(model, fetch(material_file).bank.failed)
 
 
@@ -83,28 +86,58 @@ def change_codebook(
     """`sources` hold speech of each of the model's languages."""
     for language in (options.main, *options.weights):
         model.phone_set(language)
-    speech = _all_speech(workspace, model, sources)
+    speech = {name: corpus.shards for name, corpus in _all_speech(workspace, model, sources).items()}
     samples = {name: draw_sample(workspace, model, shards, sources[name].noises) for name, shards in speech.items()}
     return rebuild_codebook(workspace, model, samples, options)
 
 
-def refine(workspace: Workspace, model: Model, sources: Mapping[str, Sources], updates: int) -> Model:
-    """`sources` hold speech of each of the model's languages."""
+def refine(
+    workspace: Workspace,
+    model: Model,
+    sources: Mapping[str, Sources],
+    options: Mapping[str, Any],
+    aligner: Model | None,
+) -> Model:
+    """`sources` hold speech of each of the model's languages. `options` are fields of `Refinement`."""
     if not isinstance(model.transform, NetTransform):
         raise DashvoxError("an lda model has no network to refine; choose a net model")
     _require_torch()
-    from dashvox.training.net.refinement import train_jointly
+    from dashvox.training.net.refinement import Refinement, train_jointly
 
-    speech = _all_speech(workspace, model, sources)
-    return train_jointly(workspace, model, speech, next(iter(sources.values())).noises, updates)
+    corpora = _all_speech(workspace, model, sources)
+    speech = {name: corpus.shards for name, corpus in corpora.items()}
+    aligners = {name: _aligner_of(name, model, aligner) for name in corpora}
+    model = train_jointly(
+        workspace, model, speech, next(iter(sources.values())).noises, aligners, Refinement(**options)
+    )
+    return _finish(workspace, model, aligner, corpora)
 
 
-def _all_speech(workspace: Workspace, model: Model, sources: Mapping[str, Sources]) -> dict[str, list[Shard]]:
+def recalibrate(workspace: Workspace, model: Model, sources: Sources, language: str, aligner: Model | None) -> Model:
+    """Only the judges and the costs of other speech change, so profiles still serve."""
+    corpus = Corpus(workspace, sources, language, model.phone_set(language).phones)
+    return calibrate(workspace, model, _aligner_of(language, model, aligner), corpus.held_out_shards(), sources.noises)
+
+
+def _finish(workspace: Workspace, model: Model, aligner: Model | None, corpora: Mapping[str, "Corpus"]) -> Model:
+    """The judges are fitted in the first language."""
+    aligners = {name: _aligner_of(name, model, aligner) for name in corpora}
+    model = with_templates(workspace, model, aligners, {name: corpus.shards for name, corpus in corpora.items()})
+    language, first = next(iter(corpora.items()))
+    return calibrate(workspace, model, aligners[language], first.held_out_shards(), first.noises)
+
+
+def _aligner_of(language: str, model: Model, aligner: Model | None) -> Model:
+    theirs = aligner and aligner.languages.get(language)
+    return aligner if aligner and theirs and theirs.phones == model.languages[language].phones else model
+
+
+def _all_speech(workspace: Workspace, model: Model, sources: Mapping[str, Sources]) -> dict[str, "Corpus"]:
     for language in sources:
         model.phone_set(language)
     if missing := [language for language in model.languages if language not in sources]:
         raise DashvoxError(f"the weights of '{missing[0]}' must be retrained too; add --data {missing[0]}=DIR")
-    return {name: Corpus(workspace, sources[name], name, own.phones).shards for name, own in model.languages.items()}
+    return {name: Corpus(workspace, sources[name], name, own.phones) for name, own in model.languages.items()}
 
 
 def _require_torch() -> None:
@@ -127,7 +160,16 @@ class Corpus:
         if language == ENGLISH and not phones:
             phones = PAUSE, *sorted(ENGLISH_PHONES)
         self.phones = phones or choose_phones(self.lexicon.pronunciations.get(word, [()])[0] for word in words)
-        self.shards = make_shards(utterances, language, self.lexicon, self.phones, workspace.folder)
+        self.utterances, self.noises = utterances, sources.noises
+        self._split = partial(
+            make_shards, language=language, lexicon=self.lexicon, phones=self.phones, folder=workspace.folder
+        )
+        self.shards = self._split(utterances)
+
+    def held_out_shards(self) -> list[Shard]:
+        held_out = [utterance for utterance in self.utterances if is_held_out(utterance.speaker)]
+        shards = self._split(held_out) if len(held_out) >= _LEAST_HELD_OUT else self.shards
+        return shards[:: -(-len(shards) // MOST_SHARDS)]
 
     def report(self, model: Model, failed: list[str]) -> Trained:
         return Trained(model, sum(len(shard.utterances) for shard in self.shards), failed, self.lexicon.guessed)

@@ -1,55 +1,96 @@
-"""The last step of training: the confidence is fitted to trials with held-out speakers, and templates are taken."""
+"""The last steps of training: the judges are fitted to trials with held-out speakers, and templates are taken."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import scipy.optimize
 
-from dashvox.acoustics.model import Calibration, Model
+from dashvox.acoustics.model import Model, Templates, Tuning
+from dashvox.training.calibration.judges import Judges, fit_judges
 from dashvox.training.calibration.templates import estimate_templates
-from dashvox.training.calibration.trials import Outcome, run_trials
-from dashvox.training.common.shards import Shard
-from dashvox.training.common.workspace import Workspace, store
+from dashvox.training.calibration.trials import Outcomes, run_trials
+from dashvox.training.common.shards import Shard, extract_features
+from dashvox.training.common.workspace import Workspace, cached, fingerprint, store
 from dashvox.training.staging.augment import make_noise_bank
 from dashvox.training.staging.examples import Material, Staging
-from dashvox.training.staging.phonebank import is_held_out, make_phone_bank
+from dashvox.training.staging.phonebank import make_phone_bank
 
-_MOST_GRAMMARS = 112
-_MOST_SHARDS = 16
-# The direction in which each measure may push the confidence, so that the fit stays sane outside the trials.
-_SIGNS = 0, -1, -1, 1, -1, -1
-_LARGEST_WEIGHT = 100.0
+MOST_SHARDS = 16
+_COPIES = 2
+_LEAST_WORD_COST, _LEAST_SKIP_COST = 3.0, 1.0  # with less, short words and hurried ones are made of other speech
+_MOST_GRAMMARS, _MOST_TRIALS = 200, 120
+_STAGING = Staging(
+    noisy=0.7, least_snr_db=3.0, tempo=0.08, drawn_out=0.04, narrow=0.05, trailing_off=0.1, events=0.1
+)  # as in use; training is harsher
 
 
 def calibrate(
     workspace: Workspace, model: Model, aligner: Model, shards: Sequence[Shard], noises: Sequence[Path]
 ) -> Model:
-    """`aligner` finds the words that the trials are cut from."""
-    chosen = sorted(shards, key=lambda shard: -sum(is_held_out(u.speaker) for u in shard.utterances))[:_MOST_SHARDS]
-    folder, phone_set = workspace.folder / "calibration", aligner.languages[chosen[0].language]
-    bank = make_phone_bank(workspace, chosen, aligner, phone_set, 2, folder)
-    noise_bank = make_noise_bank(noises, shards, clips=min(4, len(shards)))
-    store(folder / "material", Material(bank, noise_bank, model.mean_prior, phone_set, Staging(masked=0.0)))
-    store(folder / "model", model)
-    work = partial(run_trials, model_file=folder / "model", material_file=folder / "material")
-    outcomes = workspace.sum("Calibrating", work, range(min(_MOST_GRAMMARS, 7 * len(shards))))
-    word, sentence = _fit(outcomes.words, len(Calibration.word)), _fit(outcomes.sentences, len(Calibration.sentence))
-    templates = estimate_templates(model, model.languages[chosen[0].language], bank)
-    return replace(model, calibration=Calibration(word, sentence), templates=templates)
+    """`shards` are of speakers whom the model has not heard. `aligner` finds the words that trials are cut from."""
+    model = replace(model, tuning=with_rivals(model.tuning, model.transform.timing.stride))
+    return replace(model, calibration=fit_judges(hold_trials(workspace, model, aligner, shards, noises)).calibration())
 
 
-def _fit(outcomes: Sequence[Outcome], size: int) -> tuple[float, ...]:
-    """Logistic regression."""
-    signed = (
-        np.array([np.multiply(measures, 1 if right else -1) for measures, right in outcomes]).reshape(-1, size) / 256
+def with_rivals(tuning: Tuning, stride: int) -> Tuning:
+    """The costs of other speech, in proportion to that of a step of any sound."""
+    filler = tuning.filler_cost
+    return replace(
+        tuning,
+        word_cost=max(tuning.word_cost, _LEAST_WORD_COST),
+        skip_cost=None if tuning.skip_cost is None else max(tuning.skip_cost, _LEAST_SKIP_COST),
+        switch_cost=0.2 * filler * (3 if stride > 1 else 6),
+        rival_margin=0.75 * filler,
+        lead_margin=(0.4 if stride > 1 else 0.7) * filler,
+        wake_margin=0.45 * filler,
+        faint_cost=0.15 * filler,
+        haste_cost=0.09 * filler,
     )
-    bounds = [(0 if sign > 0 else -_LARGEST_WEIGHT, 0 if sign < 0 else _LARGEST_WEIGHT) for sign in _SIGNS[:size]]
-    fit = scipy.optimize.minimize(
-        lambda weights: np.logaddexp(0, -signed @ weights).sum() + 0.01 * weights @ weights,
-        np.zeros(size),
-        bounds=bounds,
-    )
-    return tuple(np.round(fit.x, 3).tolist())
+
+
+def hold_trials(
+    workspace: Workspace,
+    model: Model,
+    aligner: Model,
+    shards: Sequence[Shard],
+    noises: Sequence[Path],
+    seeds: range | None = None,
+) -> Outcomes:
+    """By default, more of them the more speech there is."""
+    language = shards[0].language
+    key = [shard.folder.name for shard in shards], noises, aligner.identity(), model.identity(), _STAGING
+    folder, phone_set = workspace.folder / f"trials-{fingerprint(key)}", model.languages[language]
+
+    def gather() -> Material:
+        extract_features(workspace, shards, _COPIES)
+        bank = make_phone_bank(workspace, shards, aligner, phone_set, _COPIES, folder)
+        noise_bank = make_noise_bank(noises, shards, clips=min(8, 2 * len(shards)))
+        return Material(bank, noise_bank, model.mean_prior, model.foreground_span, phone_set, _STAGING)
+
+    utterances = len(cached(folder / "material", gather).bank.utterances)
+    store(folder / "model", replace(model, calibration=Judges().calibration()))
+    count = min(_MOST_TRIALS, 30 + utterances // 4)
+    work = partial(run_trials, model_file=folder / "model", material_file=folder / "material", count=count)
+    return workspace.sum("Calibrating", work, seeds or range(min(_MOST_GRAMMARS, 15 + utterances**2 // 1500)))
+
+
+def with_templates(
+    workspace: Workspace, model: Model, aligners: Mapping[str, Model], speech: Mapping[str, Sequence[Shard]]
+) -> Model:
+    """Each language's states get theirs from some of its speech. The first language gives the pause's."""
+    templates: Templates | None = None
+    for language, phone_set in model.languages.items():
+        shards = speech[language][:: -(-len(speech[language]) // MOST_SHARDS)]
+        bank = make_phone_bank(workspace, shards, aligners[language], phone_set, 1, workspace.folder / "templates")
+        own = estimate_templates(model, phone_set, bank)
+        if templates:
+            later = slice(len(templates.means), None)
+            means, variances = (
+                np.vstack([templates.means, own.means[later]]),
+                np.vstack([templates.variances, own.variances[later]]),
+            )
+            own = Templates(means, variances, templates.within)
+        templates = own
+    return replace(model, templates=templates)

@@ -17,7 +17,7 @@ def estimate_templates(model: Model, phone_set: PhoneSet, bank: PhoneBank) -> Te
     recorded = bank.frames()[0]
     moments = Moments.zeros(phone_set.state_count, frontend.BANDS, full=True)
     for spoken in bank.utterances:
-        frames = frontend.subtract_mean(recorded[spoken.edges[0] : spoken.edges[-1]], model.mean_prior)
+        frames = model.normalised(recorded[spoken.edges[0] : spoken.edges[-1]])
         instances = np.repeat(np.arange(len(spoken.phones)), np.diff(spoken.edges))
         positions = spread_positions(instances, phone_set.positions)
         contexts = encode_contexts(spoken.phones.astype(int), instances, positions, phone_set.tying.shape)

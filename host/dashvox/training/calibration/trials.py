@@ -1,126 +1,190 @@
-"""Staged commands against random grammars, some of which hold them, for calibrating the confidence."""
+"""Staged utterances through the C decoder, for what each judge is shown and what it should have said."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from rapidfuzz import fuzz
 
-from dashvox.acoustics.model import Model
+from dashvox import _bridge
+from dashvox.acoustics.frontend import HOP_SAMPLES
+from dashvox.acoustics.transform import Timing
 from dashvox.aliases import Array
-from dashvox.compiler.phonegraph import spell
-from dashvox.compiler.pipeline import Compiled, quantise
-from dashvox.compiler.stategraph import expand
-from dashvox.engines.floating import FloatAcoustics
-from dashvox.grammar.wordgraph import Ending, WordArc, WordGraph
-from dashvox.language.words import Word
-from dashvox.reference.confidence import sentence_measures, word_measures
-from dashvox.reference.result import read_path
-from dashvox.reference.search import Search
+from dashvox.compiler.quantise.verdict import idle_among
+from dashvox.engines.native import open_tables
+from dashvox.grammar.wordgraph import WordGraph
+from dashvox.language.phones import as_ipa
+from dashvox.reference.stages import RawRow
+from dashvox.results import Listening, Result
+from dashvox.training.calibration.grammars import Author, Trial
+from dashvox.training.calibration.phrases import Phrase, Staged, draw_phrase, stage
 from dashvox.training.common.workspace import fetch
-from dashvox.training.staging.examples import Examples, Rng, pause_script, quiet_pauses
-from dashvox.training.staging.phonebank import Spoken
+from dashvox.training.staging.examples import Examples, Rng
 
-TRIALS_PER_GRAMMAR = 40
-_PHRASE_WORDS = 1, 1, 1, 2, 3, 5, 8
-_GRAMMAR_PHRASES = 4, 10, 30, 200
-_MOST_MIXED = 10
-# What is said: a phrase of the grammar, one after a stray sound, another phrase, a whole sentence, or nothing.
-_OCCASIONS = {"command": 0.62, "hesitant": 0.06, "other": 0.2, "talk": 0.08, "nothing": 0.04}
-_TALK_WORDS = 12
-_LEAST_FRAMES = 28  # shorter phrases are mumbled function words, not commands
+# What is said. Most of it is no command, as in a car.
+_OCCASIONS = {
+    "command": 0.40,
+    "hesitant": 0.04,
+    "unlisted": 0.11,
+    "extended": 0.09,
+    "broken off": 0.05,
+    "other": 0.17,
+    "talk": 0.10,
+    "nothing": 0.04,
+}
+_DRAWLS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
+_LEFT_OVER_FRAMES = 18  # less may be a blurred border, or a slurred "the"
+_WAKE_PHRASES, _WAKE_REPEATS = 16, 3
+_WAKE_PHONES = range(6, 13)
+_ALIKE_PERCENT = 80  # talk with so much of a wake phrase in it is no fair test
 
-Outcome = tuple[list[int], bool]  # measures, and whether they belong to a right result
 
+class Sentence(NamedTuple):
+    """The measures of one result."""
 
-class _Phrase(NamedTuple):
-    spoken: Spoken
-    first: int  # boundaries
-    last: int
-    words: tuple[tuple[int, ...], ...]
+    words: Array  # (words, measures)
+    leftover: Array
+    sentence: Array
+    right_words: list[bool]
+    left_over: bool  # much of what was said lies in no word
+    right: bool
+    kind: str  # the grammar's, and the occasion
 
 
 @dataclass
 class Outcomes:
-    sentences: list[Outcome]
-    words: list[Outcome]
+    sentences: list[Sentence] = field(default_factory=list)
+    unheard: list[str] = field(default_factory=list)  # the kinds of trials that gave no whole sentence
+    wakes: list[Array] = field(default_factory=list)  # (candidates, measures) of each wake phrase that was said
+    false_wakes: list[Array] = field(default_factory=list)  # and of each stretch of talk
+    talk_frames: int = 0  # times the phrases that were listened for
 
-    def __iadd__(self, other: "Outcomes") -> "Outcomes":
-        return Outcomes(self.sentences + other.sentences, self.words + other.words)
+    def __iadd__(self, other: Self) -> Self:
+        for name in (entry.name for entry in fields(self)):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        return self
 
 
-def run_trials(seed: int, model_file: Path, material_file: Path) -> Outcomes:
+def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> Outcomes:
+    """`count` utterances against one grammar, and as many of talk against some wake phrases."""
     model, rng = fetch(model_file), np.random.default_rng([3, seed])
-    examples = fetch(material_file).examples(model.transform.timing, held_out=True)
-    size = _PHRASE_WORDS[seed % len(_PHRASE_WORDS)]
-    phrases = [_draw(examples, size, rng) for _ in range(_GRAMMAR_PHRASES[seed % len(_GRAMMAR_PHRASES)])]
-    compiled, label_phones = _compile(model, phrases, mixing=len(phrases) <= _MOST_MIXED)
-    tables, acoustics, outcomes = compiled.tables, FloatAcoustics(compiled), Outcomes([], [])
-    for occasion in rng.choice(list(_OCCASIONS), TRIALS_PER_GRAMMAR, p=list(_OCCASIONS.values())):
-        phrase = phrases[rng.integers(len(phrases))]
-        if occasion == "other":
-            phrase = _draw(examples, size if rng.random() < 0.6 else rng.choice(_PHRASE_WORDS), rng)
-        elif occasion == "talk":
-            phrase = _draw(examples, _TALK_WORDS, rng)
-        search = Search(tables, 1)
-        for costs in acoustics.state_costs(model.transform.apply(_stage(examples, phrase, occasion, rng))):
-            search.step(costs)
-        (path,) = search.best_paths()
-        reading = read_path(tables, path)
-        if path.ending is not None and reading.words:
-            said = phrase.words if occasion != "nothing" else ()
-            heard = tuple(label_phones[word.label] for word in reading.words)
-            stretches, span = [word.stretch for word in reading.words], tables.speech_span_q3
-            outcomes.sentences.append((sentence_measures(stretches, reading.stray_speech, span), heard == said))
-            outcomes.words += [(word_measures(s, span), w in said) for s, w in zip(stretches, heard, strict=True)]
+    examples = _examples(material_file, model.transform.timing)
+    author, outcomes = Author(examples, rng), Outcomes()
+    write = author.kinds()[seed % len(author.kinds())]
+    trial = write()
+    compiled = author.compile(model, trial.rules)
+    image, idle = open_tables(compiled.tables), {word.text for word in idle_among(compiled.words, author.spellings())}
+    drawls = [number for number, sound in enumerate(as_ipa(examples.phone_set.phones[1:]), 1) if sound in _DRAWLS]
+    for occasion in rng.choice(list(_OCCASIONS), count, p=list(_OCCASIONS.values())):
+        phrase = _phrase_for(occasion, trial, examples, rng)
+        staged = stage(examples, phrase, rng, drawls * (occasion == "hesitant"), mute=occasion == "nothing")
+        result, rows = _hear(image, staged, Listening())
+        said, kind = list(map(author.name, phrase.words))[: len(staged.spans)], f"{write.__name__} {occasion}"
+        if result.complete and result.words:
+            heard = [word.word for word in result.words]
+            right = _accepts(compiled.words, said) and _without(idle, heard) == _without(idle, said)
+            labels = _right_words(result, said, staged), _is_left_over(result, staged), right
+            outcomes.sentences.append(Sentence(np.array(rows[:-2]), rows[-2], rows[-1], *labels, kind))
+        else:
+            outcomes.unheard.append(kind)
+    if seed % 3 == 0:
+        phrases = _wake_phrases(examples, rng)
+        _try_wake_phrases(
+            outcomes,
+            open_tables(author.compile(model, [author.name(phrases[0].words[0])], phrases).tables),
+            phrases,
+            examples,
+            count,
+            rng,
+        )
     return outcomes
 
 
-def _draw(examples: Examples, size: int, rng: Rng) -> _Phrase:
-    """Of `size` words and pauses, if the speech has such a phrase."""
-    for attempt in range(1000):
-        spoken = examples.utterances[int(rng.integers(len(examples.utterances)))]
-        first = int(rng.integers(max(len(spoken.boundaries) - size, 1)))
-        bounds = spoken.boundaries[first : first + size + 1]
-        parts = np.split(spoken.phones[: bounds[-1]], bounds[:-1])[1:]
-        words = tuple(tuple(part.tolist()) for part in parts if part[0])
-        long_enough = spoken.edges[bounds[-1]] - spoken.edges[bounds[0]] >= _LEAST_FRAMES and sum(map(len, words)) > 1
-        if words and ((long_enough and len(quiet_pauses(spoken))) or attempt > 200):
-            break
-    return _Phrase(spoken, first, first + len(parts), words)
+@lru_cache(maxsize=1)
+def _examples(material_file: Path, timing: Timing) -> Examples:
+    return fetch(material_file).examples(timing, held_out=None)
 
 
-def _compile(model: Model, phrases: list[_Phrase], mixing: bool) -> tuple[Compiled, list[tuple[int, ...]]]:
-    """Also gives the phones of each label's word. With `mixing`, each word may be that of any phrase, as in a slot."""
-    arcs: list[list[WordArc]] = [[], []]
-    spelled = {}
-    for phrase in phrases:
-        state = 0
-        for place, phones in enumerate(phrase.words, 1):
-            spelled[word := Word(str(phones), phrase.spoken.language)] = [phones]
-            target = 1 if place == len(phrase.words) else place + 1 if mixing else len(arcs)
-            arcs[state].append(WordArc((), word, 0.0, target))
-            arcs += [[]] if target == len(arcs) else []
-            state = target
-    words = WordGraph(arcs, {1: Ending((), 0.0)}, {})
-    graph = expand(spell(words, spelled), model.languages[phrases[0].spoken.language], model.tuning)
-    return quantise(model, graph, words), [spelled[label.word][0] if label.word else () for label in graph.labels]
+def _phrase_for(occasion: str, trial: Trial, examples: Examples, rng: Rng) -> Phrase:
+    own = trial.unlisted if occasion == "unlisted" and trial.unlisted else trial.listed
+    phrase = own[rng.integers(len(own))]
+    if occasion == "other" or (occasion == "unlisted" and not trial.unlisted):
+        return draw_phrase(examples, len(phrase.places) if rng.random() < 0.5 else int(rng.choice([1, 1, 2, 3])), rng)
+    if occasion == "talk":
+        return draw_phrase(examples, int(rng.integers(4, 14)), rng)
+    if occasion == "broken off" and len(phrase.places) > 1:
+        return phrase.part(0, int(rng.integers(1, len(phrase.places))))
+    return _extended(phrase, rng, rng.random() < 0.5) if occasion == "extended" else phrase
 
 
-def _stage(examples: Examples, phrase: _Phrase, occasion: str, rng: Rng) -> Array:
-    spoken = phrase.spoken
-    quiet = quiet_pauses(spoken)
+def _extended(phrase: Phrase, rng: Rng, before_first: bool) -> Phrase:
+    """With a few of the words that were said before it or after it, if there are enough of them."""
+    places, size = Phrase.whole(phrase.spoken).places, int(rng.integers(1, 4))
+    before = tuple(place for place in places if place < min(phrase.places, default=0))[-size:]
+    after = tuple(place for place in places if place > max(phrase.places, default=0))[:size]
+    for first, last in [(before, ()), ((), after)][:: 1 if before_first else -1]:
+        if sum(Phrase(phrase.spoken, first + last).frames) >= 1.3 * _LEFT_OVER_FRAMES:
+            return Phrase(phrase.spoken, first + phrase.places + last)
+    return phrase
 
-    def pause() -> list[Array]:
-        return [pause_script(spoken, rng.choice(quiet), rng.uniform(15, 50))] if len(quiet) else []
 
-    pieces = [*pause(), examples.phrase_script(spoken, phrase.first, phrase.last, len(phrase.words) < 4, rng), *pause()]
-    if occasion == "hesitant":
-        sound = np.diff(spoken.edges) * (spoken.phones > 0)
-        drawn_out = [[1], [spoken.edges[sound.argmax()]], [sound.max()], [rng.uniform(15, 35)]]
-        pieces = [*pause(), np.array(drawn_out), *pieces]
-    script = np.hstack(pieces)
-    frames, owners = examples.perform(spoken, script, int(script[3].sum()), rng)
-    if occasion == "nothing":  # the noise was set against the speech, which is now cut out
-        return frames[script[0, owners] == 0]
-    return frames
+def _hear(image: _bridge.Image, staged: Staged, listening: Listening) -> tuple[Result, list[Array]]:
+    """With the measures that the judges were shown."""
+    rows: list[RawRow] = []
+    decoder = _bridge.Decoder(image, listening, rows)
+    decoder.feed_frames(staged.frames_q8)
+    return Result.from_decoder(decoder.finish()), [np.frombuffer(data, "<i4") for _, _, data in rows]
+
+
+def _accepts(graph: WordGraph, words: Sequence[str]) -> bool:
+    states = {0}
+    for text in words:
+        states = {arc.target for state in states for arc in graph.arcs[state] if arc.word.text == text}
+    return bool(states & graph.endings.keys())
+
+
+def _without(idle: set[str], words: Sequence[str]) -> list[str]:
+    return [word for word in words if word not in idle]
+
+
+def _overlaps(result: Result, staged: Staged) -> Array:
+    """(heard words, said words), in frames."""
+    heard = np.array([(word.start_sample, word.end_sample) for word in result.words]) // HOP_SAMPLES
+    said = np.array(staged.spans).reshape(-1, 2)
+    return np.maximum(np.minimum(heard[:, 1:], said[:, 1]) - np.maximum(heard[:, :1], said[:, 0]), 0)
+
+
+def _right_words(result: Result, said: Sequence[str], staged: Staged) -> list[bool]:
+    pairs = zip(result.words, _overlaps(result, staged), strict=True)
+    return [any(word.word == text and shared for text, shared in zip(said, own, strict=True)) for word, own in pairs]
+
+
+def _is_left_over(result: Result, staged: Staged) -> bool:
+    left = np.array([end - first for first, end in staged.spans]) - _overlaps(result, staged).sum(axis=0)
+    return bool(left[left > _LEFT_OVER_FRAMES // 2].sum() >= _LEFT_OVER_FRAMES)
+
+
+def _wake_phrases(examples: Examples, rng: Rng) -> list[Phrase]:
+    """Of three to five syllables, and no two with one first word."""
+    drawn = [draw_phrase(examples, int(rng.integers(1, 3)), rng, least_frames=50) for _ in range(6 * _WAKE_PHRASES)]
+    apt = [phrase for phrase in drawn if sum(map(len, phrase.words)) in _WAKE_PHONES and phrase.frames[0] >= 18]
+    return list({phrase.words[0]: phrase for phrase in apt or drawn if phrase.words}.values())[:_WAKE_PHRASES]
+
+
+def _try_wake_phrases(
+    outcomes: Outcomes, image: _bridge.Image, phrases: Sequence[Phrase], examples: Examples, count: int, rng: Rng
+) -> None:
+    """The decoder is never woken, so that every candidate is shown."""
+    listening = Listening(wake_sensitivity=0)
+    for phrase in [*phrases] * _WAKE_REPEATS:
+        said = _extended(phrase, rng, before_first=True) if rng.random() < 0.6 else phrase
+        outcomes.wakes.append(np.array(_hear(image, stage(examples, said, rng), listening)[1]))
+    sounds = [bytes(sum(phrase.words, ())) for phrase in phrases]
+    for talk in (Phrase.whole(examples.draw(rng)).part(0, 30) for _ in range(count)):
+        if all(fuzz.partial_ratio(sound, bytes(sum(talk.words, ()))) < _ALIKE_PERCENT for sound in sounds):
+            staged = stage(examples, talk, rng)
+            outcomes.talk_frames += len(staged.frames_q8) * len(phrases)
+            outcomes.false_wakes += [np.array(rows)] if (rows := _hear(image, staged, listening)[1]) else []

@@ -19,6 +19,7 @@ from dashvox.training.common.rooms import reverberate
 from dashvox.training.common.workspace import Workspace, fetch, fingerprint, store
 
 SHARD_WORDS = 1500  # about ten minutes
+_CLIPPED_SHARE = 0.08
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,9 @@ def _extract(shard: Shard, copies: int) -> None:
         for samples in recordings:
             if copy and rng.random() < 0.6:
                 samples = reverberate(samples, rng)
+            if copy > 1 and len(samples) and rng.random() < _CLIPPED_SHARE:
+                limit = np.abs(samples.astype(np.float32)).max() * 10 ** (-rng.uniform(6, 28) / 20)
+                samples = np.clip(samples, -limit, limit)
             # Later copies also reach children's voices.
             warp = np.exp(rng.uniform(-0.1, 0.1) if copy == 1 else rng.uniform(-0.27, 0.14)) if copy else 1.0
             frames.append(frontend.log_mel(frontend.mel_energies(samples, warp)).astype(np.float16))

@@ -20,7 +20,7 @@ _PIECES = 4
 _EXAMPLE_FRAMES = 300
 _MOST_STEPS = 600_000
 _MOST_REPEATS = 8  # of a small corpus
-_STAGING = Staging(short_cuts=0.5, noisy=0.6, masked=0.0)
+_STAGING = Staging(short_cuts=0.5, noisy=0.6, masked=0.0, second_voice=0.0)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,10 @@ def _draw(workspace: Workspace, model: Model, shards: Sequence[Shard], noises: S
     phone_set = model.languages[shards[0].language]
     bank = make_phone_bank(workspace, shards, model, phone_set, _COPIES, folder)
     noise_bank = make_noise_bank(noises, shards, clips=min(6, 2 * len(shards)))
-    store(folder / "material", (model.transform, Material(bank, noise_bank, model.mean_prior, phone_set, _STAGING)))
+    store(
+        folder / "material",
+        (model.transform, Material(bank, noise_bank, model.mean_prior, model.foreground_span, phone_set, _STAGING)),
+    )
     real_steps = sum(spoken.edges[-1] - spoken.edges[0] for spoken in bank.utterances) // model.transform.timing.stride
     work = partial(_stage, file=folder / "material", steps=min(_MOST_STEPS, _MOST_REPEATS * real_steps) // _PIECES)
     features, states = map(np.concatenate, zip(*workspace.map("Staging", work, range(_PIECES)), strict=True))
@@ -54,6 +57,6 @@ def _stage(piece: int, file: Path, steps: int) -> tuple[Array, Array]:
     transform, material = fetch(file)
     examples, rng = material.examples(transform.timing, held_out=None), np.random.default_rng([4, piece])
     length = _EXAMPLE_FRAMES // transform.timing.stride
-    pairs = [examples.labelled_frames(length, rng) for _ in range(steps // length + 1)]
-    features = np.vstack([transform.apply(frames)[:length] for frames, _ in pairs])
-    return features, np.concatenate([states for _, states in pairs])
+    staged = [examples.labelled_frames(length, rng) for _ in range(steps // length + 1)]
+    features = np.vstack([transform.apply(frames)[:length] for frames, _, _ in staged])
+    return features, np.concatenate([states for _, states, _ in staged])

@@ -52,7 +52,7 @@ class Passes:
             noisy = frontend.log_mel(augment.change_channel(energies, rng, narrow_share=0.1))
             # A command is over before the mean has settled; a heavier prior keeps long sentences in that state.
             prior_frames = int(rng.choice([frontend.PRIOR_FRAMES, 10 * frontend.MEMORY_FRAMES]))
-            normalised = frontend.subtract_mean(clean, prior), frontend.subtract_mean(noisy, prior, prior_frames)
+            normalised = frontend.subtract_mean(clean, prior, 0), frontend.subtract_mean(noisy, prior, 0, prior_frames)
             for copy, frames in zip(cepstra, normalised, strict=True):
                 copy.append((frames @ DCT[:CEPSTRA].T).astype(np.float16))
         store(shard.folder / f"cepstra-{self.run}", cepstra)

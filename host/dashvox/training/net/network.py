@@ -11,6 +11,7 @@ from torch.nn import functional
 from dashvox import _loops
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.frontend import BANDS
+from dashvox.acoustics.packing import kept_among, to_nibbles
 from dashvox.acoustics.transform import FEATURES, NetLayer, NetTransform, Timing
 from dashvox.aliases import Array
 
@@ -29,11 +30,12 @@ class Shape(NamedTuple):
     gap: int
     rectified: bool
     bypass: int
+    bits: int = 8
 
     @classmethod
     def of(cls, layer: NetLayer) -> "Shape":
         outputs, taps = layer.weights.shape
-        return cls(taps // (2 if layer.gap else 1), outputs, layer.gap, layer.rectified, layer.bypass)
+        return cls(taps // (2 if layer.gap else 1), outputs, layer.gap, layer.rectified, layer.bypass, layer.bits)
 
 
 def residual_shapes(width: int) -> list[Shape]:
@@ -46,6 +48,11 @@ def residual_shapes(width: int) -> list[Shape]:
 
 def _delayed(signal: Tensor, steps: int) -> Tensor:
     return functional.pad(signal, (0, 0, 0, 0, steps, -steps)) if steps else signal
+
+
+def taps_of(signal: Tensor, gap: int) -> Tensor:
+    """What a layer reads."""
+    return torch.cat([_delayed(signal, gap), signal], 2) if gap else signal
 
 
 class Network(nn.Module):
@@ -85,8 +92,9 @@ class Network(nn.Module):
         for shape, weights, bias, limit in zip(
             self.shapes, self.weights, self.biases, self.limits.tolist(), strict=True
         ):
-            taps = torch.cat([_delayed(signals[-1], shape.gap), signals[-1]], 2) if shape.gap else signals[-1]
-            output = functional.linear(taps, weights, bias)
+            if shape.bits == 4:  # the gradient passes the rounding by
+                weights = weights + (torch.from_numpy(to_nibbles(weights.detach().numpy())) - weights.detach())
+            output = functional.linear(taps_of(signals[-1], shape.gap), weights, bias)
             if shape.bypass >= 0:
                 output = output + _delayed(signals[-2], shape.bypass)
             if limit < _HIDDEN_LIMIT:
@@ -106,10 +114,14 @@ class Network(nn.Module):
         """From here on, hidden layers are clipped where 8 bits will clip them."""
         for number, signal in enumerate(self.signals(windows)[:-1]):
             self.limits[number] = float(np.quantile(signal.abs().numpy(), 0.9999))
-        for stream in self._streams():
+        for stream in self.streams():
             self.limits[stream] = self.limits[stream].max()
 
-    def _streams(self) -> list[list[int]]:
+    def narrow(self) -> None:
+        """From here on, all layers but the first and the last have weights of 4 bits."""
+        self.shapes = [self.shapes[0], *(shape._replace(bits=4) for shape in self.shapes[1:-1]), self.shapes[-1]]
+
+    def streams(self) -> list[list[int]]:
         """The layers whose outputs bypasses add together. They share one scale."""
         streams: dict[int, list[int]] = {}  # by their last layer
         for number, shape in enumerate(self.shapes):
@@ -121,11 +133,12 @@ class Network(nn.Module):
         weights = [parameter.detach().numpy().copy() for parameter in self.weights]
         biases = [parameter.detach().numpy().copy() for parameter in self.biases]
         rotation, offset = self.get_buffer("rotation").numpy(), self.get_buffer("offset").numpy()
+        weights = [to_nibbles(own) if shape.bits == 4 else own for own, shape in zip(weights, self.shapes, strict=True)]
         weights[0] *= _INPUT_GAIN
         weights[-1], biases[-1] = rotation @ weights[-1], rotation @ biases[-1] + offset
         limits = [*self.limits.tolist()[:-1], FEATURE_LIMIT]
         layers = (
-            NetLayer(weights[i], biases[i], shape.gap, shape.rectified, shape.bypass, limits[i])
+            NetLayer(weights[i], biases[i], shape.gap, shape.rectified, shape.bypass, limits[i], shape.bits)
             for i, shape in enumerate(self.shapes)
         )
         return NetTransform(self.timing, self.input_limit, tuple(layers))
@@ -142,6 +155,13 @@ class Mixtures(nn.Module):
         self.log_variances = nn.Parameter(torch.tensor(np.log(codebook.covariances), dtype=torch.float32))
         parts = np.split(np.log(weights), np.cumsum([1, *sizes[:-1]]))
         self.logits = nn.ParameterList(torch.tensor(part.T.copy(), dtype=torch.float32) for part in parts)
+        self.dropped: list[Tensor] = []  # masks like the logits
+
+    @torch.no_grad()
+    def keep(self, count: int) -> None:
+        """From here on, each state has `count` weights of its own, and one floor."""
+        kept = kept_among(self._weights(range(len(self.logits))).T.numpy(), count)
+        self.dropped = list(torch.from_numpy(~kept.T).float().split([part.shape[1] for part in self.logits], 1))
 
     def forward(self, features: Tensor, language: int = 0) -> Tensor:
         """The log likelihood of the pause and of each of a language's states, less a constant of the step."""
@@ -152,20 +172,23 @@ class Mixtures(nn.Module):
         log_densities = functional.linear(torch.cat([flat**2, flat], 1), polynomial, constant)
         best = torch.from_numpy(_loops.largest(log_densities.detach().numpy(), self.best_count)[0]).long()
         densities = (self.sharpness * log_densities.gather(1, best)).softmax(1)
-        weights = _weights([self.logits[0], self.logits[1 + language]])
+        weights = self._weights([0, 1 + language])
         mixed = functional.embedding_bag(best, weights, per_sample_weights=densities, mode="sum")
         return mixed.log().unflatten(0, features.shape[:2])
 
     @torch.no_grad()
     def export(self, counts: Array) -> tuple[Codebook, Array]:
         """`counts` are the states' occupancies."""
-        weights = _weights(list(self.logits)).T.numpy()
+        weights = self._weights(range(len(self.logits))).T.numpy()
         variances = self.log_variances.exp().numpy()
         return Codebook(self.means.detach().numpy().copy(), variances, counts @ weights, self.sharpness), weights
 
-
-def _weights(logits: list[Tensor]) -> Tensor:
-    return torch.cat(logits, 1).softmax(0) + 1e-12
+    def _weights(self, parts: Sequence[int]) -> Tensor:
+        weights = torch.cat([self.logits[part] for part in parts], 1).softmax(0) + 1e-12
+        if not self.dropped:
+            return weights
+        dropped = torch.cat([self.dropped[part] for part in parts], 1)
+        return weights.lerp((weights * dropped).sum(0) / dropped.sum(0).clamp(min=1), dropped)
 
 
 def _has_fast_bfloat16() -> bool:

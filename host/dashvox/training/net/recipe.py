@@ -11,6 +11,7 @@ import torch
 from torch import nn
 
 from dashvox.acoustics.codebook import Codebook
+from dashvox.acoustics.frontend import FOREGROUND_SPAN
 from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet, Tuning
 from dashvox.acoustics.transform import FEATURES
 from dashvox.aliases import Array
@@ -72,7 +73,7 @@ def gather_material(
         phone_set = grow_trees(bank.moments, shape, states, 600 / aligner.transform.timing.stride)
         if phone_set.state_count >= options.gaussians:
             raise DashvoxError(f"the net needs a Gaussian for each state; pass --gaussians {2 * phone_set.state_count}")
-        return Material(bank, noise_bank, aligner.mean_prior, phone_set, options.staging)
+        return Material(bank, noise_bank, aligner.mean_prior, FOREGROUND_SPAN, phone_set, options.staging)
 
     path = folder / f"material-{fingerprint(inputs, noises, options.states, options.gaussians, options.staging)}"
     cached(path, gather)
@@ -103,7 +104,10 @@ def train_network(workspace: Workspace, material_file: Path, options: NetOptions
     codebook, weights = learner.scorer.export(counts)
     codebook = replace(codebook, sharpness=_SHARPNESS)
     languages = {material.bank.utterances[0].language: material.phone_set}
-    return Model(material.prior, learner.network.export(), codebook, weights, counts, languages, _TUNING)
+    transform = learner.network.export()
+    return Model(
+        material.prior, transform, codebook, weights, counts, languages, _TUNING, foreground_span=material.span
+    )
 
 
 def run_rounds(workspace: Workspace, title: str, learner: Learner, whole: Round, key: object) -> Learner:
@@ -138,7 +142,9 @@ def _add_mixtures(network: Network, examples: Examples, options: NetOptions) -> 
     rng = np.random.default_rng(2)
     network.calibrate(torch.from_numpy(examples.batch(4 * BATCH, STEPS, rng)[0]))
     batches = (examples.batch(BATCH, STEPS, rng) for _ in range(min(options.updates // 8 + 16, 200)))
-    pairs = [(network(torch.from_numpy(windows)).flatten(0, 1).numpy(), labels.ravel()) for windows, labels in batches]
+    pairs = [
+        (network(torch.from_numpy(windows)).flatten(0, 1).numpy(), labels.ravel()) for windows, labels, _ in batches
+    ]
     features, states = np.vstack([pair[0] for pair in pairs]), np.concatenate([pair[1] for pair in pairs])
     state_count = examples.phone_set.state_count
 

@@ -1,71 +1,131 @@
-"""Trains a `net` model further on all its languages at once, so that the network learns to tell their sounds apart."""
+"""Trains a `net` model further: on more speech, or on all its languages at once, to tell their sounds apart."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import torch
 
+from dashvox.acoustics.frontend import FOREGROUND_SPAN
 from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet
+from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.transform import NetTransform
 from dashvox.training.common.mixtures import monophone_of_states
 from dashvox.training.common.shards import Shard, extract_features
-from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint
+from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint, store
+from dashvox.training.net.anchoring import anchored
 from dashvox.training.net.network import Mixtures, Network
 from dashvox.training.net.recipe import NetOptions, count_states, run_rounds, trainable_mixtures
-from dashvox.training.net.rounds import Learner, Lesson, Round
+from dashvox.training.net.resizing import resized
+from dashvox.training.net.rounding import narrowed
+from dashvox.training.net.rounds import BATCH, STEPS, Learner, Lesson, Round
 from dashvox.training.staging.augment import make_noise_bank
 from dashvox.training.staging.examples import Material, Staging
 from dashvox.training.staging.phonebank import make_phone_bank
 
-_PACE = 0.5  # of the learning rates of a first training
 _FIRST_LANGUAGE_SHARE = 0.3  # of the updates; the others share the rest
 _MONOPHONE_SHARE = 0.3
+_FREE_SHARE = 0.6  # of the updates come before the limits of compact tables
 # For long lists of names, among which a long one said fast must not pass for a short one.
 _MAX_ACTIVE, _SKIP_COST = 4000, 3.0
 
 
+@dataclass(frozen=True)
+class Refinement:
+    updates: int = 2000  # of each replica; each is of one language
+    pace: float = 0.5  # times a first training's rates
+    channels: tuple[int, int] | None = None  # of the linear layers and of the rectified ones
+    kept_weights: int = 0  # if not 0, the tables become compact
+    anchor: float = 0.0  # how far the result is moved back to the start
+
+
 def train_jointly(
-    workspace: Workspace, model: Model, speech: Mapping[str, Sequence[Shard]], noises: Sequence[Path], updates: int
+    workspace: Workspace,
+    model: Model,
+    speech: Mapping[str, Sequence[Shard]],
+    noises: Sequence[Path],
+    aligners: Mapping[str, Model],
+    options: Refinement,
 ) -> Model:
-    """Each update is of one language. The confidence and the templates stay as they are."""
+    """The judges and the templates are left as they were."""
     assert isinstance(model.transform, NetTransform)
-    first, timing = next(iter(model.languages)), model.transform.timing
-    key = fingerprint(model.weights.tobytes(), [shard.folder.name for own in speech.values() for shard in own], noises)
-    for shards in speech.values():
-        extract_features(workspace, shards, NetOptions.copies)
-    make_noises = partial(make_noise_bank, noises, speech[first], clips=min(20, 2 * len(speech[first])))
-    folder = workspace.folder / f"joint-{key}"
-
-    def gather(language: str) -> Material:
-        own = model.languages[language]
-        bank = make_phone_bank(workspace, speech[language], model, own, NetOptions.copies, folder / language)
-        return Material(bank, cached(folder / "noises", make_noises), model.mean_prior, _from_one(own), Staging())
-
-    lessons = []
-    for language in model.languages:
-        cached(file := folder / language / "material", partial(gather, language))
-        counted = partial(count_states, fetch(file).examples(timing), min(updates, 1200))
-        objective = replace(
-            workspace.step("objective", (file, updates), counted), sequence_weight=NetOptions.sequence_weight
-        )
-        others = len(model.languages) - 1
-        lessons.append(
-            Lesson(
-                file, objective, _FIRST_LANGUAGE_SHARE if language == first else (1 - _FIRST_LANGUAGE_SHARE) / others
-            )
-        )
-
+    timing, updates = model.transform.timing, options.updates
+    lessons = _lessons(workspace, model, speech, noises, aligners, updates)
+    torch.manual_seed(0)
+    network = Network.of(model.transform)
+    examples, rng = fetch(lessons[0].material).examples(timing), np.random.default_rng(4)
+    if options.channels:
+        network = resized(network, *options.channels, torch.from_numpy(examples.batch(BATCH, STEPS, rng).windows))
     sizes = [_from_one(own).state_count - 1 for own in model.languages.values()]
-    learner = Learner(Network.of(model.transform), trainable_mixtures(model.codebook, model.weights, sizes), _PACE)
-    learner = run_rounds(
-        workspace, "All languages", learner, Round(tuple(lessons), timing, range(updates), updates), key
-    )
+    learner = Learner(network, trainable_mixtures(model.codebook, model.weights, sizes), options.pace)
+
+    kept = options.kept_weights or model.packing.kept_weights
+    key = model.weights.tobytes(), lessons[0].material, replace(options, anchor=0.0)
+    start = network.export()
+    learner = _train(workspace, learner, Round(lessons, timing, range(updates), updates), kept, key)
+    refined = _learnt(model, learner, kept)
+    if options.anchor:
+        refined = anchored(refined, model, start, options.anchor)
+    if options.anchor and kept:
+        assert isinstance(refined.transform, NetTransform)
+        windows = torch.from_numpy(examples.batch(8 * BATCH, STEPS, rng).windows)
+        refined = replace(refined, transform=narrowed(refined.transform, windows))
+    return generalise(refined) if len(model.languages) > 1 else refined
+
+
+def _learnt(model: Model, learner: Learner, kept: int) -> Model:
     assert isinstance(learner.scorer, Mixtures)
     codebook, weights = learner.scorer.export(model.state_counts)
-    codebook = replace(codebook, sharpness=model.codebook.sharpness)
-    return generalise(replace(model, transform=learner.network.export(), codebook=codebook, weights=weights))
+    return replace(
+        model,
+        transform=learner.network.export(),
+        codebook=replace(codebook, sharpness=model.codebook.sharpness),
+        weights=weights,
+        packing=Packing(kept, gaussian_bits=8) if kept else model.packing,
+        foreground_span=FOREGROUND_SPAN,
+        former_identities=model.identities(),
+    )
+
+
+def _train(workspace: Workspace, learner: Learner, whole: Round, kept: int, key: object) -> Learner:
+    free = round(whole.total_updates * _FREE_SHARE) if kept else whole.total_updates
+    learner = run_rounds(workspace, "Refining", learner, replace(whole, updates=whole.updates[:free]), key)
+    if not kept:
+        return learner
+    assert isinstance(learner.scorer, Mixtures)
+    learner.network.narrow()
+    learner.scorer.keep(kept)
+    return run_rounds(workspace, "Compact tables", learner, replace(whole, updates=whole.updates[free:]), key)
+
+
+def _lessons(
+    workspace: Workspace,
+    model: Model,
+    speech: Mapping[str, Sequence[Shard]],
+    noises: Sequence[Path],
+    aligners: Mapping[str, Model],
+    updates: int,
+) -> tuple[Lesson, ...]:
+    first, lessons = next(iter(model.languages)), list[Lesson]()
+    make_noises = partial(make_noise_bank, noises, speech[first], clips=min(40, 2 * len(speech[first])))
+    for language, own in model.languages.items():
+        shards, aligner = speech[language], aligners[language]
+        extract_features(workspace, shards, NetOptions.copies)
+        key = [shard.folder.name for shard in shards], aligner.identity(), own.phones, own.positions
+        folder = workspace.folder / f"joint-{fingerprint(key)}"
+        make_bank = partial(make_phone_bank, workspace, shards, aligner, own, NetOptions.copies, folder)
+        bank = cached(folder / "bank", make_bank)
+        noise_bank = workspace.step("noises", ([shard.folder.name for shard in speech[first]], noises), make_noises)
+        file = folder / f"material-{fingerprint(noises, model.mean_prior.tobytes(), own.tying.tobytes(), Staging())}"
+        store(file, Material(bank, noise_bank, model.mean_prior, FOREGROUND_SPAN, _from_one(own), Staging()))
+        batches = min(updates, 2400 if language == first else 1200)
+        counted = partial(count_states, fetch(file).examples(model.transform.timing), batches)
+        objective = workspace.step("objective", (file, batches), counted)
+        share = (1 - _FIRST_LANGUAGE_SHARE) / (len(model.languages) - 1) if lessons else _FIRST_LANGUAGE_SHARE
+        lessons.append(Lesson(file, replace(objective, sequence_weight=NetOptions.sequence_weight), share))
+    return tuple(lessons)
 
 
 def generalise(model: Model) -> Model:

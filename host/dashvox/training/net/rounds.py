@@ -15,6 +15,7 @@ from dashvox.acoustics.transform import Timing
 from dashvox.aliases import Array
 from dashvox.training.common.workspace import fetch
 from dashvox.training.net.mmi import Mmi, spoken_occupancies
+from dashvox.training.net.muon import Muon
 from dashvox.training.net.network import Mixtures, Network
 from dashvox.training.staging.examples import Examples
 
@@ -53,7 +54,7 @@ class Learner:
         else:
             groups += [{"params": list(scorer.parameters()), "lr": 4e-3}]
         self.optimisers = [
-            torch.optim.Muon(hidden, lr=3e-3, weight_decay=0.05, momentum=0.9, adjust_lr_fn="match_rms_adamw"),
+            Muon(hidden, lr=3e-3, weight_decay=0.05, momentum=0.9),
             torch.optim.Adam(groups, betas=(0.9, 0.98), fused=True),
         ]
         for optimiser in self.optimisers:
@@ -91,19 +92,19 @@ class Round:
             number = int(np.searchsorted(turns, update * _GOLDEN_RATIO % 1 * turns[-1]))
             lesson, mmi = self.lessons[number], mmis[number]
             shares, weight = mmi.shares[:, 0], lesson.objective.sequence_weight
-            windows, labels = _examples(lesson.material, self.timing).batch(BATCH, STEPS, rng)
+            windows, labels, taught = _examples(lesson.material, self.timing).batch(BATCH, STEPS, rng)
             states, features = torch.from_numpy(labels), learner.network(torch.from_numpy(windows))
             scores = learner.scorer(features, number) if number else learner.scorer(features)
             with torch.no_grad():  # both gradients are differences of posteriors
                 gradient = (scores + shares.log()).softmax(2)
-                losses.append(-gradient.gather(2, states[..., None]).add(1e-30).log().mean().item())
+                losses.append(-gradient.gather(2, states[..., None]).add(1e-30).log().numpy()[taught].mean())
                 if weight:
                     likelihoods = (gradient / shares).add_(1e-15)
                     candidates, spoken = spoken_occupancies(likelihoods, states)
                     gradient.lerp_(mmi.occupancies(likelihoods), weight)
                 else:
                     candidates, spoken = states[..., None], torch.ones(*states.shape, 1)
-                gradient.scatter_add_(2, candidates, -spoken).div_(states.numel())
+                gradient.scatter_add_(2, candidates, -spoken).mul_(torch.from_numpy(taught)[..., None] / states.numel())
             scores.backward(gradient)
             left = 1 - update / self.total_updates
             learner.update(min((update + 1) / _WARM_UP_UPDATES, 1, left / _DECAYING_SHARE))

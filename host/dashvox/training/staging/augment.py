@@ -15,11 +15,11 @@ from dashvox.training.common.shards import Shard
 from dashvox.training.staging.noises import SYNTHETIC
 
 _CLIP_FRAMES = 800
+_VARIED_SHARE = 0.3
 _CENTRES_HZ = frontend.band_edges_hz()[1:-1]
 # Speech and noise in one band add with random phases; the fewer bins a band has, the less that averages out.
 _CROSS_TERM = np.sqrt(np.minimum(1.5, 4 * (frontend.mel_filters() ** 2).sum(axis=1))).astype(np.float32)
-# Turns band energies into the power of the samples, by undoing the pre-emphasis and the filters' unit area.
-_LOUDNESS = (np.gradient(_CENTRES_HZ) / np.sin(np.pi * _CENTRES_HZ / SAMPLE_RATE) ** 2).astype(np.float32)
+_LOUDNESS = frontend.loudness_weights()
 _RIPPLES = np.cos(np.outer(np.arange(1, 9), np.linspace(0, np.pi, BANDS))) / np.arange(1, 9)[:, None] ** 0.7
 
 
@@ -30,9 +30,16 @@ class NoiseBank:
     kinds: list[list[Array]]
 
     def draw(self, length: int, rng: np.random.Generator) -> Array:
+        """At times at another speed, or swelling and ebbing, so that few recordings stand for many."""
         clips = self.kinds[rng.integers(len(self.kinds))]
         clip = clips[rng.integers(len(clips))]
-        return clip.take(rng.integers(len(clip)) + np.arange(length), axis=0, mode="wrap") * _colour(rng, 1.0)
+        speed = np.exp(rng.uniform(-0.5, 0.5)) if rng.random() < _VARIED_SHARE else 1
+        noise = clip.take(rng.integers(len(clip)) + (speed * np.arange(length)).astype(int), axis=0, mode="wrap")
+        if rng.random() < _VARIED_SHARE / 2:
+            knots = rng.normal(0, 1.5, 2 + length // rng.integers(8, 80))
+            swell = np.interp(np.linspace(0, len(knots) - 1, length), np.arange(len(knots)), knots)
+            noise = noise * np.exp2(swell, dtype=np.float32)[:, None]
+        return noise * _colour(rng, 1.0)
 
 
 def make_noise_bank(recordings: Sequence[Path], shards: Sequence[Shard], clips: int) -> NoiseBank:
@@ -66,6 +73,30 @@ def add_noise(speech: Array, noise: Array, snr_db: float, rng: np.random.Generat
     beat = (rng.random(speech.shape, np.float32) - 0.5) * np.float32(12**0.5) * _CROSS_TERM
     total = speech + noise
     return np.maximum(total + beat * np.sqrt(speech) * np.sqrt(noise), 0.1 * total)
+
+
+def burst(noise: Array, rng: np.random.Generator) -> Array:
+    """The noise as one event that dies away, like a door or a cough."""
+    since = np.arange(len(noise)) - rng.integers(len(noise))
+    return noise * (np.exp(-np.abs(since) / rng.uniform(1, 7)) * (since >= 0)).astype(np.float32)[:, None]
+
+
+def switched(noise: Array, rng: np.random.Generator) -> Array:
+    """The noise, switched on or off at some time."""
+    on = np.arange(len(noise)) >= rng.integers(len(noise))
+    return noise * (on if rng.random() < 0.6 else on[::-1])[:, None]
+
+
+def trail_off(energies: Array, speaking: Array, depth_db: float, rng: np.random.Generator) -> Array:
+    """The voice sinks by `depth_db` from some time on to its last word, as when a driver turns away."""
+    spoken = np.flatnonzero(speaking)
+    start = rng.uniform(spoken[0], 0.3 * spoken[0] + 0.7 * spoken[-1])
+    gain_db = np.interp(np.arange(len(energies)), [start, spoken[-1] + 1], [0, -depth_db])
+    return energies * (10 ** (gain_db / 10)).astype(np.float32)[:, None]
+
+
+def other_microphone(energies: Array, rng: np.random.Generator) -> Array:
+    return energies * _colour(rng, 0.7)
 
 
 def change_channel(energies: Array, rng: np.random.Generator, narrow_share: float, level_db: float = 9.0) -> Array:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from dashvox.training.staging.phonebank import PhoneBank, Spoken, spread_positio
 
 Rng = np.random.Generator
 _QUIET_FRAMES = 8  # a pause at least this long can lend its sound to the gaps between cuts
+_SPEAKER_FRAMES = 6000  # less counts as this much, or a corpus that names no speakers would crowd out the others
+# A lone voice is background only in the foreground's company: up to so many frames before it, and after it.
+_FORESIGHT, _HINDSIGHT = 9, 54
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,22 @@ class Staging:
 
     short_cuts: float = 0.4  # share of examples made of one to three words at a time
     tempo: float = 0.15  # deviation of the log of the speaking rate
+    drawn_out: float = 0.12  # share of phrases that are said very slowly, so that a held sound is not taken for music
     noisy: float = 0.8
+    least_snr_db: float = -2.0
     channel: float = 0.9  # share with another microphone, level or bandwidth
     narrow: float = 0.15  # of these, the share with a narrower band
     level_db: float = 9.0  # their deviation of level
     masked: float = 0.3  # share with a few bands blanked
+    second_voice: float = 0.4  # share with a fainter talker throughout, who is labelled as pause
+    trailing_off: float = 0.3  # share in which the voice sinks by 5 to 20 dB
+    events: float = 0.1  # share with a bang, with noise that is switched on or off, and with digital silence; each
+
+
+class Batch(NamedTuple):
+    windows: Array  # (steps + delay, size, inputs)
+    states: Array  # (steps, size)
+    taught: Array  # (steps, size); false where nothing tells a background voice from a soft driver
 
 
 def quiet_pauses(spoken: Spoken) -> Array:
@@ -51,37 +66,47 @@ class Examples:
         copies: Sequence[Array],
         noises: NoiseBank,
         prior: Array,
+        span: float,
         phone_set: PhoneSet,
         timing: Timing,
         staging: Staging,
     ) -> None:
         self.utterances, self.copies, self.noises, self.prior = utterances, copies, noises, prior
-        self.phone_set, self.timing, self.staging = phone_set, timing, staging
+        self.span, self.phone_set, self.timing, self.staging = span, phone_set, timing, staging
         # A speaker's share grows with the root of their time, so that those with little are heard too.
         lengths = np.array([np.diff(spoken.edges)[spoken.phones > 0].sum() + 1 for spoken in utterances])
         totals: Counter[str] = Counter()
         for spoken, length in zip(utterances, lengths, strict=True):
             totals[spoken.speaker] += length
-        shares = np.cumsum(lengths / np.sqrt([totals[spoken.speaker] for spoken in utterances]))
+        shares = np.cumsum(lengths / np.sqrt([max(totals[one.speaker], _SPEAKER_FRAMES) for one in utterances]))
         self._shares = shares / shares[-1]
 
-    def batch(self, size: int, steps: int, rng: Rng) -> tuple[Array, Array]:
-        """Windows (steps + delay, size, inputs) and states (steps, size)."""
-        frames, states = zip(*(self.labelled_frames(steps, rng) for _ in range(size)), strict=True)
+    def batch(self, size: int, steps: int, rng: Rng) -> Batch:
+        frames, states, taught = zip(*(self.labelled_frames(steps, rng) for _ in range(size)), strict=True)
         windows = [stack_frames(example, self.timing._replace(delay=0)) for example in frames]
-        return np.stack(windows, axis=1), np.stack(states, axis=1).astype(np.int64)
+        return Batch(np.stack(windows, axis=1), np.stack(states, axis=1).astype(np.int64), np.stack(taught, axis=1))
 
-    def labelled_frames(self, steps: int, rng: Rng) -> tuple[Array, Array]:
-        """One example: its normalised frames, look-ahead included, and each step's state."""
+    def labelled_frames(self, steps: int, rng: Rng) -> tuple[Array, Array, Array]:
+        """One example: its normalised frames, look-ahead included, each step's state, and whether to teach that."""
         stride, delay = self.timing.stride, self.timing.delay
         length = (steps + delay) * stride
-        spoken = self.utterances[int(np.searchsorted(self._shares, rng.random()))]
+        spoken = self.draw(rng)
         script = self._cut(spoken, length, rng)
-        frames, owners = self.perform(spoken, script, length, rng)
-        instances = owners[stride // 2 :: stride][:steps]
-        positions = spread_positions(instances, self.phone_set.positions)
-        contexts = encode_contexts(script[0].astype(int), instances, positions, self.phone_set.tying.shape)
-        return frames, self.phone_set.tying.ravel()[contexts]
+        energies, owners = self.perform(spoken, script, length, rng)
+        speaking, taught = script[0, owners] > 0, np.ones(length, bool)
+        energies, power, sunk_db = self.trail_off(energies, speaking, rng)
+        if rng.random() < self.staging.second_voice and speaking.any():
+            other = self.other_voice(spoken, length, rng)
+            energies = augment.add_noise(energies, other, rng.uniform(5, 26) + 0.7 * sunk_db, rng, power)
+            taught = np.convolve(speaking, np.ones(_FORESIGHT + _HINDSIGHT))[_FORESIGHT:][:length] > 0
+        frames = self._normalise(self.surround(energies, speaking, power, rng), rng)
+        middles = slice(stride // 2, steps * stride, stride)
+        positions = spread_positions(owners[middles], self.phone_set.positions)
+        contexts = encode_contexts(script[0].astype(int), owners[middles], positions, self.phone_set.tying.shape)
+        return frames, self.phone_set.tying.ravel()[contexts], taught[middles]
+
+    def draw(self, rng: Rng) -> Spoken:
+        return self.utterances[int(np.searchsorted(self._shares, rng.random()))]
 
     def _cut(self, spoken: Spoken, length: int, rng: Rng) -> Array:
         """A script that fills `length` frames."""
@@ -109,11 +134,13 @@ class Examples:
             # Words on their own are slower than in a sentence, and their ends most of all.
             lengths *= min(1.5, max(1.0, rng.uniform(6, 14) / lengths.mean()))
             lengths[-2:] *= rng.uniform(1, 1.5)
+        if rng.random() < self.staging.drawn_out:
+            lengths *= rng.uniform(1.2, 2)
         lengths = np.where(spoken.phones[span] == 0, np.minimum(lengths, 50), lengths)
         return np.stack([spoken.phones[span], spoken.edges[span], durations, lengths])
 
     def perform(self, spoken: Spoken, script: Array, length: int, rng: Rng) -> tuple[Array, Array]:
-        """The first `length` normalised frames of a script, and the column of the script that each belongs to."""
+        """The mel energies of a script's first `length` frames, and the column of the script that each belongs to."""
         phones, starts, sources, lengths = script
         ends = np.cumsum(lengths)
         time = np.arange(length) + 0.5
@@ -126,33 +153,58 @@ class Examples:
         before = recorded.take(whole, axis=0).astype(np.float32)
         after = recorded.take(whole + 1, axis=0, mode="clip").astype(np.float32)
         frames = before + (after - before) * (places % 1).astype(np.float32)[:, None]
-        return self._normalise(self._corrupt(frames, phones[owners] == 0, rng), rng), owners
-
-    def _corrupt(self, frames: Array, in_pause: Array, rng: Rng) -> Array:
-        energies = augment.to_energies(frames)
+        energies, in_pause = augment.to_energies(frames), phones[owners] == 0
         if in_pause.any() and rng.random() < 0.25 * self.staging.channel:
             # A quieter room, or a noise gate.
             background = np.exp2(frames[in_pause].mean(axis=0)) * np.float32(rng.uniform(1, 6))
             energies *= (energies / (energies + background)) ** np.float32(rng.uniform(0.5, 2))
-        power = augment.peak_power(energies)
-        if rng.random() < self.staging.noisy:
-            noise = self.noises.draw(len(energies), rng)
-            energies = augment.add_noise(energies, noise, rng.uniform(-2, 28), rng, power)
+        return energies, owners
+
+    def trail_off(self, energies: Array, speaking: Array, rng: Rng) -> tuple[Array, float, float]:
+        """At times. Also gives the voice's peak power, and by how many dB it sinks."""
+        sunk_db = rng.uniform(5, 20) if rng.random() < self.staging.trailing_off and speaking.sum() > 80 else 0.0
+        energies = augment.trail_off(energies, speaking, sunk_db, rng) if sunk_db else energies
+        return energies, augment.peak_power(energies), sunk_db
+
+    def other_voice(self, beside: Spoken, length: int, rng: Rng) -> Array:
+        """Mel energies of someone else who talks without end."""
+        copy, pieces = self.copies[int(rng.integers(len(self.copies)))], list[Array]()
+        while sum(map(len, pieces)) < length:
+            others = (self.draw(rng) for _ in range(5))
+            other = next((one for one in others if one.speaker != beside.speaker), beside)
+            first, last = other.edges[min(1, len(other.edges) - 2)], other.edges[-1]
+            places = np.arange(rng.integers(first, (first + last) // 2 + 1), last)[:length]
+            piece = augment.to_energies(copy.take(np.append(places, last - 1), axis=0))
+            pieces.append(piece * np.float32(1e6 / augment.peak_power(piece)))
+        return augment.other_microphone(np.vstack(pieces)[:length], rng)
+
+    def surround(self, energies: Array, speaking: Array, power: float, rng: Rng) -> Array:
+        """Log-mel frames of the speech in noise and through a microphone. `power` is the foreground's."""
+        staging, length = self.staging, len(energies)
+        if rng.random() < staging.noisy:
+            noise = self.noises.draw(length, rng)
+            noise = augment.switched(noise, rng) if rng.random() < staging.events else noise
+            energies = augment.add_noise(energies, noise, rng.uniform(staging.least_snr_db, 28), rng, power)
             if rng.random() < 0.3:
-                noise = self.noises.draw(len(energies), rng)
-                energies = augment.add_noise(energies, noise, rng.uniform(8, 35), rng, power)
-        if rng.random() < self.staging.channel:
-            energies = augment.change_channel(energies, rng, self.staging.narrow, self.staging.level_db)
+                energies = augment.add_noise(energies, self.noises.draw(length, rng), rng.uniform(8, 35), rng, power)
+        if rng.random() < staging.events:
+            bang = augment.burst(self.noises.draw(length, rng), rng)
+            energies = augment.add_noise(energies, bang, rng.uniform(-12, 10), rng, power)
+        if rng.random() < staging.channel:
+            energies = augment.change_channel(energies, rng, staging.narrow, staging.level_db)
+        if rng.random() < staging.events / 3:
+            energies[np.convolve(speaking, np.ones(2 * rng.integers(1, 12) + 1), "same")[:length] == 0] = 0
         return frontend.log_mel(energies)
 
     def _normalise(self, frames: Array, rng: Rng) -> Array:
-        """As by a fresh decoder, or by one that has heard this voice for a while."""
+        """As by a fresh decoder, or by one that has heard this voice, or a fainter one, for a while."""
         prior, weight = self.prior, frontend.PRIOR_FRAMES
-        if rng.random() < 0.4 and (voiced := frontend.voiced(frames)).any():
+        if rng.random() < 0.45 and (moving := frontend.in_foreground(frames, self.span)).any():
             heard = int(rng.integers(frontend.MEMORY_FRAMES - weight))
-            prior = (weight * prior + heard * frames[voiced].mean(axis=0)) / (weight + heard)
+            mean = frames[moving].mean(axis=0) + (rng.uniform(-6, 2) if rng.random() < 0.3 else rng.normal(0, 0.7))
+            prior = (weight * prior + heard * mean) / (weight + heard)
             weight += heard
-        frames = frontend.subtract_mean(frames, prior, weight)
+        frames = frontend.subtract_mean(frames, prior, self.span, weight)
         if rng.random() < self.staging.masked:
             lowest = rng.integers(frontend.BANDS)
             frames[:, lowest : lowest + rng.integers(1, 5)] = frames.mean(axis=1, keepdims=True)
@@ -166,10 +218,13 @@ class Material:
     bank: PhoneBank
     noises: NoiseBank
     prior: Array
+    span: float  # of the foreground, for the running mean
     phone_set: PhoneSet
     staging: Staging
 
     def examples(self, timing: Timing, held_out: bool | None = False) -> Examples:
         """With `held_out` None, or with no speaker on the side that is asked for, all speakers are used."""
         utterances = [spoken for spoken in self.bank.utterances if spoken.held_out == held_out] or self.bank.utterances
-        return Examples(utterances, self.bank.frames(), self.noises, self.prior, self.phone_set, timing, self.staging)
+        return Examples(
+            utterances, self.bank.frames(), self.noises, self.prior, self.span, self.phone_set, timing, self.staging
+        )

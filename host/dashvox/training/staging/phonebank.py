@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dashvox.acoustics.frontend import BANDS, subtract_mean
+from dashvox.acoustics.frontend import BANDS
 from dashvox.acoustics.model import Model, PhoneSet
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
@@ -92,7 +92,7 @@ def _align_shard(shard: Shard, aligner: Model, shape: PhoneSet) -> tuple[list[Sp
     for utterance, graph, frames in zip(shard.utterances, graphs, shard.log_mel(0), strict=True):
         alignment = None
         if 0 < len(frames) <= LONGEST_FRAMES:
-            features = aligner.transform.apply(subtract_mean(frames, aligner.mean_prior))
+            features = aligner.transform.apply(aligner.normalised(frames))
             alignment = align(graph, phone_set, features, aligner.codebook, aligner.weights, best_count)
         if alignment is None:
             failed.append(utterance.name)

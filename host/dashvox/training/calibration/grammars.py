@@ -1,0 +1,188 @@
+"""Random grammars like those of real use, each made around phrases that the held-out speech holds."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from dashvox.acoustics.model import Model
+from dashvox.aliases import Array
+from dashvox.compiler.phonegraph import spell
+from dashvox.compiler.pipeline import Compiled, quantise
+from dashvox.compiler.stategraph import expand
+from dashvox.grammar.loader import load_grammar
+from dashvox.language import ipa
+from dashvox.language.phones import ENGLISH, as_ipa
+from dashvox.language.words import Word
+from dashvox.training.calibration.phrases import Phones, Phrase, draw_phrase
+from dashvox.training.staging.examples import Examples, Rng
+
+_LIST_SIZES = 3, 8, 8, 35, 35, 100, 300, 1200
+_SLOT_SIZES = 1, 1, 2, 3, 5, 8, 12, 60
+_CLEAR_FRAMES = 22  # a shorter word is too slurred to stand for a slot's value or a digit
+_MOST_SAID = 50
+_DIGITS_AS_LETTERS = str.maketrans("0123456789", "bcdfghjklm")
+
+
+class Trial(NamedTuple):
+    rules: list[str]
+    listed: list[Phrase]  # sentences of the grammar
+    unlisted: list[Phrase]  # the same but for one word
+
+
+class _Words(NamedTuple):
+    long: list[Phones]
+    short: list[Phones]
+    neighbours: list[Array]  # the phones most like each one but the pause
+
+    @staticmethod
+    @lru_cache(maxsize=1)
+    def of(examples: Examples) -> "_Words":
+        words = sorted({word for spoken in examples.utterances for word in Phrase.whole(spoken).words})
+        long, short = [word for word in words if len(word) > 2], [word for word in words if 1 < len(word) < 5]
+        sounds = as_ipa(examples.phone_set.phones[1:])
+        neighbours = [1 + np.argsort([ipa.distance(a, b) for b in sounds])[1:25] for a in sounds]
+        return _Words(long or words, short or words, neighbours)
+
+
+class Author:
+    """Writes JSGF whose words stand for strings of phones."""
+
+    def __init__(self, examples: Examples, rng: Rng) -> None:
+        self.examples, self.rng = examples, rng
+        self.names: dict[Phones, str] = {}
+        self.words = _Words.of(examples)
+
+    def kinds(self) -> list[Callable[[], Trial]]:
+        return [self.word_list, self.sentences, self.word_list, self.sentences, self.loop]
+
+    def word_list(self) -> Trial:
+        """Single commands, or names; these are bare, or follow a word such as "call"."""
+        rng = self.rng
+        size, listed, unlisted, entries = int(rng.choice(_LIST_SIZES)), list[Phrase](), list[Phrase](), []
+        for _ in range(min(size, _MOST_SAID)):
+            phrase = draw_phrase(self.examples, 1 if rng.random() < 0.85 else 2, rng)
+            luck = rng.random()
+            (listed if luck > 0.11 or not listed else unlisted).append(phrase)
+            entries += [phrase.words] * (listed[-1] is phrase)
+            entries += [self._padded(phrase.words)] * (luck < 0.06)
+            entries += [(*phrase.words[:-1], self._near_miss(phrase.words[-1]))] * (0.06 <= luck < 0.2)
+        entries += [(self._any_word(),) for _ in range(size - len(entries))]
+        choice = f"({' | '.join(dict.fromkeys(map(self._text, entries)))})"
+        return Trial([choice + " {name}" * (rng.random() < 0.5)], listed, unlisted)
+
+    def sentences(self) -> Trial:
+        """Commands with slots and optional parts. Some lack the value that is said, or a deciding word."""
+        rng, trial = self.rng, Trial([], [], [])
+        for _ in range(int(rng.choice([8, 20, 30]))):
+            phrase = draw_phrase(self.examples, int(rng.choice([1, 2, 2, 2, 3, 3, 4, 5, 7, 9, 11, 14])), rng)
+            parts = self._parts(phrase, slotted=rng.random() < 0.8)
+            values = [n for n, (_, is_slot) in enumerate(parts) if is_slot] or [len(parts) - 1]
+            lacking = rng.choice(values) if trial.listed and rng.random() < 0.3 else None
+            texts = [self._optional_part()]
+            for number, (words, is_slot) in enumerate(parts):
+                texts += [self._choice(words, is_slot, number == lacking, number), self._optional_part()]
+            if len(parts) > 3 and rng.random() < 0.5:  # its end is optional, as in "with milk"
+                cut = 2 * int(rng.integers(len(parts) // 2, len(parts))) + 1
+                texts = [*texts[:cut], "[", *texts[cut:], "]"]
+            trial.rules.append(" ".join(texts))
+            (trial.listed if lacking is None else trial.unlisted).append(phrase)
+        return trial
+
+    def loop(self) -> Trial:
+        """Any string of a dozen or two short words, as of digits or letters."""
+        rng, words, listed, unlisted = self.rng, list[Phones](), [], []
+        for _ in range(int(rng.integers(3, 7))):
+            whole = Phrase.whole(draw_phrase(self.examples, 1, rng).spoken)
+            own = zip(whole.places, whole.words, whole.frames, strict=True)
+            places = [place for place, word, frames in own if frames >= _CLEAR_FRAMES and len(word) < 6][:6]
+            phrase = Phrase(whole.spoken, tuple(places or whole.places[:3]))
+            words += phrase.words[:5]
+            listed += [phrase.part(first, min(first + size, 5)) for first in (0, len(places) > 2) for size in (3, 5)]
+            unlisted += [phrase.part(2, 6)] * (len(places) > 5)
+        words += [self._any_of(self.words.short) for _ in range(4)]
+        digit, lead = self._either(words), f"[{self._text([self._any_word()])}] "
+        return Trial([f"{lead}({digit}{f' {digit}' * int(rng.choice([0, 0, 1]))}+) {{number}}"], listed, unlisted)
+
+    def compile(self, model: Model, rules: Sequence[str], wake_phrases: Iterable[Phrase] = ()) -> Compiled:
+        lines = [f"public <rule{number}> = {rule};" for number, rule in enumerate(rules)]
+        with tempfile.TemporaryDirectory(prefix="dashvox-") as folder:
+            (path := Path(folder) / "trial.jsgf").write_text(
+                "\n".join(["#JSGF V1.0 UTF-8 en;", "grammar trial;", *lines])
+            )
+            grammar = load_grammar(path, wake_phrases=[self._text(phrase.words) for phrase in wake_phrases])
+        spelled = self.spellings()
+        graph = expand(spell(grammar.words, spelled), self.examples.phone_set, model.tuning)
+        return quantise(model, graph, grammar.words, spelled)
+
+    def spellings(self) -> dict[Word, list[Phones]]:
+        return {Word(name, ENGLISH): [phones] for phones, name in self.names.items()}
+
+    def name(self, word: Phones) -> str:
+        return self.names.setdefault(word, f"w{len(self.names)}".translate(_DIGITS_AS_LETTERS))
+
+    def _text(self, words: Iterable[Phones]) -> str:
+        return " ".join(map(self.name, words))
+
+    def _either(self, words: Iterable[Phones]) -> str:
+        return f"({' | '.join(dict.fromkeys(map(self.name, words)))})"
+
+    def _parts(self, phrase: Phrase, slotted: bool) -> list[tuple[tuple[Phones, ...], bool]]:
+        """Single words, and slots of up to three words of which one is clear."""
+        words, frames, parts = list(phrase.words), phrase.frames, list[tuple[tuple[Phones, ...], bool]]()
+        while words:
+            size = int(self.rng.choice([1, 1, 2, 2, 3]))
+            is_slot = slotted and max(frames[:size]) >= _CLEAR_FRAMES and self.rng.random() < (0.7 if parts else 0.3)
+            size = size if is_slot else 1
+            parts.append((tuple(words[:size]), bool(is_slot)))
+            del words[:size], frames[:size]
+        return parts
+
+    def _choice(self, words: tuple[Phones, ...], is_slot: bool, lacking: bool, number: int) -> str:
+        """Other values are unlike the one that is said, or share its last word, or nearly are it."""
+        rng, values = self.rng, list[tuple[Phones, ...]]()
+        for _ in range(int(rng.choice(_SLOT_SIZES)) if is_slot else int(rng.choice([0, 0, 0, 1, 3])) + lacking):
+            first = self._any_of(self.words.short) if len(words[0]) < 4 or rng.random() < 0.3 else self._any_word()
+            shares = len(words) > 1 and (not lacking or len(words[0]) > 2) and rng.random() < 0.5
+            values.append((first, *words[1:]) if shares else (first,))
+        longest = max(range(len(words)), key=lambda place: len(words[place]))
+        if rng.random() < 0.15:
+            values.append((*words[:longest], self._near_miss(words[longest]), *words[longest + 1 :]))
+        values = [value for value in values if value != words] + [words] * (not lacking) or [(self._any_word(),)]
+        values += [words[1:]] * (len(words) > 1 and not lacking and rng.random() < 0.3)  # "some milk", or "milk"
+        choice = f"({' | '.join(dict.fromkeys(map(self._text, values)))})" + f" {{slot{number}}}" * is_slot
+        return f"[{choice}]" if number and rng.random() < 0.2 else choice
+
+    def _optional_part(self) -> str:
+        """Mostly none; else one that is not said."""
+        luck, short = self.rng.random(), self._text([self._any_of(self.words.short)])
+        if luck > 0.16:
+            return ""
+        values = self._either(self._any_word() for _ in range(self.rng.integers(2, 7)))
+        return f"[{short}]" if luck < 0.02 else f"[{short * (luck < 0.08)} {values} {{extra}}]"
+
+    def _padded(self, words: tuple[Phones, ...]) -> tuple[Phones, ...]:
+        """With a short word before or after, which at times echoes the end: "go home" for "go"."""
+        luck, short = self.rng.random(), self._any_of(self.words.short)
+        echoes = [word for word in self.words.short if words[-1][-1] in word and len(word) < 4] or [short]
+        return (short, *words) if luck < 0.35 else (*words, short if luck < 0.55 else self._any_of(echoes))
+
+    def _near_miss(self, word: Phones) -> Phones:
+        """Half of the word, by itself or with another's half; or the word with a third of its phones changed."""
+        rng, phones, luck, half = self.rng, list(word), self.rng.random(), (len(word) + 1) // 2
+        if luck < 0.25 and len(word) > 3:
+            return word[:half] if luck < 0.12 else word[-half:]
+        if luck < 0.55:
+            return (*word[:half], *self._any_word()[-2:]) if luck < 0.4 else (*self._any_word()[:2], *word[-half:])
+        for place in rng.choice(len(word), (len(word) + 2) // 3, replace=False):
+            phones[place] = int(rng.choice(self.words.neighbours[phones[place] - 1]))
+        return tuple(phones)
+
+    def _any_word(self) -> Phones:
+        return self._any_of(self.words.long)
+
+    def _any_of(self, words: Sequence[Phones]) -> Phones:
+        return words[int(self.rng.integers(len(words)))]
