@@ -66,10 +66,10 @@ def test_tables_hold_only_the_states_that_the_grammar_reaches():
 
 
 def test_a_value_that_does_not_fit_is_refused():
-    means = cards_tables().gaussian_means_q8.copy()
-    means[5] = 9000
-    with pytest.raises(DashvoxError, match=r"gaussian_means_q8\[5\] would be 9000"):
-        replace(cards_tables(), gaussian_means_q8=means)
+    means = cards_tables().byte_means.astype(int)
+    means[5] = 256
+    with pytest.raises(DashvoxError, match=r"byte_means\[5\] would be 256"):
+        replace(cards_tables(), byte_means=means)
 
 
 def test_someone_elses_files_are_not_overwritten(tmp_path):

@@ -32,11 +32,11 @@ def test_all_engines_agree_always_on(builds, tmp_path):
 
 
 def test_one_altered_byte_of_a_table_in_the_firmware_is_caught(copy):
-    weights, elf = open_build(copy).tables().weights_q3, bytearray((copy / "firmware.elf").read_bytes())
+    weights, elf = open_build(copy).tables().sparse_weights_q3, bytearray((copy / "firmware.elf").read_bytes())
     elf[elf.index(weights.tobytes()) + 777] ^= 1
     (copy / "firmware.elf").write_bytes(elf)
     assert dashvox("verify", copy, TEN_OF_CLUBS, status=1).stdout == (
-        "tables: the firmware differs at stage tables, table weights_q3, index 777: "
+        "tables: the firmware differs at stage tables, table sparse_weights_q3, index 777: "
         f"the reference has {weights[777]}, the firmware has {weights[777] ^ 1}\n"
     )
 
@@ -52,7 +52,7 @@ def test_one_altered_value_in_the_generated_source_is_caught(copy):
 @pytest.mark.parametrize(
     ("file", "old", "new", "engine", "stage"),
     [
-        ("arch/neon.c", "vqrdmulhq_s16", "vqdmulhq_s16", "firmware", "codebook"),
+        ("arch/neon.c", "vqrshrn.u16 %e2", "vqshrn.u16 %e2", "firmware", "codebook"),
         ("arithmetic.h", " + ((int64_t)1 << 30)", "", "generated C", "window"),
     ],
 )

@@ -45,7 +45,7 @@ def test_nbest_results_are_different_and_ordered():
 
 
 @pytest.mark.parametrize(
-    "limits", [{"max_active": 3}, {"history_records": 30}, {"history_records": 4}, {"max_words": 2}]
+    "limits", [{"max_active": 3}, {"history_records": 30}, {"history_records": 2}, {"max_words": 2}]
 )
 def test_full_memory_has_one_defined_outcome(limits):
     tables, samples, listening = replace(cards_tables(), **limits), read_audio(THREE_CARDS), Listening(nbest=2)
@@ -53,8 +53,8 @@ def test_full_memory_has_one_defined_outcome(limits):
     found = Trace.of_c(list(Stream(open_tables(tables), listening, rows).decode(samples)), rows)
     assert first_difference(reference_trace(tables, samples, listening), found) is None
     unlimited = reference_trace(cards_tables(), samples, listening)
-    assert first_difference(unlimited, found).stage in (Stage.SEARCH.name.lower(), "result")
-    if limits in ({"history_records": 4}, {"max_words": 2}):
+    assert first_difference(unlimited, found).stage in ("search", "verdict", "result")
+    if limits in ({"history_records": 2}, {"max_words": 2}):
         assert not found.results[0].complete and not found.results[0].accepted
 
 

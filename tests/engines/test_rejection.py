@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from support import (
@@ -8,6 +10,7 @@ from support import (
     PROSE,
     SEVEN_OF_CLUBS,
     TEN_OF_CLUBS,
+    accepted,
     cards_recognizer,
     quiet,
     write_grammar,
@@ -32,15 +35,22 @@ def test_what_is_not_speech_is_not_accepted(tmp_path, model):
         assert [n for n, sound in enumerate(no_speech()) if recognizer.recognize(sound).accepted] == []
 
 
+@pytest.mark.parametrize("model", ["en", "europe"])
+def test_a_hum_that_starts_after_silence_is_never_accepted(tmp_path, model):
+    recognizer = Recognizer(write_grammar(tmp_path, "public <a> = up | oh | no | moon | who | e | mom;"), model=model)
+    time = np.arange(40_000) / 16_000
+    for hz, harmonics, lead in product((50, 100, 140, 230, 440), (1, 5, 25), (np.zeros(16_000, np.int16), quiet(1))):
+        hum = (3000 * sum(np.sin(2 * np.pi * hz * n * time) / n for n in range(1, harmonics + 1))).astype(np.int16)
+        for pieces in ([lead, hum], [lead, hum, lead]):
+            assert not recognizer.recognize(np.concatenate(pieces)).accepted, (hz, harmonics)
+            assert accepted(recognizer, *pieces) == [], (hz, harmonics)
+
+
 def test_commands_are_accepted_and_prose_is_not():
     assert all(cards_recognizer().recognize(path).accepted for path in CARDS)
     car = Recognizer(EXAMPLES / "car.jsgf")
     assert PROSE and not any(car.recognize(path).accepted for path in PROSE)
-    # A loop of short words fits any speech somewhat, so it needs a lower sensitivity.
-    strict = {
-        path: cards_recognizer().recognize(path, Listening(sensitivity=0.3)).accepted for path in [*CARDS, *PROSE]
-    }
-    assert strict == {path: path in CARDS for path in strict}
+    assert not any(cards_recognizer().recognize(path).accepted for path in PROSE)
 
 
 def test_a_one_word_grammar_refuses_other_words(tmp_path):
@@ -54,7 +64,7 @@ def test_a_one_word_grammar_refuses_other_words(tmp_path):
 
 
 @pytest.mark.parametrize("interruption", ["pause", "cough", "uh"])
-def test_an_interruption_does_not_break_a_command(tmp_path, interruption):
+def test_an_interruption_does_not_break_a_command(interruption):
     samples, first = read_audio(SEVEN_OF_CLUBS), cards_recognizer().recognize(SEVEN_OF_CLUBS).words[0]
     time = np.arange(4500) / 16_000
     harmonics = np.arange(1, 30) * 115
@@ -65,8 +75,7 @@ def test_an_interruption_does_not_break_a_command(tmp_path, interruption):
         "uh": 1500 * np.hanning(len(time)) ** 0.3 * (levels @ np.sin(2 * np.pi * np.outer(harmonics, time))),
     }[interruption].astype(np.int16)
     broken = np.concatenate([samples[: first.end_sample], quiet(0.15), sound, quiet(0.15), samples[first.end_sample :]])
-    grammar = write_grammar(tmp_path, "public <a> = (four | five | seven | ten | queen) of (clubs | hearts | spades);")
-    result = Recognizer(grammar).recognize(broken)
+    result = cards_recognizer().recognize(broken)
     assert (result.text, result.accepted) == ("seven of clubs", True)
 
 

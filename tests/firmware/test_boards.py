@@ -20,11 +20,11 @@ KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-m7": "dsp", "corte
 
 @pytest.mark.parametrize("board", KERNELS)
 def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
-    """The net at -O2 and -Os, and the kernels of lda and full covariances; and the head unit, on the board's UART."""
+    """Compact tables at -O2 and -Os, full ones of both covariances; and the head unit, on the board's UART."""
     samples = np.concatenate([read_audio(TEN_OF_CLUBS), EXTREMES["square"][:4000], EXTREMES["loudest noise"][:4000]])
     small = shutil.copytree(builds("net", board), tmp_path / "small")
     make(small, "-B", "OPTIMISE=-Os")
-    for build in map(open_build, (builds("net", board), small, builds("full", board))):
+    for build in map(open_build, (builds("net", board), small, builds("lda", board), builds("full", board))):
         with Emulator(build) as emulator:
             found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
         assert first_difference(reference_trace(build.tables(), samples, Listening()), found) is None

@@ -40,7 +40,7 @@ def test_it_uses_no_semihosting(builds):
 
 def test_grammars_share_the_model_and_are_all_verified(two_grammars):
     stored = open_build(two_grammars).manifest["table_bytes"]
-    assert "arcs_2" in stored and not {"weights_q3_2", "net_weights_2", "gaussian_means_q8_2"} & stored.keys()
+    assert "arcs_2" in stored and not {"sparse_weights_q3_2", "net_nibbles_2", "byte_means_2"} & stored.keys()
     assert "Bit-exact" in dashvox("verify", two_grammars, TEN_OF_CLUBS).stdout
     assert "choose one of: cards, phone" in dashvox("run", two_grammars, "-g", "x", TEN_OF_CLUBS, status=1).stderr
 

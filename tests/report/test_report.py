@@ -62,7 +62,7 @@ def test_the_report_has_every_part_and_names_stay_text(tmp_path, corpus):
 def test_a_difference_shows_in_the_report_and_in_junit(builds, tmp_path):
     folder = shutil.copytree(builds(), tmp_path / "copy")
     kernels = folder / "decoder/arch/neon.c"
-    kernels.write_text(kernels.read_text().replace("vqrdmulhq_s16", "vqdmulhq_s16"))
+    kernels.write_text(kernels.read_text().replace("vqrshrn.u16", "vqshrn.u16"))
     make(folder)
     dashvox("report", folder)
     firmware = {row[0]: row[-1] for row in rows(in_chromium(folder / "report.html"), "exactness")}
