@@ -34,7 +34,8 @@ def grid(model: Model) -> Array:
             if WEIGHTS[place] != 1:
                 changed = weigh_bands(model, np.where(np.arange(frontend.BANDS) == band, WEIGHTS[place], 1.0))
                 own: dict[str, Any] = transform_tables(changed.transform) | {"gaussian_scales_q15": np.zeros(0)}
-                scores[number, band, place] = accuracy(replace(tables, **own | codebook_tables(changed.codebook)), task)
+                own |= codebook_tables(changed.codebook, model.packing.gaussian_bits)
+                scores[number, band, place] = accuracy(replace(tables, **own), task)
     return scores
 
 

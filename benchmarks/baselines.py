@@ -15,6 +15,7 @@ from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 from dashvox.engines.floating import FloatAcoustics
+from dashvox.reference.acoustics import Frames
 from dashvox.reference.decoder import Decoder
 
 Normalisation = Callable[[Array], Array]
@@ -45,7 +46,7 @@ BASELINES: dict[str, Normalisation] = {"utterance mean": utterance_mean, "RASTA"
 class _NormalisedVoice(Voice):
     normalise: Normalisation = utterance_mean
 
-    def frames(self, log_mel: Array) -> Array:
+    def frames(self, model: Model, log_mel: Array) -> Array:
         return self.normalise(log_mel).astype(np.float32)
 
 
@@ -56,9 +57,9 @@ def digit_recognizer(model: Model, normalise: Normalisation, speech: Sequence[Al
         model = reestimate(model, ((voice, aligned) for aligned in speech))
 
     class Acoustics(FloatAcoustics):
-        def normalised_frames(self, samples: Array) -> tuple[Array, Array]:
+        def normalised_frames(self, samples: Array) -> Frames:
             frames = frontend.log_mel(frontend.mel_energies(samples))
-            return 256 * voice.frames(frames), frontend.voiced(frames)
+            return super().normalised_frames(samples)._replace(normalised=256 * voice.frames(model, frames))
 
     digits = compiled(model, "accents")
     acoustics = Acoustics(digits)

@@ -22,12 +22,14 @@ _SPECTRUM_PRODUCTS = 2 * 400 + 3 * 64 * 3 * 4 + 128 * 4  # pre-emphasis and wind
 def floors(tables: Tables, board: str) -> dict[str, float]:
     """Million instructions a second, if a stage did nothing but multiply and accumulate in the widest form."""
     (bytes_, halves, words), steps = LANES[board], 100 / tables.stride
+    net_weights = len(tables.net_weights) + 2 * len(tables.net_nibbles)
+    sparse = len(tables.sparse_weights_q3) / len(tables.gaussian_costs_q3)  # of a Gaussian; each is added by itself
     per_second = {
         "spectrum": 100 * _SPECTRUM_PRODUCTS / words,
         "mel": 100 * 4 * len(tables.mel_weights_q31) / words,
-        "transform": steps * (len(tables.net_weights) / bytes_ + len(tables.lda_weights) / halves),
-        "codebook": steps * (len(tables.gaussian_means_q8) + len(tables.gaussian_scales_q15)) / halves,
-        "mixtures": steps * tables.best_count * tables.columns / bytes_,
+        "transform": steps * (net_weights / bytes_ + len(tables.lda_weights) / halves),
+        "codebook": steps * 2 * (len(tables.gaussian_means_q8) / halves + len(tables.byte_means) / bytes_),
+        "mixtures": steps * tables.best_count * (sparse or tables.columns / bytes_),
     }
     return {stage: count / 1e6 for stage, count in per_second.items()}
 
