@@ -30,20 +30,24 @@ def calibrate(
     workspace: Workspace, model: Model, aligner: Model, shards: Sequence[Shard], noises: Sequence[Path]
 ) -> Model:
     """`shards` are of speakers whom the model has not heard. `aligner` finds the words that trials are cut from."""
-    model = replace(model, tuning=with_rivals(model.tuning, model.transform.timing.stride))
+    model = replace(model, tuning=_with_rivals(model))
     return replace(model, calibration=fit_judges(hold_trials(workspace, model, aligner, shards, noises)).calibration())
 
 
-def with_rivals(tuning: Tuning, stride: int) -> Tuning:
-    """The costs of other speech, in proportion to that of a step of any sound."""
-    filler = tuning.filler_cost
+def _with_rivals(model: Model) -> Tuning:
+    """The costs of other speech, in proportion to that of a step of any sound.
+
+    Further languages' words fit less closely, so a cheap lead would swallow their first syllables.
+    """
+    tuning, stride = model.tuning, model.transform.timing.stride
+    filler, lead_share = tuning.filler_cost, 0.4 if stride > 1 else 0.7
     return replace(
         tuning,
         word_cost=max(tuning.word_cost, _LEAST_WORD_COST),
         skip_cost=None if tuning.skip_cost is None else max(tuning.skip_cost, _LEAST_SKIP_COST),
         switch_cost=0.2 * filler * (3 if stride > 1 else 6),
         rival_margin=0.75 * filler,
-        lead_margin=(0.4 if stride > 1 else 0.7) * filler,
+        lead_margin=(0.75 if len(model.languages) > 1 else lead_share) * filler,
         wake_margin=0.45 * filler,
         faint_cost=0.15 * filler,
         haste_cost=0.09 * filler,
