@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import CARDS_GRAMMAR, THREE_CARDS, cards_tables
 
-from dashvox import Listening, read_audio
+from dashvox import Listening, Stream, read_audio
 from dashvox.acoustics.modelfile import load_model, save_model
 from dashvox.acoustics.packing import Packing, sparse, to_nibbles
 from dashvox.checks.verification import bridge_trace, reference_trace
@@ -19,6 +19,12 @@ def heard(model):
     tables = compile_grammar(model, load_grammar(CARDS_GRAMMAR)).tables
     (result,) = bridge_trace(open_tables(tables), read_audio(THREE_CARDS), Listening()).results
     return tables, result
+
+
+def mean_confidence(tables):
+    """Over the ways in which the steps can fall on the speech, which alone move it by 0.1."""
+    image, samples = open_tables(tables), read_audio(THREE_CARDS)
+    return np.mean([next(Stream(image, Listening()).decode(samples[cut:])).confidence for cut in range(0, 480, 40)])
 
 
 def test_a_state_keeps_its_largest_weights_and_its_sum():
@@ -44,7 +50,7 @@ def test_plain_tables_of_the_same_weights_give_the_same_result():
     assert len(tables.net_nibbles) and len(tables.byte_means) and len(tables.sparse_weights_q3)
     assert not len(plain_tables.net_nibbles) + len(plain_tables.byte_means) + len(plain_tables.sparse_weights_q3)
     assert (result.text, result.accepted) == (plain.text, True)
-    assert result.confidence == pytest.approx(plain.confidence, abs=0.05)
+    assert mean_confidence(tables) == pytest.approx(mean_confidence(plain_tables), abs=0.02)
 
 
 @pytest.mark.parametrize("kind", ["lda", "full"])
