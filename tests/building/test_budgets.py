@@ -12,7 +12,9 @@ def test_tables_shrink_to_fit_and_still_work(builds, tmp_path):
     limits = "--max-flash", "440K", "--max-ram", "80 KiB"
     printed = dashvox("build", "-g", CARDS_GRAMMAR, "--board", "cortex-m7", *limits, "-o", tmp_path).stdout
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert 400 << 10 < manifest["flash_bytes"] <= 440 << 10 and 72 << 10 < manifest["ram_bytes"] <= 80 << 10
+    larger = manifest["head_unit"]
+    assert 400 << 10 < manifest["flash_bytes"] < larger["flash_bytes"] <= 440 << 10
+    assert manifest["ram_bytes"] < larger["ram_bytes"] and 72 << 10 < larger["ram_bytes"] <= 80 << 10
     assert all(word in printed for word in ("net_nibbles", "decoder", f"{manifest['worst_stack_bytes']:,} deep"))
     assert [line["text"] for line in json_lines(dashvox("run", tmp_path, "--json", *CARDS))] == list(CARDS.values())
     assert "Bit-exact" in dashvox("verify", tmp_path, TEN_OF_CLUBS).stdout

@@ -25,6 +25,7 @@ Grammars = Mapping[str, Compiled]
 CONTACTS = 500
 _CONTACT_BYTES, _CONTACT_PHONES = 24, 12  # on average
 _LEAST_ACTIVE = 50
+_FEWER_WORDS = 64  # of a result: more than anyone says in one breath
 _SHRINKING_TABLES = "gaussian_", "byte_", "weight", "sparse_"
 
 
@@ -91,6 +92,10 @@ def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars],
     return recompile(model)
 
 
+def _with_fewer_words(tables: Tables) -> Tables:
+    return replace(tables, max_words=min(tables.max_words, _FEWER_WORDS))
+
+
 def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int) -> Grammars:
     def limited(active: int) -> dict[str, Tables]:
         return {name: limit_active(compiled.tables, active) for name, compiled in grammars.items()}
@@ -100,6 +105,8 @@ def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int) -> Gr
 
     active = max(compiled.tables.max_active for compiled in grammars.values())
     allowed, least = needed(active) - excess, min(active, _LEAST_ACTIVE)
+    if needed(least) > allowed:
+        grammars = {name: replace(own, tables=_with_fewer_words(own.tables)) for name, own in grammars.items()}
     if needed(least) > allowed:
         room = _room(list(limited(least).values()), nbest)
         contacts = f" and {room.contact_bytes:,} for the head unit's contacts" * bool(room.contacts)
