@@ -40,14 +40,15 @@ def _with_rivals(model: Model) -> Tuning:
     Further languages' words fit less closely, so a cheap lead would swallow their first syllables.
     """
     tuning, stride = model.tuning, model.transform.timing.stride
-    filler, lead_share = tuning.filler_cost, 0.4 if stride > 1 else 0.7
+    filler = tuning.filler_cost
+    rival_margin, cheap_lead = 0.75 * filler, (0.4 if stride > 1 else 0.7) * filler
     return replace(
         tuning,
         word_cost=max(tuning.word_cost, _LEAST_WORD_COST),
         skip_cost=None if tuning.skip_cost is None else max(tuning.skip_cost, _LEAST_SKIP_COST),
         switch_cost=0.2 * filler * (3 if stride > 1 else 6),
-        rival_margin=0.75 * filler,
-        lead_margin=(0.75 if len(model.languages) > 1 else lead_share) * filler,
+        rival_margin=rival_margin,
+        lead_margin=rival_margin if len(model.languages) > 1 else cheap_lead,
         wake_margin=0.45 * filler,
         faint_cost=0.15 * filler,
         haste_cost=0.09 * filler,
