@@ -61,3 +61,9 @@ def test_text_is_normalised():
 
 def test_a_missing_sound_becomes_the_nearest():
     assert ipa.fit(["yː", "ʏ", "aɪ", "ɸ"], ("a", "i", "u", "y", "f", "k")) == ("y", "y", "a", "i", "f")
+    assert ipa.fit(["ɲ"], ("n", "j")) == ("n", "j")
+
+
+def test_a_french_mute_e_may_be_sounded():
+    assert phones("porte", "fr") == ["p ɔ ʁ t", "p ɔ ʁ t ə"]
+    assert len(phones("port", "fr")) == len(phones("musée", "fr")) == len(phones("que", "fr")) == 1

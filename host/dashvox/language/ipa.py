@@ -68,7 +68,7 @@ def phone_class(phone: str) -> str:
 def nearest(phone: str, inventory: tuple[str, ...]) -> Pronunciation:
     """One phone of `inventory`, or one for each half of a double sound that it lacks."""
     best = min(inventory, key=lambda other: distance(phone, other))
-    halves = _SOUND.findall(phone)
+    halves = _SOUND.findall(phone.replace("ɲ", "nj"))
     if len(halves) > 1 and distance(phone, best) > 0.6:
         return tuple(part for half in halves for part in nearest(half, inventory))
     return (best,)
