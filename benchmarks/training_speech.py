@@ -67,7 +67,7 @@ def small_model(utterances: Sequence[Utterance]) -> Model:
     phones = load_model("en-lda").languages["en"].phones
     lexicon = look_up((Word(text, "en") for utterance in utterances for text in utterance.words), {})
     with Workspace(WORK, 2, Console(quiet=True)) as workspace:
-        shards = make_shards(utterances, "en", lexicon, phones, WORK)
+        shards = make_shards(sorted(utterances, key=lambda u: u.recording), "en", lexicon, phones, WORK)
 
         def train() -> Model:
             model = LdaRecipe(workspace, shards, NOISES).train(phones, LdaOptions(gaussians=512, states=800))

@@ -148,15 +148,40 @@ def test_a_model_is_resized_and_made_compact(folder, first_run):
 
 
 @pytest.mark.slow
+def test_a_student_with_fewer_gaussians_learns_from_a_teacher(folder):
+    options = "--teacher", "en", "--gaussians", 256, "--compact", 12, "--updates", 30, "--aligner", "en-lda"
+    dashvox("refine", "--model", "en-small", "--data", f"en={folder / 'en'}", *options, "-o", folder / "student.dvm")
+    assert len(load_model(folder / "student.dvm").codebook) == 256
+    assert word_accuracy(folder, folder / "student.dvm") > 80
+    assert "held out, en: " in (folder / "student.dvm.work/log.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (("--teacher", "en-lda"), "the teacher has other states"),
+        (("--gaussians", 4000), "ask for fewer"),
+        (("--gaussians", 64, "--anchor", 0.2), "leave one out"),
+    ],
+)
+def test_what_refine_cannot_do_is_named(tmp_path, options, message):
+    run = dashvox("refine", "--model", "en", "--data", f"en={tmp_path}", *options, "-o", tmp_path / "m.dvm", status=1)
+    assert message in run.stderr
+
+
+@pytest.mark.slow
 def test_all_languages_are_trained_jointly(folder):
     """Two languages of the built-in model."""
     model = load_model("europe")
     states = model.languages["de"].state_count
     two = {name: model.languages[name] for name in WORDS}
     parts = {"weights": model.weights[:states], "state_counts": model.state_counts[:states], "templates": None}
+    parts |= {"further": None}
     save_model(replace(model, languages=two, **parts), folder / "pair.dvm")
     data = "--data", f"en={folder / 'test-en'}", "--data", f"de={folder / 'test-de'}"
     dashvox("refine", "--model", folder / "pair.dvm", *data, "--updates", 10, "-o", folder / "joint.dvm")
     before, after = (load_model(folder / name).transform.layers[0].weights for name in ("pair.dvm", "joint.dvm"))
     assert 0 < np.abs(after - before).max() < 0.1 * np.abs(before).max()
     assert word_accuracy(folder, folder / "joint.dvm", "de") > 85
+    joint = load_model(folder / "joint.dvm")
+    assert joint.for_languages(["en"]).calibration != joint.for_languages(["de", "en"]).calibration

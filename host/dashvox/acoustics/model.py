@@ -1,7 +1,8 @@
 """A trained recognizer, in float."""
 
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
@@ -47,6 +48,7 @@ class Tuning:
     best_gaussians: int = 16
     beam: float = 130.0
     max_active: int = 1000
+    active_per_label: float = 2.5  # a small grammar gets fewer tokens, if the model is a net with judges
     word_cost: float = 20.0
     pause_cost: float = 2.0
     skip_cost: float | None = None  # of leaving a phone one state early; None forbids it
@@ -73,6 +75,14 @@ class Calibration:
     leftover_judge: tuple[float, ...] = ()
     sentence_judge: tuple[float, ...] = ()
     wake_judge: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Further:
+    """For grammars with any language but the first. Those have had less speech, so their words fit less closely."""
+
+    tuning: Tuning
+    calibration: Calibration
 
 
 @dataclass(frozen=True)
@@ -103,6 +113,13 @@ class Model:
     foreground_span: float = 0.0  # of the running mean that the transform was trained behind
     former_identities: tuple[int, ...] = ()  # of the models that it was refined from, whose profiles it takes
     packing: Packing = field(default_factory=Packing)
+    further: Further | None = None
+
+    def for_languages(self, languages: Iterable[str]) -> "Model":
+        """With the tuning and the judges that suit them."""
+        if self.further and set(languages) - {next(iter(self.languages))}:
+            return replace(self, tuning=self.further.tuning, calibration=self.further.calibration)
+        return self
 
     def normalised(self, log_mel: Array, mean: Array | None = None) -> Array:
         """Less the running mean, which starts from `mean` or else from the prior."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dashvox.acoustics.codebook import Codebook
-from dashvox.acoustics.model import Calibration, Model, PhoneSet, Templates, Tuning
+from dashvox.acoustics.model import Calibration, Further, Model, PhoneSet, Templates, Tuning
 from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
 from dashvox.aliases import Array
@@ -22,6 +22,7 @@ FORMAT = "dashvox-model"
 VERSION = 2
 SUFFIX = ".dvm"
 BUILT_IN = Path(__file__).parents[1] / "models"
+SMALLER = {"en": "en-small"}  # where a default model cannot shrink enough
 
 
 def built_in_names() -> list[str]:
@@ -46,6 +47,7 @@ def save_model(model: Model, path: Path) -> None:
         "foreground_span": model.foreground_span,
         "former_identities": model.former_identities,
         "packing": asdict(model.packing),
+        "further": model.further and asdict(model.further),
     }
     arrays |= {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
@@ -96,17 +98,21 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         np.exp(arrays["weight_costs_q3"] / np.float32(-8)),
         arrays["state_counts"],
         {name: PhoneSet(tuple(phones), arrays[f"tying_{name}"]) for name, phones in header["languages"].items()},
-        Tuning(**header["tuning"]),
-        Calibration(**{name: tuple(weights) for name, weights in header["calibration"].items()}),
+        *_unpack_judging(header),
         Templates(**templates) if templates else None,
         float(header.get("foreground_span", 0)),
         tuple(map(int, header.get("former_identities", ()))),
         Packing(**header.get("packing", {})),
+        Further(*_unpack_judging(header["further"])) if header.get("further") else None,
     )
     states = max(own.state_count for own in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)) or model.state_counts.shape != (states,):
         raise ValueError("the parts do not fit each other")
     return model
+
+
+def _unpack_judging(header: Mapping[str, Any]) -> tuple[Tuning, Calibration]:
+    return Tuning(**header["tuning"]), Calibration(**{name: tuple(own) for name, own in header["calibration"].items()})
 
 
 def _pack_transform(transform: Transform) -> tuple[dict[str, Any], dict[str, Array]]:

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashvox.acoustics.codebook import concatenate
 from dashvox.acoustics.model import Model
 from dashvox.acoustics.packing import Packing
 from dashvox.aliases import Array
 from dashvox.compiler.quantise.codebook import codebook_tables
 from dashvox.compiler.quantise.mixtures import mixture_tables
-from dashvox.training.languages.weighted_codebook import merge_nearest
+from dashvox.training.common.regrouping import merge_gaussians
 from dashvox_codegen.schema import ARRAYS
 
 _KEPT_WEIGHTS = 48, 32, 24, 20, 16, 14, 12  # fewer weights cost far less accuracy than fewer Gaussians
@@ -44,13 +43,7 @@ def _table_bytes(model: Model, reached: Array) -> int:
 
 def _merge_gaussians(model: Model, reached: Array, size: int) -> Model:
     """Those that the `reached` states use most stay. The rest are merged, to tell other speech apart."""
-    codebook = replace(model.codebook, counts=model.codebook.counts + 1)
-    if size >= len(codebook):
+    if size >= len(model.codebook):
         return model
     order = np.argsort(-model.weights[reached].sum(axis=0), kind="stable")
-    kept, rest = np.split(order, [round(_UNTOUCHED_SHARE * size)])
-
-    # Weights are merged as means by the counts, so they go in divided by those and come out multiplied.
-    merged, shares = merge_nearest(codebook.pick(rest), (model.weights / codebook.counts).T[rest], size - len(kept))
-    weights = np.hstack([model.weights[:, kept], shares.T * merged.counts], dtype=np.float32)
-    return replace(model, codebook=concatenate([codebook.pick(kept), merged]), weights=weights)
+    return merge_gaussians(model, size, order[round(_UNTOUCHED_SHARE * size) :])

@@ -18,7 +18,7 @@ GrammarName = Annotated[
     str | None, typer.Option("--grammar", "-g", metavar="NAME", help="Of a build with several. Default: the first")
 ]
 ModelName = Annotated[
-    str | None, typer.Option("--model", "-m", help="en, en-lda, europe, or a model file. Default: by the grammar.")
+    str | None, typer.Option("--model", "-m", help="en, en-small, en-lda, europe or a file. Default: by the grammar")
 ]
 ModelOutput = Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")]
 Data = Annotated[

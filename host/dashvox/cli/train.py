@@ -129,11 +129,13 @@ def refine(
     output: options.ModelOutput,
     updates: Annotated[int, typer.Option(min=10, help="Batches per core.")] = 2000,
     pace: Annotated[float, typer.Option(min=0.01, max=1, help="Learning rates, against those of train.")] = 0.5,
-    aligner: Annotated[str | None, typer.Option(help="The model that aligns the languages it knows.")] = None,
+    aligner: Annotated[list[str] | None, typer.Option(help="Aligns the languages it knows; repeatable.")] = None,
     channels: Annotated[
         tuple[int, int] | None,
         typer.Option(metavar="LINEAR RECTIFIED", help="Resize the network's layers; multiples of 32."),
     ] = None,
+    gaussians: Annotated[int | None, typer.Option(min=32, max=MOST_GAUSSIANS, help="Resize the codebook.")] = None,
+    teacher: Annotated[str | None, typer.Option(metavar="MODEL", help="Learn its view of the first language.")] = None,
     compact: Annotated[
         int | None, typer.Option(min=4, max=128, metavar="WEIGHTS", help="Train for compact tables: weights per state.")
     ] = None,
@@ -153,8 +155,9 @@ def refine(
         raise DashvoxError(f"--channels {channels[0]} {channels[1]}: do not fit; give multiples of 32, up to 480")
     loaded, sources = load_model(model), _sources(data, lexicons, noises)
     chosen = {"updates": updates, "pace": pace, "channels": channels, "kept_weights": compact or 0, "anchor": anchor}
+    helpers = list(map(load_model, aligner or ())), load_model(teacher) if teacher else None
     with _workspace(output, work, jobs, scheduler) as workspace:
-        refined = pipeline.refine(workspace, loaded, sources, chosen, load_model(aligner) if aligner else None)
+        refined = pipeline.refine(workspace, loaded, sources, chosen | {"gaussians": gaussians or 0}, *helpers)
     save_model(refined, output)
     say(f"{output}: refined for {', '.join(refined.languages)}")
 

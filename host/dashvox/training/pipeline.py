@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dashvox.acoustics.model import Model
 from dashvox.acoustics.transform import NetTransform
 from dashvox.corpus import read_corpus
@@ -21,10 +23,10 @@ from dashvox.training.languages.borrowing import choose_phones, seed_language, t
 from dashvox.training.languages.codebook_recipe import CodebookOptions, rebuild_codebook
 from dashvox.training.languages.samples import draw_sample
 from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
-from dashvox.training.staging.phonebank import is_held_out
+from dashvox.training.staging.phonebank import held_out_speakers
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
-_LEAST_HELD_OUT = 20  # utterances; with fewer, the judges are fitted to all speakers
+_LEAST_HELD_OUT = 15  # utterances; with fewer, the judges are fitted to all speakers
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def train_lda(workspace: Workspace, sources: Sources, language: str, options: Ma
     corpus = Corpus(workspace, sources, language)
     recipe = LdaRecipe(workspace, corpus.shards, sources.noises)
     model = recipe.train(corpus.phones, LdaOptions(**options))
-    return corpus.report(_finish(workspace, model, model, {language: corpus}), recipe.failed)
+    return corpus.report(_finish(workspace, model, {language: model}, {language: corpus}), recipe.failed)
 
 
 def train_net(
@@ -65,7 +67,7 @@ def train_net(
     corpus = Corpus(workspace, sources, language, aligner.languages[language].phones)
     material_file = gather_material(workspace, corpus.shards, sources.noises, aligner, NetOptions(**options))
     model = train_network(workspace, material_file, NetOptions(**options))
-    model = _finish(workspace, model, aligner, {language: corpus})
+    model = _finish(workspace, model, {language: _aligner_of(language, model, [aligner])}, {language: corpus})
     return corpus.report(model, fetch(material_file).bank.failed)
 
 
@@ -96,40 +98,54 @@ def refine(
     model: Model,
     sources: Mapping[str, Sources],
     options: Mapping[str, Any],
-    aligner: Model | None,
+    offered_aligners: Sequence[Model],
+    teacher: Model | None = None,
 ) -> Model:
     """`sources` hold speech of each of the model's languages. `options` are fields of `Refinement`."""
     if not isinstance(model.transform, NetTransform):
         raise DashvoxError("an lda model has no network to refine; choose a net model")
+    if teacher and not _can_teach(teacher, model):
+        raise DashvoxError("the teacher has other states than --model; choose a net model that it was refined from")
+    if (count := options.get("gaussians", 0)) > 2 * len(model.codebook):
+        raise DashvoxError(f"--gaussians {count}: is over twice the model's {len(model.codebook)}; ask for fewer")
+    if count and options.get("anchor"):
+        raise DashvoxError("--anchor does not go with --gaussians; leave one out")
     _require_torch()
     from dashvox.training.net.refinement import Refinement, train_jointly
 
     corpora = _all_speech(workspace, model, sources)
     speech = {name: corpus.shards for name, corpus in corpora.items()}
-    aligners = {name: _aligner_of(name, model, aligner) for name in corpora}
-    model = train_jointly(
-        workspace, model, speech, next(iter(sources.values())).noises, aligners, Refinement(**options)
-    )
-    return _finish(workspace, model, aligner, corpora)
+    aligners = {name: _aligner_of(name, model, offered_aligners) for name in corpora}
+    noises = next(iter(sources.values())).noises
+    model = train_jointly(workspace, model, speech, noises, aligners, Refinement(**options), teacher)
+    return _finish(workspace, model, aligners, corpora)
 
 
 def recalibrate(workspace: Workspace, model: Model, sources: Sources, language: str, aligner: Model | None) -> Model:
     """Only the judges and the costs of other speech change, so profiles still serve."""
     corpus = Corpus(workspace, sources, language, model.phone_set(language).phones)
-    return calibrate(workspace, model, _aligner_of(language, model, aligner), corpus.held_out_shards(), sources.noises)
+    aligners = {language: _aligner_of(language, model, [aligner] if aligner else [])}
+    return calibrate(workspace, model, aligners, {language: corpus.held_out_shards()}, sources.noises)
 
 
-def _finish(workspace: Workspace, model: Model, aligner: Model | None, corpora: Mapping[str, "Corpus"]) -> Model:
-    """The judges are fitted in the first language."""
-    aligners = {name: _aligner_of(name, model, aligner) for name in corpora}
+def _finish(
+    workspace: Workspace, model: Model, aligners: Mapping[str, Model], corpora: Mapping[str, "Corpus"]
+) -> Model:
     model = with_templates(workspace, model, aligners, {name: corpus.shards for name, corpus in corpora.items()})
-    language, first = next(iter(corpora.items()))
-    return calibrate(workspace, model, aligners[language], first.held_out_shards(), first.noises)
+    held_out = {name: corpus.held_out_shards() for name, corpus in corpora.items()}
+    return calibrate(workspace, model, aligners, held_out, next(iter(corpora.values())).noises)
 
 
-def _aligner_of(language: str, model: Model, aligner: Model | None) -> Model:
-    theirs = aligner and aligner.languages.get(language)
-    return aligner if aligner and theirs and theirs.phones == model.languages[language].phones else model
+def _can_teach(teacher: Model, student: Model) -> bool:
+    theirs, own = (next(iter(model.languages.values())) for model in (teacher, student))
+    pairs = (teacher.mean_prior, student.mean_prior), (theirs.tying, own.tying)
+    return teacher.transform.timing == student.transform.timing and all(np.array_equal(*pair) for pair in pairs)
+
+
+def _aligner_of(language: str, model: Model, offered: Sequence[Model]) -> Model:
+    """The first that has the language's phones."""
+    own = model.languages[language].phones
+    return next((one for one in offered if language in one.languages and one.languages[language].phones == own), model)
 
 
 def _all_speech(workspace: Workspace, model: Model, sources: Mapping[str, Sources]) -> dict[str, "Corpus"]:
@@ -153,7 +169,7 @@ class Corpus:
         utterances = [
             replace(utterance, speaker=f"{folder.resolve().name}/{utterance.speaker}")
             for folder in sources.corpora
-            for utterance in read_corpus(folder)
+            for utterance in sorted(read_corpus(folder), key=lambda utterance: utterance.recording)
         ]
         words = [Word(text, language) for utterance in utterances for text in utterance.words]
         self.lexicon = look_up(words, read_lexicons(sources.lexicons))
@@ -167,7 +183,8 @@ class Corpus:
         self.shards = self._split(utterances)
 
     def held_out_shards(self) -> list[Shard]:
-        held_out = [utterance for utterance in self.utterances if is_held_out(utterance.speaker)]
+        spared = held_out_speakers([utterance.speaker for utterance in self.utterances])
+        held_out = [utterance for utterance in self.utterances if utterance.speaker in spared]
         shards = self._split(held_out) if len(held_out) >= _LEAST_HELD_OUT else self.shards
         return shards[:: -(-len(shards) // MOST_SHARDS)]
 

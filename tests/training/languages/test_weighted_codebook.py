@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from dashvox.acoustics.codebook import Codebook
-from dashvox.training.languages.weighted_codebook import extend, merge_nearest
+from dashvox.training.common.regrouping import merge_nearest
+from dashvox.training.languages.weighted_codebook import extend
 
 
 def gaussian(points, full):

@@ -24,6 +24,7 @@ _LIST_SIZES = 3, 8, 8, 35, 35, 100, 300, 1200
 _SLOT_SIZES = 1, 1, 2, 3, 5, 8, 12, 60
 _CLEAR_FRAMES = 22  # a shorter word is too slurred to stand for a slot's value or a digit
 _MOST_SAID = 50
+_ENOUGH_WORDS = 600
 _DIGITS_AS_LETTERS = str.maketrans("0123456789", "bcdfghjklm")
 
 
@@ -182,7 +183,12 @@ class Author:
         return tuple(phones)
 
     def _any_word(self) -> Phones:
-        return self._any_of(self.words.long)
+        """Little speech has too few for a long list, so most are then made of two halves."""
+        word = self._any_of(self.words.long)
+        if len(self.words.long) < _ENOUGH_WORDS and self.rng.random() < 0.7:
+            other = self._any_of(self.words.long)
+            return *word[: len(word) // 2], *other[len(other) // 2 :]
+        return word
 
     def _any_of(self, words: Sequence[Phones]) -> Phones:
         return words[int(self.rng.integers(len(words)))]

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from dashvox.acoustics.model import Model, Templates, Tuning
+from dashvox.acoustics.model import Further, Model, Templates, Tuning
 from dashvox.training.calibration.judges import Judges, fit_judges
 from dashvox.training.calibration.templates import estimate_templates
 from dashvox.training.calibration.trials import Outcomes, run_trials
@@ -20,24 +21,44 @@ from dashvox.training.staging.phonebank import make_phone_bank
 MOST_SHARDS = 16
 _COPIES = 2
 _LEAST_WORD_COST, _LEAST_SKIP_COST = 3.0, 1.0  # with less, short words and hurried ones are made of other speech
-_MOST_GRAMMARS, _MOST_TRIALS = 200, 120
+_MOST_GRAMMARS, _FURTHER_GRAMMARS, _MOST_TRIALS = 200, 45, 120
+# For long lists of names, among which a long one said fast must not pass for a short one.
+_FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
 _STAGING = Staging(
     noisy=0.7, least_snr_db=3.0, tempo=0.08, drawn_out=0.04, narrow=0.05, trailing_off=0.1, events=0.1
 )  # as in use; training is harsher
 
 
 def calibrate(
-    workspace: Workspace, model: Model, aligner: Model, shards: Sequence[Shard], noises: Sequence[Path]
+    workspace: Workspace,
+    model: Model,
+    aligners: Mapping[str, Model],
+    speech: Mapping[str, Sequence[Shard]],
+    noises: Sequence[Path],
 ) -> Model:
-    """`shards` are of speakers whom the model has not heard. `aligner` finds the words that trials are cut from."""
-    model = replace(model, tuning=_with_rivals(model))
-    return replace(model, calibration=fit_judges(hold_trials(workspace, model, aligner, shards, noises)).calibration())
+    """`speech` is of speakers whom the model has not heard. The aligners find the words that trials are cut from.
+
+    The first language has its own judges, and the further ones share theirs.
+    """
+    first = next(iter(model.languages))
+    if others := [language for language in speech if language != first]:
+        tuning = replace(_with_rivals(model, loose=True), **_FOR_NAMES)
+        tried, outcomes = replace(model, tuning=tuning), Outcomes()
+        for language in others:
+            seeds = range(min(sum(len(shard.utterances) for shard in speech[language]) + 15, _FURTHER_GRAMMARS))
+            outcomes += hold_trials(workspace, tried, aligners[language], speech[language], noises, seeds)
+        model = replace(model, further=Further(tuning, fit_judges(outcomes).calibration()))
+    if first in speech:
+        model = replace(model, tuning=_with_rivals(model, loose=len(model.languages) > 1 and not model.further))
+        outcomes = hold_trials(workspace, model, aligners[first], speech[first], noises)
+        model = replace(model, calibration=fit_judges(outcomes).calibration())
+    return model
 
 
-def _with_rivals(model: Model) -> Tuning:
+def _with_rivals(model: Model, loose: bool) -> Tuning:
     """The costs of other speech, in proportion to that of a step of any sound.
 
-    Further languages' words fit less closely, so a cheap lead would swallow their first syllables.
+    Where words are a `loose` fit, as those of further languages are, a cheap lead would swallow their first syllables.
     """
     tuning, stride = model.tuning, model.transform.timing.stride
     filler = tuning.filler_cost
@@ -48,7 +69,7 @@ def _with_rivals(model: Model) -> Tuning:
         skip_cost=None if tuning.skip_cost is None else max(tuning.skip_cost, _LEAST_SKIP_COST),
         switch_cost=0.2 * filler * (3 if stride > 1 else 6),
         rival_margin=rival_margin,
-        lead_margin=rival_margin if len(model.languages) > 1 else cheap_lead,
+        lead_margin=rival_margin if loose else cheap_lead,
         wake_margin=0.45 * filler,
         faint_cost=0.15 * filler,
         haste_cost=0.09 * filler,
@@ -78,7 +99,12 @@ def hold_trials(
     store(folder / "model", replace(model, calibration=Judges().calibration()))
     count = min(_MOST_TRIALS, 30 + utterances // 4)
     work = partial(run_trials, model_file=folder / "model", material_file=folder / "material", count=count)
-    return workspace.sum("Calibrating", work, seeds or range(min(_MOST_GRAMMARS, 15 + utterances**2 // 1500)))
+    outcomes = workspace.sum("Calibrating", work, seeds or range(min(_MOST_GRAMMARS, 15 + utterances**2 // 1500)))
+    right, commands = outcomes.commands_right()
+    workspace.log(
+        f"held out, {language}: {right:,} of {commands:,} staged commands right, from {utterances} utterances"
+    )
+    return outcomes
 
 
 def with_templates(

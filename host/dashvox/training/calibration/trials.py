@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -11,7 +10,6 @@ from rapidfuzz import fuzz
 
 from dashvox import _bridge
 from dashvox.acoustics.frontend import HOP_SAMPLES
-from dashvox.acoustics.transform import Timing
 from dashvox.aliases import Array
 from dashvox.compiler.quantise.verdict import idle_among
 from dashvox.engines.native import open_tables
@@ -22,7 +20,7 @@ from dashvox.results import Listening, Result
 from dashvox.training.calibration.grammars import Author, Trial
 from dashvox.training.calibration.phrases import Phrase, Staged, draw_phrase, stage
 from dashvox.training.common.workspace import fetch
-from dashvox.training.staging.examples import Examples, Rng
+from dashvox.training.staging.examples import Examples, Rng, examples_in
 
 # What is said. Most of it is no command, as in a car.
 _OCCASIONS = {
@@ -67,11 +65,16 @@ class Outcomes:
             setattr(self, name, getattr(self, name) + getattr(other, name))
         return self
 
+    def commands_right(self) -> tuple[int, int]:
+        """Among the trials in which a command of the grammar was said, accepted or not; and their number."""
+        heard = [trial.right for trial in self.sentences if trial.kind.endswith(" command")]
+        return sum(heard), len(heard) + sum(kind.endswith(" command") for kind in self.unheard)
+
 
 def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> Outcomes:
     """`count` utterances against one grammar, and as many of talk against some wake phrases."""
     model, rng = fetch(model_file), np.random.default_rng([3, seed])
-    examples = _examples(material_file, model.transform.timing)
+    examples = examples_in(material_file, model.transform.timing, None)
     author, outcomes = Author(examples, rng), Outcomes()
     write = author.kinds()[seed % len(author.kinds())]
     trial = write()
@@ -101,11 +104,6 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
             rng,
         )
     return outcomes
-
-
-@lru_cache(maxsize=1)
-def _examples(material_file: Path, timing: Timing) -> Examples:
-    return fetch(material_file).examples(timing, held_out=None)
 
 
 def _phrase_for(occasion: str, trial: Trial, examples: Examples, rng: Rng) -> Phrase:

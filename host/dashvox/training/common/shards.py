@@ -12,6 +12,8 @@ import numpy as np
 from dashvox.acoustics import frontend
 from dashvox.aliases import Array
 from dashvox.corpus import Utterance, load_samples
+from dashvox.language.french import liaison
+from dashvox.language.ipa import Pronunciation
 from dashvox.language.lexicon import Lexicon
 from dashvox.language.phones import phone_numbers
 from dashvox.language.words import Word
@@ -43,10 +45,10 @@ class Shard:
 def make_shards(
     utterances: Sequence[Utterance], language: str, lexicon: Lexicon, phones: tuple[str, ...], folder: Path
 ) -> list[Shard]:
-    """A recording stays in one shard, so that it is decoded once."""
+    """The utterances of a recording must follow each other. They stay in one shard, so that it is decoded once."""
     groups: list[list[Utterance]] = []
     size = SHARD_WORDS
-    for _, recording in groupby(sorted(utterances, key=lambda u: u.recording), lambda u: u.recording):
+    for _, recording in groupby(utterances, lambda u: u.recording):
         if size >= SHARD_WORDS:
             groups.append([])
             size = 0
@@ -56,10 +58,15 @@ def make_shards(
     shards = []
     for group in groups:
         words = sorted({Word(text, language) for u in group for text in u.words} & lexicon.pronunciations.keys())
-        spelled = {word: [phone_numbers(ps, phones) for ps in lexicon.pronunciations[word]] for word in words}
+        spelled = {word: [phone_numbers(ps, phones) for ps in _ways(word, lexicon)] for word in words}
         files = [(path.stat().st_size, path.stat().st_mtime_ns) for path in sorted({u.recording for u in group})]
         shards.append(Shard(folder / "shards" / fingerprint(group, files, spelled), language, tuple(group), spelled))
     return shards
+
+
+def _ways(word: Word, lexicon: Lexicon) -> list[Pronunciation]:
+    ways, lent = lexicon.pronunciations[word], liaison(word)
+    return [*ways, (*ways[0], lent)] if lent else ways
 
 
 def extract_features(workspace: Workspace, shards: Sequence[Shard], copies: int) -> None:

@@ -13,10 +13,11 @@ from dashvox.errors import DashvoxError
 from dashvox.training.common.lbg import grow_codebook
 from dashvox.training.common.mixtures import normalised, smooth_weights, state_counts
 from dashvox.training.common.moments import Moments
+from dashvox.training.common.regrouping import merge_nearest
 from dashvox.training.common.workspace import Workspace, fingerprint
 from dashvox.training.languages.borrowing import train_language
 from dashvox.training.languages.samples import Sample
-from dashvox.training.languages.weighted_codebook import extend, merge_nearest
+from dashvox.training.languages.weighted_codebook import extend
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 _STEPS_PER_GAUSSIAN = 200

@@ -1,6 +1,7 @@
 """The `net` transform and the semi-continuous scorer as PyTorch modules. Tensors are (steps, batch, channels)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from dashvox.aliases import Array
 TIMING = Timing(window=5, stride=3, delay=5)
 INPUT_LIMIT = 16.0
 FEATURE_LIMIT = 31.0
+# The decoder mixes more Gaussians than training can afford to, and flatter ones; both help in noise.
+TRAINING_BEST, TRAINING_SHARPNESS = 24, 0.5
 _INPUT_GAIN = 0.25  # brings log-mel frames to about unit size
 _HIDDEN_LIMIT = 1e4  # until `calibrate` has seen the real ranges
 
@@ -144,6 +147,13 @@ class Network(nn.Module):
         return NetTransform(self.timing, self.input_limit, tuple(layers))
 
 
+class Softmax(nn.Linear):
+    """Scores the states until there is a codebook."""
+
+    def forward(self, features: Tensor, language: int = 0) -> Tensor:
+        return super().forward(features).softmax(2) + 1e-20
+
+
 class Mixtures(nn.Module):
     """The trainable twin of the codebook and the mixture weights, best Gaussians only, as in the decoder."""
 
@@ -164,17 +174,21 @@ class Mixtures(nn.Module):
         self.dropped = list(torch.from_numpy(~kept.T).float().split([part.shape[1] for part in self.logits], 1))
 
     def forward(self, features: Tensor, language: int = 0) -> Tensor:
-        """The log likelihood of the pause and of each of a language's states, less a constant of the step."""
+        """The likelihood of the pause and of each of a language's states, less a factor of the step."""
+        best, densities = self.best(features)
+        weights = self._weights([0, 1 + language])
+        mixed = functional.embedding_bag(best, weights, per_sample_weights=densities, mode="sum")
+        return mixed.unflatten(0, features.shape[:2])
+
+    def best(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        """Each step's best Gaussians, and their densities, which sum to 1. Steps and batch are one axis."""
         flat = features.flatten(0, 1)
         precisions = (-self.log_variances).exp()
         constant = -0.5 * (self.means**2 * precisions + self.log_variances).sum(1)
         polynomial = torch.cat([-0.5 * precisions, self.means * precisions], 1)
         log_densities = functional.linear(torch.cat([flat**2, flat], 1), polynomial, constant)
         best = torch.from_numpy(_loops.largest(log_densities.detach().numpy(), self.best_count)[0]).long()
-        densities = (self.sharpness * log_densities.gather(1, best)).softmax(1)
-        weights = self._weights([0, 1 + language])
-        mixed = functional.embedding_bag(best, weights, per_sample_weights=densities, mode="sum")
-        return mixed.log().unflatten(0, features.shape[:2])
+        return best, (self.sharpness * log_densities.gather(1, best)).softmax(1)
 
     @torch.no_grad()
     def export(self, counts: Array) -> tuple[Codebook, Array]:
@@ -189,6 +203,10 @@ class Mixtures(nn.Module):
             return weights
         dropped = torch.cat([self.dropped[part] for part in parts], 1)
         return weights.lerp((weights * dropped).sum(0) / dropped.sum(0).clamp(min=1), dropped)
+
+
+def trainable_mixtures(codebook: Codebook, weights: Array, sizes: Sequence[int], best: int = TRAINING_BEST) -> Mixtures:
+    return Mixtures(replace(codebook, sharpness=TRAINING_SHARPNESS), weights, min(best, TRAINING_BEST), sizes)
 
 
 def _has_fast_bfloat16() -> bool:

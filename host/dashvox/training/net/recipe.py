@@ -8,13 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch import nn
 
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.frontend import FOREGROUND_SPAN
 from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet, Tuning
 from dashvox.acoustics.transform import FEATURES
-from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.training.common.lbg import grow_codebook
 from dashvox.training.common.mixtures import MixtureCounts, smooth_weights
@@ -24,17 +22,24 @@ from dashvox.training.common.tree import grow_trees
 from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint, store
 from dashvox.training.lda import projection
 from dashvox.training.net.mmi import state_bigram
-from dashvox.training.net.network import TIMING, Mixtures, Network, residual_shapes
-from dashvox.training.net.rounds import BATCH, STEPS, Learner, Lesson, Objective, Round, average
+from dashvox.training.net.network import (
+    TIMING,
+    TRAINING_BEST,
+    TRAINING_SHARPNESS,
+    Mixtures,
+    Network,
+    Softmax,
+    residual_shapes,
+    trainable_mixtures,
+)
+from dashvox.training.net.rounds import REPLICAS, Learner, Lesson, Objective, Round, average
 from dashvox.training.staging.augment import make_noise_bank
-from dashvox.training.staging.examples import Examples, Material, Staging
+from dashvox.training.staging.examples import BATCH, STEPS, Examples, Material, Staging
 from dashvox.training.staging.phonebank import make_phone_bank
 
 POSITIONS = 2
-REPLICAS = 2
 _ROUND_UPDATES = 100
-# The decoder mixes more Gaussians than training can afford to, and flatter ones; both help in noise.
-_TRAINING_BEST, _TRAINING_SHARPNESS, _SHARPNESS = 24, 0.5, 0.4
+_SHARPNESS = 0.4
 _TUNING = Tuning(
     best_gaussians=32, beam=40.0, max_active=1000, word_cost=2.0, pause_cost=1.0, skip_cost=0.3, filler_cost=4.5
 )
@@ -90,7 +95,7 @@ def train_network(workspace: Workspace, material_file: Path, options: NetOptions
 
     first = Round((Lesson(material_file, softmax),), timing, range(switch), options.updates)
     learner = Learner(
-        Network(residual_shapes(options.width), timing), nn.Linear(FEATURES, material.phone_set.state_count)
+        Network(residual_shapes(options.width), timing), Softmax(FEATURES, material.phone_set.state_count)
     )
     learner = run_rounds(workspace, "Network", learner, first, key)
     learner = workspace.step(
@@ -163,14 +168,10 @@ def _add_mixtures(network: Network, examples: Examples, options: NetOptions) -> 
         np.vstack([pauses.means, speech.means[1:]]),
         np.vstack([pauses.covariances, speech.covariances[1:]]),
         np.concatenate([pauses.counts, speech.counts[1:]]),
-        _TRAINING_SHARPNESS,
+        TRAINING_SHARPNESS,
     )
     weights = np.full((state_count, len(codebook)), 1 / len(codebook), np.float32)
     for _ in range(2):
-        counts = MixtureCounts.of(features, states, codebook, weights, _TRAINING_BEST, full=False)
+        counts = MixtureCounts.of(features, states, codebook, weights, TRAINING_BEST, full=False)
         weights = smooth_weights(counts.by_state, examples.phone_set)
     return Learner(network, trainable_mixtures(codebook, weights, [state_count - 1]))
-
-
-def trainable_mixtures(codebook: Codebook, weights: Array, sizes: Sequence[int]) -> Mixtures:
-    return Mixtures(replace(codebook, sharpness=_TRAINING_SHARPNESS), weights, _TRAINING_BEST, sizes)

@@ -13,23 +13,25 @@ from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet
 from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.transform import NetTransform
 from dashvox.training.common.mixtures import monophone_of_states
+from dashvox.training.common.regrouping import merge_gaussians, split_gaussians
 from dashvox.training.common.shards import Shard, extract_features
 from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint, store
 from dashvox.training.net.anchoring import anchored
-from dashvox.training.net.network import Mixtures, Network
-from dashvox.training.net.recipe import NetOptions, count_states, run_rounds, trainable_mixtures
+from dashvox.training.net.network import Mixtures, Network, trainable_mixtures
+from dashvox.training.net.recipe import NetOptions, count_states, run_rounds
 from dashvox.training.net.resizing import resized
 from dashvox.training.net.rounding import narrowed
-from dashvox.training.net.rounds import BATCH, STEPS, Learner, Lesson, Round
+from dashvox.training.net.rounds import Learner, Lesson, Round
+from dashvox.training.net.teaching import Teacher
 from dashvox.training.staging.augment import make_noise_bank
-from dashvox.training.staging.examples import Material, Staging
+from dashvox.training.staging.examples import BATCH, STEPS, Material, Staging
 from dashvox.training.staging.phonebank import make_phone_bank
 
 _FIRST_LANGUAGE_SHARE = 0.3  # of the updates; the others share the rest
 _MONOPHONE_SHARE = 0.3
+_LEAST_BEST = 16
 _FREE_SHARE = 0.6  # of the updates come before the limits of compact tables
-# For long lists of names, among which a long one said fast must not pass for a short one.
-_MAX_ACTIVE, _SKIP_COST = 4000, 3.0
+_FURTHER_STAGING = Staging(drawn_out=0.22, high_pitch=0.25)  # their few voices must stand for many
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Refinement:
     updates: int = 2000  # of each replica; each is of one language
     pace: float = 0.5  # times a first training's rates
     channels: tuple[int, int] | None = None  # of the linear layers and of the rectified ones
+    gaussians: int = 0  # if not 0, the codebook is merged or split to so many
     kept_weights: int = 0  # if not 0, the tables become compact
     anchor: float = 0.0  # how far the result is moved back to the start
 
@@ -48,24 +51,31 @@ def train_jointly(
     noises: Sequence[Path],
     aligners: Mapping[str, Model],
     options: Refinement,
+    teacher: Model | None = None,
 ) -> Model:
     """The judges and the templates are left as they were."""
     assert isinstance(model.transform, NetTransform)
     timing, updates = model.transform.timing, options.updates
     lessons = _lessons(workspace, model, speech, noises, aligners, updates)
+    if teacher:
+        lessons = replace(lessons[0], teacher=Teacher.of(teacher, lessons[0].material)), *lessons[1:]
+    identities = model.identities()
+    if options.gaussians:
+        model = _with_gaussians(model, options.gaussians)
     torch.manual_seed(0)
     network = Network.of(model.transform)
     examples, rng = fetch(lessons[0].material).examples(timing), np.random.default_rng(4)
     if options.channels:
         network = resized(network, *options.channels, torch.from_numpy(examples.batch(BATCH, STEPS, rng).windows))
     sizes = [_from_one(own).state_count - 1 for own in model.languages.values()]
-    learner = Learner(network, trainable_mixtures(model.codebook, model.weights, sizes), options.pace)
+    mixtures = trainable_mixtures(model.codebook, model.weights, sizes, model.tuning.best_gaussians)
+    learner = Learner(network, mixtures, options.pace)
 
     kept = options.kept_weights or model.packing.kept_weights
-    key = model.weights.tobytes(), lessons[0].material, replace(options, anchor=0.0)
+    key = model.weights.tobytes(), [(own.material, own.teacher) for own in lessons], replace(options, anchor=0.0)
     start = network.export()
     learner = _train(workspace, learner, Round(lessons, timing, range(updates), updates), kept, key)
-    refined = _learnt(model, learner, kept)
+    refined = replace(_learnt(model, learner, kept), former_identities=identities)
     if options.anchor:
         refined = anchored(refined, model, start, options.anchor)
     if options.anchor and kept:
@@ -73,6 +83,16 @@ def train_jointly(
         windows = torch.from_numpy(examples.batch(8 * BATCH, STEPS, rng).windows)
         refined = replace(refined, transform=narrowed(refined.transform, windows))
     return generalise(refined) if len(model.languages) > 1 else refined
+
+
+def _with_gaussians(model: Model, count: int) -> Model:
+    """Fewer are for a small device, so a step then mixes fewer, and the search keeps fewer tokens."""
+    if count >= len(model.codebook):
+        return split_gaussians(model, count)
+    share, tuning = count / len(model.codebook), model.tuning
+    best = min(max(round(share * tuning.best_gaussians), _LEAST_BEST), tuning.best_gaussians)
+    tuning = replace(tuning, best_gaussians=best, active_per_label=max(share, 0.5) * tuning.active_per_label)
+    return replace(merge_gaussians(model, count), tuning=tuning)
 
 
 def _learnt(model: Model, learner: Learner, kept: int) -> Model:
@@ -85,19 +105,24 @@ def _learnt(model: Model, learner: Learner, kept: int) -> Model:
         weights=weights,
         packing=Packing(kept, gaussian_bits=8) if kept else model.packing,
         foreground_span=FOREGROUND_SPAN,
-        former_identities=model.identities(),
     )
 
 
 def _train(workspace: Workspace, learner: Learner, whole: Round, kept: int, key: object) -> Learner:
-    free = round(whole.total_updates * _FREE_SHARE) if kept else whole.total_updates
-    learner = run_rounds(workspace, "Refining", learner, replace(whole, updates=whole.updates[:free]), key)
-    if not kept:
-        return learner
-    assert isinstance(learner.scorer, Mixtures)
-    learner.network.narrow()
-    learner.scorer.keep(kept)
-    return run_rounds(workspace, "Compact tables", learner, replace(whole, updates=whole.updates[free:]), key)
+    free = round(whole.total_updates * _FREE_SHARE)
+    # A teacher's single steps tell enough at first, and take far less time than its sequences.
+    lessons = tuple(
+        replace(own, objective=replace(own.objective, sequence_weight=0.0)) if own.teacher else own
+        for own in whole.lessons
+    )
+    early = replace(whole, lessons=lessons, updates=whole.updates[:free])
+    learner = run_rounds(workspace, "Refining", learner, early, key)
+    if kept:
+        assert isinstance(learner.scorer, Mixtures)
+        learner.network.narrow()
+        learner.scorer.keep(kept)
+    late = replace(whole, updates=whole.updates[free:])
+    return run_rounds(workspace, "Compact tables" if kept else "Settling", learner, late, key)
 
 
 def _lessons(
@@ -118,8 +143,9 @@ def _lessons(
         make_bank = partial(make_phone_bank, workspace, shards, aligner, own, NetOptions.copies, folder)
         bank = cached(folder / "bank", make_bank)
         noise_bank = workspace.step("noises", ([shard.folder.name for shard in speech[first]], noises), make_noises)
-        file = folder / f"material-{fingerprint(noises, model.mean_prior.tobytes(), own.tying.tobytes(), Staging())}"
-        store(file, Material(bank, noise_bank, model.mean_prior, FOREGROUND_SPAN, _from_one(own), Staging()))
+        staging = _FURTHER_STAGING if lessons else Staging()
+        file = folder / f"material-{fingerprint(noises, model.mean_prior.tobytes(), own.tying.tobytes(), staging)}"
+        store(file, Material(bank, noise_bank, model.mean_prior, FOREGROUND_SPAN, _from_one(own), staging))
         batches = min(updates, 2400 if language == first else 1200)
         counted = partial(count_states, fetch(file).examples(model.transform.timing), batches)
         objective = workspace.step("objective", (file, batches), counted)
@@ -137,7 +163,7 @@ def generalise(model: Model) -> Model:
         for states in (own[parents == parent] for parent in np.unique(parents)):
             pooled = np.average(weights[states], axis=0, weights=model.state_counts[states] + 1)
             weights[states] += _MONOPHONE_SHARE * (pooled - weights[states])
-    return replace(model, weights=weights, tuning=replace(model.tuning, max_active=_MAX_ACTIVE, skip_cost=_SKIP_COST))
+    return replace(model, weights=weights)
 
 
 def _from_one(phone_set: PhoneSet) -> PhoneSet:

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +12,13 @@ from torch import Tensor, nn
 
 from dashvox.acoustics.transform import Timing
 from dashvox.aliases import Array
-from dashvox.training.common.workspace import fetch
 from dashvox.training.net.mmi import Mmi, spoken_occupancies
 from dashvox.training.net.muon import Muon
-from dashvox.training.net.network import Mixtures, Network
-from dashvox.training.staging.examples import Examples
+from dashvox.training.net.network import Mixtures, Network, Softmax
+from dashvox.training.net.teaching import Teacher
+from dashvox.training.staging.examples import BATCH, STEPS, Batch, examples_in
 
-BATCH, STEPS = 32, 80
+REPLICAS = 2
 _WARM_UP_UPDATES = 100
 _GOLDEN_RATIO = (5**0.5 - 1) / 2  # spreads the languages' turns evenly
 _DECAYING_SHARE = 0.6  # the learning rate falls to nothing over this last part of the training
@@ -39,12 +38,13 @@ class Lesson:
     material: Path
     objective: Objective
     share: float = 1.0  # of the updates
+    teacher: Teacher | None = None  # its posteriors take the place of the labels
 
 
 class Learner:
     """The network with its scorer, a plain softmax or the mixtures, and their optimisers."""
 
-    def __init__(self, network: Network, scorer: nn.Linear | Mixtures, pace: float = 1.0) -> None:
+    def __init__(self, network: Network, scorer: Softmax | Mixtures, pace: float = 1.0) -> None:
         self.network, self.scorer = network, scorer
         hidden = list(network.weights)[:-1]
         groups: list[dict[str, object]] = [{"params": [network.weights[-1], *network.biases], "lr": 1e-3}]
@@ -90,25 +90,44 @@ class Round:
         turns = np.cumsum([lesson.share for lesson in self.lessons])
         for update in self.updates:
             number = int(np.searchsorted(turns, update * _GOLDEN_RATIO % 1 * turns[-1]))
-            lesson, mmi = self.lessons[number], mmis[number]
-            shares, weight = mmi.shares[:, 0], lesson.objective.sequence_weight
-            windows, labels, taught = _examples(lesson.material, self.timing).batch(BATCH, STEPS, rng)
-            states, features = torch.from_numpy(labels), learner.network(torch.from_numpy(windows))
-            scores = learner.scorer(features, number) if number else learner.scorer(features)
-            with torch.no_grad():  # both gradients are differences of posteriors
-                gradient = (scores + shares.log()).softmax(2)
-                losses.append(-gradient.gather(2, states[..., None]).add(1e-30).log().numpy()[taught].mean())
-                if weight:
-                    likelihoods = (gradient / shares).add_(1e-15)
-                    candidates, spoken = spoken_occupancies(likelihoods, states)
-                    gradient.lerp_(mmi.occupancies(likelihoods), weight)
+            lesson, mmi, wanted = self.lessons[number], mmis[number], None
+            if lesson.teacher:
+                batch, wanted = lesson.teacher.batch(REPLICAS * update + replica)
+            else:
+                batch = examples_in(lesson.material, self.timing).batch(BATCH, STEPS, rng)
+            likelihoods = learner.scorer(learner.network(torch.from_numpy(batch.windows)), number)
+            with torch.no_grad():  # by the log likelihoods, every gradient is a difference of posteriors
+                posteriors = _posteriors(likelihoods, mmi)
+                right = posteriors.gather(2, torch.from_numpy(batch.states)[..., None])
+                losses.append(-right.add(1e-30).log().numpy()[batch.taught].mean())
+                weight = lesson.objective.sequence_weight
+                gradient = _in_sequence(posteriors, mmi, weight)
+                if wanted is None:
+                    _take_labels(gradient, likelihoods, batch, realign=bool(weight))
                 else:
-                    candidates, spoken = states[..., None], torch.ones(*states.shape, 1)
-                gradient.scatter_add_(2, candidates, -spoken).mul_(torch.from_numpy(taught)[..., None] / states.numel())
-            scores.backward(gradient)
+                    gradient -= _in_sequence(_posteriors(wanted, mmi), mmi, weight)
+            likelihoods.backward(gradient.div_(likelihoods.detach()).div_(batch.states.size))
             left = 1 - update / self.total_updates
             learner.update(min((update + 1) / _WARM_UP_UPDATES, 1, left / _DECAYING_SHARE))
         return learner, float(np.mean(losses))
+
+
+def _posteriors(likelihoods: Tensor, mmi: Mmi) -> Tensor:
+    joint = likelihoods * mmi.shares[:, 0]
+    return joint.div_(joint.sum(2, keepdim=True))
+
+
+def _in_sequence(posteriors: Tensor, mmi: Mmi, weight: float) -> Tensor:
+    """Moves each step's posteriors, in place, towards those among all sequences."""
+    if weight:
+        posteriors.lerp_(mmi.occupancies((posteriors / mmi.shares[:, 0]).add_(1e-15)), weight)
+    return posteriors
+
+
+def _take_labels(gradient: Tensor, likelihoods: Tensor, batch: Batch, realign: bool) -> None:
+    states = torch.from_numpy(batch.states)
+    spoken = spoken_occupancies(likelihoods, states) if realign else (states[..., None], torch.ones(*states.shape, 1))
+    gradient.scatter_add_(2, spoken[0], -spoken[1]).mul_(torch.from_numpy(batch.taught)[..., None])
 
 
 def average(learners: Sequence[Learner]) -> Learner:
@@ -117,8 +136,3 @@ def average(learners: Sequence[Learner]) -> Learner:
         for mean, *parts in zip(result.parameters(), *(learner.parameters() for learner in learners), strict=True):
             mean.copy_(torch.stack(parts).mean(0))
     return result
-
-
-@lru_cache(maxsize=8)
-def _examples(material: Path, timing: Timing) -> Examples:
-    return fetch(material).examples(timing)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,8 @@ _VARIED_SHARE = 0.3
 _CENTRES_HZ = frontend.band_edges_hz()[1:-1]
 # Speech and noise in one band add with random phases; the fewer bins a band has, the less that averages out.
 _CROSS_TERM = np.sqrt(np.minimum(1.5, 4 * (frontend.mel_filters() ** 2).sum(axis=1))).astype(np.float32)
+_EMPHASIS = np.sin(np.pi * _CENTRES_HZ / SAMPLE_RATE) ** 2
+_PITCHES_HZ = np.geomspace(180, 520, 96)
 _LOUDNESS = frontend.loudness_weights()
 _RIPPLES = np.cos(np.outer(np.arange(1, 9), np.linspace(0, np.pi, BANDS))) / np.arange(1, 9)[:, None] ** 0.7
 
@@ -93,6 +96,28 @@ def trail_off(energies: Array, speaking: Array, depth_db: float, rng: np.random.
     start = rng.uniform(spoken[0], 0.3 * spoken[0] + 0.7 * spoken[-1])
     gain_db = np.interp(np.arange(len(energies)), [start, spoken[-1] + 1], [0, -depth_db])
     return energies * (10 ** (gain_db / 10)).astype(np.float32)[:, None]
+
+
+def high_pitch(energies: Array, rng: np.random.Generator) -> Array:
+    """Voiced frames get the harmonics of a high, lilting voice. They lie so far apart that bands fall between them."""
+    knots = rng.uniform(0.15, 0.85) + rng.normal(0, 0.2, 2 + len(energies) // rng.integers(10, 40))
+    melody = np.interp(np.linspace(0, len(knots) - 1, len(energies)), np.arange(len(knots)), knots).clip(0, 1)
+    comb = _combs()[np.rint(melody * (len(_PITCHES_HZ) - 1)).astype(int)] + np.float32(10 ** rng.uniform(-2, -0.8))
+    padded = np.pad(energies, ((0, 0), (1, 1)), mode="edge")
+    envelope = np.cbrt(padded[:, :-2]) * np.cbrt(energies) * np.cbrt(padded[:, 2:])
+    low_share = energies @ (_LOUDNESS * (_CENTRES_HZ < 1000)) / (energies @ _LOUDNESS + 1e-9)
+    loudness = energies @ _LOUDNESS / peak_power(energies)
+    voiced = ((low_share > 0.5) & (loudness > 0.003))[:, None]
+    return np.where(voiced, (0.8 * envelope + 0.2 * energies) * comb, energies)
+
+
+@cache
+def _combs() -> Array:
+    """(pitches, bands): the mel energies of equal harmonics, over their mean."""
+    seconds = np.arange(2 * frontend.FRAME_SAMPLES) / SAMPLE_RATE
+    tones = (np.cos(2 * np.pi * np.outer(np.arange(hz, 7900, hz), seconds)).sum(axis=0) for hz in _PITCHES_HZ)
+    combs = np.array([frontend.mel_energies(tone).mean(axis=0) for tone in tones]) / _EMPHASIS
+    return (combs / combs.mean(axis=1, keepdims=True)).astype(np.float32)
 
 
 def other_microphone(energies: Array, rng: np.random.Generator) -> Array:

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +14,13 @@ from dashvox.acoustics.model import PhoneSet
 from dashvox.acoustics.transform import Timing, stack_frames
 from dashvox.aliases import Array
 from dashvox.training.common.alignment import encode_contexts
+from dashvox.training.common.workspace import fetch
 from dashvox.training.staging import augment
 from dashvox.training.staging.augment import NoiseBank
-from dashvox.training.staging.phonebank import PhoneBank, Spoken, spread_positions
+from dashvox.training.staging.phonebank import PhoneBank, Spoken, held_out_speakers, spread_positions
 
 Rng = np.random.Generator
+BATCH, STEPS = 32, 80
 _QUIET_FRAMES = 8  # a pause at least this long can lend its sound to the gaps between cuts
 _SPEAKER_FRAMES = 6000  # less counts as this much, or a corpus that names no speakers would crowd out the others
 # A lone voice is background only in the foreground's company: up to so many frames before it, and after it.
@@ -30,6 +34,7 @@ class Staging:
     short_cuts: float = 0.4  # share of examples made of one to three words at a time
     tempo: float = 0.15  # deviation of the log of the speaking rate
     drawn_out: float = 0.12  # share of phrases that are said very slowly, so that a held sound is not taken for music
+    high_pitch: float = 0.0  # share in a voice of 180 to 520 Hz
     noisy: float = 0.8
     least_snr_db: float = -2.0
     channel: float = 0.9  # share with another microphone, level or bandwidth
@@ -154,6 +159,8 @@ class Examples:
         after = recorded.take(whole + 1, axis=0, mode="clip").astype(np.float32)
         frames = before + (after - before) * (places % 1).astype(np.float32)[:, None]
         energies, in_pause = augment.to_energies(frames), phones[owners] == 0
+        if self.staging.high_pitch and rng.random() < self.staging.high_pitch:
+            energies = np.where(in_pause[:, None], energies, augment.high_pitch(energies, rng))
         if in_pause.any() and rng.random() < 0.25 * self.staging.channel:
             # A quieter room, or a noise gate.
             background = np.exp2(frames[in_pause].mean(axis=0)) * np.float32(rng.uniform(1, 6))
@@ -224,7 +231,14 @@ class Material:
 
     def examples(self, timing: Timing, held_out: bool | None = False) -> Examples:
         """With `held_out` None, or with no speaker on the side that is asked for, all speakers are used."""
-        utterances = [spoken for spoken in self.bank.utterances if spoken.held_out == held_out] or self.bank.utterances
+        everything = self.bank.utterances
+        spared = held_out_speakers([spoken.speaker for spoken in everything])
+        utterances = [spoken for spoken in everything if (spoken.speaker in spared) == held_out] or everything
         return Examples(
             utterances, self.bank.frames(), self.noises, self.prior, self.span, self.phone_set, timing, self.staging
         )
+
+
+@lru_cache(maxsize=8)
+def examples_in(material: Path, timing: Timing, held_out: bool | None = False) -> Examples:
+    return fetch(material).examples(timing, held_out)

@@ -1,6 +1,7 @@
 """The aligned corpus, phone by phone, in files that every training process maps into memory."""
 
 import zlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -16,14 +17,20 @@ from dashvox.files.atomic import atomic_file
 from dashvox.training.common.alignment import LONGEST_FRAMES, NOTHING_FITS, align, encode_contexts, transcript_graphs
 from dashvox.training.common.shards import Shard
 from dashvox.training.common.tree import ContextMoments
-from dashvox.training.common.workspace import Workspace
+from dashvox.training.common.workspace import Workspace, cached, fingerprint
 
-HELD_OUT_ONE_IN = 25
+_SMALL_CORPUS, _MANY_SPEAKERS = 5000, 40  # in utterances, and in people
 
 
-def is_held_out(speaker: str) -> bool:
-    """Some speakers are kept from the network's training, to calibrate it."""
-    return zlib.crc32(speaker.encode()) % HELD_OUT_ONE_IN == 0
+def held_out_speakers(speakers: Sequence[str]) -> set[str]:
+    """One in 25 is kept from the network's training, to calibrate it. `speakers` has each utterance's.
+
+    A small corpus with many speakers spares one in five, but none who says a tenth of it.
+    """
+    counts = Counter(speakers)
+    small = len(speakers) < _SMALL_CORPUS and len(counts) >= _MANY_SPEAKERS
+    spared = (speaker for speaker, count in counts.items() if not small or 10 * count < len(speakers))
+    return {speaker for speaker in spared if zlib.crc32(speaker.encode()) % (5 if small else 25) == 0}
 
 
 @dataclass(frozen=True)
@@ -35,10 +42,6 @@ class Spoken:
     phones: Array
     edges: Array  # (phones + 1,)
     boundaries: Array  # the phones that begin a word or a pause, and the number of phones
-
-    @property
-    def held_out(self) -> bool:
-        return is_held_out(self.speaker)
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,9 @@ class PhoneBank:
         return [np.asarray(np.memmap(path, np.float16, "r")).reshape(-1, BANDS) for path in self.frame_files]
 
 
+_Aligned = tuple[list[Spoken], list[str], ContextMoments, int]  # then the names that failed, and last the frames
+
+
 def make_phone_bank(
     workspace: Workspace, shards: Sequence[Shard], aligner: Model, shape: PhoneSet, copies: int, folder: Path
 ) -> PhoneBank:
@@ -59,7 +65,7 @@ def make_phone_bank(
     utterances, failed, start = [], [], 0
     moments = None
     for spoken, missed, shard_moments, length in workspace.map(
-        "Aligning", partial(_align_shard, aligner=aligner, shape=shape), shards
+        "Aligning", partial(_align_once, aligner=aligner, shape=shape), shards
     ):
         utterances += [Spoken(u.speaker, u.language, u.phones, u.edges + start, u.boundaries) for u in spoken]
         failed += missed
@@ -84,7 +90,12 @@ def spread_positions(instances: Array, positions: int) -> Array:
     return (np.arange(len(instances)) - (np.cumsum(counts) - counts)[instances]) * positions // counts[instances]
 
 
-def _align_shard(shard: Shard, aligner: Model, shape: PhoneSet) -> tuple[list[Spoken], list[str], ContextMoments, int]:
+def _align_once(shard: Shard, aligner: Model, shape: PhoneSet) -> _Aligned:
+    key = aligner.identity(), zlib.crc32(aligner.weights.tobytes()), aligner.tuning.skip_cost, shape.tying.shape
+    return cached(shard.folder / f"aligned-{fingerprint(key)}", partial(_align_shard, shard, aligner, shape))
+
+
+def _align_shard(shard: Shard, aligner: Model, shape: PhoneSet) -> _Aligned:
     phone_set, stride = aligner.languages[shard.language], aligner.transform.timing.stride
     graphs = transcript_graphs(shard, phone_set, aligner.tuning.skip_cost)
     spoken, failed, start, best_count = [], [], 0, aligner.tuning.best_gaussians
