@@ -10,9 +10,11 @@ typedef struct {
 
 /* ---- spectrum.c ---- */
 
+#define DVX_SPECTRUM_WORDS (4 * DVX_POINTS)
+
 typedef struct {
-    int32_t bins_q5[2 * DVX_POINTS], spare[2 * DVX_POINTS];
-    int16_t samples[DVX_FRAME_SAMPLES + 1]; /* the first precedes the frame */
+    int32_t *bins_q5; /* borrowed; the first half of DVX_SPECTRUM_WORDS */
+    int16_t samples[DVX_FRAME_SAMPLES + 2]; /* two precede the frame, so that it is copied by words */
     size_t filled;
 } dvx_spectrum;
 
@@ -85,8 +87,13 @@ void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const in
 
 /* ---- mixtures.c ---- */
 
-/* Each column's cost, relative to the garbage model. */
-void dvx_mixtures(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3);
+typedef struct {
+    uint8_t *costs_q3; /* of the columns, relative to the garbage model; then of the loop's phones */
+    uint8_t *falls_q3; /* what a term takes off a total, by how far it leads that */
+} dvx_mixtures;
+
+void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena);
+void dvx_mixtures_run(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best);
 uint8_t dvx_garbage_weight_q3(const dvx_tables *tables, size_t gaussian);
 
 #endif

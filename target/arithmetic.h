@@ -3,6 +3,9 @@
 #define DVX_ARITHMETIC_H
 
 #include <stdint.h>
+#if defined(__ARM_FEATURE_SAT) && !defined(DVX_PORTABLE)
+#include <arm_acle.h>
+#endif
 
 typedef char dvx_right_shifts_keep_the_sign[(-3 >> 1) == -2 ? 1 : -1];
 
@@ -49,6 +52,15 @@ static inline int32_t dvx_max(int32_t a, int32_t b)
 static inline int32_t dvx_clamp(int32_t value, int32_t low, int32_t high)
 {
     return dvx_min(dvx_max(value, low), high);
+}
+
+static inline int32_t dvx_to_byte(int32_t value)
+{
+#if defined(__ARM_FEATURE_SAT) && !defined(DVX_PORTABLE)
+    return (int32_t)__usat(value, 8);
+#else
+    return dvx_clamp(value, 0, 255);
+#endif
 }
 
 static inline int16_t dvx_saturate(int32_t value)

@@ -5,7 +5,7 @@ void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_n
     uint32_t buckets = 1;
     while (buckets < 2 * most)
         buckets *= 2;
-    candidates->items = dvx_take(arena, 2 * most, sizeof(dvx_candidate));
+    candidates->items = dvx_borrow(arena, 2 * most, sizeof(dvx_candidate));
     candidates->buckets = dvx_take(arena, buckets, sizeof(uint16_t));
     candidates->count = 0;
     candidates->most = most;
@@ -72,12 +72,7 @@ static bool beats(const dvx_candidate *a, const dvx_candidate *b, const dvx_toke
     return sources[a->way / 2].node * 2 + a->way % 2u < sources[b->way / 2].node * 2 + b->way % 2u;
 }
 
-static uint16_t as_rival(const dvx_candidates *candidates, const dvx_candidate *candidate)
-{
-    return (uint16_t)dvx_min(candidate->score - candidates->base, DVX_NONE);
-}
-
-void dvx_candidates_offer(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources)
+int32_t dvx_candidates_meet(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources)
 {
     dvx_candidate *twin = NULL, *worst = NULL;
     int32_t room = candidates->per_node, rival = DVX_NONE;
@@ -92,8 +87,8 @@ void dvx_candidates_offer(dvx_candidates *candidates, const dvx_candidate *offer
         if (item->meaning == offer->meaning) {
             rival = dvx_min(rival, item->rival);
         } else {
-            rival = dvx_min(rival, as_rival(candidates, item));
-            item->rival = (uint16_t)dvx_min(item->rival, as_rival(candidates, offer));
+            rival = dvx_min(rival, dvx_as_rival(candidates, item->score));
+            item->rival = (uint16_t)dvx_min(item->rival, dvx_as_rival(candidates, offer->score));
         }
     }
     if (twin || !room) {
@@ -104,14 +99,14 @@ void dvx_candidates_offer(dvx_candidates *candidates, const dvx_candidate *offer
             ousted->next = next;
             ousted->rival = (uint16_t)rival;
         }
-        return;
+        return -1;
     }
-    candidates->items[candidates->count] = *offer;
-    candidates->items[candidates->count].rival = (uint16_t)rival;
-    link(candidates, candidates->count++);
-    if (candidates->count == 2 * candidates->most) {
-        dvx_candidates_close(candidates);
-        for (size_t index = 0; index < candidates->count; index++)
-            link(candidates, index);
-    }
+    return rival;
+}
+
+void dvx_candidates_thin(dvx_candidates *candidates)
+{
+    dvx_candidates_close(candidates);
+    for (size_t index = 0; index < candidates->count; index++)
+        link(candidates, index);
 }

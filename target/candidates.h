@@ -15,6 +15,7 @@ typedef struct {
     /* A phone's absence is the least that one of its steps cost it in the loop. */
     uint8_t absence_q3;                    /* of the last phone */
     uint8_t absences_q2, worst_absence_q3; /* the sum and the most of the others */
+    uint16_t padding; /* aligns it, so that it is copied without a call */
 } dvx_doubts;
 
 static inline void dvx_close_phone(dvx_doubts *doubts)
@@ -65,11 +66,52 @@ static inline bool dvx_ranks_before(const dvx_candidate *a, const dvx_candidate 
 }
 
 void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, dvx_arena *arena);
-/* The outcome does not depend on the order of the offers. `sources` are the tokens that the ways refer to. */
-void dvx_candidates_offer(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources);
 /* Leaves the survivors in `items`, in no order. Set `count` to 0 before the next offer. */
 void dvx_candidates_close(dvx_candidates *candidates);
 /* Moves the `wanted` best of `count` items to the front, the worst of them last. */
 void dvx_select(dvx_candidate *items, size_t count, size_t wanted);
+
+/* For dvx_candidates_offer. The first gives the rival of an offer that needs a place of its own, and else -1. */
+int32_t dvx_candidates_meet(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources);
+void dvx_candidates_thin(dvx_candidates *candidates);
+
+static inline uint16_t dvx_as_rival(const dvx_candidates *candidates, int32_t score)
+{
+    return (uint16_t)dvx_min(score - candidates->base, DVX_NONE);
+}
+
+/* The outcome does not depend on the order of the offers. `sources` are the tokens that the ways refer to.
+ * Most offers find their node free, or held by one candidate with another score. */
+static inline void dvx_candidates_offer(dvx_candidates *candidates, dvx_candidate offer, const dvx_token *sources)
+{
+    uint16_t *const bucket = &candidates->buckets[offer.node & candidates->bucket_mask];
+    size_t index = *bucket;
+    while (index != DVX_NONE && candidates->items[index].node != offer.node)
+        index = candidates->items[index].next;
+    if (index != DVX_NONE) {
+        dvx_candidate *const holder = &candidates->items[index];
+        if (candidates->per_node == 1 && offer.score != holder->score) {
+            const bool agree = offer.meaning == holder->meaning;
+            if (offer.score < holder->score) {
+                offer.rival = agree ? holder->rival : dvx_as_rival(candidates, holder->score);
+                offer.next = holder->next;
+                *holder = offer;
+            } else if (!agree) {
+                holder->rival = (uint16_t)dvx_min(holder->rival, dvx_as_rival(candidates, offer.score));
+            }
+            return;
+        }
+        const dvx_candidate copy = offer;
+        const int32_t rival = dvx_candidates_meet(candidates, &copy, sources);
+        if (rival < 0)
+            return;
+        offer.rival = (uint16_t)rival;
+    }
+    offer.next = *bucket;
+    *bucket = (uint16_t)candidates->count;
+    candidates->items[candidates->count++] = offer;
+    if (candidates->count == 2 * candidates->most)
+        dvx_candidates_thin(candidates);
+}
 
 #endif

@@ -1,6 +1,7 @@
 #include "check.h"
 
 #include "confidence.h"
+#include "graph.h"
 #include "measures.h"
 #include "verdict.h"
 #include "warping.h"
@@ -166,6 +167,42 @@ static bool codebook_is_sound(const dvx_tables *t)
     return sound;
 }
 
+static bool is_node(const dvx_tables *t, uint32_t node)
+{
+    return t->packed_nodes_count ? node + 1 < t->packed_nodes_count && t->packed_nodes[node] & DVX_NODE_BEGINS
+                                 : node < t->node_columns_count;
+}
+
+/* No unit is read before it is known not to begin a node, as the last one does. */
+static bool packed_nodes_are_sound(const dvx_tables *t)
+{
+    const uint16_t *const units = t->packed_nodes;
+    const size_t last = t->packed_nodes_count - 1, pauses = t->node_columns_count;
+    if (last < pauses || last >> (32 - DVX_ARC_COST_BITS) || !(units[last] & DVX_NODE_BEGINS))
+        return false;
+    for (uint32_t node = 0, place; node < last; node = place) {
+        if (!(units[node] & DVX_NODE_BEGINS) || (int32_t)(units[node] & DVX_NODE_COLUMN) >= t->columns)
+            return false;
+        place = node + 1;
+        if (node < pauses)
+            continue;
+        for (; place < dvx_packed_arcs(t, node); place++)
+            if (units[place] & DVX_NODE_BEGINS)
+                return false;
+        if (dvx_node_label(t, node) >= t->label_words_count)
+            return false;
+        do {
+            const bool is_far = (units[place] & (DVX_NODE_BEGINS | DVX_ARC_FAR)) == DVX_ARC_FAR;
+            if (is_far && units[place + 1] & DVX_NODE_BEGINS)
+                return false;
+            const uint32_t target = dvx_packed_arc(units, &place).target;
+            if (!is_node(t, target) || (units[node] & DVX_NODE_SKIPS && target < pauses))
+                return false;
+        } while (!(units[place] & DVX_NODE_BEGINS));
+    }
+    return true;
+}
+
 static bool graph_is_sound(const dvx_tables *t)
 {
     const size_t nodes = t->node_columns_count, pauses = (size_t)t->pause_nodes, labels = t->label_words_count;
@@ -176,19 +213,24 @@ static bool graph_is_sound(const dvx_tables *t)
         if (t->node_columns[node] >= t->columns)
             return false;
     for (size_t arc = 0; arc < t->arcs_count; arc++)
-        if (t->arcs[arc] >> DVX_ARC_COST_BITS >= nodes)
+        if (!is_node(t, dvx_plain_arc(t->arcs[arc]).target))
             return false;
     return divides(t->first_arcs, nodes, t->arcs_count) && all_below(t->node_labels, nodes, labels) &&
-           all_below(t->ending_labels, pauses, labels);
+           all_below(t->ending_labels, pauses, labels) && (!t->packed_nodes_count || packed_nodes_are_sound(t));
 }
 
 static bool labels_are_sound(const dvx_tables *t)
 {
     const size_t labels = t->label_words_count, marks = t->mark_kinds_count, bytes = t->strings_count;
-    return bytes && !t->strings[0] && !t->strings[bytes - 1] && t->label_languages_count == labels &&
-           t->first_marks_count == labels + 1 && t->mark_names_count == marks && t->mark_values_count == marks &&
-           divides(t->first_marks, labels, marks) && all_below(t->label_words, labels, bytes) &&
-           all_below(t->label_languages, labels, bytes) && all_below(t->mark_names, marks, bytes) &&
+    const size_t roles = t->label_languages_count;
+    for (size_t label = 0; label < t->label_roles_count; label++)
+        if (t->label_roles[label] >= roles)
+            return false;
+    return bytes && !t->strings[0] && !t->strings[bytes - 1] &&
+           (t->label_roles_count ? t->label_roles_count : roles) == labels && t->first_marks_count == roles + 1 &&
+           t->mark_names_count == marks && t->mark_values_count == marks && divides(t->first_marks, roles, marks) &&
+           all_below(t->label_words, labels, bytes) && all_below(t->label_languages, roles, bytes) &&
+           all_below(t->mark_names, marks, bytes) &&
            all_below(t->mark_values, marks, bytes);
 }
 
@@ -222,6 +264,7 @@ static bool contacts_are_sound(const dvx_tables *t)
 {
     const size_t sites = t->contact_labels_count, entries = t->contact_sources_count, nodes = t->node_columns_count;
     return !sites || (t->contact_exits_count == sites && t->contact_entries_count == entries &&
+                      !t->packed_nodes_count && !t->label_roles_count &&
                       t->pause_nodes <= t->boundary_nodes && (size_t)t->boundary_nodes <= nodes &&
                       all_below(t->contact_labels, sites, t->label_words_count) &&
                       all_below(t->contact_exits, sites, nodes) && all_below(t->contact_sources, entries, nodes) &&

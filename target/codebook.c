@@ -4,7 +4,7 @@
 
 void dvx_codebook_place(dvx_codebook *codebook, const dvx_tables *tables, dvx_arena *arena)
 {
-    codebook->costs_q3 = dvx_take(arena, tables->gaussian_costs_q3_count, sizeof(int32_t));
+    codebook->costs_q3 = dvx_borrow(arena, tables->gaussian_costs_q3_count, sizeof(int32_t));
     for (int32_t rank = 0; rank < DVX_MOST_BEST; rank++)
         codebook->best[rank] = rank;
 }

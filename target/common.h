@@ -42,6 +42,8 @@ static inline int32_t dvx_log_add(const dvx_tables *tables, int32_t a_q3, int32_
 typedef struct {
     unsigned char *base;
     size_t used;
+    unsigned char *scratch;
+    size_t scratch_bytes;
 } dvx_arena;
 
 static inline void *dvx_take(dvx_arena *arena, size_t count, size_t size)
@@ -49,6 +51,13 @@ static inline void *dvx_take(dvx_arena *arena, size_t count, size_t size)
     void *piece = arena->base ? arena->base + arena->used : NULL;
     arena->used += (count * size + DVX_ALIGNMENT - 1) / DVX_ALIGNMENT * DVX_ALIGNMENT;
     return piece;
+}
+
+/* Memory that all stages share. It holds nothing from one stage's run to its next. */
+static inline void *dvx_borrow(dvx_arena *arena, size_t count, size_t size)
+{
+    arena->scratch_bytes = count * size > arena->scratch_bytes ? count * size : arena->scratch_bytes;
+    return arena->scratch;
 }
 
 static inline unsigned char *dvx_align(void *memory)

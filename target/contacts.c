@@ -85,7 +85,7 @@ static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, cons
 
     const size_t nodes = (size_t)all_nodes, marks = (size_t)all_marks;
     const size_t labels = t->label_words_count + sites * sum->names;
-    dvx_arena arena = {memory, 0};
+    dvx_arena arena = {memory, 0, NULL, 0};
     b->base = t;
     b->names = sum->names;
     b->moved = (uint32_t)(sites * sum->names);

@@ -3,6 +3,7 @@
 
 #include "acoustics.h"
 #include "endpoint.h"
+#include "graph.h"
 #include "result.h"
 #include "wake.h"
 #include "warping.h"
@@ -26,7 +27,7 @@ struct dvx_decoder {
     dvx_frame passed; /* the last that the transform was given */
     dvx_transform transform;
     dvx_codebook codebook;
-    uint8_t *costs_q3; /* of the columns, then of the loop's phones */
+    dvx_mixtures mixtures;
     dvx_foreground foreground;
     dvx_waker waker;
     dvx_search search;
@@ -74,12 +75,13 @@ static bool is_usable(const dvx_tables *tables, const dvx_config *config)
              within(config->follow_up_ms, 0, 60000)));
 }
 
-/* Returns the bytes used. With a null `decoder`, it only counts. */
-static size_t place(dvx_decoder *decoder, const dvx_tables *tables, int32_t nbest)
+/* With a null `decoder`, it only counts. */
+static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_tables *tables, int32_t nbest)
 {
-    dvx_arena arena = {(unsigned char *)decoder, 0};
+    dvx_arena arena = {(unsigned char *)decoder, 0, scratch, 0};
     dvx_transform transform;
     dvx_codebook codebook;
+    dvx_mixtures mixtures;
     dvx_search search;
     dvx_report report;
     dvx_utterance utterance;
@@ -94,15 +96,19 @@ static size_t place(dvx_decoder *decoder, const dvx_tables *tables, int32_t nbes
     dvx_waker_place(decoder ? &decoder->waker : &waker, tables, &arena);
     dvx_search_place(decoder ? &decoder->search : &search, tables->max_active, tables->history_records, nbest, &arena);
     dvx_report_place(decoder ? &decoder->report : &report, tables, &arena);
-    uint8_t *costs_q3 = dvx_take(&arena, (size_t)(tables->columns + tables->loop_phones), 1);
+    dvx_mixtures_place(decoder ? &decoder->mixtures : &mixtures, tables, &arena);
+    int32_t *bins_q5 = dvx_borrow(&arena, DVX_SPECTRUM_WORDS, sizeof(int32_t));
     if (decoder)
-        decoder->costs_q3 = costs_q3;
-    return arena.used;
+        decoder->spectrum.bins_q5 = bins_q5;
+    return arena;
 }
 
 size_t dvx_memory_size(const dvx_tables *tables, const dvx_config *config)
 {
-    return is_usable(tables, config) ? place(NULL, tables, config->nbest) + DVX_ALIGNMENT - 1 : 0;
+    if (!is_usable(tables, config))
+        return 0;
+    const dvx_arena counted = place(NULL, NULL, tables, config->nbest);
+    return counted.used + counted.scratch_bytes + DVX_ALIGNMENT - 1;
 }
 
 static uint32_t step_samples(const dvx_decoder *decoder)
@@ -169,7 +175,7 @@ dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_
     if (size < dvx_memory_size(tables, config))
         return DVX_NO_ROOM;
     dvx_decoder *fresh = (void *)dvx_align(memory);
-    place(fresh, tables, config->nbest);
+    place(fresh, dvx_align(memory) + place(NULL, NULL, tables, config->nbest).used, tables, config->nbest);
     fresh->tables = tables;
     fresh->config = *config;
     fresh->sample = fresh->voiced_sample = config->first_sample;
@@ -196,9 +202,9 @@ static bool is_promising(dvx_decoder *decoder)
 
 static void score(dvx_decoder *decoder, const int32_t *best)
 {
-    dvx_mixtures(decoder->tables, best, decoder->costs_q3);
+    dvx_mixtures_run(&decoder->mixtures, decoder->tables, best);
     if (dvx_has_judges(decoder->tables))
-        dvx_phone_costs(decoder->tables, best, decoder->costs_q3 + decoder->tables->columns);
+        dvx_phone_costs(decoder->tables, best, decoder->mixtures.costs_q3 + decoder->tables->columns);
 }
 
 /* With the state costs of the step `age` steps ago. */
@@ -208,11 +214,14 @@ static void search_step(dvx_decoder *decoder, int32_t age)
     dvx_search *search = &decoder->search;
     const uint64_t sample = decoder->search_sample + (uint32_t)search->steps * step_samples(decoder);
     const dvx_terms terms = dvx_foreground_weigh(&decoder->foreground, tables, age, sample);
-    dvx_search_step(search, tables, decoder->costs_q3, &terms);
+    dvx_search_step(search, tables, decoder->mixtures.costs_q3, &terms);
     dvx_search_show(search, &decoder->trace, DVX_STAGE_SEARCH);
     dvx_endpoint_count(&decoder->endpoint, tables, terms.speech);
-    if (search->steps <= tables->second_pass_frames && !search->full)
-        decoder->utterance.columns[search->steps - 1] = tables->node_columns[dvx_search_leader(search).token->node];
+    if (search->steps <= tables->second_pass_frames && !search->full) {
+        const dvx_columns columns = dvx_node_columns(tables);
+        const uint32_t node = dvx_search_leader(search).token->node;
+        decoder->utterance.columns[search->steps - 1] = (uint16_t)(columns.of[node] & columns.mask);
+    }
 }
 
 /* Starts the utterance again, `late` steps ago. */
@@ -240,7 +249,7 @@ static void listen_for_wake_phrase(dvx_decoder *decoder)
     const dvx_config *config = &decoder->config;
     dvx_waker *waker = &decoder->waker;
     const int32_t threshold = 1000 - (config->wake_sensitivity < 0 ? config->sensitivity : config->wake_sensitivity);
-    if (!dvx_waker_step(waker, tables, &decoder->foreground, decoder->costs_q3, threshold,
+    if (!dvx_waker_step(waker, tables, &decoder->foreground, decoder->mixtures.costs_q3, threshold,
                         decoder->report.spoken, &decoder->trace) ||
         (decoder->attentive && is_promising(decoder)))
         return;
@@ -260,8 +269,8 @@ static void run_step(dvx_decoder *decoder)
     dvx_show(trace, DVX_STAGE_CODEBOOK, decoder->codebook.costs_q3, tables->gaussian_costs_q3_count, -4);
     dvx_show(trace, DVX_STAGE_BEST, decoder->codebook.best, (size_t)tables->best_count, -4);
     score(decoder, decoder->codebook.best);
-    dvx_show(trace, DVX_STAGE_MIXTURES, decoder->costs_q3, (size_t)tables->columns, 1);
-    dvx_foreground_step(&decoder->foreground, tables, decoder->codebook.best, decoder->costs_q3);
+    dvx_show(trace, DVX_STAGE_MIXTURES, decoder->mixtures.costs_q3, (size_t)tables->columns, 1);
+    dvx_foreground_step(&decoder->foreground, tables, decoder->codebook.best, decoder->mixtures.costs_q3);
     if (dvx_has_judges(tables))
         dvx_show(trace, DVX_STAGE_FOREGROUND, dvx_heard_at(&decoder->foreground, 0), sizeof(dvx_heard), 1);
     decoder->step_sample += step_samples(decoder);

@@ -84,15 +84,9 @@ dvx_relate_kernel dvx_relate_c;
 #elif defined(DVX_DSP)
 #define DVX_TWIN(name) dvx_##name##_dsp
 #define DVX_KERNEL(name) DVX_TWIN(name)
-/* Their products are 32 bits wide, which leaves nothing to pair; dvx_mul_small_q31 makes each one instruction. */
-#define dvx_window_dsp dvx_window_c
-#define dvx_fft_pass_dsp dvx_fft_pass_c
+/* Their products are 32 bits wide, which leaves nothing to pair. */
 #define dvx_split_dsp dvx_split_c
-#define dvx_energies_dsp dvx_energies_c
-#define dvx_rescale_dsp dvx_rescale_c
-#define dvx_activate_dsp dvx_activate_c
 #define dvx_costs_dsp dvx_costs_c
-#define dvx_relate_dsp dvx_relate_c
 #elif defined(__x86_64__) && defined(__GNUC__)
 #define DVX_AVX2
 #define DVX_TWIN(name) dvx_##name##_avx2

@@ -3,7 +3,16 @@
 #include "kernels.h"
 
 #define GARBAGE_COLUMN 0
+#define MOST_APART 255
 #define HEADROOM_Q3 28 /* is in every weight's cost, so that a sum of 32 terms stays above zero */
+
+void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena)
+{
+    mixtures->costs_q3 = dvx_take(arena, (size_t)(tables->columns + tables->loop_phones), 1);
+    mixtures->falls_q3 = dvx_take(arena, tables->floors_q3_count ? 2 * MOST_APART + 1 : 0, sizeof(uint8_t));
+    for (int32_t lead = -MOST_APART; mixtures->falls_q3 && tables->floors_q3_count && lead <= MOST_APART; lead++)
+        mixtures->falls_q3[MOST_APART + lead] = (uint8_t)dvx_min(-dvx_log_add(tables, 0, -lead), 255);
+}
 
 static void add_dense(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
 {
@@ -15,32 +24,36 @@ static void add_dense(const dvx_tables *tables, const int32_t *best, uint8_t *co
 }
 
 /* Each column starts from its floor times the sum of the densities. */
-static void add_sparse(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
+static void add_sparse(const dvx_tables *tables, const int32_t *best, const uint8_t *falls_q3, uint8_t *costs_q3)
 {
     const uint8_t *const log_add_q3 = tables->log_add_q3;
     const size_t columns = (size_t)tables->columns;
     uint8_t whole_q3 = 255;
     for (int32_t rank = 0; rank < tables->best_count; rank++)
         whole_q3 = dvx_add_term(log_add_q3, whole_q3, dvx_behind_q3(best, rank) + HEADROOM_Q3);
-    for (size_t column = 0; column < columns; column += 4) {
-        const uint32_t nothing = UINT32_MAX;
-        dvx_copy(costs_q3 + column, &nothing, 4);
-    }
+    for (uint8_t *sixteen = costs_q3; sixteen < costs_q3 + columns; sixteen += 16)
+        for (size_t i = 0; i < 16; i++)
+            sixteen[i] = 255;
     DVX_KERNEL(mix)(tables->floors_q3, whole_q3, log_add_q3, columns, costs_q3);
 
     for (int32_t rank = 0; rank < tables->best_count; rank++) {
         const uint32_t *const first = tables->first_weights + dvx_gaussian_of(best[rank]);
         const uint8_t *weight_q3 = tables->sparse_weights_q3 + first[0];
         const uint16_t *column = tables->weight_columns + first[0], *const end = tables->weight_columns + first[1];
-        for (const int32_t behind_q3 = dvx_behind_q3(best, rank); column < end; column++, weight_q3++)
-            costs_q3[*column] = dvx_add_term(log_add_q3, costs_q3[*column], *weight_q3 + behind_q3);
+        const int32_t behind_q3 = dvx_behind_q3(best, rank);
+#pragma GCC unroll 4
+        for (; column < end; column++, weight_q3++) {
+            const int32_t total_q3 = costs_q3[*column], term_q3 = dvx_to_byte(*weight_q3 + behind_q3);
+            costs_q3[*column] = (uint8_t)dvx_to_byte(total_q3 - falls_q3[total_q3 - term_q3]);
+        }
     }
 }
 
-void dvx_mixtures(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
+void dvx_mixtures_run(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best)
 {
+    uint8_t *const costs_q3 = mixtures->costs_q3;
     if (tables->floors_q3_count)
-        add_sparse(tables, best, costs_q3);
+        add_sparse(tables, best, mixtures->falls_q3 + MOST_APART, costs_q3);
     else
         add_dense(tables, best, costs_q3);
     DVX_KERNEL(relate)(costs_q3, costs_q3[GARBAGE_COLUMN], (size_t)tables->columns);

@@ -4,7 +4,8 @@
 
 uint32_t dvx_find_mark(const dvx_tables *tables, uint32_t label, uint8_t kind)
 {
-    for (uint32_t mark = tables->first_marks[label]; mark < tables->first_marks[label + 1]; mark++)
+    const uint32_t role = dvx_role(tables, label);
+    for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++)
         if (tables->mark_kinds[mark] == kind)
             return mark;
     return (uint32_t)tables->mark_kinds_count;
@@ -24,7 +25,7 @@ static void split_off_wake_words(dvx_reading *reading, const dvx_tables *tables)
 dvx_reading dvx_read_path(dvx_spoken *room, const dvx_tables *tables, const dvx_search *search, const dvx_path *path)
 {
     const dvx_token *token = path->token;
-    const dvx_record origin = {0, 0, 0, 0, DVX_NONE, {0, 0, 0, 0, 0, 0}};
+    const dvx_record origin = {0, 0, 0, 0, DVX_NONE, {0, 0, 0, 0, 0, 0, 0}};
     const dvx_record latest = {token->label,   token->deficit, search->speech, (uint16_t)search->steps,
                                token->history, token->doubts};
     const uint32_t ending = path->ended ? tables->ending_labels[token->node] : 0;

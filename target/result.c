@@ -51,8 +51,8 @@ static const char *slot_text(const dvx_tables *tables, const dvx_reading *path, 
 {
     bool listening = false, replaced = false, joined = false;
     for (size_t place = 0; place <= path->count; place++) {
-        const uint32_t label = label_at(path, place);
-        for (uint32_t mark = tables->first_marks[label]; mark < tables->first_marks[label + 1]; mark++) {
+        const uint32_t label = label_at(path, place), role = dvx_role(tables, label);
+        for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
             const bool begins = tables->mark_kinds[mark] == DVX_MARK_BEGIN;
             const char *value = string(tables, tables->mark_values[mark]);
             if (!begins && tables->mark_kinds[mark] != DVX_MARK_END)
@@ -80,7 +80,8 @@ static const char *slot_text(const dvx_tables *tables, const dvx_reading *path, 
 /* Whether a word lies in the slot `name`, given whether the word before it does. */
 static bool is_in_slot(const dvx_tables *tables, uint32_t label, const char *name, bool inside)
 {
-    for (uint32_t mark = tables->first_marks[label]; mark < tables->first_marks[label + 1]; mark++) {
+    const uint32_t role = dvx_role(tables, label);
+    for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
         const uint8_t kind = tables->mark_kinds[mark];
         if ((kind == DVX_MARK_BEGIN || kind == DVX_MARK_END) && string(tables, tables->mark_names[mark]) == name)
             inside = kind == DVX_MARK_BEGIN;
@@ -106,8 +107,8 @@ static void read_marks(dvx_report *report, const dvx_tables *tables, const dvx_r
     dvx_result *result = &report->result;
     size_t named = 0;
     for (size_t place = 0; path->count && place <= path->count; place++) {
-        const uint32_t label = label_at(path, place);
-        for (uint32_t mark = tables->first_marks[label]; mark < tables->first_marks[label + 1]; mark++) {
+        const uint32_t role = dvx_role(tables, label_at(path, place));
+        for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
             const char *name = string(tables, tables->mark_names[mark]);
             bool is_new = tables->mark_kinds[mark] == DVX_MARK_BEGIN && *name && named < (size_t)tables->max_slots;
             if (tables->mark_kinds[mark] == DVX_MARK_INTENT && !result->intent)
@@ -191,7 +192,7 @@ void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_pat
         const dvx_spoken *spoken = &read.words[i];
         dvx_word *word = &report->words[i];
         word->text = string(tables, tables->label_words[spoken->label]);
-        word->language = string(tables, tables->label_languages[spoken->label]);
+        word->language = string(tables, tables->label_languages[dvx_role(tables, spoken->label)]);
         word->start_sample = sample_of(tables, occasion, spoken->first_step);
         word->end_sample = sample_of(tables, occasion, spoken->first_step + spoken->steps);
         word->confidence = spoken->confidence;

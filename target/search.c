@@ -1,5 +1,6 @@
 #include "search.h"
 
+#include "graph.h"
 #include "traits.h"
 
 #define LEAD_COLUMN 0 /* once costs are relative to garbage, its column serves the first pause */
@@ -9,7 +10,7 @@
 #define LEAST_WORD_FRAMES 8  /* a deciding word lasts so long */
 #define LEAST_PHONE_FRAMES 3 /* and this much more for each of its phones */
 
-static const dvx_doubts no_doubts = {0, DVX_UNRIVALLED, DVX_UNRIVALLED, 0, 0, 0};
+static const dvx_doubts no_doubts = {0, DVX_UNRIVALLED, DVX_UNRIVALLED, 0, 0, 0, 0};
 
 void dvx_search_place(dvx_search *search, int32_t active, int32_t records, int32_t nbest, dvx_arena *arena)
 {
@@ -18,7 +19,7 @@ void dvx_search_place(dvx_search *search, int32_t active, int32_t records, int32
     search->tokens = dvx_take(arena, most_tokens, sizeof(dvx_token));
     search->next_tokens = dvx_take(arena, most_tokens, sizeof(dvx_token));
     search->records = dvx_take(arena, search->most_records, sizeof(dvx_record));
-    search->new_places = dvx_take(arena, search->most_records, sizeof(uint16_t));
+    search->new_places = dvx_borrow(arena, search->most_records, sizeof(uint16_t));
     dvx_candidates_place(&search->candidates, most_tokens, nbest, arena);
 }
 
@@ -78,34 +79,26 @@ static void collect_records(dvx_search *search)
 static int32_t rival_limit(const dvx_candidates *candidates)
 {
     int32_t limit = candidates->count < candidates->most ? candidates->bar : 0;
-    for (size_t i = 0; candidates->count == candidates->most && i < candidates->count; i++)
-        limit = dvx_max(limit, candidates->items[i].score);
+    const dvx_candidate *const end = candidates->items + (candidates->count < candidates->most ? 0 : candidates->count);
+    for (const dvx_candidate *item = candidates->items; item < end; item++)
+        limit = dvx_max(limit, item->score);
     return dvx_min(limit - candidates->base, DVX_NONE);
 }
 
-static void grow_older(dvx_token *token, const dvx_tables *tables, int32_t added_misfit, int32_t margin_q3)
+/* An average over steps hides a phone that is hurried past because it was not said. */
+static inline void note_absence(dvx_doubts *doubts, bool begins_phone, uint8_t cost_q3)
 {
-    const int32_t misfit = token->misfit + added_misfit;
-    dvx_doubts *doubts = &token->doubts;
-    token->age = (uint8_t)dvx_min(token->age + 1, 255);
-    token->misfit = (uint8_t)dvx_clamp(misfit, 0, 255);
-    doubts->misfit = (uint8_t)dvx_max(doubts->misfit, token->misfit);
-    if (margin_q3 < DVX_UNRIVALLED) {
-        uint8_t *least_q3 = token->age * tables->stride <= EARLY_FRAMES ? &doubts->early_margin_q3 : &doubts->margin_q3;
-        *least_q3 = (uint8_t)dvx_clamp(margin_q3, 0, *least_q3);
-    }
+    if (begins_phone)
+        dvx_close_phone(doubts);
+    if (begins_phone || cost_q3 < doubts->absence_q3)
+        doubts->absence_q3 = cost_q3;
 }
 
-/* An average over steps hides a phone that is hurried past because it was not said. */
-static void note_absence(dvx_doubts *doubts, uint8_t column_phone, bool moved, const uint8_t *phone_costs_q3)
+static inline void note_margin(dvx_token *token, int32_t stride, int32_t margin_q3)
 {
-    const uint8_t cost_q3 = phone_costs_q3[column_phone / 2];
-    if (moved && column_phone % 2) {
-        dvx_close_phone(doubts);
-        doubts->absence_q3 = cost_q3;
-    } else if (cost_q3 < doubts->absence_q3) {
-        doubts->absence_q3 = cost_q3;
-    }
+    dvx_doubts *doubts = &token->doubts;
+    uint8_t *least_q3 = token->age * stride <= EARLY_FRAMES ? &doubts->early_margin_q3 : &doubts->margin_q3;
+    *least_q3 = (uint8_t)dvx_clamp(margin_q3, 0, *least_q3);
 }
 
 static void cross_border(dvx_search *search, dvx_token *source, dvx_token *token)
@@ -121,46 +114,62 @@ static void cross_border(dvx_search *search, dvx_token *source, dvx_token *token
     token->doubts = no_doubts;
 }
 
-/* Turns the candidates into the tokens. Without `costs_q3`, no time passes. */
-static void advance(dvx_search *search, const dvx_tables *tables, const uint8_t *costs_q3, const dvx_terms *terms)
+/* Turns the candidates into the tokens. */
+static void advance(dvx_search *search, const dvx_tables *tables)
 {
     const dvx_candidate *candidate = search->candidates.items, *leader = candidate;
     const dvx_candidate *const end = candidate + search->candidates.count;
-    const int32_t limit = costs_q3 ? rival_limit(&search->candidates) : 0, base = search->candidates.base;
-    /* A sound that is too faint to hear is no misfit; another sound in its place is. */
-    const int32_t speech_q4 = costs_q3 ? 16 * terms->speech / tables->speech_span_q3 : 0;
     dvx_token *const sources = search->tokens;
     for (dvx_token *token = search->next_tokens; candidate < end; candidate++, token++) {
         dvx_token *source = &sources[candidate->way / 2];
-        const uint32_t node = candidate->node;
         *token = *source;
-        token->node = node;
         token->score = candidate->score;
-        token->sentence = candidate->sentence;
-        token->meaning = candidate->meaning;
         token->ended = DVX_NONE;
-        if (candidate->way % 2 && node < (uint32_t)tables->boundary_nodes)
-            cross_border(search, source, token);
-        if (candidate->way % 2 && tables->node_labels[node])
-            token->label = tables->node_labels[node];
-        if (costs_q3) {
-            const int32_t cost_q3 = costs_q3[tables->node_columns[node]];
-            token->deficit += cost_q3;
-            if (dvx_has_judges(tables))
-                note_absence(&token->doubts, tables->column_phones[tables->node_columns[node]], candidate->way % 2,
-                             costs_q3 + tables->columns);
-            const int32_t excess_q7 = (cost_q3 - terms->loop_q3) * speech_q4 - 16 * tables->misfit_slack_q3;
-            grow_older(token, tables, excess_q7 >> (4 + tables->misfit_shift),
-                       candidate->rival < limit ? base + candidate->rival - candidate->score : DVX_UNRIVALLED);
-        }
-        if (dvx_ranks_before(candidate, leader))
+        if (candidate->score <= leader->score && dvx_ranks_before(candidate, leader))
             leader = candidate;
+        if (candidate->way % 2) {
+            const uint32_t node = token->node = candidate->node, label = dvx_node_label(tables, node);
+            if (node < (uint32_t)tables->boundary_nodes)
+                cross_border(search, source, token);
+            if (label) {
+                token->label = label;
+                token->sentence = candidate->sentence;
+                token->meaning = candidate->meaning;
+            }
+        }
     }
     search->leader = (size_t)(leader - search->candidates.items);
     search->token_count = search->candidates.count;
-    search->candidates.count = 0;
     search->tokens = search->next_tokens;
     search->next_tokens = sources;
+}
+
+/* The step's part in each new token's deficit and doubts. */
+static void grow_older(dvx_search *search, const dvx_tables *tables, const uint8_t *costs_q3, const dvx_terms *terms)
+{
+    const int32_t limit = rival_limit(&search->candidates), shift = 4 + tables->misfit_shift;
+    /* A sound that is too faint to hear is no misfit; another sound in its place is. */
+    const int32_t speech_q4 = 16 * terms->speech / tables->speech_span_q3;
+    const int32_t allowed_q7 = terms->loop_q3 * speech_q4 + 16 * tables->misfit_slack_q3;
+    const uint8_t *const phones = dvx_has_judges(tables) ? tables->column_phones : NULL;
+    const uint8_t *const phone_costs_q3 = costs_q3 + tables->columns;
+    const dvx_columns columns = dvx_node_columns(tables);
+    const dvx_candidate *candidate = search->candidates.items;
+    const dvx_token *const end = search->tokens + search->token_count;
+    for (dvx_token *token = search->tokens; token < end; token++, candidate++) {
+        const uint32_t column = columns.of[token->node] & columns.mask;
+        const int32_t cost_q3 = costs_q3[column];
+        const uint8_t misfit = (uint8_t)dvx_to_byte(token->misfit + ((cost_q3 * speech_q4 - allowed_q7) >> shift));
+        token->deficit += cost_q3;
+        token->age = (uint8_t)dvx_to_byte(token->age + 1);
+        token->misfit = misfit;
+        if (misfit > token->doubts.misfit)
+            token->doubts.misfit = misfit;
+        if (phones)
+            note_absence(&token->doubts, candidate->way & phones[column] & 1, phone_costs_q3[phones[column] / 2]);
+        if (candidate->rival < limit)
+            note_margin(token, tables->stride, search->candidates.base + candidate->rival - candidate->score);
+    }
 }
 
 /* Every token may end a word in this step. While the history could not take that, the worse half goes. */
@@ -176,15 +185,9 @@ static bool make_room(dvx_search *search, const dvx_tables *tables)
             search->candidates.items[i] = staying(search, i);
         search->candidates.count = search->token_count / 2;
         dvx_select(search->candidates.items, search->token_count, search->candidates.count);
-        advance(search, tables, NULL, NULL);
+        advance(search, tables);
     }
     return true;
-}
-
-static inline void offer(dvx_search *search, const dvx_tables *tables, const dvx_candidate *candidate)
-{
-    search->candidates.bar = dvx_min(search->candidates.bar, candidate->score + tables->beam_q3);
-    dvx_candidates_offer(&search->candidates, candidate, search->tokens);
 }
 
 /* What it costs to end the token's word now. */
@@ -195,32 +198,89 @@ static int32_t haste_q3(const dvx_tables *tables, const dvx_token *token)
     return dvx_sound(traits) && lacking > 0 && token->age < 255 ? lacking * tables->haste_q3 : 0;
 }
 
-static void expand(dvx_search *search, const dvx_tables *tables, const uint8_t *costs_q3, size_t index)
-{
-    const dvx_token *token = &search->tokens[index];
-    const uint32_t *arc = tables->arcs + tables->first_arcs[token->node];
-    const uint32_t *const end = tables->arcs + tables->first_arcs[token->node + 1];
-    const uint16_t *const columns = tables->node_columns;
-    const int32_t score = token->score;
-    dvx_candidate candidate = staying(search, index);
+/* One token's ways on. */
+typedef struct {
+    dvx_search *search;
+    const dvx_tables *tables;
+    const uint8_t *costs_q3;
+    dvx_columns columns;
+    const dvx_token *token;
+    uint16_t staying; /* as a candidate's way */
+} walk;
 
-    candidate.score += costs_q3[columns[token->node]];
-    if (candidate.score <= search->candidates.bar)
-        offer(search, tables, &candidate);
-    candidate.way++;
-    for (int32_t slack = search->candidates.bar - score; arc < end; arc++) {
-        const uint32_t node = *arc >> DVX_ARC_COST_BITS;
-        int32_t cost = (int32_t)(*arc & ((1u << DVX_ARC_COST_BITS) - 1)) + costs_q3[columns[node]];
-        if (cost > slack || (node < (uint32_t)tables->boundary_nodes && (cost += haste_q3(tables, token)) > slack))
-            continue;
-        candidate.node = node;
-        candidate.score = score + cost;
-        const uint32_t label = tables->node_labels[node];
+static inline void offer(const walk *way, dvx_candidate candidate)
+{
+    dvx_candidates *const candidates = &way->search->candidates;
+    candidates->bar = dvx_min(candidates->bar, candidate.score + way->tables->beam_q3);
+    dvx_candidates_offer(candidates, candidate, way->search->tokens);
+}
+
+/* `cost_q3` includes the step in the target. */
+static void take_arc(const walk *way, uint32_t target, int32_t cost_q3)
+{
+    const dvx_tables *tables = way->tables;
+    const dvx_token *token = way->token;
+    dvx_candidate candidate = {target, token->score + cost_q3, token->sentence, (uint16_t)(way->staying + 1), 0,
+                               token->meaning, DVX_NONE};
+    if (target < (uint32_t)tables->boundary_nodes)
+        candidate.score += haste_q3(tables, token);
+    if (candidate.score > way->search->candidates.bar)
+        return;
+    const uint32_t label = dvx_node_label(tables, target);
+    if (label) {
         candidate.sentence = extend_hash(token->sentence, label);
-        candidate.meaning = label ? extend_meaning(token->meaning, dvx_traits(tables, label)) : token->meaning;
-        offer(search, tables, &candidate);
-        slack = search->candidates.bar - score;
+        candidate.meaning = extend_meaning(token->meaning, dvx_traits(tables, label));
     }
+    offer(way, candidate);
+}
+
+/* Most arcs cost more than the `slack_q3` that the token has. */
+static inline void try_arc(const walk *way, dvx_arc arc, int32_t slack_q3)
+{
+    const int32_t cost_q3 = arc.cost_q3 + way->costs_q3[way->columns.of[arc.target] & way->columns.mask];
+    if (cost_q3 <= slack_q3)
+        take_arc(way, arc.target, cost_q3);
+}
+
+static inline void try_skips(const walk *way, dvx_arc skipped, int32_t slack_q3)
+{
+    const uint16_t *const units = way->columns.of;
+    uint32_t place = dvx_packed_arcs(way->tables, skipped.target);
+    do {
+        dvx_arc arc = dvx_packed_arc(units, &place);
+        arc.cost_q3 += skipped.cost_q3 + way->tables->packed_skip_q3;
+        try_arc(way, arc, slack_q3);
+    } while (!(units[place] & DVX_NODE_BEGINS));
+}
+
+static inline void expand(const walk *way)
+{
+    const dvx_tables *tables = way->tables;
+    dvx_search *search = way->search;
+    const dvx_token *const token = way->token;
+    const uint32_t node = token->node;
+    const int32_t score = token->score, staying_q3 = score + way->costs_q3[way->columns.of[node] & way->columns.mask];
+
+    if (staying_q3 <= search->candidates.bar) {
+        const dvx_candidate candidate = {node, staying_q3, token->sentence, way->staying, 0, token->meaning, DVX_NONE};
+        offer(way, candidate);
+    }
+    const int32_t slack_q3 = search->candidates.bar - score;
+    if (node < tables->node_columns_count) {
+        const uint32_t *const end = tables->arcs + tables->first_arcs[node + 1];
+        for (const uint32_t *arc = tables->arcs + tables->first_arcs[node]; arc < end; arc++)
+            try_arc(way, dvx_plain_arc(*arc), slack_q3);
+        return;
+    }
+    const uint16_t *const units = way->columns.of;
+    const bool skips = units[node] & DVX_NODE_SKIPS && tables->packed_skip_q3 <= slack_q3;
+    uint32_t place = dvx_packed_arcs(tables, node);
+    do {
+        const dvx_arc arc = dvx_packed_arc(units, &place);
+        try_arc(way, arc, slack_q3);
+        if (skips)
+            try_skips(way, arc, slack_q3);
+    } while (!(units[place] & DVX_NODE_BEGINS));
 }
 
 void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *costs_q3, const dvx_terms *terms)
@@ -233,12 +293,18 @@ void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *cost
 
     search->candidates.base = search->tokens[search->leader].score;
     search->candidates.bar = INT32_MAX;
-    expand(search, tables, costs_q3, search->leader); /* first, since it sets the lowest bar */
-    for (size_t index = 0; index < search->token_count; index++)
-        if (index != search->leader && search->tokens[index].score <= search->candidates.bar)
-            expand(search, tables, costs_q3, index);
+    search->candidates.count = 0;
+    walk way = {search, tables, costs_q3, dvx_node_columns(tables), NULL, 0};
+    for (size_t turn = 0; turn < search->token_count; turn++) { /* the leader first, since it sets the lowest bar */
+        const size_t index = !turn ? search->leader : turn == search->leader ? 0 : turn;
+        way.token = &search->tokens[index];
+        way.staying = (uint16_t)(2 * index);
+        if (way.token->score <= search->candidates.bar)
+            expand(&way);
+    }
     dvx_candidates_close(&search->candidates);
-    advance(search, tables, costs_q3, terms);
+    advance(search, tables);
+    grow_older(search, tables, costs_q3, terms);
     search->steps++;
     search->speech += terms->speech;
 }

@@ -3,17 +3,17 @@
 #include "kernels.h"
 
 #define PASS_TWIDDLES (16 * 24)
-#define KEPT_SAMPLES (DVX_FRAME_SAMPLES + 1 - DVX_HOP_SAMPLES)
+#define KEPT_SAMPLES (DVX_FRAME_SAMPLES + 2 - DVX_HOP_SAMPLES)
 
 void dvx_spectrum_restart(dvx_spectrum *spectrum)
 {
-    spectrum->samples[0] = 0;
-    spectrum->filled = 1;
+    spectrum->samples[0] = spectrum->samples[1] = 0;
+    spectrum->filled = 2;
 }
 
 size_t dvx_spectrum_fill(dvx_spectrum *spectrum, const int16_t *samples, size_t count)
 {
-    const size_t room = DVX_FRAME_SAMPLES + 1 - spectrum->filled, taken = count < room ? count : room;
+    const size_t room = DVX_FRAME_SAMPLES + 2 - spectrum->filled, taken = count < room ? count : room;
     dvx_copy(spectrum->samples + spectrum->filled, samples, taken * sizeof *samples);
     spectrum->filled += taken;
     return taken;
@@ -21,11 +21,11 @@ size_t dvx_spectrum_fill(dvx_spectrum *spectrum, const int16_t *samples, size_t 
 
 bool dvx_spectrum_run(dvx_spectrum *spectrum, const dvx_tables *tables, const dvx_trace *trace)
 {
-    int32_t *bins = spectrum->bins_q5, *points = spectrum->spare;
-    if (spectrum->filled <= DVX_FRAME_SAMPLES)
+    int32_t *bins = spectrum->bins_q5, *points = bins + 2 * DVX_POINTS;
+    if (spectrum->filled < DVX_FRAME_SAMPLES + 2)
         return false;
 
-    DVX_KERNEL(window)(spectrum->samples, tables->window_q31, points);
+    DVX_KERNEL(window)(spectrum->samples + 1, tables->window_q31, points);
     dvx_show(trace, DVX_STAGE_WINDOW, points, 2 * DVX_POINTS, -4);
     DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31, 1, bins);
     DVX_KERNEL(fft_pass)(bins, tables->fft_twiddles_q31 + PASS_TWIDDLES, 4, points);

@@ -206,6 +206,11 @@ struct dvx_tables {
     size_t weight_columns_count;
     const uint8_t *sparse_weights_q3; /* [weight] what it adds to the floor */
     size_t sparse_weights_q3_count;
+    const uint16_t *packed_nodes; /* a long graph, as in graph.h; node_columns then has only the pauses */
+    size_t packed_nodes_count;
+    int32_t packed_skip_q3; /* what it costs to skip a packed node */
+    const uint16_t *label_roles; /* [label] its row of label_languages and first_marks, if labels share them */
+    size_t label_roles_count;
 };
 
 /* X(name, lowest, highest), in the order of an image. */
@@ -256,7 +261,8 @@ struct dvx_tables {
     X(misfit_shift, 0, 4) \
     X(wake_start, 0, 4194304) \
     X(wake_active, 0, 16000) \
-    X(byte_shift, 0, 8)
+    X(byte_shift, 0, 8) \
+    X(packed_skip_q3, 0, 255)
 
 /* X(name, type, width for a tracer, lowest, highest), in the order of an image. */
 #define DVX_ARRAYS(X) \
@@ -328,6 +334,8 @@ struct dvx_tables {
     X(floors_q3, uint8_t, 1, 0, 255) \
     X(first_weights, uint32_t, 4, 0, 4294967295) \
     X(weight_columns, uint16_t, 2, 0, 65535) \
-    X(sparse_weights_q3, uint8_t, 1, 0, 255)
+    X(sparse_weights_q3, uint8_t, 1, 0, 255) \
+    X(packed_nodes, uint16_t, 2, 0, 65535) \
+    X(label_roles, uint16_t, 2, 0, 65535)
 
 #endif

@@ -1,4 +1,4 @@
-/* What the search and the verdict know of a label's word. All is 0 in tables without judges. */
+/* What the search and the verdict know of a label's word. Its traits are 0 in tables without judges. */
 #ifndef DVX_TRAITS_H
 #define DVX_TRAITS_H
 
@@ -7,6 +7,12 @@
 static inline uint32_t dvx_traits(const dvx_tables *tables, uint32_t label)
 {
     return tables->label_traits_count ? tables->label_traits[label] : 0;
+}
+
+/* Its row of label_languages and first_marks. */
+static inline uint32_t dvx_role(const dvx_tables *tables, uint32_t label)
+{
+    return tables->label_roles_count ? tables->label_roles[label] : label;
 }
 
 /* A hash that homophones share; 0 for a word that changes neither the intent nor a slot. */

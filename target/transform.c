@@ -2,11 +2,17 @@
 #include "acoustics.h"
 #include "kernels.h"
 
-#define RECENT 4 /* steps of each signal that are kept */
-
 static size_t window_values(const dvx_tables *tables)
 {
     return (size_t)tables->window_frames * DVX_BANDS;
+}
+
+/* How many steps of a layer's input are kept: a power of 2. */
+static size_t depth(const dvx_tables *tables, size_t layer)
+{
+    const int32_t bypass = layer + 1 < tables->layer_outputs_count ? tables->layer_bypasses[layer + 1] : 0;
+    const int32_t age = dvx_max(tables->layer_gaps[layer], bypass);
+    return age < 2 ? (size_t)age + 1 : 4;
 }
 
 void dvx_transform_place(dvx_transform *transform, const dvx_tables *tables, dvx_arena *arena)
@@ -14,13 +20,13 @@ void dvx_transform_place(dvx_transform *transform, const dvx_tables *tables, dvx
     size_t width = window_values(tables), widest = width;
     transform->signal_bytes = 0;
     for (size_t layer = 0; layer < tables->layer_outputs_count; layer++) {
-        transform->signal_bytes += RECENT * width;
+        transform->signal_bytes += depth(tables, layer) * width;
         width = tables->layer_outputs[layer];
         widest = width > widest ? width : widest;
     }
     transform->signals = dvx_take(arena, transform->signal_bytes, 1);
-    transform->taps = dvx_take(arena, 2, widest);
-    transform->sums = dvx_take(arena, widest, sizeof(int32_t));
+    transform->sums = dvx_borrow(arena, widest, sizeof(int32_t) + 2);
+    transform->taps = transform->sums ? (int8_t *)(transform->sums + widest) : NULL;
 }
 
 void dvx_transform_restart(dvx_transform *transform, const dvx_tables *tables)
@@ -43,9 +49,15 @@ static void project(dvx_transform *transform, const dvx_tables *tables)
         sums[i] = dvx_shift_round(sums[i], tables->transform_shift) + tables->lda_offsets_q8[i];
 }
 
-static int8_t *recent(const dvx_transform *transform, int8_t *signal, size_t width, size_t steps_ago)
+/* The last steps of a layer's input. */
+typedef struct {
+    int8_t *values;
+    size_t width, depth;
+} ring;
+
+static int8_t *recent(const dvx_transform *transform, ring signal, size_t steps_ago)
 {
-    return signal + (transform->clock - steps_ago) % RECENT * width;
+    return signal.values + ((transform->clock - steps_ago) & (signal.depth - 1)) * signal.width;
 }
 
 static void run_network(dvx_transform *transform, const dvx_tables *tables)
@@ -53,23 +65,23 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
     const int8_t *weights = tables->net_weights;
     const uint8_t *nibbles = tables->net_nibbles;
     const int16_t *window = (const int16_t *)transform->window;
-    int8_t *below = NULL, *signal = transform->signals;
     int32_t *sums = transform->sums;
     size_t width = window_values(tables), row = 0;
+    ring signal = {transform->signals, width, depth(tables, 0)}, below = signal;
 
     transform->clock++;
     const int32_t shift = tables->transform_shift;
 #pragma GCC unroll 4
     for (size_t i = 0; i < width; i++)
         sums[i] = dvx_shift_round(window[i], shift);
-    DVX_KERNEL(activate)(sums, NULL, -127, width, recent(transform, signal, width, 0));
+    DVX_KERNEL(activate)(sums, NULL, -127, width, recent(transform, signal, 0));
 
     for (size_t layer = 0;; layer++) {
         const size_t outputs = tables->layer_outputs[layer], gap = tables->layer_gaps[layer];
         const size_t inputs = gap ? 2 * width : width;
-        const int8_t *taps = recent(transform, signal, width, 0);
+        const int8_t *taps = recent(transform, signal, 0);
         if (gap) {
-            dvx_copy(transform->taps, recent(transform, signal, width, gap), width);
+            dvx_copy(transform->taps, recent(transform, signal, gap), width);
             dvx_copy(transform->taps + width, taps, width);
             taps = transform->taps;
         }
@@ -85,12 +97,12 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
             return; /* the last layer is plain and linear */
 
         const int8_t age = tables->layer_bypasses[layer];
-        const int8_t *bypass = age < 0 ? NULL : recent(transform, below, outputs, (size_t)age);
+        const int8_t *bypass = age < 0 ? NULL : recent(transform, below, (size_t)age);
         below = signal;
-        signal += RECENT * width;
-        width = outputs;
-        DVX_KERNEL(activate)(sums, bypass, tables->layer_rectified[layer] ? 0 : -127, width,
-                             recent(transform, signal, width, 0));
+        signal.values += signal.depth * width;
+        signal.width = width = outputs;
+        signal.depth = depth(tables, layer + 1);
+        DVX_KERNEL(activate)(sums, bypass, tables->layer_rectified[layer] ? 0 : -127, width, recent(transform, signal, 0));
         row += outputs;
     }
 }

@@ -190,6 +190,10 @@ class Tables:
     weight_columns: Array = _array("uint16", "[weight]")
     sparse_weights_q3: Array = _array("uint8", "[weight] what it adds to the floor")
 
+    packed_nodes: Array = _array("uint16", "a long graph, as in graph.h; node_columns then has only the pauses")
+    packed_skip_q3: int = _scalar(0, 255, "what it costs to skip a packed node")
+    label_roles: Array = _array("uint16", "[label] its row of label_languages and first_marks, if labels share them")
+
     @property
     def has_judges(self) -> bool:
         return bool(len(self.word_judge_q8))

@@ -16,7 +16,7 @@ typedef struct {
 } request;
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES] __attribute__((section(".noinit")));
-static int16_t samples[1024];
+static int16_t samples[320];
 static char text[256];
 static size_t text_length;
 

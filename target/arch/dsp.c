@@ -18,6 +18,107 @@ static inline int32_t odd_bytes(int32_t word)
     return halves;
 }
 
+/* Keeps the compiler from loading far ahead, which runs it out of registers. */
+#define IN_THIS_ORDER() __asm__ volatile("" : : : "memory")
+
+static inline int32_t upper_product(int32_t doubled, int32_t factor_q31)
+{
+    int32_t product;
+    __asm__ volatile("smmulr %0, %1, %2" : "=r"(product) : "r"(doubled), "r"(factor_q31));
+    return product;
+}
+
+static inline int32_t add_upper_product(int32_t sum, int32_t doubled, int32_t factor_q31)
+{
+    __asm__ volatile("smmlar %0, %1, %2, %0" : "+r"(sum) : "r"(doubled), "r"(factor_q31));
+    return sum;
+}
+
+/* One paired product gives a sample's pre-emphasis, doubled. */
+void dvx_window_dsp(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4)
+{
+    const int32_t emphasis = 64 * 65536 + (65536 - 62);
+    int32_t *point = points_q4;
+#pragma GCC unroll 4
+    for (; point < points_q4 + DVX_FRAME_SAMPLES / 2; point++, samples += 2, window_q31 += 2) {
+        point[0] = upper_product(__smuad(word_at(samples), emphasis), window_q31[0]);
+        point[DVX_POINTS] = upper_product(__smuad(word_at(samples + 1), emphasis), window_q31[1]);
+    }
+#pragma GCC unroll 4
+    for (; point < points_q4 + DVX_POINTS; point++)
+        point[0] = point[DVX_POINTS] = 0;
+}
+
+static inline void store_leg(int32_t *place, int32_t re, int32_t im, const int32_t *twiddle_q31, bool turned)
+{
+    IN_THIS_ORDER();
+    place[0] = turned ? upper_product(re, twiddle_q31[0]) - upper_product(im, twiddle_q31[4]) : re;
+    place[DVX_POINTS] = turned ? add_upper_product(upper_product(re, twiddle_q31[4]), im, twiddle_q31[0]) : im;
+}
+
+/* Legs that are to be turned are doubled. The last pass turns none, and reads no twiddle. */
+__attribute__((always_inline)) static inline void pass(const int32_t *in, const int32_t *twiddles_q31, size_t span,
+                                                       int32_t *out)
+{
+    const bool turned = span < 64;
+    const int32_t gain = turned ? 2 : 1;
+    for (size_t i = 4; i <= 64; i += 4, twiddles_q31 += 20 * turned) {
+        for (const int32_t *const end = in + 4; in != end; in++, twiddles_q31 += turned, out += span == 1 ? 4 : 1) {
+            const int32_t *const im = in + DVX_POINTS;
+            const int32_t ac_re = in[0] + in[128], bd_re = in[64] + in[192];
+            const int32_t rest_re = in[0] - in[128], turned_im = in[192] - in[64];
+            out[0] = ac_re + bd_re;
+            const int32_t leg2_re = gain * (ac_re - bd_re);
+            IN_THIS_ORDER();
+            const int32_t ac_im = im[0] + im[128], rest_im = im[0] - im[128];
+            IN_THIS_ORDER();
+            const int32_t bd_im = im[64] + im[192], turned_re = im[64] - im[192];
+            out[DVX_POINTS] = ac_im + bd_im;
+            store_leg(out + 2 * span, leg2_re, gain * (ac_im - bd_im), twiddles_q31 + 8, turned);
+            store_leg(out + span, gain * (rest_re + turned_re), gain * (rest_im + turned_im), twiddles_q31, turned);
+            store_leg(out + 3 * span, gain * (rest_re - turned_re), gain * (rest_im - turned_im), twiddles_q31 + 16,
+                      turned);
+        }
+        out += span > 1 && i % span == 0 ? 3 * span : 0;
+    }
+}
+
+void dvx_fft_pass_dsp(const int32_t *in, const int32_t *twiddles_q31, size_t span, int32_t *out)
+{
+    if (span == 1)
+        pass(in, twiddles_q31, 1, out);
+    else if (span == 4)
+        pass(in, twiddles_q31, 4, out);
+    else if (span == 16)
+        pass(in, twiddles_q31, 16, out);
+    else
+        pass(in, in, 64, out);
+}
+
+static inline void add_energy(uint32_t *low, uint32_t *high, int32_t value, int32_t weight_q31)
+{
+    __asm__ volatile("smlal %0, %1, %2, %3"
+                     : "+r"(*low), "+r"(*high)
+                     : "r"(upper_product(2 * value, weight_q31)), "r"(value));
+}
+
+void dvx_energies_dsp(const dvx_tables *tables, const int32_t *bins_q5, int64_t *energies_q10)
+{
+    const int32_t *weight = tables->mel_weights_q31;
+    for (size_t band = 0; band < DVX_BANDS; band++) {
+        const int32_t *bin = bins_q5 + tables->mel_starts[band], *const end = weight + tables->mel_lengths[band];
+        uint32_t low = 0, high = 0;
+        for (; weight < end; weight += 4, bin += 4)
+#pragma GCC unroll 4
+            for (size_t i = 0; i < 4; i++) {
+                const int32_t weight_q31 = weight[i];
+                add_energy(&low, &high, bin[i], weight_q31);
+                add_energy(&low, &high, bin[i + DVX_POINTS], weight_q31);
+            }
+        energies_q10[band] = (int64_t)((uint64_t)high << 32 | low);
+    }
+}
+
 /* `count` is a multiple of 8. */
 static inline int32_t products16(const int16_t *a, const int16_t *b, size_t count)
 {
@@ -62,10 +163,14 @@ static void add_two_rows(int32_t *sums, const int8_t *first, const int8_t *secon
 /* The part of a vector from `start` on as halves: of each word the even bytes, then the odd ones. Returns its end. */
 static int32_t *unpack(const int8_t *vector, size_t start, size_t inputs, int32_t *halves)
 {
-    for (size_t i = start; i < inputs && i < start + PART_INPUTS; i += 4) {
-        *halves++ = __sxtb16(word_at(vector + i));
-        *halves++ = odd_bytes(word_at(vector + i));
-    }
+    const int8_t *const end = vector + (inputs < start + PART_INPUTS ? inputs : start + PART_INPUTS);
+    for (vector += start; vector < end; vector += 16)
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 16; i += 4) {
+            const int32_t word = word_at(vector + i);
+            *halves++ = __sxtb16(word);
+            *halves++ = odd_bytes(word);
+        }
     return halves;
 }
 
@@ -117,14 +222,46 @@ static void add_four_rows(int32_t *sums, const uint8_t *pairs, const int32_t *ha
 void dvx_dot4_dsp(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     int32_t unpacked[PART_INPUTS / 2], offset = 0;
-    for (size_t i = 0; i < inputs; i += 4)
-        offset = __smlad(__sxtab16(odd_bytes(word_at(vector + i)), word_at(vector + i)), 0x00080008, offset);
-    for (size_t row = 0; row < rows; row++)
-        sums[row] = -offset;
+    for (const int8_t *x = vector; x < vector + inputs; x += 16)
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 16; i += 4)
+            offset = (int32_t)__usada8((uint32_t)word_at(x + i) ^ 0x80808080u, 0, (uint32_t)offset);
+    offset = 8 * (128 * (int32_t)inputs - offset); /* takes the 8 off each weight */
+    for (int32_t *sum = sums; sum < sums + rows; sum += 4)
+        sum[0] = sum[1] = sum[2] = sum[3] = offset;
     for (size_t start = 0; start < inputs; start += PART_INPUTS) {
         const int32_t *const end = unpack(vector, start, inputs, unpacked);
         for (size_t row = 0; row < rows; row += 4)
             add_four_rows(sums + row, matrix + row / 2 * inputs + 2 * start, unpacked, end);
+    }
+}
+
+/* A gain below 32, as any trained one is, can be doubled. */
+void dvx_rescale_dsp(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
+{
+    for (const int32_t *const end = sums + count; sums < end; sums += 4, biases += 4, gains_q25 += 4) {
+        const int32_t gains[] = {gains_q25[0], gains_q25[1], gains_q25[2], gains_q25[3]};
+        if ((gains[0] | gains[1] | gains[2] | gains[3]) >> 30) {
+            dvx_rescale_c(sums, biases, gains_q25, 4);
+            continue;
+        }
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++)
+            sums[i] = upper_product(2 * gains[i], (sums[i] + biases[i]) * 64);
+    }
+}
+
+/* Four values are narrowed into one word, whose bytes are then raised to `low` at once. */
+void dvx_activate_dsp(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
+{
+    const uint32_t signs = 0x80808080u, lows = ((uint8_t)low * 0x01010101u) ^ signs;
+    for (size_t i = 0; i < count; i += 4) {
+        uint32_t word = 0;
+#pragma GCC unroll 4
+        for (size_t k = 0; k < 4; k++)
+            word |= (uint32_t)dvx_to_byte(values[i + k] + 128 + (bypass ? bypass[i + k] : 0)) << 8 * k;
+        word = (__uqsub8(word, lows) + lows) ^ signs;
+        dvx_copy(out + i, &word, sizeof word);
     }
 }
 
@@ -162,28 +299,41 @@ void dvx_full_squares_dsp(const int16_t *features_q8, const int16_t *means_q8, c
     }
 }
 
-/* Of the two dimensions in the even bytes. */
-static inline int32_t add_byte_squares(int32_t sum, uint32_t apart, uint32_t scales_q6)
+/* Of two dimensions. They are scaled so that each rounded distance lands in the upper half of its product. */
+static inline int32_t add_byte_squares(int32_t sum, uint32_t apart_q7, uint32_t scales_q9)
 {
-    const int32_t offsets = (int32_t)__uxtb16(apart), scales = (int32_t)__uxtb16(scales_q6);
-    const int32_t low = (int32_t)__usat(__smlabb(offsets, scales, 32) >> 6, 8);
-    const int32_t high = (int32_t)__usat(__smlatt(offsets, scales, 32) >> 6, 8);
-    return sum + low * low + high * high;
+    const int32_t low = __smlabb((int32_t)apart_q7, (int32_t)scales_q9, 1 << 15);
+    int32_t both = __smlatt((int32_t)apart_q7, (int32_t)scales_q9, 1 << 15);
+    __asm__("pkhtb %0, %0, %1, asr #16\n\tusat16 %0, #8, %0" : "+r"(both) : "r"(low) : "cc");
+    return __smlad(both, both, sum);
 }
 
 void dvx_byte_squares_dsp(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,
                           int32_t *squares)
 {
-    for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means += DVX_FEATURES, scales_q6 += DVX_FEATURES) {
+    uint32_t bytes_q7 = 0x00FF00FFu << 7, bytes_q3 = 0x00FF00FFu << 3;
+    __asm__("" : "+r"(bytes_q7), "+r"(bytes_q3)); /* from a register, each mask takes its shift along */
+    for (const int32_t *const end = squares + gaussians; squares < end; squares++) {
         int32_t sum = 0;
 #pragma GCC unroll 8
         for (size_t i = 0; i < DVX_FEATURES; i += 4) {
             const uint32_t x = (uint32_t)word_at(features + i), mean = (uint32_t)word_at(means + i);
             const uint32_t apart = __uqsub8(x, mean) | __uqsub8(mean, x), scales = (uint32_t)word_at(scales_q6 + i);
-            sum = add_byte_squares(add_byte_squares(sum, apart, scales), apart >> 8, scales >> 8);
+            sum = add_byte_squares(sum, bytes_q7 & apart << 7, bytes_q3 & scales << 3);
+            sum = add_byte_squares(sum, bytes_q7 & apart >> 1, bytes_q3 & scales >> 5);
             __asm__ volatile("" : "+r"(sum) : : "memory");
         }
-        squares[gaussian] = sum;
+        *squares = sum;
+        means += DVX_FEATURES;
+        scales_q6 += DVX_FEATURES;
+    }
+}
+
+void dvx_relate_dsp(uint8_t *costs_q3, uint8_t base_q3, size_t columns)
+{
+    for (size_t i = 0; i < columns; i += 4) {
+        const uint32_t related = __uqsub8((uint32_t)word_at(costs_q3 + i), base_q3 * 0x01010101u);
+        dvx_copy(costs_q3 + i, &related, sizeof related);
     }
 }
 

@@ -202,11 +202,13 @@ static inline int16x8_t add_products4(int16x8_t sum, int8x16_t pairs, byte_pair 
     return sum;
 }
 
-/* Of four rows and the next `blocks` times 32 inputs. Up to four blocks fit 16 bits. */
-static inline void add_blocks4(int32x4_t *sums, const uint8_t **matrix, const int8_t **vector, size_t blocks)
+/* Of four rows and the next `blocks` times 32 inputs, up to eight. `start` takes the 8 off each weight; the sums may
+ * wrap on their way, but end within 16 bits. */
+static inline void sum_blocks4(int32x4_t *sums, const uint8_t **matrix, const int8_t **vector, size_t blocks,
+                               int16x8_t start)
 {
-    int16x8_t a = vdupq_n_s16(0), b = a, c = a, d = a;
-#pragma GCC unroll 4
+    int16x8_t a = start, b = a, c = a, d = a;
+#pragma GCC unroll 8
     for (size_t block = 0; block < blocks; block++) {
         byte_pair x, rows;
         LOAD_PAIR(x, *vector);
@@ -217,30 +219,44 @@ static inline void add_blocks4(int32x4_t *sums, const uint8_t **matrix, const in
         c = add_products4(c, rows.val[0], x);
         d = add_products4(d, rows.val[1], x);
     }
-    sums[0] = vpadalq_s16(sums[0], a);
-    sums[1] = vpadalq_s16(sums[1], b);
-    sums[2] = vpadalq_s16(sums[2], c);
-    sums[3] = vpadalq_s16(sums[3], d);
+    sums[0] = vpaddlq_s16(a);
+    sums[1] = vpaddlq_s16(b);
+    sums[2] = vpaddlq_s16(c);
+    sums[3] = vpaddlq_s16(d);
+}
+
+/* Adds the products of `blocks` times 32 inputs to every row's sum, or sets the sums if they are the `first`. */
+static inline void add_part4(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums,
+                             size_t blocks, bool first)
+{
+    const int32x4_t zero = vdupq_n_s32(0);
+    int16x8_t start = vdupq_n_s16(0);
+    for (size_t i = 0; i < 32 * blocks; i += 16) {
+        const int8x16_t x = vld1q_s8(vector + i);
+        start = vmlal_s8(vmlal_s8(start, vget_low_s8(x), vdup_n_s8(-8)), vget_high_s8(x), vdup_n_s8(-8));
+    }
+    for (const int32_t *const end = sums + rows; sums < end; sums += 4, matrix += 2 * inputs) {
+        int32x4_t four[4];
+        const uint8_t *pairs = matrix;
+        const int8_t *next = vector;
+        sum_blocks4(four, &pairs, &next, blocks, start);
+        vst1q_s32(sums, totals(four[0], four[1], four[2], four[3]) + (first ? zero : vld1q_s32(sums)));
+    }
 }
 
 __attribute__((flatten)) void dvx_dot4_neon(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows,
                                             int32_t *sums)
 {
-    const int32x4_t zero = vdupq_n_s32(0);
-    int32x4_t whole = zero;
-    for (size_t i = 0; i < inputs; i += 16)
-        whole = vpadalq_s16(whole, vpaddlq_s8(vld1q_s8(vector + i)));
-    const int32x4_t offset = vdupq_n_s32(8 * total(whole));
-    for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
-        int32x4_t four[4] = {zero, zero, zero, zero};
-        const int8_t *next = vector;
-        for (size_t left = inputs / 128; left; left--)
-            add_blocks4(four, &matrix, &next, 4);
-        if (inputs & 64)
-            add_blocks4(four, &matrix, &next, 2);
-        if (inputs & 32)
-            add_blocks4(four, &matrix, &next, 1);
-        vst1q_s32(sums, totals(four[0], four[1], four[2], four[3]) - offset);
+    for (size_t done = 0, blocks; done < inputs; done += 32 * blocks) {
+        const size_t left = (inputs - done) / 32;
+        if (left >= 8)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 8, !done);
+        else if (left >= 4)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 4, !done);
+        else if (left >= 2)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 2, !done);
+        else
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1, !done);
     }
 }
 

@@ -61,3 +61,14 @@ def test_homophones_come_back_as_alternatives(tmp_path):
 def test_a_language_that_the_model_lacks_is_named(tmp_path):
     with pytest.raises(DashvoxError, match=r"test\.jsgf:3:14: 'hej' is in language 'sv'"):
         Recognizer(write_grammar(tmp_path, "public <a> = hej;", locale="sv-SE"))
+
+
+def test_a_french_word_may_lend_its_consonant_to_a_vowel(tmp_path):
+    (tmp_path / "words.dict").write_text("autres /otʁ/\nzautres /zotʁ/\nlais /le/\nles /le/\ndeux /dø/\n", "utf-8")
+
+    def states(rule):
+        grammar = write_grammar(tmp_path, f"public <a> = {rule};", locale="fr-FR")
+        return set(Recognizer(grammar, lexicons=[tmp_path / "words.dict"])._compiled.states)
+
+    assert states("les autres") == states("lais (autres | zautres)") > states("lais autres")
+    assert states("les deux") == states("lais deux")

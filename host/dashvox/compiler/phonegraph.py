@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dashvox.grammar.wordgraph import Mark, WordGraph
+from dashvox.grammar.wordgraph import Mark, WordArc, WordGraph
 from dashvox.language.words import Word
 
 NO_LABEL = 0
+_LONG_LIST = 256
 
 
 class Label(NamedTuple):
@@ -42,13 +43,24 @@ class _Branch(NamedTuple):
     target: int
 
 
+def _with_lists_alike(words: WordGraph) -> list[Sequence[WordArc]]:
+    """In `[go to] <city>`, a bare city settles the intent. The others then name it too, so that the list is there once.
+
+    That does no harm, as a sentence's first intent counts.
+    """
+    long = [arc for arcs in words.arcs if len(arcs) >= _LONG_LIST for arc in arcs]
+    settling = {arc._replace(marks=arc.marks[1:]): arc for arc in long if arc.marks and arc.marks[0].kind == "intent"}
+    return [[settling.get(arc, arc) for arc in arcs] if len(arcs) >= _LONG_LIST else arcs for arcs in words.arcs]
+
+
 def spell(
     words: WordGraph,
     pronunciations: Mapping[Word, Sequence[tuple[int, ...]]],
     surcharges: Mapping[tuple[Word, tuple[int, ...]], float] | None = None,
+    liaisons: Mapping[tuple[int, Word], Sequence[tuple[int, ...]]] | None = None,
 ) -> PhoneGraph:
-    """`surcharges` are in nats, for the less likely ways to say a word."""
-    extra = surcharges or {}
+    """`surcharges` are in nats, for the less likely ways to say a word. `liaisons` are further ways, at one state."""
+    extra, linked = surcharges or {}, liaisons or {}
     labels = {Label((), None): NO_LABEL}
     arcs: list[tuple[PhoneArc, ...]] = [()] * len(words.arcs)
     inner_states: dict[tuple[PhoneArc, ...], int] = {}
@@ -74,12 +86,12 @@ def spell(
             out.append(PhoneArc(phone, label, cost - paid, inner_states[rest]))
         return tuple(sorted(set(out)))
 
-    for state, word_arcs in enumerate(words.arcs):
+    for state, word_arcs in enumerate(_with_lists_alike(words)):
         branches = [
             _Branch(phones, label, arc.cost + extra.get((arc.word, phones), 0.0), arc.target)
             for arc in word_arcs
             for label in [labels.setdefault(Label(arc.marks, arc.word), len(labels))]
-            for phones in pronunciations[arc.word]
+            for phones in (*pronunciations[arc.word], *linked.get((state, arc.word), ()))
         ]
         arcs[state] = fan_out(branches, 0, False, 0.0)
     endings = {

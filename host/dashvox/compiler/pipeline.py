@@ -1,5 +1,6 @@
 """A model and a grammar to the tables that every engine runs."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -18,6 +19,7 @@ from dashvox.compiler.quantise.confidence import confidence_tables
 from dashvox.compiler.quantise.contacts import reserve, with_gate
 from dashvox.compiler.quantise.foreground import foreground_tables
 from dashvox.compiler.quantise.frontend import frontend_tables
+from dashvox.compiler.quantise.graph import LEAST_NODES, packed
 from dashvox.compiler.quantise.mixtures import mixture_tables
 from dashvox.compiler.quantise.search import search_tables
 from dashvox.compiler.quantise.transform import transform_tables
@@ -28,6 +30,7 @@ from dashvox.errors import DashvoxError
 from dashvox.grammar.lists import Name
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.wordgraph import WordGraph
+from dashvox.language.french import liaison, takes_liaison
 from dashvox.language.lexicon import Entries, Lexicon, Transcription, look_up, read_lexicons
 from dashvox.language.spoken import word_key
 from dashvox.language.words import Word
@@ -62,13 +65,17 @@ def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = (
 def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Path] = ()) -> list[Compiled]:
     """They share the model's tables, which hold the states that any of them reaches."""
     user = read_lexicons(lexicons)
-    expanded = [_expand(model, grammar, user) for grammar in grammars]
+    expanded = [_expand(model.for_languages(grammar.languages()), grammar, user) for grammar in grammars]
     reached = [own.graph.states for own in expanded]
     reached += [own.contact_language.tying.ravel() for own in expanded if own.contact_language]
     states, results = np.unique(np.concatenate(reached)), []
     for grammar, (graph, spelled, lexicon, language, gate) in zip(grammars, expanded, strict=True):
-        tables = quantise(model, graph, grammar.words, spelled, states).tables
-        tables = reserve(tables, graph, gate, language, states, model.tuning) if language else tables
+        suited = model.for_languages(grammar.languages())
+        tables = quantise(suited, graph, grammar.words, spelled, states).tables
+        if language:
+            tables = reserve(tables, graph, gate, language, states, suited.tuning)
+        elif len(graph.states) >= LEAST_NODES:
+            tables = packed(tables, graph, suited.tuning.skip_cost)
         results.append(Compiled(model, tables, states, grammar.words, lexicon))
     return results
 
@@ -100,10 +107,22 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
         )
         spelled[word] = [*own, *chain(*read)]
         surcharges |= {(word, said): _READING_COST for said in chain(*read)}
-    phones = spell(grammar.words, spelled, surcharges)
+    phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
     graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
     lexicon = replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
     return _Expanded(graph, spelled, lexicon, model.languages[placeholders[0].language] if placeholders else None, gate)
+
+
+def _liaisons(
+    words: WordGraph, lexicon: Lexicon, inventory: Inventory
+) -> dict[tuple[int, Word], list[tuple[int, ...]]]:
+    """A word with the consonant that one before it may lend."""
+    found: dict[tuple[int, Word], list[tuple[int, ...]]] = defaultdict(list)
+    for state, lent in sorted({(arc.target, own) for arcs in words.arcs for arc in arcs if (own := liaison(arc.word))}):
+        for word in dict.fromkeys(arc.word for arc in words.arcs[state]):
+            ways = (phones for phones in lexicon.pronunciations.get(word, ()) if takes_liaison(word, phones))
+            found[state, word] += [inventory.numbers((lent, *phones), word.language) for phones in ways]
+    return found
 
 
 def quantise(

@@ -154,7 +154,7 @@ class Decoder:
         terms = self.foreground.weigh(heard, self._sample_at(self.search_frame + search.steps * self.tables.stride))
         search.step(costs, terms)
         self.endpoint.count(terms.speech)
-        self.columns.append(self.tables.node_columns[search.tokens.node[search.leader()]])
+        self.columns.append(search.columns[search.tokens.node[search.leader()]])
         if self.tracer:
             self.tracer(Stage.SEARCH, search.row())
 

@@ -69,8 +69,13 @@ def wake_mark(tables: Tables, label: int) -> Mark | None:
     return next((mark for mark in marks_of(tables, label) if mark.kind == "wake"), None)
 
 
+def role_of(tables: Tables, label: int) -> int:
+    return int(tables.label_roles[label]) if len(tables.label_roles) else label
+
+
 def marks_of(tables: Tables, label: int) -> Iterator[Mark]:
-    for mark in range(tables.first_marks[label], tables.first_marks[label + 1]):
+    role = role_of(tables, label)
+    for mark in range(tables.first_marks[role], tables.first_marks[role + 1]):
         value = string_at(tables, tables.mark_values[mark]) if tables.mark_values[mark] else None
         yield Mark(MARK_KINDS[tables.mark_kinds[mark]], string_at(tables, tables.mark_names[mark]), value)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dashvox.grammar.wordgraph import Mark
 from dashvox.reference.confidence import sentence_confidence
-from dashvox.reference.reading import Reading, marks_of, string_at
+from dashvox.reference.reading import Reading, marks_of, role_of, string_at
 from dashvox.reference.search import Path
 from dashvox.reference.verdict import EVEN, Verdict
 from dashvox.results import HeardWord, Reason, Result
@@ -32,7 +32,7 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
     words = tuple(
         HeardWord(
             string_at(tables, tables.label_words[word.label]),
-            string_at(tables, tables.label_languages[word.label]),
+            string_at(tables, tables.label_languages[role_of(tables, word.label)]),
             occasion.sample_of(word.first_step),
             occasion.sample_of(word.end_step),
             confidence / 1000,

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dashvox.aliases import Array
-from dashvox_codegen.schema import ARC_COST_BITS, MOST_TOKENS, NO_ENDING, Tables
+from dashvox.reference.graph import graph_of
+from dashvox_codegen.schema import MOST_TOKENS, NO_ENDING, Tables
 
 LEAD_COLUMN, PAUSE_COLUMN = 0, 1  # once costs are relative to garbage, its column serves the first pause
 MOST_STEPS = 65_535
@@ -105,8 +106,7 @@ class Search:
     def __init__(self, tables: Tables, active: int, records: int, nbest: int = 1, first_node: int = 0) -> None:
         self.tables, self.nbest, self.first_node = tables, nbest, first_node
         self.most_tokens, self.most_records = min(active * nbest, MOST_TOKENS), min(records * nbest, 65_000)
-        self.first_arcs = tables.first_arcs.astype(np.int64)
-        self.targets, self.arc_costs = np.divmod(tables.arcs.astype(np.int64), 1 << ARC_COST_BITS)
+        self.columns, self.labels, self.first_arcs, self.targets, self.arc_costs = graph_of(tables)
         traits = tables.label_traits.astype(np.int64) if tables.has_judges else np.zeros(len(tables.label_words), int)
         self.sounds = traits >> 16
         self.least_frames = (LEAST_WORD_FRAMES + LEAST_PHONE_FRAMES * (traits & 255)) * (self.sounds > 0)
@@ -133,7 +133,7 @@ class Search:
         if len(chosen) > self.most_tokens:
             chosen = chosen[np.sort(np.argsort(offers.score[chosen], kind="stable")[: self.most_tokens])]
         taken = offers.pick(chosen)
-        emitted = costs[self.tables.node_columns[taken.node]]
+        emitted = costs[self.columns[taken.node]]
         self.tokens = self._aged(self._moved(taken), emitted, terms, self._margins(offers, chosen))
         if self.tables.has_judges:
             self.tokens = self._with_absences(self.tokens, taken.moved, costs[self.tables.columns :].astype(int))
@@ -162,11 +162,11 @@ class Search:
         tolls = self.arc_costs[arcs] + (self.targets[arcs] < tables.boundary_nodes) * tables.haste_q3 * lacking[leaves]
         source = np.concatenate([stays, leaves])
         node = np.concatenate([old.node, self.targets[arcs]])
-        score = np.concatenate([old.score, old.score[leaves] + tolls]) + costs[tables.node_columns[node]]
+        score = np.concatenate([old.score, old.score[leaves] + tolls]) + costs[self.columns[node]]
 
         kept = np.flatnonzero(score <= score.min() + tables.beam_q3)
         source, node, score, moved = source[kept], node[kept], score[kept], kept >= len(stays)
-        label = tables.node_labels[node].astype(np.int64) * moved
+        label = self.labels[node].astype(np.int64) * moved
         sentence, sound = extend_hash(old.sentence[source], label), self.sounds[label] * (label > 0)
         meaning = np.where(sound, (old.meaning[source] * 31421 + sound) & 0xFFFF, old.meaning[source])
         order = np.lexsort((old.node[source] * 2 + moved, sentence, score, node))
@@ -219,7 +219,7 @@ class Search:
 
     def _with_absences(self, tokens: Tokens, moved: Array, phone_costs: Array) -> Tokens:
         """An average over steps hides a phone that is hurried past because it was not said."""
-        phones, begins = np.divmod(self.tables.column_phones[self.tables.node_columns[tokens.node]], 2)
+        phones, begins = np.divmod(self.tables.column_phones[self.columns[tokens.node]], 2)
         fresh, (absences, worst) = moved & (begins > 0), _closed_absences(tokens)
         return tokens._replace(
             absence=np.where(fresh, phone_costs[phones], np.minimum(tokens.absence, phone_costs[phones])),

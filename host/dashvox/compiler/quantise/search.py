@@ -19,7 +19,7 @@ from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING, Tables
 LOOP_WORDS = 256  # the longest result of a grammar that has no longest sentence
 MOST_WORDS = 4096
 _ACTIVE_PER_PHRASE = 48
-_ACTIVE_PER_LABEL, _ACTIVE_FOR_ANY = 4, 256  # with more, hardly any result of a net changes in held-out trials
+_LEAST_LABELS = 100  # a smaller grammar gets the tokens of one so large
 # Without judges, the nats per step of other talk before a wake phrase. With less, the phrase itself passes for such
 # talk, and is missed; with more, such talk passes for the phrase.
 _LEAD_FILLER_COST = 3.5
@@ -48,7 +48,7 @@ def search_tables(graph: StateGraph, words: WordGraph, states: Array, model: Mod
         "ending_costs_q3": np.rint(endings),
         "beam_q3": round(8 * tuning.beam),
         "max_active": active,
-        "history_records": _history_records(active, longest),
+        "history_records": _history_records(active, longest, judged),
         "wake_start": words.wake_start,
         "wake_active": _ACTIVE_PER_PHRASE * phrases,
         "max_words": longest,
@@ -58,7 +58,8 @@ def search_tables(graph: StateGraph, words: WordGraph, states: Array, model: Mod
 
 def limit_active(tables: Tables, active: int) -> Tables:
     active = min(active, tables.max_active)
-    return replace(tables, max_active=active, history_records=_history_records(active, tables.max_words))
+    records = _history_records(active, tables.max_words, tables.has_judges)
+    return replace(tables, max_active=active, history_records=records)
 
 
 def _most_active(graph: StateGraph, model: Model, judged: bool) -> int:
@@ -66,12 +67,12 @@ def _most_active(graph: StateGraph, model: Model, judged: bool) -> int:
         return model.tuning.max_active
     enough = len(graph.states)
     if judged and model.transform.timing.stride > 1:
-        enough = min(enough, max(_ACTIVE_PER_LABEL * len(graph.labels), _ACTIVE_FOR_ANY))
+        enough = min(enough, round(model.tuning.active_per_label * max(len(graph.labels), _LEAST_LABELS)))
     return min(enough, model.tuning.max_active)
 
 
-def _history_records(active: int, longest: int) -> int:
-    return min(3 * active + 2 * longest, 65_000)
+def _history_records(active: int, longest: int, judged: bool) -> int:
+    return min((2 if judged else 3) * active + 2 * longest, 65_000)
 
 
 def _label_tables(labels: list[Label], longest: int, depth: int) -> dict[str, Any]:
