@@ -1,5 +1,6 @@
 """What a linked firmware image holds."""
 
+import bisect
 import io
 import re
 from collections import Counter
@@ -26,6 +27,10 @@ class Firmware:
     variables: dict[str, int]  # bytes of each in RAM, and of the stack
     symbols: list[str]
     functions: list[tuple[int, str]]  # by address
+
+    def function_at(self, address: int) -> str:
+        place = bisect.bisect_right(self.functions, address, key=lambda function: function[0])
+        return self.functions[place - 1][1] if place else "reset"
 
     def forbidden_symbols(self) -> list[str]:
         """Allocators and floating-point helpers."""

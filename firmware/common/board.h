@@ -7,8 +7,11 @@
 /* The start-up code sets the stack, switches the SIMD unit on, and calls this. */
 void board_run(void);
 
-/* The start-up code calls this on any exception. */
+/* The start-up code calls one of these on any exception. The address is the instruction's; 0 stands for none. */
+void board_fault_at(uintptr_t address);
 void board_fault(void);
+
+#define BOARD_FAULT_STATUS 70
 
 void board_exit(int status);
 

@@ -1,5 +1,5 @@
-/* Arm's PL011 UART behind a GIC. A board's uart.c defines UART, UART_INTERRUPT, UART_CLOCK_HZ, GIC and GIC_CPU. */
-#include "uart.h"
+/* Arm's PL011 UART behind a GIC. A board's uart.c defines UART, UART_INTERRUPT, UART_CLOCK_HZ and what gic.h needs. */
+#include "gic.h"
 
 enum { DATA = 0x00, FLAGS = 0x18, WHOLE_DIVISOR = 0x24, FRACTION = 0x28, LINE = 0x2C, CONTROL = 0x30, MASK = 0x38 };
 enum { NOTHING_RECEIVED = 1 << 4, SENDER_FULL = 1 << 5, OVERRUN = 1 << 11 };
@@ -12,12 +12,7 @@ void uart_open(void)
     AT(UART + LINE) = 0x70;     /* 8 bits, FIFOs on */
     AT(UART + MASK) = 0x50;     /* on bytes, and on a lull after them */
     AT(UART + CONTROL) = 0x301; /* send, receive, on */
-
-    AT(GIC + 0x800 + UART_INTERRUPT / 4 * 4) = 0x01010101; /* to the first core */
-    AT(GIC + 0x100 + UART_INTERRUPT / 32 * 4) = 1u << UART_INTERRUPT % 32;
-    AT(GIC) = 1;
-    AT(GIC_CPU + 0x04) = 0xF0; /* any priority */
-    AT(GIC_CPU) = 1;
+    gic_open(UART_INTERRUPT);
 }
 
 void uart_send(uint8_t byte)
@@ -29,12 +24,12 @@ void uart_send(uint8_t byte)
 
 IN_INTERRUPT void board_interrupt(void)
 {
-    const uint32_t interrupt = AT(GIC_CPU + 0x0C);
+    const uint32_t interrupt = gic_acknowledge();
     while (!(AT(UART + FLAGS) & NOTHING_RECEIVED)) {
         const uint32_t data = AT(UART + DATA);
         if (data & OVERRUN)
             uart_dropped();
         uart_received((uint8_t)data);
     }
-    AT(GIC_CPU + 0x10) = interrupt;
+    gic_end(interrupt);
 }

@@ -3,8 +3,6 @@
 
 #include "board.h"
 
-#define FAULT_STATUS 70
-
 /* From the linker script. */
 extern unsigned char data_image[], data_start[], data_end[], bss_start[], bss_end[];
 
@@ -50,7 +48,7 @@ void board_run(void)
 
 void board_fault(void)
 {
-    board_exit(FAULT_STATUS);
+    board_fault_at(0);
 }
 
 /* For an application that enables none. */

@@ -8,7 +8,7 @@ SECTIONS
     .rodata : ALIGN(16) { *(.rodata*) . = ALIGN(16); } > FLASH
 
     /* Lowest in RAM, so that an overflow cannot silently change the decoder's memory. */
-    .stack (NOLOAD) : ALIGN(16) { . += STACK_BYTES; stack_top = .; } > RAM
+    .stack (NOLOAD) : ALIGN(16) { stack_bottom = .; . += STACK_BYTES; stack_top = .; } > RAM
     .data : ALIGN(16) { data_start = .; *(.data*) data_end = .; } > RAM AT > FLASH
     data_image = LOADADDR(.data);
     .bss (NOLOAD) : ALIGN(16) { bss_start = .; *(.bss*) *(COMMON) bss_end = .; *(.noinit*) } > RAM

@@ -42,3 +42,11 @@ void io_write(const void *data, size_t size)
     if (transfer(SYS_WRITE, &handle, name, sizeof name - 1, data, size))
         board_exit(IO_FAILED);
 }
+
+/* The output's last four bytes then say where. */
+void board_fault_at(uintptr_t address)
+{
+    const uint32_t place = (uint32_t)address;
+    io_write(&place, sizeof place);
+    board_exit(BOARD_FAULT_STATUS);
+}

@@ -138,24 +138,26 @@ void dvx_dot16_dsp(const int16_t *matrix, const int16_t *vector, size_t inputs, 
 
 #define PART_INPUTS 192 /* of the vector, unpacked at a time */
 
-/* Eight weights of a row against the unpacked inputs in r4, r5, r6 and r8. */
-#define EIGHT_PRODUCTS(sum, row)                                                                                       \
-    "ldrd r9, r10, [%[" row "]], #8\n\t"                                                                               \
-    "sxtb16 r12, r9\n\tsmlad %[" sum "], r12, r4, %[" sum "]\n\t"                                                      \
-    "sxtb16 r12, r9, ror #8\n\tsmlad %[" sum "], r12, r5, %[" sum "]\n\t"                                              \
-    "sxtb16 r12, r10\n\tsmlad %[" sum "], r12, r6, %[" sum "]\n\t"                                                     \
-    "sxtb16 r12, r10, ror #8\n\tsmlad %[" sum "], r12, r8, %[" sum "]\n\t"
+/* Four weights of a row against the halves of their inputs. */
+static inline int32_t add_bytes(int32_t sum, const int8_t *weights, const int32_t *x)
+{
+    const int32_t word = word_at(weights);
+    sum = __smlad(odd_bytes(word), x[1], __smlad(__sxtb16(word), x[0], sum));
+    __asm__ volatile("" : "+r"(sum) : : "memory");
+    return sum;
+}
 
-/* In assembly, as every register is needed. The weights are aligned to 4 bytes, as all tables are. */
-static void add_two_rows(int32_t *sums, const int8_t *first, const int8_t *second, const int32_t *x, const int32_t *end)
+static void add_two_rows(int32_t *sums, const int8_t *first, const int8_t *second, const int32_t *halves,
+                         const int32_t *end)
 {
     int32_t a = sums[0], b = sums[1];
-    __asm__("1:\n\t.rept 4\n\t"
-            "ldmia %[x]!, {r4, r5, r6, r8}\n\t" EIGHT_PRODUCTS("a", "first") EIGHT_PRODUCTS("b", "second") ".endr\n\t"
-            "cmp %[x], %[end]\n\tblo 1b"
-            : [a] "+&r"(a), [b] "+&r"(b), [first] "+&r"(first), [second] "+&r"(second), [x] "+&r"(x)
-            : [end] "r"(end)
-            : "r4", "r5", "r6", "r8", "r9", "r10", "r12", "cc", "memory");
+    for (; halves < end; halves += 16, first += 32, second += 32)
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++) {
+            const int32_t x[] = {halves[2 * i], halves[2 * i + 1]};
+            a = add_bytes(a, first + 4 * i, x);
+            b = add_bytes(b, second + 4 * i, x);
+        }
     sums[0] = a;
     sums[1] = b;
 }

@@ -6,8 +6,8 @@
 
 static inline int32x4_t reversed(int32x4_t values)
 {
-    const uint32x4_t backward = {3, 2, 1, 0};
-    return __builtin_shuffle(values, backward);
+    const int32x4_t backward = {values[3], values[2], values[1], values[0]};
+    return backward;
 }
 
 static inline int32x4_t widened(const uint16_t *values)

@@ -43,11 +43,13 @@ static inline int32x4_t add_products16(int32x4_t sum, int16x8_t a, int16x8_t b)
     return vmlal_s16(vmlal_s16(sum, vget_low_s16(a), vget_low_s16(b)), vget_high_s16(a), vget_high_s16(b));
 }
 
+/* From the intrinsics of these few steps, GCC 12 makes code with many copies; so it gets assembly. */
+#if !defined(__clang__) && defined(__OPTIMIZE__)
 struct __attribute__((may_alias)) pair_bytes {
     char bytes[32];
 };
 
-/* LOAD_PAIR takes the next two vectors of a row, which moves on past them. With intrinsics, GCC 12 adds many copies. */
+/* LOAD_PAIR takes the next two vectors of a row, which moves on past them. */
 #define READS(place) "m"(*(const struct pair_bytes *)(const void *)(place))
 #ifdef __aarch64__
 #define PAIR(lanes) struct { lanes##_t val[2]; }
@@ -83,6 +85,56 @@ static inline int32x4_t add_products8(int32x4_t sum, int8x16_t a, int8x16_t b)
     __asm__ volatile(PRODUCTS8 : "+w"(sum), "=&w"(products) : "w"(a), "w"(b));
     return sum;
 }
+
+static inline int16x8_t add_products4(int16x8_t sum, int8x16_t pairs, byte_pair x)
+{
+    int8x16_t weights;
+    __asm__ volatile(PRODUCTS4
+                     : "+w"(sum), "=&w"(weights)
+                     : "w"(pairs), "w"(x.val[0]), "w"(x.val[1]), "w"(vdupq_n_s8(15)));
+    return sum;
+}
+
+static inline int32x4_t add_byte_squares(int32x4_t sum, int8x16_t features, int8x16_t means, int8x16_t scales_q6)
+{
+    uint16x8_t low, high;
+    __asm__ volatile(BYTE_SQUARES : "+w"(sum), "=&w"(high), "=&w"(low) : "w"(features), "w"(means), "w"(scales_q6));
+    return sum;
+}
+
+#else
+#define PAIR(lanes) lanes##x2_t
+#define LOAD_PAIR(pair, place) (dvx_copy(&(pair), place, sizeof(pair)), (place) += sizeof(pair) / sizeof *(place))
+
+typedef PAIR(int8x16) byte_pair;
+
+static inline int16x8_t add_products(int16x8_t sum, int8x16_t a, int8x16_t b)
+{
+    return vmlal_s8(vmlal_s8(sum, vget_low_s8(a), vget_low_s8(b)), vget_high_s8(a), vget_high_s8(b));
+}
+
+static inline int32x4_t add_products8(int32x4_t sum, int8x16_t a, int8x16_t b)
+{
+    return vpadalq_s16(sum, add_products(vdupq_n_s16(0), a, b));
+}
+
+static inline int16x8_t add_products4(int16x8_t sum, int8x16_t pairs, byte_pair x)
+{
+    const int8x16_t high = vreinterpretq_s8_u8(vshrq_n_u8(vreinterpretq_u8_s8(pairs), 4));
+    return add_products(add_products(sum, vandq_s8(pairs, vdupq_n_s8(15)), x.val[0]), high, x.val[1]);
+}
+
+static inline int32x4_t add_byte_squares(int32x4_t sum, int8x16_t features, int8x16_t means, int8x16_t scales_q6)
+{
+    const uint8x16_t apart = vabdq_u8(vreinterpretq_u8_s8(features), vreinterpretq_u8_s8(means));
+    const uint8x16_t scales = vreinterpretq_u8_s8(scales_q6);
+    const uint8x8_t low = vqrshrn_n_u16(vmull_u8(vget_low_u8(apart), vget_low_u8(scales)), 6);
+    const uint8x8_t high = vqrshrn_n_u16(vmull_u8(vget_high_u8(apart), vget_high_u8(scales)), 6);
+    const uint32x4_t half = vpadalq_u16(vreinterpretq_u32_s32(sum), vmull_u8(low, low));
+    return vreinterpretq_s32_u32(vpadalq_u16(half, vmull_u8(high, high)));
+}
+
+#endif
 
 static inline int32x4_t add_row8(int32x4_t sum, byte_pair x, const int8_t **row)
 {
@@ -191,15 +243,6 @@ void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, si
         } while (next < vector + inputs);
         vst1q_s32(sums, totals(a, b, c, d));
     }
-}
-
-static inline int16x8_t add_products4(int16x8_t sum, int8x16_t pairs, byte_pair x)
-{
-    int8x16_t weights;
-    __asm__ volatile(PRODUCTS4
-                     : "+w"(sum), "=&w"(weights)
-                     : "w"(pairs), "w"(x.val[0]), "w"(x.val[1]), "w"(vdupq_n_s8(15)));
-    return sum;
 }
 
 /* Of four rows and the next `blocks` times 32 inputs, up to eight. `start` takes the 8 off each weight; the sums may
@@ -327,13 +370,6 @@ void dvx_full_squares_neon(const int16_t *features_q8, const int16_t *means_q8, 
         sum = add_row_squares(sum, offsets, shapes_q15 + 192, 3);
         squares[gaussian] = total(add_row_squares(sum, offsets, shapes_q15 + 384, 4));
     }
-}
-
-static inline int32x4_t add_byte_squares(int32x4_t sum, int8x16_t features, int8x16_t means, int8x16_t scales_q6)
-{
-    uint16x8_t low, high;
-    __asm__ volatile(BYTE_SQUARES : "+w"(sum), "=&w"(high), "=&w"(low) : "w"(features), "w"(means), "w"(scales_q6));
-    return sum;
 }
 
 void dvx_byte_squares_neon(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,

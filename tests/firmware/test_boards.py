@@ -33,6 +33,12 @@ def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
     assert heard == [{"file": str(TEN_OF_CLUBS), **cards_recognizer().recognize(TEN_OF_CLUBS).as_json()}]
 
 
+@pytest.mark.parametrize("board", ["cortex-m4", "cortex-m33"])
+def test_the_hard_float_boards_answer(builds, board):
+    heard = json_lines(dashvox("simulate", builds("net", board), "--json", TEN_OF_CLUBS))
+    assert heard == [{"file": str(TEN_OF_CLUBS), **cards_recognizer().recognize(TEN_OF_CLUBS).as_json()}]
+
+
 def test_the_cortex_m7_uses_no_fpu(builds):
     listing = subprocess.check_output(["arm-none-eabi-objdump", "-d", builds("net", "cortex-m7") / "firmware.elf"])
     assert b"\tsmlad\t" in listing and b"\tv" not in listing

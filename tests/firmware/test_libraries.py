@@ -56,4 +56,5 @@ def test_cmake_and_cpp(builds, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(PROJECT.format(builds()))
     subprocess.run(["cmake", "-S", tmp_path, "-B", tmp_path / "out"], check=True)
     subprocess.run(["cmake", "--build", tmp_path / "out"], check=True)
+    assert "-O2" in (tmp_path / "out/dashvox/CMakeFiles/dashvox.dir/flags.make").read_text()
     assert heard(tmp_path / "out/mine") == "ten of clubs\n"

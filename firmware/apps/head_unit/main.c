@@ -29,10 +29,15 @@ IN_INTERRUPT void uart_received(uint8_t byte)
     written = written + 1;
 }
 
-/* Only a processor fault leads here. */
+void board_fault_at(uintptr_t address)
+{
+    unit_report_crash(BOARD_FAULT_STATUS, (uint32_t)address);
+    board_exit(BOARD_FAULT_STATUS);
+}
+
 void board_exit(int status)
 {
-    unit_report(UNIT_CRASHED, (uint32_t)status);
+    (void)status;
     for (;;)
         __asm__ volatile("wfi");
 }

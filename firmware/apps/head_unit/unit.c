@@ -46,6 +46,12 @@ void unit_report(unit_fault fault, uint32_t count)
     send(FAULT, report, sizeof report);
 }
 
+void unit_report_crash(uint32_t status, uint32_t address)
+{
+    const uint32_t report[] = {UNIT_CRASHED, status, address};
+    send(FAULT, report, sizeof report);
+}
+
 static void add_text(void *user, const char *text, size_t length)
 {
     link_add(user, text, length);

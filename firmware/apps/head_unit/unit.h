@@ -12,5 +12,6 @@ typedef enum { UNIT_DAMAGED = 1, UNIT_LOST = 2, UNIT_OVERRUN = 3, UNIT_CRASHED =
 void unit_start(void);
 void unit_take(uint8_t byte);
 void unit_report(unit_fault fault, uint32_t count);
+void unit_report_crash(uint32_t status, uint32_t address);
 
 #endif

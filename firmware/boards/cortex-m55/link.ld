@@ -1,4 +1,4 @@
-/* The image runs in place from the QSPI flash. `.boot` does a boot ROM's job in QEMU, and is not in firmware.bin. */
+/* The image runs in place from the QSPI flash. `.boot` is the reset vector; the .elf and .hex hold it, and no .bin can. */
 MEMORY
 {
     ITCM (rx) : ORIGIN = 0x00000000, LENGTH = 512K

@@ -3,7 +3,7 @@
 import re
 from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,7 +13,7 @@ from dashvox.checks.junit import Case, write_junit
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.output import for_each_file, note, say, show_event, show_result
-from dashvox.engines.emulator import Emulator
+from dashvox.engines.emulator import CannotCount, Emulator
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import find_board
@@ -81,11 +81,17 @@ def run(
     with Emulator(built) as emulator:
 
         def work(file: str) -> None:
-            replayed, counted = emulator.count(checked_audio(file, rate), listening, number)
-            details = {"stages": counted.by_stage(), "frames": counted.frame_figures()} if profile_stages else {}
+            samples, details, total = checked_audio(file, rate), dict[str, Any](), dict[str, Any]()
+            try:
+                replayed, counted = emulator.count(samples, listening, number)
+                total = {"instructions": counted.total}
+                details = {"stages": counted.by_stage(), "frames": counted.frame_figures()} if profile_stages else {}
+            except CannotCount as refusal:
+                note(f"{file}: has no counts, as {refusal}")
+                replayed = emulator.replay(samples, listening, 0, number)
             for item in replayed.in_order():
                 if isinstance(item, Result):
-                    show_result(file, item, as_json, stream, instructions=counted.total, **details)
+                    show_result(file, item, as_json, stream, **total, **details)
                 elif events:
                     show_event(file, item, as_json)
             for group, counts in {} if as_json else details.items():

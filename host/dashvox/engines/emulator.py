@@ -1,6 +1,5 @@
 """The firmware, in QEMU."""
 
-import bisect
 import re
 import shutil
 import subprocess
@@ -16,12 +15,17 @@ from dashvox.engines.replay import Replayed, read_replay_output, replay_input
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE
 from dashvox.results import Listening
-from dashvox_codegen.elf import read_firmware
+from dashvox_codegen.elf import Firmware, read_firmware
 from dashvox_codegen.folder import Build
 from dashvox_codegen.toolchain import require, run_tool
 
 _BARE = ["-display", "none", "-monitor", "none", "-nic", "none", "-no-reboot"]
+_FAULT_STATUS = 70
 _PATIENCE_S, _PATIENCE_PER_AUDIO_S = 20.0, 10.0
+
+
+class CannotCount(DashvoxError):
+    """The firmware may still be replayed."""
 
 
 def qemu_command(build: Build, elf: Path, *options: str) -> list[str]:
@@ -32,12 +36,19 @@ def qemu_command(build: Build, elf: Path, *options: str) -> list[str]:
     return [*machine, *_BARE, *options, "-kernel", str(elf.resolve())]
 
 
+def crash(elf: Path, firmware: Firmware, address: int) -> DashvoxError:
+    """An address of 0 stands for none."""
+    place = f", at {address:#x} in {firmware.function_at(address)}" if address else ""
+    return DashvoxError(f"{elf}: ran into a processor fault{place}; check its board's flags and files")
+
+
 class Emulator:
     """Each recording gets a freshly started machine."""
 
     def __init__(self, build: Build) -> None:
         self.elf, self.command = build.elf, qemu_command(build, build.elf, "-serial", "none", "-semihosting")
         self.firmware, self._input = read_firmware(build.elf), partial(replay_input, version_1=build.is_version_1)
+        self._version_1 = build.is_version_1
         self.folder = Path(tempfile.mkdtemp(prefix="dashvox-"))
 
     def __enter__(self) -> Self:
@@ -58,8 +69,7 @@ class Emulator:
         def named(file: str) -> Iterator[tuple[str, int]]:
             for line in (self.folder / file).read_text().splitlines():
                 address, number = map(int, line.split())
-                place = bisect.bisect_right(functions, address, key=lambda function: function[0])
-                yield functions[place - 1][1] if place else "reset", number
+                yield self.firmware.function_at(address), number
 
         return replayed, Instructions.of(named("counts.txt"), named("marks.txt"))
 
@@ -81,6 +91,11 @@ class Emulator:
             run = subprocess.run(
                 command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=patience_s
             )
+            if run.returncode == _FAULT_STATUS:
+                address = int.from_bytes((self.folder / "output.bin").read_bytes()[-4:], "little")
+                raise crash(self.elf, self.firmware, 0 if self._version_1 else address)
+            if run.returncode and options and b"plugin" in run.stderr:
+                raise CannotCount(f"{self.command[0]} refuses the plugin that counts instructions; use another version")
             if run.returncode:
                 raise ValueError(run.stderr.decode(errors="replace").strip() or f"exit status {run.returncode}")
             return read_replay_output((self.folder / "output.bin").read_bytes())

@@ -11,7 +11,7 @@ from typing import Self
 
 from dashvox import _bridge
 from dashvox.aliases import Array
-from dashvox.engines.emulator import qemu_command
+from dashvox.engines.emulator import crash, qemu_command
 from dashvox.engines.serial_link import Kind, Message, Receiver
 from dashvox.errors import DashvoxError
 from dashvox.results import Event, Listener, Listening, Result
@@ -20,7 +20,8 @@ from dashvox_codegen.folder import Build
 
 MESSAGE_SAMPLES = 320
 _PATIENCE_S = 30.0
-_FAULTS = {1: "damaged messages", 2: "lost messages", 3: "bytes lost to an overrun", 4: "a processor fault, status"}
+_CRASHED = 4
+_FAULTS = {1: "damaged messages", 2: "lost messages", 3: "bytes lost to an overrun"}
 
 
 class HeadUnit:
@@ -37,7 +38,7 @@ class HeadUnit:
         self.elf, self.on_result, self.on_fault = build.folder / "head-unit.elf", on_result, on_fault
         if not build.manifest.get("head_unit"):
             raise DashvoxError(f"{build.folder}: has no head unit; give its board a uart.c, and build it again")
-        read_firmware(self.elf)  # for a clear error if it is damaged
+        self._firmware = read_firmware(self.elf)
         command = qemu_command(build, self.elf, "-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart")
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115  (closed on exit)
         self._qemu = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._errors)
@@ -150,6 +151,8 @@ class HeadUnit:
                 self._profile = contents
             case Message(Kind.FAULT, _, contents):
                 fault, count = struct.unpack_from("<2I", contents)
+                if fault == _CRASHED:
+                    raise crash(self.elf, self._firmware, int.from_bytes(contents[8:12], "little"))
                 self.on_fault(f"{_FAULTS.get(fault, f'fault {fault}')}: {count}")
             case Message(Kind.DONE, _, contents) if any(own[0] == contents[0] for own in self._unanswered):
                 while (answered := self._unanswered.popleft())[0] != contents[0]:
