@@ -82,7 +82,7 @@ static inline uint16_t dvx_as_rival(const dvx_candidates *candidates, int32_t sc
 
 /* The outcome does not depend on the order of the offers. `sources` are the tokens that the ways refer to.
  * Most offers find their node free, or held by one candidate with another score. */
-static inline void dvx_candidates_offer(dvx_candidates *candidates, dvx_candidate offer, const dvx_token *sources)
+DVX_ALWAYS_INLINE void dvx_candidates_offer(dvx_candidates *candidates, dvx_candidate offer, const dvx_token *sources)
 {
     uint16_t *const bucket = &candidates->buckets[offer.node & candidates->bucket_mask];
     size_t index = *bucket;

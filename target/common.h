@@ -14,6 +14,12 @@
 #define DVX_TRIANGLE 640 /* values of a full Gaussian's factor */
 #define DVX_ALIGNMENT 16
 
+#ifdef __GNUC__
+#define DVX_ALWAYS_INLINE __attribute__((always_inline)) static inline
+#else
+#define DVX_ALWAYS_INLINE static inline
+#endif
+
 /* The two areas do not overlap. Like any C code, the decoder may call memcpy and memset, and no other function. */
 static inline void dvx_copy(void *to, const void *from, size_t bytes)
 {

@@ -208,7 +208,7 @@ typedef struct {
     uint16_t staying; /* as a candidate's way */
 } walk;
 
-static inline void offer(const walk *way, dvx_candidate candidate)
+DVX_ALWAYS_INLINE void offer(const walk *way, dvx_candidate candidate)
 {
     dvx_candidates *const candidates = &way->search->candidates;
     candidates->bar = dvx_min(candidates->bar, candidate.score + way->tables->beam_q3);

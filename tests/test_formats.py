@@ -82,3 +82,14 @@ def test_a_model_table_image_and_manifest_of_version_2(tmp_path):
         found = {name: [item.as_json() for item in getattr(trace, name)] for name in ("events", "results")}
         assert old["events"] and known(found, old) == old
     compiled.stream().load_profile((STORED / "en.profile").read_bytes())
+
+
+def test_a_packed_graph_of_version_2():
+    image, samples = lzma.decompress((FIXTURES / "version-2/packed.bin.xz").read_bytes()), read_audio(TEN_OF_CLUBS)
+    old, tables = json.loads((FIXTURES / "version-2/packed.json").read_text()), unpack_image(image)
+    assert len(tables.packed_nodes) and len(tables.label_roles) and old[0]["words"]
+    for trace in (
+        bridge_trace(_bridge.Image(image), samples, Listening()),
+        reference_trace(tables, samples, Listening()),
+    ):
+        assert known([result.as_json() for result in trace.results], old) == old

@@ -102,9 +102,18 @@ def open_build(folder: Path) -> Build:
 
 
 def write_build(
-    folder: Path, grammars: Mapping[str, Tables], board: Board, room: Room, budget: Budget, notes: Mapping[str, Any]
+    folder: Path,
+    grammars: Mapping[str, Tables],
+    board: Board,
+    room: Room,
+    budget: Budget,
+    notes: Mapping[str, Any],
+    papers: Mapping[str, str],
 ) -> Build:
-    """Nothing in `folder` changes until all is built. Files of other names stay. `notes` go into the manifest."""
+    """Nothing in `folder` changes until all is built. Files of other names stay.
+
+    `notes` go into the manifest, and `papers` into files of their names; of other names, if the user has such files.
+    """
     require("make", f"{board.toolchain}gcc")
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
@@ -112,6 +121,9 @@ def write_build(
             draft = Path(name) / "new"
             _write_sources(draft, list(grammars.values()), board, room)
             _refuse_to_overwrite(folder, draft)
+            for title, text in papers.items():
+                theirs = (folder / title).exists() and not _is_ours(folder / title)
+                (draft / (f"dashvox-{title}" if theirs else title)).write_text(text, "utf-8")
             make(draft)
             has_uart = (draft / "head-unit.elf").exists()
             manifest = {
@@ -134,6 +146,10 @@ def write_build(
     except OSError as error:
         raise CodegenError(f"{folder}: cannot be written ({error.strerror}); choose another folder") from error
     return Build(folder, manifest)
+
+
+def _is_ours(paper: Path) -> bool:
+    return paper.is_file() and bool(re.search(rb'^Dashvox \S+ wrote|"Dashvox firmware"', paper.read_bytes()[:400]))
 
 
 def _image_name(grammar: int) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 
 from dashvox import _bridge
 from dashvox.acoustics.model import Model
-from dashvox.acoustics.modelfile import covering_model, load_model
+from dashvox.acoustics.modelfile import SMALLER, covering_model, load_model
 from dashvox.acoustics.profile import load_profile
 from dashvox.aliases import Array, PathLike
-from dashvox.building.firmware import build_firmware
+from dashvox.building.firmware import TooLarge, build_firmware
 from dashvox.compiler.pipeline import Compiled, compile_grammars, guessed_words, personalise
 from dashvox.engines.floating import FloatAcoustics
 from dashvox.engines.native import Stream, open_tables
@@ -69,6 +69,7 @@ class Recognizer:
 
         self._compile_with, self._grammars = compile_with, compile_with(whole)
         self._compiled = self._grammars[names[0]]
+        self._last_resort = SMALLER.get(covering_model(languages)) if model is None else None
 
     @property
     def guessed(self) -> dict[str, str]:
@@ -114,7 +115,13 @@ class Recognizer:
     ) -> dict[str, Any]:
         """Writes the firmware and its sources, and returns the manifest. Tables shrink to fit the limits, in bytes."""
         target, budget = find_board(os.fspath(board)), Budget(max_flash, max_ram)
-        return build_firmware(Path(folder), self._grammars, self._compile_with, target, nbest, budget).manifest
+        try:
+            return build_firmware(Path(folder), self._grammars, self._compile_with, target, nbest, budget).manifest
+        except TooLarge:
+            if not self._last_resort:
+                raise
+        grammars = self._compile_with(load_model(self._last_resort))
+        return build_firmware(Path(folder), grammars, self._compile_with, target, nbest, budget).manifest
 
     @cached_property
     def _image(self) -> _bridge.Image:

@@ -57,8 +57,7 @@ static inline void store_leg(int32_t *place, int32_t re, int32_t im, const int32
 }
 
 /* Legs that are to be turned are doubled. The last pass turns none, and reads no twiddle. */
-__attribute__((always_inline)) static inline void pass(const int32_t *in, const int32_t *twiddles_q31, size_t span,
-                                                       int32_t *out)
+DVX_ALWAYS_INLINE void pass(const int32_t *in, const int32_t *twiddles_q31, size_t span, int32_t *out)
 {
     const bool turned = span < 64;
     const int32_t gain = turned ? 2 : 1;

@@ -33,6 +33,17 @@ def test_what_cannot_fit_is_named(tmp_path, option, size, message):
     assert not list(tmp_path.iterdir())
 
 
+def test_the_small_model_steps_in_where_the_default_cannot_fit(tmp_path):
+    limits = "--board", "cortex-m7", "--max-flash", "256K", "--max-ram", "48K", "-o", tmp_path / "out"
+    assert "allow more flash" in dashvox("build", "-g", CARDS_GRAMMAR, "--model", "en", *limits, status=1).stderr
+    dashvox("build", "-g", CARDS_GRAMMAR, *limits)
+    larger = json.loads((tmp_path / "out/manifest.json").read_text())["head_unit"]
+    assert larger["flash_bytes"] <= 256 << 10 and larger["ram_bytes"] <= 48 << 10
+    heard = json_lines(dashvox("run", tmp_path / "out", "--json", *CARDS))
+    assert [line["text"] for line in heard] == list(CARDS.values())
+    assert "Bit-exact" in dashvox("verify", tmp_path / "out", TEN_OF_CLUBS).stdout
+
+
 def graph(folder, frames, calls):
     folder.mkdir(exist_ok=True)
     lines = [f'node: {{ title: "{name}" label: "{name}\\na.c:1:1\\n{size} bytes (static)" }}' for name, size in frames]

@@ -48,7 +48,7 @@ class Tuning:
     best_gaussians: int = 16
     beam: float = 130.0
     max_active: int = 1000
-    active_per_label: float = 2.5  # a small grammar gets fewer tokens, if the model is a net with judges
+    active_per_label: float = 2.0  # a small grammar gets fewer tokens, if the model is a net with judges
     word_cost: float = 20.0
     pause_cost: float = 2.0
     skip_cost: float | None = None  # of leaving a phone one state early; None forbids it

@@ -8,6 +8,7 @@ from typing import Any
 
 from dashvox import _bridge
 from dashvox.acoustics.model import Model
+from dashvox.building.notices import notices
 from dashvox.building.shrinking import shrink_by
 from dashvox.compiler.confusions import find_confusions
 from dashvox.compiler.pipeline import Compiled, guessed_words
@@ -29,11 +30,16 @@ _FEWER_WORDS = 64  # of a result: more than anyone says in one breath
 _SHRINKING_TABLES = "gaussian_", "byte_", "weight", "sparse_"
 
 
+class TooLarge(DashvoxError):
+    """The model cannot shrink to the flash that is allowed."""
+
+
 def build_firmware(
     folder: Path, grammars: Grammars, recompile: Callable[[Model], Grammars], board: Board, nbest: int, budget: Budget
 ) -> Build:
     """A first link shows by how much the tables must shrink."""
     confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
+    papers = notices(list(grammars.values()))
     while True:
         tables = {name: compiled.tables for name, compiled in grammars.items()}
         first = next(iter(tables.values()))
@@ -46,7 +52,7 @@ def build_firmware(
             "confusions": confusions,
         }
         try:
-            return write_build(folder, tables, board, _room(list(tables.values()), nbest), budget, notes)
+            return write_build(folder, tables, board, _room(list(tables.values()), nbest), budget, notes, papers)
         except OverBudget as over:
             if over.flash_excess:
                 grammars = _with_less_flash(grammars, recompile, over.flash_excess, budget.flash or 0)
@@ -85,7 +91,7 @@ def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars],
         arrays = distinct_arrays([own.tables for own in grammars.values()])
         sizes = sorted(((values.nbytes, name) for name, _, values in arrays), reverse=True)
         fixed = [f"{name} ({size:,})" for size, name in sizes if not name.startswith(_SHRINKING_TABLES)]
-        raise DashvoxError(
+        raise TooLarge(
             f"the firmware needs about {most + excess - saved:,} bytes of flash even with the smallest codebook, "
             f"mostly for {', '.join(fixed[:3])}; allow more flash, or choose a smaller grammar or model"
         )

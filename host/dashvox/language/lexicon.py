@@ -17,7 +17,7 @@ from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, as_ipa, from_arpabe
 from dashvox.language.spoken import plain_letters, spoken_words, word_key
 from dashvox.language.words import Word
 
-_CMUDICT = Path(__file__).with_name("cmudict") / "cmudict.dict.gz"  # CMU's, unchanged; its licence lies beside it
+CMUDICT = Path(__file__).with_name("cmudict") / "cmudict.dict.gz"  # CMU's, unchanged; its licence lies beside it
 _VARIANT_NUMBER = re.compile(r"\(\d+\)$")
 _MOST_PHRASE_VARIANTS = 4
 
@@ -127,7 +127,7 @@ def _guess(keys: Sequence[str], language: str) -> dict[str, list[Pronunciation]]
 
 def _cmudict_entries(wanted: set[str]) -> dict[str, list[Pronunciation]]:
     entries: dict[str, list[Pronunciation]] = {}
-    for line in gzip.decompress(_CMUDICT.read_bytes()).decode().splitlines():
+    for line in gzip.decompress(CMUDICT.read_bytes()).decode().splitlines():
         head, _, phones = line.partition(" ")
         if (word := head.partition("(")[0]) in wanted:
             entries[word] = list(dict.fromkeys(entries.get(word, []) + from_arpabet(phones.partition("#")[0].split())))

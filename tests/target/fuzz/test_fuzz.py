@@ -5,15 +5,17 @@ import struct
 import subprocess
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from support import write_grammar
+from support import CARDS_GRAMMAR, write_grammar
 
 from dashvox import Recognizer
 from dashvox.acoustics.modelfile import load_model, save_model
 from dashvox.building.shrinking import shrink
 from dashvox.engines.serial_link import Kind, Message
+from dashvox_codegen.image import pack_image
 
 FLAGS = "-O1", "-g", "-fsanitize=fuzzer-no-link,address,undefined", "-fno-sanitize-recover=all"
 RUNS = {"image": 1500, "profile": 1500, "protocol": 300}
@@ -59,6 +61,10 @@ def folder(tmp_path_factory):
     for name, seed in seeds.items():
         (folder / f"{name}-seeds").mkdir()
         (folder / f"{name}-seeds/seed").write_bytes(seed)
+    with patch("dashvox.compiler.pipeline.LEAST_NODES", 0):
+        packed = Recognizer(CARDS_GRAMMAR, model=folder / "tiny.dvm")._compiled.tables
+    assert len(packed.packed_nodes) and len(packed.label_roles)
+    (folder / "image-seeds/packed").write_bytes(pack_image(packed))
     return folder
 
 

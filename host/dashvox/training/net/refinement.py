@@ -89,9 +89,10 @@ def _with_gaussians(model: Model, count: int) -> Model:
     """Fewer are for a small device, so a step then mixes fewer, and the search keeps fewer tokens."""
     if count >= len(model.codebook):
         return split_gaussians(model, count)
-    share, tuning = count / len(model.codebook), model.tuning
+    share, tuning = max(count / len(model.codebook), 0.5), model.tuning
     best = min(max(round(share * tuning.best_gaussians), _LEAST_BEST), tuning.best_gaussians)
-    tuning = replace(tuning, best_gaussians=best, active_per_label=max(share, 0.5) * tuning.active_per_label)
+    active, beam = share * tuning.active_per_label, (1 + share) / 2 * tuning.beam
+    tuning = replace(tuning, best_gaussians=best, active_per_label=active, beam=beam)
     return replace(merge_gaussians(model, count), tuning=tuning)
 
 

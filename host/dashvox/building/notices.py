@@ -1,0 +1,90 @@
+"""What a build's firmware is made of, and under which licences: as a NOTICE, and as a CycloneDX bill of materials."""
+
+import csv
+import json
+import re
+from collections.abc import Sequence
+from functools import cache
+from importlib import metadata
+from typing import Any, NamedTuple
+
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.modelfile import BUILT_IN, built_in_names, load_model
+from dashvox.compiler.pipeline import Compiled, guessed_words
+from dashvox.language.lexicon import CMUDICT
+from dashvox.language.phones import ENGLISH
+
+_SPDX_ID = re.compile(r"[\w-]+-\d[\w.-]*|BSD-2-Clause")
+_LIBGCC = "GPL-3.0-or-later WITH GCC-exception-3.1"
+_GUESSED = """Some pronunciations were guessed by espeak-ng (GPL-3.0-or-later), and manifest.json lists them.
+The firmware holds only those phones, and none of espeak-ng's code or files."""
+
+
+class Credit(NamedTuple):
+    work: str
+    authors: str
+    licence: str  # SPDX's name for it, where there is one
+
+    def component(self, kind: str) -> dict[str, Any]:
+        named = {"license": {"id" if _SPDX_ID.fullmatch(self.licence) else "name": self.licence}}
+        licence = {"expression": self.licence} if " WITH " in self.licence else named
+        return {"type": kind, "name": self.work, "author": self.authors, "licenses": [licence]}
+
+
+def notices(grammars: Sequence[Compiled]) -> dict[str, str]:
+    """By the files' names. The grammars' model must not have been shrunk."""
+    model, version = grammars[0].model, metadata.version("dashvox")
+    origin = _origin(model)
+    code = [
+        Credit("Dashvox", "the Dashvox project", "Apache-2.0"),
+        Credit("libgcc", "Free Software Foundation", _LIBGCC),
+    ]
+    english = any(word.language == ENGLISH for own in grammars for word in own.lexicon.pronunciations)
+    words = [Credit("CMUdict", "Carnegie Mellon University", "BSD-2-Clause")] * english
+    data = credits_of(origin) if origin else []
+
+    about = f"The tables come from the model {origin}, or from one made of it. It was trained on:"
+    parts = [
+        f"Dashvox {version} wrote this firmware, which holds:\n\n{_listed(code + words)}",
+        f"{about}\n\n{_listed(data)}" if origin else "The tables come from a model that is not built in.",
+        "Add the credits of your own lists, lexicons and training speech.",
+        *[_GUESSED] * bool(guessed_words(grammars)),
+        *[f"The licence of CMUdict:\n\n{CMUDICT.with_name('LICENSE').read_text('utf-8').strip()}"] * english,
+        f"The licence of Dashvox:\n\n{metadata.metadata('dashvox')['License'].strip()}",
+    ]
+    trained = {"type": "machine-learning-model", "name": origin or "model", "version": str(model.identity())}
+    trained_on = {"pedigree": {"ancestors": [credit.component("data") for credit in data]}}
+    bill = {
+        "bomFormat": "CycloneDX",
+        "specVersion": "1.6",
+        "version": 1,
+        "metadata": {"component": {"type": "firmware", "name": "Dashvox firmware", "version": version}},
+        "components": [
+            code[0].component("library") | {"version": version},
+            code[1].component("library"),
+            trained | trained_on,
+            *(credit.component("data") for credit in words),
+        ],
+    }
+    return {"NOTICE": "\n\n".join(parts) + "\n", "bom.cdx.json": json.dumps(bill, indent=2, ensure_ascii=False) + "\n"}
+
+
+def credits_of(name: str) -> list[Credit]:
+    with (BUILT_IN / "credits.tsv").open(encoding="utf-8", newline="") as file:
+        rows = csv.DictReader(file, delimiter="\t")
+        return [Credit(row["work"], row["authors"], row["licence"]) for row in rows if name in row["models"].split()]
+
+
+def _origin(model: Model) -> str | None:
+    """The built-in model that this is, or else the last that it was made from."""
+    built_in = _built_in_identities()
+    return next((built_in[identity] for identity in model.identities() if identity in built_in), None)
+
+
+@cache
+def _built_in_identities() -> dict[int, str]:
+    return {load_model(name).identity(): name for name in built_in_names()}
+
+
+def _listed(credits: Sequence[Credit]) -> str:
+    return "\n".join(f"- {credit.work}: {credit.authors}; {credit.licence}" for credit in credits)
