@@ -102,7 +102,8 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
         signal.values += signal.depth * width;
         signal.width = width = outputs;
         signal.depth = depth(tables, layer + 1);
-        DVX_KERNEL(activate)(sums, bypass, tables->layer_rectified[layer] ? 0 : -127, width, recent(transform, signal, 0));
+        const int8_t lowest = tables->layer_rectified[layer] ? 0 : -127;
+        DVX_KERNEL(activate)(sums, bypass, lowest, width, recent(transform, signal, 0));
         row += outputs;
     }
 }

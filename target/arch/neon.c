@@ -248,7 +248,7 @@ void dvx_dot8_neon(const int8_t *matrix, const int8_t *vector, size_t inputs, si
 /* Of four rows and the next `blocks` times 32 inputs, up to eight. `start` takes the 8 off each weight; the sums may
  * wrap on their way, but end within 16 bits. */
 static inline void sum_blocks4(int32x4_t *sums, const uint8_t **matrix, const int8_t **vector, size_t blocks,
-                               int16x8_t start)
+                               int16x8_t start, bool adds)
 {
     int16x8_t a = start, b = a, c = a, d = a;
 #pragma GCC unroll 8
@@ -262,54 +262,77 @@ static inline void sum_blocks4(int32x4_t *sums, const uint8_t **matrix, const in
         c = add_products4(c, rows.val[0], x);
         d = add_products4(d, rows.val[1], x);
     }
-    sums[0] = vpaddlq_s16(a);
-    sums[1] = vpaddlq_s16(b);
-    sums[2] = vpaddlq_s16(c);
-    sums[3] = vpaddlq_s16(d);
+    sums[0] = adds ? vpadalq_s16(sums[0], a) : vpaddlq_s16(a);
+    sums[1] = adds ? vpadalq_s16(sums[1], b) : vpaddlq_s16(b);
+    sums[2] = adds ? vpadalq_s16(sums[2], c) : vpaddlq_s16(c);
+    sums[3] = adds ? vpadalq_s16(sums[3], d) : vpaddlq_s16(d);
 }
 
-/* Adds the products of `blocks` times 32 inputs to every row's sum, or sets the sums if they are the `first`. */
-static inline void add_part4(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums,
-                             size_t blocks, bool first)
+static inline int16x8_t start_of(const int8_t *vector, size_t blocks)
 {
-    const int32x4_t zero = vdupq_n_s32(0);
     int16x8_t start = vdupq_n_s16(0);
     for (size_t i = 0; i < 32 * blocks; i += 16) {
         const int8x16_t x = vld1q_s8(vector + i);
         start = vmlal_s8(vmlal_s8(start, vget_low_s8(x), vdup_n_s8(-8)), vget_high_s8(x), vdup_n_s8(-8));
     }
+    return start;
+}
+
+/* Adds the products of `blocks` times 32 inputs, up to 16 times, to every row's sum. */
+static inline void add_part4(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums,
+                             size_t blocks)
+{
+    const size_t some = blocks < 8 ? blocks : 8;
+    const int16x8_t start = start_of(vector, some), later_start = start_of(vector + 32 * some, blocks - some);
     for (const int32_t *const end = sums + rows; sums < end; sums += 4, matrix += 2 * inputs) {
-        int32x4_t four[4];
         const uint8_t *pairs = matrix;
+        int32x4_t four[4];
         const int8_t *next = vector;
-        sum_blocks4(four, &pairs, &next, blocks, start);
-        vst1q_s32(sums, totals(four[0], four[1], four[2], four[3]) + (first ? zero : vld1q_s32(sums)));
+        sum_blocks4(four, &pairs, &next, some, start, false);
+        if (blocks > some)
+            sum_blocks4(four, &pairs, &next, blocks - some, later_start, true);
+        vst1q_s32(sums, totals(four[0], four[1], four[2], four[3]) + vld1q_s32(sums));
     }
 }
 
 __attribute__((flatten)) void dvx_dot4_neon(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows,
                                             int32_t *sums)
 {
+    for (size_t row = 0; row < rows; row += 4)
+        vst1q_s32(sums + row, vdupq_n_s32(0));
     for (size_t done = 0, blocks; done < inputs; done += 32 * blocks) {
         const size_t left = (inputs - done) / 32;
-        if (left >= 8)
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 8, !done);
+        if (left >= 10)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 10);
+        else if (left >= 8)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 8);
         else if (left >= 4)
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 4, !done);
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 4);
         else if (left >= 2)
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 2, !done);
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 2);
         else
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1, !done);
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1);
     }
+}
+
+static inline int16x8_t narrowed(const int32_t **values)
+{
+    PAIR(int32x4) wide;
+    LOAD_PAIR(wide, *values);
+    return vcombine_s16(vqmovn_s32(wide.val[0]), vqmovn_s32(wide.val[1]));
 }
 
 void dvx_activate_neon(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
 {
-    for (size_t i = 0; i < count; i += 8) {
-        int16x8_t narrow = vcombine_s16(vqmovn_s32(vld1q_s32(values + i)), vqmovn_s32(vld1q_s32(values + i + 4)));
-        if (bypass)
-            narrow = vqaddq_s16(narrow, vmovl_s8(vld1_s8(bypass + i)));
-        vst1_s8(out + i, vmax_s8(vqmovn_s16(narrow), vdup_n_s8(low)));
+    const int8x16_t lowest = vdupq_n_s8(low);
+    for (const int8_t *const end = out + count; out < end; out += 16) {
+        int16x8_t first = narrowed(&values), second = narrowed(&values);
+        if (bypass) {
+            first = vqaddq_s16(first, vmovl_s8(vld1_s8(bypass)));
+            second = vqaddq_s16(second, vmovl_s8(vld1_s8(bypass + 8)));
+            bypass += 16;
+        }
+        vst1q_s8(out, vmaxq_s8(vcombine_s8(vqmovn_s16(first), vqmovn_s16(second)), lowest));
     }
 }
 
