@@ -1,13 +1,9 @@
-"""Recordings in, 16 kHz mono 16-bit samples out."""
+"""Recordings in, 16-bit samples out: the microphone's alone, or frames of it and of what the car plays."""
 
-import io
-import shutil
-import struct
 import sys
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 import soundfile
@@ -15,51 +11,82 @@ import soxr
 
 from dashvox.aliases import Array, PathLike
 from dashvox.errors import DashvoxError
+from dashvox.files.channels import check_layout, sorted_out
+from dashvox.files.containers import Note, Plain, Sound, opened
 
 SAMPLE_RATE = 16_000
 LOWEST_RATE, HIGHEST_RATE = 8_000, 384_000
 LONGEST_HOURS = 4  # of a recording that is held in memory
 STANDARD_INPUT = Path("-")
-_BLOCK_SAMPLES = 1 << 16
-_CONTAINERS = b"RIFF", b"RF64", b"fLaC", b"OggS", b"NIST", b"FORM"
 _LOUDEST_FLOAT = 16.0  # float files may overshoot full scale, but not by this much
+_CANCELLED_SHARE = 0.1  # of the channels' power, if no more is left in their mean
 
 
-def read_audio(path: PathLike, raw_rate: int | None = None) -> Array:
-    """A whole recording as int16 samples. `raw_rate` is the rate of a file without a header."""
-    blocks, count = [np.zeros(0, np.int16)], 0
-    for block in audio_blocks(Path(path), raw_rate):
-        blocks.append(block)
-        if (count := count + len(block)) > LONGEST_HOURS * 3600 * SAMPLE_RATE:
-            raise DashvoxError(f"{path}: lasts over {LONGEST_HOURS} hours; cut it, or use 'recognize --stream'")
-    return np.concatenate(blocks)
+def read_audio(path: PathLike, raw_rate: int | None = None, channels: str | None = None) -> Array:
+    """A whole recording as int16 samples. `raw_rate` is the rate of a file without a header.
 
-
-def audio_blocks(path: Path, raw_rate: int | None = None) -> Iterator[Array]:
-    """Any file that libsndfile knows, as it is read; channels are averaged and other rates resampled.
-
-    With `raw_rate`, a file without a header is 16-bit little-endian mono. Standard input is that at 16 kHz by default.
+    If the layout `channels` has playback, each row holds the microphone and then that.
     """
-    try:
-        if path == STANDARD_INPUT:
-            yield from _blocks("standard input", sys.stdin.buffer, raw_rate or SAMPLE_RATE)  # type: ignore[arg-type]
-        else:
-            with path.open("rb") as file:
-                yield from _blocks(str(path), file, raw_rate)
-    except OSError as error:
-        raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check the path") from error
-    except soundfile.LibsndfileError as error:
-        raw = path.suffix.lower() in (".raw", ".pcm")
-        remedy = "give the rate of raw samples with --rate" if raw else "convert it to WAV or FLAC"
+    return joined_blocks(str(path), audio_blocks(Path(path), raw_rate, channels))
+
+
+def joined_blocks(name: str, blocks: Iterable[Array], rate: int = SAMPLE_RATE) -> Array:
+    held, count = [], 0
+    for block in blocks:
+        held.append(block)
+        if (count := count + len(block)) > LONGEST_HOURS * 3600 * rate:
+            raise DashvoxError(f"{name}: lasts over {LONGEST_HOURS} hours; cut it, or use 'recognize --stream'")
+    return np.concatenate(held)
+
+
+def channel_count(path: PathLike) -> int:
+    with _open(Path(path), None, 1, _unheard) as sound:
+        return sound.channels
+
+
+def audio_blocks(
+    path: Path,
+    raw_rate: int | None = None,
+    channels: str | None = None,
+    note: Note | None = None,
+    rate: int = SAMPLE_RATE,
+) -> Iterator[Array]:
+    """A recording as it is read, at `rate`, in one block at least. With no layout, all channels are microphones.
+
+    With `raw_rate`, a file without a header is 16-bit little-endian. Standard input is that at 16 kHz by default.
+    """
+    name = "standard input" if path == STANDARD_INPUT else str(path)
+    with _open(path, raw_rate, 1 if channels is None else len(check_layout(channels)), note or _unheard) as sound:
+        yield from sound_blocks(name, sound, channels, note or _unheard, rate)
+
+
+def sound_blocks(name: str, sound: Sound, channels: str | None, note: Note, rate: int) -> Iterator[Array]:
+    if not LOWEST_RATE <= sound.rate <= HIGHEST_RATE:
         raise DashvoxError(
-            f"{path}: is not audio that can be read ({error.error_string.strip('. ')}); {remedy}"
-        ) from error
+            f"{name}: is sampled at {sound.rate} Hz; record speech at {LOWEST_RATE} to {HIGHEST_RATE} Hz"
+        )
+    if channels and len(channels) != sound.channels:
+        count = f"{sound.channels} channel{'s' * (sound.channels != 1)}"
+        raise DashvoxError(f"{name}: has {count}, and '{channels}' names {len(channels)}; give a letter for each")
+    layout = channels or "m" * sound.channels
+    if not channels and sound.channels > 2:
+        note(f"{name}: its {sound.channels} channels are averaged; say which is the microphone with --channels")
+    blocks, columns = _sorted_blocks(name, sound.blocks, layout, note), 1 + layout.count("p")
+    for block in _resampled(blocks, columns, sound.rate, rate):
+        yield to_pcm(32768 * (block if columns > 1 else block[:, 0]))
 
 
-def check_samples(samples: Array) -> Array:
-    if not isinstance(samples, np.ndarray) or samples.dtype != np.int16 or samples.ndim != 1:
+def check_samples(samples: Array, columns: int = 1) -> Array:
+    shape = () if columns == 1 else (columns,)
+    if (
+        not isinstance(samples, np.ndarray)
+        or samples.dtype != np.int16
+        or not samples.ndim
+        or samples.shape[1:] != shape
+    ):
         found = f"{samples.dtype} of shape {samples.shape}" if isinstance(samples, np.ndarray) else type(samples)
-        raise DashvoxError(f"the samples are {found}; give a NumPy array with one row of int16, at 16 kHz")
+        wanted = f"{columns} columns" if shape else "one row"
+        raise DashvoxError(f"the samples are {found}; give a NumPy array with {wanted} of int16, at 16 kHz")
     return np.ascontiguousarray(samples)
 
 
@@ -68,79 +95,51 @@ def to_pcm(samples: Array) -> Array:
     return np.clip(np.rint(samples), -32768, 32767).astype(np.int16)
 
 
-def _blocks(name: str, file: io.BufferedReader, raw_rate: int | None) -> Iterator[Array]:
-    head = file.peek(4096)
-    if raw_rate is not None and not head.startswith((*_CONTAINERS, b"ID3")) and not name.lower().endswith(".mp3"):
-        yield from _resampled(name, _raw_blocks(name, file), raw_rate)
+def _unheard(text: str) -> None:
+    pass
+
+
+@contextmanager
+def _open(path: Path, raw_rate: int | None, raw_channels: int, note: Note) -> Iterator[Sound]:
+    piped = path == STANDARD_INPUT
+    name, raw_rate = ("standard input", raw_rate or SAMPLE_RATE) if piped else (str(path), raw_rate)
+    raw = None if raw_rate is None else Plain(raw_rate, raw_channels)
+    try:
+        with (
+            nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file,
+            opened(name, file, raw, note) as sound,  # type: ignore[arg-type]
+        ):
+            yield sound
+    except OSError as error:
+        raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check the path") from error
+    except soundfile.LibsndfileError as error:
+        is_raw = path.suffix.lower() in (".raw", ".pcm")
+        remedy = "give the rate of raw samples with --rate" if is_raw else "convert it to WAV or FLAC"
+        raise DashvoxError(
+            f"{path}: is not audio that can be read ({error.error_string.strip('. ')}); {remedy}"
+        ) from error
+
+
+def _sorted_blocks(name: str, blocks: Iterator[Array], layout: str, note: Note) -> Iterator[Array]:
+    microphones = np.array([letter == "m" for letter in layout])
+    apart = together = 0.0
+    for block in blocks:
+        if not (np.abs(block) <= _LOUDEST_FLOAT).all():
+            raise DashvoxError(f"{name}: has samples far beyond full scale, or no numbers; export it again")
+        yield (frames := block if layout == "m" else sorted_out(block, layout))
+        if microphones.sum() > 1:
+            apart += np.square(block[:, microphones]).sum() / microphones.sum()
+            together += np.square(frames[:, 0]).sum()
+    if together < _CANCELLED_SHARE * apart:
+        note(f"{name}: its channels nearly cancel when they are averaged; choose one, as with --channels m-")
+
+
+def _resampled(blocks: Iterator[Array], columns: int, own_rate: int, rate: int) -> Iterator[Array]:
+    nothing = np.zeros((0, columns), np.float32)
+    if own_rate == rate:
+        yield from blocks
+        yield nothing
         return
-    unset = _unset_length(head)
-    if file.seekable() and unset is None:
-        yield from _decoded(name, file)
-        return
-    with tempfile.TemporaryFile() as copy:
-        shutil.copyfileobj(file, copy)
-        if unset is not None:
-            size = min(copy.tell(), 2**32 - 1)
-            for place in (4, unset):
-                copy.seek(place)
-                copy.write(struct.pack("<I", size - place - 4))
-        yield from _decoded(name, copy)
-
-
-def _unset_length(head: bytes) -> int | None:
-    """Where a WAV file that was written to a pipe has a zero in place of the length of its samples."""
-    place = 12
-    while head.startswith(b"RIFF") and place + 8 <= len(head):
-        kind, size = struct.unpack_from("<4sI", head, place)
-        if kind == b"data":
-            chunks_follow = struct.unpack_from("<I", head, 4)[0] in range(place + 1, len(head))
-            return place + 4 if size == 0 and not chunks_follow else None
-        place += 8 + size + size % 2
-    return None
-
-
-def _raw_blocks(name: str, file: io.BufferedReader) -> Iterator[Array]:
-    pending = b""
-    while data := file.read1(2 * _BLOCK_SAMPLES):
-        pending += data
-        yield np.frombuffer(pending, "<i2", len(pending) // 2) / np.float32(32768)
-        pending = pending[len(pending) // 2 * 2 :]
-    if pending:
-        raise DashvoxError(f"{name}: ends in the middle of a sample; give 16-bit samples")
-
-
-def _decoded(name: str, file: IO[bytes]) -> Iterator[Array]:
-    file.seek(0)
-    with soundfile.SoundFile(_Nameless(file)) as sound:
-
-        def mono() -> Iterator[Array]:
-            while len(block := sound.read(_BLOCK_SAMPLES, dtype="float32", always_2d=True)):
-                if not (np.abs(block) <= _LOUDEST_FLOAT).all():
-                    raise DashvoxError(f"{name}: has samples far beyond full scale, or no numbers; export it again")
-                yield block.mean(axis=1)
-
-        yield from _resampled(name, mono(), sound.samplerate)
-
-
-class _Nameless:
-    """Keeps soundfile from guessing the format by the file's name."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self.read, self.tell, self._seek = file.read, file.tell, file.seek
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        try:
-            return self._seek(offset, whence)
-        except OSError:  # a damaged header; libsndfile sees that the position did not change
-            return self.tell()
-
-
-def _resampled(name: str, blocks: Iterator[Array], rate: int) -> Iterator[Array]:
-    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
-        raise DashvoxError(f"{name}: is sampled at {rate} Hz; record speech at {LOWEST_RATE} to {HIGHEST_RATE} Hz")
-    if rate == SAMPLE_RATE:
-        yield from (to_pcm(block * 32768) for block in blocks)
-        return
-    resampler = soxr.ResampleStream(rate, SAMPLE_RATE, 1)
-    yield from (to_pcm(resampler.resample_chunk(block) * 32768) for block in blocks)
-    yield to_pcm(resampler.resample_chunk(np.zeros(0, np.float32), last=True) * 32768)
+    resampler = soxr.ResampleStream(own_rate, rate, columns)
+    yield from map(resampler.resample_chunk, blocks)
+    yield resampler.resample_chunk(nothing, last=True)
