@@ -63,6 +63,35 @@ static inline int32_t dvx_to_byte(int32_t value)
 #endif
 }
 
+/* `value` is not zero. */
+static inline int32_t dvx_top_bit(uint32_t value)
+{
+#if defined(__GNUC__) && __SIZEOF_INT__ == 4 && !defined(DVX_PORTABLE)
+    return 31 - __builtin_clz(value);
+#else
+    int32_t bit = 0;
+    for (int32_t jump = 16; jump; jump /= 2)
+        if (value >> (bit + jump))
+            bit += jump;
+    return bit;
+#endif
+}
+
+/* Of so many half turns. It is off by 0.00001 at most. */
+static inline int32_t dvx_sine_q30(int32_t half_turns_q16)
+{
+    const int32_t phase = half_turns_q16 & 0xFFFF, x_q31 = dvx_min(dvx_min(phase, 0x10000 - phase), 0x7FFF) * 0x10000;
+    const int32_t square = dvx_mul_q31(x_q31, x_q31);
+    const int32_t inner = dvx_mul_q31(85291978 + dvx_mul_q31(-4652626, square), square);
+    const int32_t sine = dvx_mul_q31(1686624005 + dvx_mul_q31(inner - 693522166, square), x_q31);
+    return half_turns_q16 & 0x10000 ? -sine : sine;
+}
+
+static inline int16_t dvx_to_sample(int32_t value)
+{
+    return (int16_t)dvx_clamp(value, -32768, 32767);
+}
+
 static inline int16_t dvx_saturate(int32_t value)
 {
     return (int16_t)dvx_clamp(value, -DVX_VALUE_LIMIT, DVX_VALUE_LIMIT);

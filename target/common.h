@@ -31,6 +31,16 @@ static inline void dvx_copy(void *to, const void *from, size_t bytes)
 #endif
 }
 
+static inline void dvx_clear(void *memory, size_t bytes)
+{
+#ifdef __GNUC__
+    __builtin_memset(memory, 0, bytes);
+#else
+    for (size_t i = 0; i < bytes; i++)
+        ((unsigned char *)memory)[i] = 0;
+#endif
+}
+
 /* Tables of version 1, and those of a model that was never given judges, are decoded as they always were. */
 static inline bool dvx_has_judges(const dvx_tables *tables)
 {

@@ -96,6 +96,70 @@ dvx_status dvx_finish(dvx_decoder *decoder);
 /* False while an always-on decoder hears no voice and runs its front end alone. */
 bool dvx_is_awake(const dvx_decoder *decoder);
 
+/* ---- Audio as hardware gives it. A converter's frames go to a canceller, or with no playback to dvx_feed. ---- */
+
+#define DVX_MOST_CHANNELS 32
+
+/* All are signed and little-endian. */
+typedef enum {
+    DVX_S16 = 0,
+    DVX_S24 = 1,       /* in three bytes */
+    DVX_S24_IN_32 = 2, /* in the low three bytes of four */
+    DVX_S32 = 3        /* also 24 bits in the high three bytes, as I2S gives them */
+} dvx_encoding;
+
+typedef struct {
+    int32_t rate; /* 8000 to 48000 */
+    dvx_encoding encoding;
+    const char *channels; /* a letter each: 'm' a microphone, 'p' what the car plays (two at most), '-' unused */
+} dvx_format;
+
+typedef struct dvx_converter dvx_converter;
+
+/* Bytes that dvx_converter_init needs, at any alignment; 0 if the format is bad. */
+size_t dvx_converter_size(const dvx_format *format);
+dvx_status dvx_converter_init(dvx_converter **converter, void *memory, size_t size, const dvx_format *format);
+
+/* Takes `count` interleaved frames at any alignment, and returns how many it wrote to `out`: DVX_CONVERTED at most.
+ * Those have 16 kHz, and hold the mean of the microphones and then each channel of the playback. */
+#define DVX_CONVERTED(count, rate) ((count) * DVX_SAMPLE_RATE / (rate) + 2)
+size_t dvx_convert(dvx_converter *converter, const void *frames, size_t count, int16_t *out);
+
+/* On a full scale of 32768. */
+typedef struct {
+    uint32_t frames;  /* that these are of; it stops counting at 2^31 */
+    uint32_t clipped; /* samples of the microphones, within 0.2 dB of full scale */
+    int32_t peak, root_mean_square;
+    int32_t playback_peak;
+} dvx_levels;
+
+/* Of what was converted since the last call. */
+dvx_levels dvx_take_levels(dvx_converter *converter);
+
+/* ---- Echo cancellation. A program that calls none of these links none of it. ---- */
+
+#define DVX_ECHO_BLOCK 256
+
+typedef struct dvx_canceller dvx_canceller;
+
+/* `played` is the playback's channels, 1 or 2. The size is for any alignment; 0 if the argument is bad. */
+size_t dvx_canceller_size(int32_t played);
+
+/* It borrows the FFT of any `tables`, which must outlive it. Keep it going between utterances. */
+dvx_status dvx_canceller_init(dvx_canceller **canceller, void *memory, size_t size, const dvx_tables *tables,
+                              int32_t played);
+
+/* Takes `count` frames at 16 kHz: the microphone, then the playback, which its echo follows by 0 to 250 ms.
+ * Returns how many samples it wrote to `out` for dvx_feed: up to DVX_ECHO_BLOCK more than `count`.
+ * They trail the input by 16 to 32 ms, but keep their numbers. How the input is chunked changes none. */
+size_t dvx_cancel(dvx_canceller *canceller, const int16_t *frames, size_t count, int16_t *out);
+
+/* Before dvx_finish: writes the samples that still trail, 2 * DVX_ECHO_BLOCK at most, and returns their number. */
+size_t dvx_cancel_finish(dvx_canceller *canceller, int16_t *out);
+
+/* How late the echo is, to within 16 ms; -1 until one has been heard. Until then the microphone passes unchanged. */
+int32_t dvx_echo_delay_ms(const dvx_canceller *canceller);
+
 /* ---- Wake phrases, for tables that were built with --wake ---- */
 
 typedef enum {
@@ -227,7 +291,9 @@ typedef enum {
     DVX_STAGE_WARPING = 11,
     DVX_STAGE_FOREGROUND = 12,
     DVX_STAGE_WAKE = 13,
-    DVX_STAGE_VERDICT = 14
+    DVX_STAGE_VERDICT = 14,
+    DVX_STAGE_INPUT = 15,
+    DVX_STAGE_ECHO = 16
 } dvx_stage;
 
 /* Takes one row of `count` integers of `width` bytes each. A negative width means that they are signed. */

@@ -13,6 +13,7 @@
 #define CATCH_UP_FRAMES 3  /* and passes on this many frames for each new one */
 #define SETTLING_FRAMES 64 /* then it has caught up: no utterance ends sooner, nor sleep comes after an onset */
 #define ANSWERED_FRAMES 24 /* after a wake phrase, this much speech gets a result even if it is no command */
+#define RESPITE_FRAMES 32  /* always on, the second pass is spread over so many, which wait in the ring */
 
 /* What the next sample that is fed must first set going. */
 typedef enum { GO_ON, NEXT_UTTERANCE, FRESH_START, SLEEP, NEW_INPUT, BUTTON } resumption;
@@ -43,7 +44,10 @@ struct dvx_decoder {
     void *listener;
     dvx_event wait; /* for a command, while `attentive` */
     bool attentive; /* commands are searched for; with wake phrases, only after one */
-    bool repeating; /* in the second pass */
+    bool repeating; /* from the start of a second pass, for as long as its result lasts */
+    bool was_steady; /* the utterance that is repeated */
+    int32_t repeated; /* parts of the second pass, of RESPITE_FRAMES */
+    resumption after_repeating;
     uint64_t sample;      /* the number of the next one */
     uint64_t step_sample; /* where the next step starts */
     uint64_t search_sample;
@@ -145,9 +149,16 @@ static void await_command(dvx_decoder *decoder, uint64_t from_sample, int32_t wa
     decoder->attentive = wait_ms || !decoder->tables->wake_start;
 }
 
+/* At the end of a frame. */
+static uint64_t first_waiting_sample(const dvx_decoder *decoder)
+{
+    return decoder->sample - (uint32_t)(DVX_FRAME_SAMPLES + (decoder->waiting - 1) * DVX_HOP_SAMPLES);
+}
+
 /* A result lasts until the next call, so what follows it is put off until then. */
 static void resume(dvx_decoder *decoder)
 {
+    decoder->repeating &= decoder->pending == GO_ON;
     if (decoder->pending == NEW_INPUT || decoder->pending == BUTTON) {
         dvx_spectrum_restart(&decoder->spectrum);
         decoder->newest = decoder->waiting = decoder->voiced_run = 0;
@@ -156,7 +167,7 @@ static void resume(dvx_decoder *decoder)
         await_command(decoder, decoder->sample, decoder->pending == BUTTON ? decoder->config.wake_wait_ms : 0);
         start_afresh(decoder, decoder->sample);
     } else if (decoder->pending == FRESH_START) {
-        start_afresh(decoder, decoder->sample - (DVX_FRAME_SAMPLES - DVX_HOP_SAMPLES));
+        start_afresh(decoder, first_waiting_sample(decoder));
     } else if (decoder->pending != GO_ON) {
         decoder->awake = decoder->pending != SLEEP;
         start_utterance(decoder, 0);
@@ -282,13 +293,18 @@ static void run_step(dvx_decoder *decoder)
         listen_for_wake_phrase(decoder);
 }
 
+static bool is_steady(const dvx_decoder *decoder)
+{
+    return decoder->voiced_sample < decoder->search_sample + DVX_FRAME_SAMPLES;
+}
+
 static const dvx_result *report(dvx_decoder *decoder, const dvx_path *path, bool traced)
 {
     const dvx_trace trace = {traced ? decoder->trace.call : NULL, decoder->trace.user};
     const dvx_occasion occasion = {&decoder->search, &decoder->foreground, &trace,
                                    decoder->search_sample, decoder->sample, decoder->config.sensitivity,
                                    decoder->search.full || decoder->endpoint.overlong,
-                                   decoder->voiced_sample < decoder->search_sample + DVX_FRAME_SAMPLES};
+                                   decoder->repeating ? decoder->was_steady : is_steady(decoder)};
     dvx_report_path(&decoder->report, decoder->tables, path, &occasion);
     return &decoder->report.result;
 }
@@ -312,28 +328,30 @@ static void flush(dvx_decoder *decoder)
         run_step(decoder);
 }
 
-/* Decodes the utterance again, with a warp and a bias of its own. False if there is to be no second pass. */
-static bool pass_again(dvx_decoder *decoder, dvx_warp *warp)
+/* Does a part of decoding the utterance again, with a warp and a bias of its own. True after the last. */
+static bool repeat_part(dvx_decoder *decoder)
 {
     const dvx_tables *tables = decoder->tables;
     const dvx_utterance *utterance = &decoder->utterance;
-    if (!tables->second_pass_frames || utterance->held > tables->second_pass_frames ||
-        !dvx_has_begun(&decoder->search) || decoder->search.full || decoder->endpoint.overlong)
+    const int32_t part = decoder->repeated++ - DVX_WARP_PARTS, parts = RESPITE_FRAMES - DVX_WARP_PARTS;
+    if (part < 0) {
+        dvx_warp_estimate(utterance, tables, decoder->search.steps, part + DVX_WARP_PARTS);
         return false;
-    dvx_warp_estimate(warp, tables, utterance, decoder->search.steps);
-    dvx_show(&decoder->trace, DVX_STAGE_WARPING, warp, 2 * DVX_BANDS, -2);
-    dvx_transform_restart(&decoder->transform, tables);
-    dvx_foreground_restart(&decoder->foreground, utterance->held);
-    dvx_foreground_forget(&decoder->foreground);
-    dvx_search_restart(&decoder->search, 0);
-    decoder->repeating = true;
-    for (int32_t number = 0; number < utterance->held; number++) {
-        dvx_foreground_repeat(&decoder->foreground);
-        push(decoder, dvx_utterance_frame(utterance, tables, number), warp);
     }
-    flush(decoder);
-    decoder->repeating = false;
-    return true;
+    if (!part) {
+        dvx_show(&decoder->trace, DVX_STAGE_WARPING, &utterance->choice->warp, 2 * DVX_BANDS, -2);
+        dvx_transform_restart(&decoder->transform, tables);
+        dvx_foreground_restart(&decoder->foreground, utterance->held);
+        dvx_foreground_forget(&decoder->foreground);
+        dvx_search_restart(&decoder->search, 0);
+    }
+    for (int32_t number = utterance->held * part / parts; number < utterance->held * (part + 1) / parts; number++) {
+        dvx_foreground_repeat(&decoder->foreground);
+        push(decoder, dvx_utterance_frame(utterance, tables, number), &utterance->choice->warp);
+    }
+    if (part + 1 == parts)
+        flush(decoder);
+    return part + 1 == parts;
 }
 
 /* Always on: a sentence that was begun or is accepted, and after a wake phrase any speech. */
@@ -346,25 +364,43 @@ static bool is_worth_reporting(const dvx_decoder *decoder)
            (tables->wake_start && search->speech * tables->stride >= ANSWERED_FRAMES * tables->speech_span_q3);
 }
 
-static dvx_status end_utterance(dvx_decoder *decoder, resumption next)
+static dvx_status conclude(dvx_decoder *decoder, resumption next)
 {
-    dvx_warp warp = decoder->speaker.voice.warp;
-    const bool twice = pass_again(decoder, &warp);
     decoder->path_count = dvx_search_best_paths(&decoder->search, decoder->tables, decoder->paths);
     const dvx_result *result = report(decoder, &decoder->paths[0], true);
     if (result->accepted) {
         const uint64_t end_sample = result->words[result->word_count - 1].end_sample;
-        decoder->speaker.voice.warp = warp;
+        if (decoder->repeating)
+            decoder->speaker.voice.warp = decoder->utterance.choice->warp;
         dvx_foreground_linger(&decoder->foreground, decoder->report.verdict.level, end_sample);
         await_command(decoder, decoder->sample, decoder->config.follow_up_ms);
     }
     if (next == SLEEP && decoder->tables->wake_start && decoder->attentive)
         next = NEXT_UTTERANCE; /* the wait must run out in time */
-    decoder->pending = twice && next == NEXT_UTTERANCE ? FRESH_START : next;
+    if (next == SLEEP && decoder->since_onset < SETTLING_FRAMES)
+        next = NEXT_UTTERANCE; /* a voice set in during the second pass */
+    decoder->pending = decoder->repeating && next == NEXT_UTTERANCE ? FRESH_START : next;
     if (decoder->config.mode == DVX_PUSH_TO_TALK || is_worth_reporting(decoder))
         return DVX_RESULT;
     resume(decoder);
     return DVX_OK;
+}
+
+static dvx_status end_utterance(dvx_decoder *decoder, resumption next)
+{
+    const dvx_tables *tables = decoder->tables;
+    if (!decoder->repeating && tables->second_pass_frames && decoder->utterance.held <= tables->second_pass_frames &&
+        dvx_has_begun(&decoder->search) && !decoder->search.full && !decoder->endpoint.overlong) {
+        decoder->was_steady = is_steady(decoder);
+        decoder->repeating = true;
+        decoder->repeated = 0;
+        decoder->after_repeating = next;
+        if (next != NEW_INPUT && dvx_has_judges(tables))
+            return DVX_OK;
+    }
+    while (decoder->repeating && !repeat_part(decoder))
+        continue;
+    return conclude(decoder, next);
 }
 
 /* Always on, after each step. */
@@ -421,10 +457,10 @@ static dvx_status take_frame(dvx_decoder *decoder)
     decoder->voiced_sample = voiced ? decoder->sample : decoder->voiced_sample;
     decoder->voiced_run = voiced ? dvx_min(decoder->voiced_run + 1, ONSET_FRAMES) : 0;
     decoder->since_onset = decoder->voiced_run == ONSET_FRAMES ? 0 : dvx_min(decoder->since_onset + 1, SETTLING_FRAMES);
-    if (!decoder->awake && !decoder->since_onset) {
-        const uint32_t held_samples = (uint32_t)(DVX_FRAME_SAMPLES + (decoder->waiting - 1) * DVX_HOP_SAMPLES);
-        start_afresh(decoder, decoder->sample - held_samples);
-    }
+    if (decoder->repeating)
+        return repeat_part(decoder) ? conclude(decoder, decoder->after_repeating) : DVX_OK;
+    if (!decoder->awake && !decoder->since_onset)
+        start_afresh(decoder, first_waiting_sample(decoder));
 
     bool stepped = false;
     for (int32_t i = 0; decoder->awake && decoder->waiting && i < CATCH_UP_FRAMES; i++)
@@ -470,10 +506,11 @@ dvx_status dvx_finish(dvx_decoder *decoder)
     if (!decoder)
         return DVX_BAD_ARGUMENT;
     resume(decoder);
-    while (decoder->awake && decoder->waiting)
-        pass_frame(decoder);
-    if (decoder->awake)
+    if (decoder->awake && !decoder->repeating) {
+        while (decoder->waiting)
+            pass_frame(decoder);
         flush(decoder);
+    }
     return end_utterance(decoder, NEW_INPUT);
 }
 

@@ -2,20 +2,6 @@
 #include "acoustics.h"
 #include "kernels.h"
 
-/* `value` is not zero. */
-static int32_t top_bit(uint32_t value)
-{
-#if defined(__GNUC__) && __SIZEOF_INT__ == 4 && !defined(DVX_PORTABLE)
-    return 31 - __builtin_clz(value);
-#else
-    int32_t bit = 0;
-    for (int32_t jump = 16; jump; jump /= 2)
-        if (value >> (bit + jump))
-            bit += jump;
-    return bit;
-#endif
-}
-
 void dvx_mel(const dvx_tables *tables, const int32_t *bins_q5, dvx_frame *frame)
 {
     int64_t energies_q10[DVX_BANDS];
@@ -25,7 +11,7 @@ void dvx_mel(const dvx_tables *tables, const int32_t *bins_q5, dvx_frame *frame)
         int32_t exponent = -10;
         for (; energy >> 32; exponent += 16)
             energy >>= 16;
-        const int32_t top = top_bit((uint32_t)energy);
+        const int32_t top = dvx_top_bit((uint32_t)energy);
         frame->q8[band] = (int16_t)((exponent + top) * 256 + tables->log2_q8[((uint32_t)energy >> (top - 8)) & 255]);
     }
 }

@@ -1,8 +1,7 @@
-/* Samples to spectra: pre-emphasis, window, and a real FFT by way of a complex one of half the size. */
+/* Samples to spectra: pre-emphasis, window and FFT. */
 #include "acoustics.h"
-#include "kernels.h"
+#include "fft.h"
 
-#define PASS_TWIDDLES (16 * 24)
 #define KEPT_SAMPLES (DVX_FRAME_SAMPLES + 2 - DVX_HOP_SAMPLES)
 
 void dvx_spectrum_restart(dvx_spectrum *spectrum)
@@ -27,12 +26,8 @@ bool dvx_spectrum_run(dvx_spectrum *spectrum, const dvx_tables *tables, const dv
 
     DVX_KERNEL(window)(spectrum->samples + 1, tables->window_q31, points);
     dvx_show(trace, DVX_STAGE_WINDOW, points, 2 * DVX_POINTS, -4);
-    DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31, 1, bins);
-    DVX_KERNEL(fft_pass)(bins, tables->fft_twiddles_q31 + PASS_TWIDDLES, 4, points);
-    DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31 + 2 * PASS_TWIDDLES, 16, bins);
-    DVX_KERNEL(fft_pass)(bins, NULL, 64, points);
-    DVX_KERNEL(split)(points, tables->split_twiddles_q31, bins);
-    bins[0] = bins[DVX_POINTS] = 0;
+    dvx_real_fft(tables, points, bins);
+    bins[0] = 0;
     dvx_show(trace, DVX_STAGE_SPECTRUM, bins, 2 * DVX_POINTS, -4);
 
     dvx_copy(spectrum->samples, spectrum->samples + DVX_HOP_SAMPLES, DVX_HOP_SAMPLES * sizeof(int16_t));

@@ -9,6 +9,7 @@ void dvx_utterance_place(dvx_utterance *utterance, const dvx_tables *tables, dvx
 {
     utterance->frames = dvx_take(arena, (size_t)tables->second_pass_frames, sizeof(dvx_frame));
     utterance->columns = dvx_take(arena, (size_t)tables->second_pass_frames, sizeof(uint16_t));
+    utterance->choice = dvx_take(arena, tables->second_pass_frames > 0, sizeof(dvx_warp_choice));
     utterance->next = utterance->held = 0;
 }
 
@@ -76,15 +77,19 @@ static int64_t fit(const int16_t *places_q8, const dvx_tables *tables, const dvx
     return squares;
 }
 
-void dvx_warp_estimate(dvx_warp *warp, const dvx_tables *tables, const dvx_utterance *utterance, int32_t steps)
+void dvx_warp_estimate(const dvx_utterance *utterance, const dvx_tables *tables, int32_t steps, int32_t part)
 {
-    int64_t least = INT64_MAX;
-    for (size_t first = 0; first < tables->warp_places_q8_count; first += DVX_BANDS) {
+    dvx_warp_choice *choice = utterance->choice;
+    dvx_warp *warp = &choice->warp;
+    const size_t count = tables->warp_places_q8_count / DVX_BANDS;
+    const size_t end = count * (size_t)(part + 1) / DVX_WARP_PARTS * DVX_BANDS;
+    choice->least = part ? choice->least : INT64_MAX;
+    for (size_t first = count * (size_t)part / DVX_WARP_PARTS * DVX_BANDS; first < end; first += DVX_BANDS) {
         int32_t bias_q6[DVX_CEPSTRA];
         const int64_t squares = fit(tables->warp_places_q8 + first, tables, utterance, steps, bias_q6);
-        if (squares >= least)
+        if (squares >= choice->least)
             continue;
-        least = squares;
+        choice->least = squares;
         for (size_t band = 0; band < DVX_BANDS; band++) {
             int32_t sum = 0;
             for (size_t i = 0; i < DVX_CEPSTRA; i++)

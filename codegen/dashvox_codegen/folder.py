@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dashvox_codegen import sources
+from dashvox_codegen.audio import ENCODINGS, AudioFormat
 from dashvox_codegen.boards import Board
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.emit import distinct_arrays, render, tables_source
@@ -31,6 +32,9 @@ class Room(NamedTuple):
     decoder_bytes: int
     contacts: int = 0
     contact_bytes: int = 0
+    audio: AudioFormat | None = None  # None for the decoder's own, with no converter
+    converter_bytes: int = 0
+    canceller_bytes: int = 0
 
 
 class OverBudget(CodegenError):
@@ -66,6 +70,14 @@ class Build:
         return list(self.manifest["grammars"])
 
     @property
+    def audio(self) -> AudioFormat | None:
+        return AudioFormat(**self.manifest["audio"]) if self.manifest.get("audio") else None
+
+    @property
+    def rate(self) -> int:
+        return (self.audio or AudioFormat()).rate
+
+    @property
     def is_version_1(self) -> bool:
         """Its firmware has no wake events, reasons or confidences of slots, and fewer tables."""
         return bool(self.manifest["version"] == 1)
@@ -94,6 +106,8 @@ def open_build(folder: Path) -> Build:
             raise ValueError(manifest["format"])
         if manifest["version"] > VERSION:
             raise CodegenError(f"{path}: was written by a later Dashvox; upgrade Dashvox")
+        if (audio := Build(folder, manifest).audio) and (audio.samples not in ENCODINGS or audio.bytes_per_second <= 0):
+            raise ValueError(audio)
     except OSError as error:
         raise CodegenError(f"{folder}: has no manifest.json; give a folder that 'dashvox build' wrote") from error
     except (ValueError, KeyError, TypeError) as error:
@@ -136,6 +150,7 @@ def write_build(
                 "head_unit": _checked_sizes(draft, "head-unit") if has_uart else None,
                 "decoder_memory_bytes": room.decoder_bytes,
                 "nbest": room.nbest,
+                "audio": room.audio and room.audio._asdict(),
                 "table_bytes": {name: values.nbytes for name, _, values in distinct_arrays(list(grammars.values()))},
                 **notes,
             }

@@ -1,8 +1,10 @@
 /* Replays one recording through the decoder, for `dashvox run` and `dashvox verify`.
  *
- * input.bin is a `request` and then the samples. output.bin is a series of records: three 32-bit words (kind, bytes
- * per value, count) and the values. A kind is a dvx_stage or one of those below. All is little-endian. */
+ * input.bin is a `request` and then the audio, as the build's hardware gives it. output.bin is a series of records:
+ * three 32-bit words (kind, bytes per value, count) and the values. A kind is a dvx_stage or one of those below.
+ * All is little-endian. */
 #include "dashvox_tables.h"
+#include "intake.h"
 #include "io.h"
 
 enum { RESULT_START = 100, RESULT_TEXT = 101, REFUSAL = 102, EVENT_START = 103 };
@@ -16,7 +18,9 @@ typedef struct {
 } request;
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES] __attribute__((section(".noinit")));
-static int16_t samples[320];
+static request asked;
+static dvx_decoder *decoder;
+static int16_t input[320];
 static char text[256];
 static size_t text_length;
 
@@ -51,7 +55,7 @@ static void write_text(void *user, const char *piece, size_t length)
 }
 
 /* One JSON object a line, best first. */
-static void write_results(dvx_decoder *decoder)
+static void write_results(void)
 {
     const dvx_result *result;
     write_record(RESULT_START, NULL, 0, 1);
@@ -69,10 +73,9 @@ static void write_event(void *user, const dvx_event *event)
     flush_text();
 }
 
-static dvx_status start(dvx_decoder **decoder)
+static dvx_status start(void)
 {
     dvx_config config = dvx_default_config();
-    request asked;
     if (io_read(&asked, sizeof asked) != sizeof asked || asked.grammar >= DASHVOX_GRAMMARS)
         return DVX_DAMAGED;
     config.mode = asked.always_on ? DVX_ALWAYS_ON : DVX_PUSH_TO_TALK;
@@ -85,27 +88,54 @@ static dvx_status start(dvx_decoder **decoder)
     config.wake_wait_ms = asked.wake_wait_ms;
     config.follow_up_ms = asked.follow_up_ms;
     const dvx_tables *tables = dashvox_grammars[asked.grammar];
-    const dvx_status status = dvx_init(decoder, memory, sizeof memory, tables, &config);
+    const dvx_status status = dvx_init(&decoder, memory, sizeof memory, tables, &config);
     dvx_trace_tables(tables, asked.trace & TRACE_TABLES ? write_row : NULL, NULL);
-    dvx_set_tracer(*decoder, asked.trace & TRACE_STAGES ? write_row : NULL, NULL);
-    dvx_set_listener(*decoder, write_event, NULL);
+    dvx_set_tracer(decoder, asked.trace & TRACE_STAGES ? write_row : NULL, NULL);
+    dvx_set_listener(decoder, write_event, NULL);
     return status;
 }
 
+static void feed(const int16_t *samples, size_t count)
+{
+    for (size_t done = 0, used; done < count; done += used)
+        if (dvx_feed(decoder, samples + done, count - done, &used) == DVX_RESULT)
+            write_results();
+}
+
+#if DASHVOX_CONVERTER_BYTES
+static void pass_on(dvx_stage stage, const int16_t *samples, size_t count)
+{
+    if (asked.trace & TRACE_STAGES)
+        write_record((int32_t)stage, samples, count, -2);
+    if (stage == INTAKE_LAST_STAGE)
+        feed(samples, count);
+}
+
+static void feed_all(void)
+{
+    intake_start();
+    for (size_t size; (size = io_read(input, sizeof input / DASHVOX_FRAME_BYTES * DASHVOX_FRAME_BYTES)) > 0;)
+        intake_take((const uint8_t *)input, size / DASHVOX_FRAME_BYTES, pass_on);
+    intake_finish(pass_on);
+}
+#else
+static void feed_all(void)
+{
+    for (size_t size; (size = io_read(input, sizeof input)) > 0;)
+        feed(input, size / sizeof *input);
+}
+#endif
+
 int main(void)
 {
-    dvx_decoder *decoder;
-    const dvx_status status = start(&decoder);
+    const dvx_status status = start();
     if (status != DVX_OK) {
         const int32_t code = status;
         write_record(REFUSAL, &code, 1, -4);
         return 0;
     }
-    for (size_t count; (count = io_read(samples, sizeof samples) / sizeof *samples) > 0;)
-        for (size_t done = 0, used; done < count; done += used)
-            if (dvx_feed(decoder, samples + done, count - done, &used) == DVX_RESULT)
-                write_results(decoder);
+    feed_all();
     if (dvx_finish(decoder) == DVX_RESULT)
-        write_results(decoder);
+        write_results();
     return 0;
 }

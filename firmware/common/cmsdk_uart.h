@@ -14,9 +14,14 @@ void uart_open(void)
     AT(NVIC_ENABLE + UART_INTERRUPT / 32 * 4) = 1u << UART_INTERRUPT % 32;
 }
 
+bool uart_has_room(void)
+{
+    return !(AT(UART + STATE) & SENDER_FULL);
+}
+
 void uart_send(uint8_t byte)
 {
-    while (AT(UART + STATE) & SENDER_FULL)
+    while (!uart_has_room())
         continue;
     AT(UART + DATA) = byte;
 }

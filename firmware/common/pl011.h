@@ -15,9 +15,14 @@ void uart_open(void)
     gic_open(UART_INTERRUPT);
 }
 
+bool uart_has_room(void)
+{
+    return !(AT(UART + FLAGS) & SENDER_FULL);
+}
+
 void uart_send(uint8_t byte)
 {
-    while (AT(UART + FLAGS) & SENDER_FULL)
+    while (!uart_has_room())
         continue;
     AT(UART + DATA) = byte;
 }

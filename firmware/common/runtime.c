@@ -34,7 +34,13 @@ void *memcpy(void *restrict to, const void *restrict from, size_t size)
 
 void *memset(void *to, int value, size_t size)
 {
-    for (unsigned char *out = to; size--;)
+    unsigned char *out = to;
+    if (!value && (uintptr_t)to % 4 == 0)
+        for (; size >= sizeof(block); size -= sizeof(block), out += sizeof(block))
+#pragma GCC unroll 8
+            for (size_t i = 0; i < 8; i++)
+                ((block *)(void *)out)->words[i] = 0;
+    while (size--)
         *out++ = (unsigned char)value;
     return to;
 }

@@ -2,9 +2,12 @@
 #ifndef UART_H
 #define UART_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
+#ifndef BAUD
 #define BAUD 460800
+#endif
 #define AT(address) (*(volatile uint32_t *)(uintptr_t)(address))
 
 /* For what runs in an interrupt, whose entry code saves no SIMD register. */
@@ -13,7 +16,11 @@
 /* Sets 8 data bits and no parity, and enables the receive interrupt. */
 void uart_open(void);
 
+/* Waits for room. */
 void uart_send(uint8_t byte);
+
+/* Whether uart_send would not wait. A board may leave this out; the head unit then waits while it sends. */
+bool uart_has_room(void);
 
 /* The start-up code calls this on any interrupt. */
 void board_interrupt(void);

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from dashvox.aliases import Array
 from dashvox.reference.stages import RawRow
 from dashvox.results import Listening
+from dashvox_codegen.audio import AudioFormat
 
 def status_text(status: int) -> str: ...
 
@@ -16,6 +17,23 @@ class Image:
     def contacts_size(self, contacts: Sequence[tuple[str, str]]) -> int: ...
     def with_contacts(self, contacts: Sequence[tuple[str, str]], size: int) -> tuple[Image, int, str]:
         """The filled tables in `size` bytes, how many names they hold, and why it stopped if it did."""
+
+class Converter:
+    memory_size: int
+
+    def __init__(self, audio: AudioFormat) -> None: ...
+    def convert(self, data: bytes) -> Array:
+        """From whole frames, to rows of the microphone and the playback at 16 kHz."""
+
+    def take_levels(self) -> dict[str, int]: ...
+
+class Canceller:
+    memory_size: int
+
+    def __init__(self, image: Image, played: int) -> None: ...
+    def cancel(self, frames: Array) -> Array: ...
+    def finish(self) -> Array: ...
+    def delay_ms(self) -> int: ...
 
 class Decoder:
     """Results are JSON objects, best first. If `rows` is given, every stage's rows are appended to it."""

@@ -21,6 +21,18 @@ cdef extern from "dashvox.h" nogil:
         int32_t sensitivity, nbest, trailing_silence_ms, max_utterance_ms
         int32_t wake_sensitivity, wake_wait_ms, follow_up_ms
         uint64_t first_sample
+    ctypedef enum dvx_encoding:
+        DVX_S16
+    ctypedef struct dvx_format:
+        int32_t rate
+        dvx_encoding encoding
+        const char *channels
+    ctypedef struct dvx_levels:
+        uint32_t frames, clipped
+        int32_t peak, root_mean_square, playback_peak
+    ctypedef struct dvx_converter
+    ctypedef struct dvx_canceller
+    enum: DVX_ECHO_BLOCK
     ctypedef struct dvx_event
     ctypedef void (*dvx_listener "dvx_listener *")(void *, const dvx_event *) noexcept
     ctypedef void (*dvx_writer "dvx_writer *")(void *, const char *, size_t) noexcept
@@ -43,6 +55,16 @@ cdef extern from "dashvox.h" nogil:
     dvx_status dvx_feed(dvx_decoder *, const int16_t *, size_t, size_t *)
     dvx_status dvx_finish(dvx_decoder *)
     bint dvx_is_awake(const dvx_decoder *)
+    size_t dvx_converter_size(const dvx_format *)
+    dvx_status dvx_converter_init(dvx_converter **, void *, size_t, const dvx_format *)
+    size_t DVX_CONVERTED(size_t, size_t)
+    size_t dvx_convert(dvx_converter *, const void *, size_t, int16_t *)
+    dvx_levels dvx_take_levels(dvx_converter *)
+    size_t dvx_canceller_size(int32_t)
+    dvx_status dvx_canceller_init(dvx_canceller **, void *, size_t, const dvx_tables *, int32_t)
+    size_t dvx_cancel(dvx_canceller *, const int16_t *, size_t, int16_t *)
+    size_t dvx_cancel_finish(dvx_canceller *, int16_t *)
+    int32_t dvx_echo_delay_ms(const dvx_canceller *)
     dvx_status dvx_load_profile(dvx_decoder *, const void *, size_t)
     dvx_status dvx_save_profile(const dvx_decoder *, void *, size_t)
     dvx_status dvx_reset_profile(dvx_decoder *)
@@ -138,6 +160,60 @@ cdef class Image:
         rows = []
         dvx_trace_tables(self.tables, append_row, <void *>rows)
         return rows
+
+
+cdef class Converter:
+    cdef object audio
+    cdef unsigned char[::1] memory
+    cdef dvx_converter *converter
+    cdef readonly size_t memory_size
+
+    def __cinit__(self, audio):
+        cdef bytes channels = audio.channels.encode()
+        cdef dvx_format form = dvx_format(audio.rate, <dvx_encoding><int>audio.encoding, channels)
+        self.audio, self.memory_size = audio, dvx_converter_size(&form)
+        self.memory = np.empty(self.memory_size + 1, np.uint8)
+        checked(dvx_converter_init(&self.converter, &self.memory[0], self.memory_size, &form))
+
+    def convert(self, bytes data not None):
+        cdef size_t count = len(data) // self.audio.frame_bytes
+        frames = np.empty((DVX_CONVERTED(count, self.audio.rate), 1 + self.audio.played), np.int16)
+        cdef int16_t[:, ::1] out = frames
+        return frames[: dvx_convert(self.converter, <const char *>data, count, &out[0, 0])]
+
+    def take_levels(self):
+        return dvx_take_levels(self.converter)
+
+
+cdef class Canceller:
+    cdef Image image
+    cdef Py_ssize_t columns
+    cdef unsigned char[::1] memory
+    cdef dvx_canceller *canceller
+    cdef readonly size_t memory_size
+
+    def __cinit__(self, Image image not None, int32_t played):
+        self.image, self.columns, self.memory_size = image, 1 + played, dvx_canceller_size(played)
+        self.memory = np.empty(self.memory_size + 1, np.uint8)
+        checked(dvx_canceller_init(&self.canceller, &self.memory[0], self.memory_size, image.tables, played))
+
+    def cancel(self, const int16_t[:, ::1] frames not None):
+        cdef size_t count = frames.shape[0]
+        if frames.shape[1] != self.columns:
+            raise ValueError("a frame has the microphone and the playback")
+        samples = np.empty(count + DVX_ECHO_BLOCK, np.int16)
+        cdef int16_t[::1] out = samples
+        with nogil:
+            count = dvx_cancel(self.canceller, &frames[0, 0] if count else NULL, count, &out[0])
+        return samples[:count]
+
+    def finish(self):
+        samples = np.empty(2 * DVX_ECHO_BLOCK, np.int16)
+        cdef int16_t[::1] out = samples
+        return samples[: dvx_cancel_finish(self.canceller, &out[0])]
+
+    def delay_ms(self):
+        return dvx_echo_delay_ms(self.canceller)
 
 
 cdef class Decoder:

@@ -15,13 +15,16 @@ from dashvox.aliases import Array, PathLike
 from dashvox.building.firmware import TooLarge, build_firmware
 from dashvox.compiler.pipeline import Compiled, compile_grammars, guessed_words, personalise
 from dashvox.engines.floating import FloatAcoustics
+from dashvox.engines.intake import audio_format
 from dashvox.engines.native import Stream, open_tables
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples, read_audio
 from dashvox.grammar.loader import load_grammars
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
+from dashvox.reference.intake import take_in
 from dashvox.results import Listener, Listening, Result
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.folder import Budget
 
@@ -91,12 +94,17 @@ class Recognizer:
         on_event: Listener | None = None,
     ) -> Iterator[Result]:
         """Every utterance of a recording. `on_event` is told of wake phrases and of waits that ran out."""
-        samples = read_audio(Path(audio)) if isinstance(audio, str | os.PathLike) else check_samples(audio)
         tables, listening = self._compiled.tables, listening or Listening()
+        if isinstance(audio, str | os.PathLike):
+            audio, listening = read_audio(Path(audio), channels=listening.channels), listening.as_read()
+        layout = listening.channels or "m"
+        samples = check_samples(audio, len(layout))
         if engine == Engine.NATIVE:
             return self.stream(listening, on_event).decode(samples)
         if engine not in list(Engine):
             raise DashvoxError(f"{engine}: no such engine; choose one of: {', '.join(Engine)}")
+        if layout != "m":
+            samples = take_in(tables, AudioFormat(channels=layout), samples.tobytes())
         acoustics = FloatAcoustics(self._compiled) if engine == Engine.FLOAT else IntegerAcoustics(tables)
         return Decoder(tables, acoustics, listening, on_event=on_event).decode(samples)
 
@@ -112,16 +120,25 @@ class Recognizer:
         nbest: int = 1,
         max_flash: int | None = None,
         max_ram: int | None = None,
+        channels: str | None = None,
+        rate: int | None = None,
+        samples: str | None = None,
     ) -> dict[str, Any]:
-        """Writes the firmware and its sources, and returns the manifest. Tables shrink to fit the limits, in bytes."""
+        """Writes the firmware and its sources, and returns the manifest. Tables shrink to fit the limits, in bytes.
+
+        `channels`, `rate` and `samples` are the hardware's, if it does not give 16-bit mono at 16 kHz.
+        """
+        audio = audio_format(channels, rate, samples)
         target, budget = find_board(os.fspath(board)), Budget(max_flash, max_ram)
         try:
-            return build_firmware(Path(folder), self._grammars, self._compile_with, target, nbest, budget).manifest
+            return build_firmware(
+                Path(folder), self._grammars, self._compile_with, target, nbest, budget, audio
+            ).manifest
         except TooLarge:
             if not self._last_resort:
                 raise
         grammars = self._compile_with(load_model(self._last_resort))
-        return build_firmware(Path(folder), grammars, self._compile_with, target, nbest, budget).manifest
+        return build_firmware(Path(folder), grammars, self._compile_with, target, nbest, budget, audio).manifest
 
     @cached_property
     def _image(self) -> _bridge.Image:

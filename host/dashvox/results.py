@@ -8,6 +8,7 @@ from typing import Any
 
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE
+from dashvox.files.channels import check_layout, reduced
 
 MOST_RESULTS = 16
 
@@ -23,8 +24,11 @@ class Listening:
     wake_sensitivity: float | None = None  # for the wake phrase; None for the same as `sensitivity`
     wake_wait_ms: int = 5000  # always on, the command must begin this soon after the phrase
     follow_up_ms: int = 0  # always on, for so long after an accepted command the next needs no phrase
+    channels: str | None = None  # a letter each: m a microphone, p what the car plays, - unused
 
     def __post_init__(self) -> None:
+        if self.channels is not None:
+            check_layout(self.channels)
         for name, low, high in (
             ("sensitivity", 0, 1),
             ("nbest", 1, MOST_RESULTS),
@@ -37,6 +41,10 @@ class Listening:
         ):
             if getattr(self, name) is not None and not low <= getattr(self, name) <= high:
                 raise DashvoxError(f"{name.replace('_', ' ')} is {getattr(self, name)}; choose from {low} to {high}")
+
+    def as_read(self) -> "Listening":
+        """For the samples that `read_audio` makes of a recording with these channels."""
+        return replace(self, channels=self.channels and reduced(self.channels))
 
     @property
     def sensitivity_thousandths(self) -> int:

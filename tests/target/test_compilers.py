@@ -43,8 +43,8 @@ def command(compiler, target):
 def test_it_compiles_without_warnings(compiler, target, tmp_path):
     subprocess.run([*command(compiler, target), "-fsyntax-only", *ROOT.glob("target/*.c")], check=True)
     for options in OPTIONS:
-        kernels = ROOT / "target" / TARGETS[target][2]
-        subprocess.run([*command(compiler, target), *options, "-c", kernels], cwd=tmp_path, check=True)
+        kernels = ROOT / "target" / TARGETS[target][2], ROOT / "target/arch/input.c"
+        subprocess.run([*command(compiler, target), *options, "-c", *kernels], cwd=tmp_path, check=True)
 
 
 @pytest.mark.parametrize(

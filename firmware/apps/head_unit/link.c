@@ -1,7 +1,5 @@
 #include "link.h"
 
-#include "uart.h"
-
 enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD, CRC_START = 0xFFFF };
 
 /* The polynomial 0x1021, a byte at a time. Over a message with its CRC, high byte first, this comes to 0. */
@@ -54,7 +52,7 @@ void link_begin(link_sender *sender, uint8_t type)
 {
     const uint8_t head[] = {type, sender->number++};
     sender->crc = CRC_START;
-    uart_send(END);
+    link_put(END);
     link_add(sender, head, sizeof head);
 }
 
@@ -63,8 +61,8 @@ void link_add(link_sender *sender, const void *data, size_t size)
     for (const uint8_t *byte = data; size--; byte++) {
         sender->crc = add_to_crc(sender->crc, *byte);
         if (*byte == END || *byte == ESCAPE)
-            uart_send(ESCAPE);
-        uart_send(*byte == END ? ESCAPED_END : *byte == ESCAPE ? ESCAPED_ESCAPE : *byte);
+            link_put(ESCAPE);
+        link_put(*byte == END ? ESCAPED_END : *byte == ESCAPE ? ESCAPED_ESCAPE : *byte);
     }
 }
 
@@ -72,5 +70,5 @@ void link_end(link_sender *sender)
 {
     const uint8_t tail[] = {(uint8_t)(sender->crc >> 8), (uint8_t)sender->crc};
     link_add(sender, tail, sizeof tail);
-    uart_send(END);
+    link_put(END);
 }

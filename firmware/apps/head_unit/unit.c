@@ -1,12 +1,13 @@
 #include "unit.h"
 
+#include "intake.h"
 #include "link.h"
 #include "phonebook.h"
 
 #define PROTOCOL_VERSION 1
-#define LONGEST_GAP DVX_SAMPLE_RATE /* of lost samples that is filled in */
 
 enum { HELLO = 1, AUDIO, FINISH, LISTEN, GRAMMAR, SET_PROFILE, GET_PROFILE, ADD_CONTACT, CLEAR_CONTACTS, WAKE };
+enum { FRAMES = 11, GET_LEVELS, LEVELS = 0x87 };
 enum { INFO = 0x81, DONE, RESULT, FAULT, PROFILE, EVENT };
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES];
@@ -90,6 +91,70 @@ static dvx_status restart(uint8_t *scratch)
     return status;
 }
 
+static void feed(const int16_t *samples, size_t count)
+{
+    next_sample += count;
+    for (size_t done = 0, used; done < count; done += used)
+        if (dvx_feed(decoder, samples + done, count - done, &used) == DVX_RESULT)
+            send_results();
+}
+
+/* Up to a second that was lost is made up for by repeating these frames, so that times stay true and the background
+ * does not drop. `next` is the number that is due, and `take` moves it on. */
+static dvx_status hear(const link_message *message, size_t frame_bytes, size_t rate, uint64_t *next,
+                       void (*take)(const uint8_t *frames, size_t count))
+{
+    if (message->size <= 4 || (message->size - 4) % frame_bytes)
+        return DVX_BAD_ARGUMENT;
+    const size_t count = (message->size - 4) / frame_bytes;
+    size_t gap = number_at(message->contents, 4) - (uint32_t)*next;
+    if (gap > rate) {
+        *next += gap;
+        gap = 0;
+    }
+    for (size_t part; gap; gap -= part)
+        take(message->contents + 4, part = gap < count ? gap : count);
+    take(message->contents + 4, count);
+    return DVX_OK;
+}
+
+static void take_samples(const uint8_t *samples, size_t count)
+{
+    feed((const void *)samples, count);
+}
+
+#if DASHVOX_CONVERTER_BYTES
+static uint64_t next_frame;
+
+static void pass_on(dvx_stage stage, const int16_t *samples, size_t count)
+{
+    if (stage == INTAKE_LAST_STAGE)
+        feed(samples, count);
+}
+
+static void drop(dvx_stage stage, const int16_t *samples, size_t count)
+{
+    (void)stage, (void)samples, (void)count;
+}
+
+static void take_frames(const uint8_t *frames, size_t count)
+{
+    next_frame += count;
+    intake_take(frames, count, pass_on);
+}
+
+static void send_levels(void)
+{
+    const dvx_levels levels = dvx_take_levels(converter);
+    const uint32_t counts[] = {levels.frames, levels.clipped};
+    const int32_t sizes[] = {levels.peak, levels.root_mean_square, levels.playback_peak, intake_echo_delay_ms()};
+    link_begin(&sender, LEVELS);
+    link_add(&sender, counts, sizeof counts);
+    link_add(&sender, sizes, sizeof sizes);
+    link_end(&sender);
+}
+#endif
+
 static dvx_status listen(const link_message *message)
 {
     dvx_config asked = dvx_default_config();
@@ -110,33 +175,11 @@ static dvx_status listen(const link_message *message)
     config = asked;
     sends_events = has_wake_fields && message->contents[6];
     next_sample = 0;
+#if DASHVOX_CONVERTER_BYTES
+    next_frame = 0;
+    intake_finish(drop);
+#endif
     return restart(message->contents);
-}
-
-static void feed(const int16_t *samples, size_t count)
-{
-    next_sample += count;
-    for (size_t done = 0, used; done < count; done += used)
-        if (dvx_feed(decoder, samples + done, count - done, &used) == DVX_RESULT)
-            send_results();
-}
-
-/* Lost samples are made up for by repeating these, so that times stay true and the background does not drop. */
-static dvx_status hear(const link_message *message)
-{
-    if (message->size < 6 || message->size % 2)
-        return DVX_BAD_ARGUMENT;
-    const int16_t *samples = (const void *)(message->contents + 4);
-    const size_t count = (message->size - 4) / 2;
-    size_t gap = number_at(message->contents, 4) - (uint32_t)next_sample;
-    if (gap > LONGEST_GAP) {
-        next_sample += gap;
-        gap = 0;
-    }
-    for (size_t part; gap; gap -= part)
-        feed(samples, part = gap < count ? gap : count);
-    feed(samples, count);
-    return DVX_OK;
 }
 
 static dvx_status obey(const link_message *message)
@@ -146,8 +189,21 @@ static dvx_status obey(const link_message *message)
         send_info();
         return DVX_OK;
     case AUDIO:
-        return hear(message);
+        return hear(message, sizeof(int16_t), DVX_SAMPLE_RATE, &next_sample, take_samples);
+#if DASHVOX_CONVERTER_BYTES
+    case FRAMES:
+        if (message->size)
+            return hear(message, DASHVOX_FRAME_BYTES, DASHVOX_RATE, &next_frame, take_frames);
+        intake_start();
+        return DVX_OK;
+    case GET_LEVELS:
+        send_levels();
+        return DVX_OK;
+#endif
     case FINISH:
+#if DASHVOX_CONVERTER_BYTES
+        intake_finish(pass_on);
+#endif
         if (dvx_finish(decoder) == DVX_RESULT)
             send_results();
         return DVX_OK;
@@ -182,6 +238,10 @@ void unit_start(void)
     next_sample = grammar = next_number = 0;
     config = dvx_default_config();
     sends_events = false;
+#if DASHVOX_CONVERTER_BYTES
+    next_frame = 0;
+    intake_start();
+#endif
     phonebook_clear();
     restart(NULL);
     send_info();

@@ -1,10 +1,12 @@
-/* The head unit: it takes the bytes of commands, and sends its answers with uart_send. The manual has the protocol. */
+/* The head unit: it takes the bytes of commands, and sends its answers with link_put. The manual has the protocol. */
 #ifndef UNIT_H
 #define UNIT_H
 
 #include <stdint.h>
 
-#define UNIT_RING_BYTES 8192 /* a quarter of a second of audio */
+#ifndef UNIT_RING_BYTES
+#define UNIT_RING_BYTES 8192 /* a quarter of a second of audio; a power of two */
+#endif
 
 typedef enum { UNIT_DAMAGED = 1, UNIT_LOST = 2, UNIT_OVERRUN = 3, UNIT_CRASHED = 4 } unit_fault;
 

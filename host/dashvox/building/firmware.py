@@ -13,10 +13,12 @@ from dashvox.building.shrinking import shrink_by
 from dashvox.compiler.confusions import find_confusions
 from dashvox.compiler.pipeline import Compiled, guessed_words
 from dashvox.compiler.quantise.search import limit_active
+from dashvox.engines.intake import Intake
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
 from dashvox.reference.contacts import phone_table
 from dashvox.results import Listening
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.boards import Board
 from dashvox_codegen.emit import distinct_arrays
 from dashvox_codegen.folder import Budget, Build, OverBudget, Room, write_build
@@ -35,7 +37,13 @@ class TooLarge(DashvoxError):
 
 
 def build_firmware(
-    folder: Path, grammars: Grammars, recompile: Callable[[Model], Grammars], board: Board, nbest: int, budget: Budget
+    folder: Path,
+    grammars: Grammars,
+    recompile: Callable[[Model], Grammars],
+    board: Board,
+    nbest: int,
+    budget: Budget,
+    audio: AudioFormat | None = None,
 ) -> Build:
     """A first link shows by how much the tables must shrink."""
     confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
@@ -52,7 +60,8 @@ def build_firmware(
             "confusions": confusions,
         }
         try:
-            return write_build(folder, tables, board, _room(list(tables.values()), nbest), budget, notes, papers)
+            room = _with_intake(_room(list(tables.values()), nbest), first, audio)
+            return write_build(folder, tables, board, room, budget, notes, papers)
         except OverBudget as over:
             if over.flash_excess:
                 grammars = _with_less_flash(grammars, recompile, over.flash_excess, budget.flash or 0)
@@ -82,6 +91,14 @@ def _room(grammars: list[Tables], nbest: int) -> Room:
         contact_bytes = max(contact_bytes, image.contacts_size([("x" * _CONTACT_BYTES, phones)] * CONTACTS))
     decoder_bytes = max(_bridge.Decoder(image, Listening(nbest=nbest)).memory_size for image in images)
     return Room(nbest, decoder_bytes, CONTACTS * bool(contact_bytes), contact_bytes)
+
+
+def _with_intake(room: Room, tables: Tables, audio: AudioFormat | None) -> Room:
+    if not audio:
+        return room
+    intake = Intake(open_tables(tables), audio)
+    canceller_bytes = intake.canceller.memory_size if intake.canceller else 0
+    return room._replace(audio=audio, converter_bytes=intake.converter.memory_size, canceller_bytes=canceller_bytes)
 
 
 def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars], excess: int, most: int) -> Grammars:

@@ -15,6 +15,7 @@ from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 
 _TOKEN_FIELDS = "node", "score", "sentence", "label", "deficit"
 _SEARCHES = Stage.SEARCH, Stage.WAKE
+_STREAMS = Stage.INPUT, Stage.ECHO
 _SCALARS_OF_VERSION_1, _ARRAYS_OF_VERSION_1 = 32, 52
 
 
@@ -48,6 +49,8 @@ class Trace:
                 tokens = values.reshape(-1, len(_TOKEN_FIELDS))
                 values = tokens[np.lexsort(tokens.T[2::-1])].ravel()
             trace.rows[stage].append(values)
+        for stream in trace.rows.keys() & _STREAMS:
+            trace.rows[stream] = [np.concatenate(trace.rows[stream])]
         return trace
 
     def add(self, stage: Stage, rows: Array) -> None:
@@ -94,6 +97,8 @@ def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
     if stage == Stage.TABLES:
         spec = (ARRAYS[row - 1 : row] if row else SCALARS[index : index + 1]) or None
         return f"table {spec[0].name if spec else row}", f"index {index if row else 0}"
+    if stage in _STREAMS:
+        return "its output", f"index {index}"
     if stage in _SEARCHES:
         token, part = divmod(index, len(_TOKEN_FIELDS))
         return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"

@@ -4,7 +4,7 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -15,15 +15,19 @@ from dashvox.aliases import Array, PathLike
 from dashvox.checks.traces import Difference, Trace, first_difference
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.generated import GeneratedDecoder
+from dashvox.engines.intake import Intake, as_given, check_playback, layout_for
 from dashvox.engines.native import Stream, open_tables
 from dashvox.engines.replay import TRACE_STAGES, TRACE_TABLES
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
-from dashvox.files.audio import check_samples, read_audio
+from dashvox.files.audio import audio_blocks, check_samples, joined_blocks, to_pcm
+from dashvox.files.channels import sorted_out
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
+from dashvox.reference.intake import take_in
 from dashvox.reference.stages import RawRow
 from dashvox.results import Event, Listening
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build, open_build
 from dashvox_codegen.schema import Tables
@@ -67,6 +71,7 @@ def verify(
 
     Wrong tables end the proof, as all else follows from them. `golden` gets a folder for each run that agreed.
     """
+    listening = listening or Listening()
     problems: dict[str, list[str]] = defaultdict(list)
     compared: Counter[str] = Counter()
 
@@ -75,14 +80,15 @@ def verify(
         compared.update(verdict.compared)
 
     with Verifier(open_build(Path(folder))) as verifier:
+        check_playback(verifier.build, listening.channels)
         for grammar in range(len(verifier.tables)):
             note("tables", verifier.check_tables(grammar))
         for number, item in enumerate(() if problems["tables"] else audio, 1):
             name = f"recording {number}" if isinstance(item, np.ndarray) else os.fspath(item)
             try:
-                samples = check_samples(item) if isinstance(item, np.ndarray) else read_audio(item, raw_rate)
+                data = _as_the_hardware_gives(verifier.build, item, listening.channels, raw_rate)
                 for grammar, title in enumerate(verifier.build.grammars):
-                    note(name, verifier.check(name, samples, listening or Listening(), grammar))
+                    note(name, verifier.check(name, data, replace(listening, channels=None), grammar))
                     if golden and not problems[name]:
                         verifier.export_last(Path(golden) / f"{number:03}-{Path(name).stem}-{title}")
             except DashvoxError as error:
@@ -91,16 +97,30 @@ def verify(
     return Proof(dict(problems), dict(compared))
 
 
-def reference_trace(tables: Tables, samples: Array, listening: Listening) -> Trace:
+def _as_the_hardware_gives(build: Build, item: PathLike | Array, layout: str | None, raw_rate: int | None) -> bytes:
+    if isinstance(item, np.ndarray):
+        samples = check_samples(item, len(layout or "m"))
+        rows = to_pcm(sorted_out(np.column_stack([samples]), layout or "m"))
+        return as_given(build.audio, rows)
+    blocks = audio_blocks(Path(item), raw_rate, layout_for(build, Path(item), layout), rate=build.rate)
+    return as_given(build.audio, joined_blocks(str(item), blocks, build.rate), build.rate)
+
+
+def reference_trace(tables: Tables, samples: Array, listening: Listening, audio: AudioFormat | None = None) -> Trace:
+    """With `audio`, the samples' bytes are frames of that format."""
     events: list[Event] = []
     trace = Trace(events=events)
+    samples = take_in(tables, audio, samples.tobytes(), trace.add) if audio else samples
     decoder = Decoder(tables, IntegerAcoustics(tables, trace.add), listening, trace.add, events.append)
     trace.results = list(decoder.decode(samples))
     return trace
 
 
-def bridge_trace(image: Image, samples: Array, listening: Listening) -> Trace:
+def bridge_trace(image: Image, samples: Array, listening: Listening, audio: AudioFormat | None = None) -> Trace:
     rows, events = list[RawRow](), list[Event]()
+    if audio:
+        intake = Intake(image, audio, rows)
+        samples = np.concatenate([intake.take(samples.tobytes()), intake.finish()])
     return Trace.of_c(list(Stream(image, listening, rows, events.append).decode(samples)), rows, events)
 
 
@@ -123,12 +143,16 @@ class Verifier:
         traces = [Trace.of_c([], rows) for rows in engines]
         return self._judge(self._subject("tables", grammar), Trace.of_tables(self.tables[grammar]), traces)
 
-    def check(self, name: str, samples: Array, listening: Listening, grammar: int) -> Verdict:
+    def check(self, name: str, heard: Array | bytes, listening: Listening, grammar: int) -> Verdict:
+        """Of samples at 16 kHz, or of the bytes that the build's hardware would give."""
+        audio = self.build.audio
+        data = heard if isinstance(heard, bytes) else as_given(audio, heard)
+        samples = np.frombuffer(data, np.uint8 if audio else "<i2")
         with ThreadPoolExecutor(1) as beside:
-            firmware = beside.submit(self.emulator.replay, samples, listening, TRACE_STAGES, grammar)
-            bridged = bridge_trace(self.images[grammar], samples, listening)
-            traces = [bridged, Trace.of_c(*self.generated.replay(samples, listening, grammar))]
-            expected = reference_trace(self.tables[grammar], samples, listening)
+            firmware = beside.submit(self.emulator.replay, data, listening, TRACE_STAGES, grammar)
+            bridged = bridge_trace(self.images[grammar], samples, listening, audio)
+            traces = [bridged, Trace.of_c(*self.generated.replay(data, listening, grammar))]
+            expected = reference_trace(self.tables[grammar], samples, listening, audio)
             return self._judge(self._subject(name, grammar), expected, [*traces, Trace.of_c(*firmware.result())])
 
     def check_binaries(self) -> Iterator[str]:

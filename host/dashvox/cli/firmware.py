@@ -14,6 +14,7 @@ from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.output import for_each_file, note, say, show_event, show_result
 from dashvox.engines.emulator import CannotCount, Emulator
+from dashvox.engines.intake import as_given, audio_format, check_playback, layout_for
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import find_board
@@ -34,12 +35,23 @@ def build(
     reserve: Annotated[str | None, typer.Option(metavar="SLOT", help="Let the device fill <SLOT> with names.")] = None,
     max_flash: Annotated[str | None, typer.Option(metavar="SIZE", help="Shrink the tables to fit, as in 512K.")] = None,
     max_ram: Annotated[str | None, typer.Option(metavar="SIZE", help="Keep fewer states active, to fit.")] = None,
+    channels: options.Channels = None,
+    rate: Annotated[int | None, typer.Option(metavar="HZ", help="Of the hardware's audio, up to 48000.")] = None,
+    samples: Annotated[str | None, typer.Option(metavar="KIND", help="s16, s24, s24-in-32 or s32.")] = None,
 ) -> None:
     """Turn a grammar into firmware and its C sources."""
     find_board(board)  # before the grammar takes its time
+    audio = audio_format(channels, rate, samples)
     flash, ram = _bytes("--max-flash", max_flash), _bytes("--max-ram", max_ram)
     recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
-    manifest = recognizer.build(output, board, nbest=nbest, max_flash=flash, max_ram=ram)
+    manifest = recognizer.build(
+        output, board, nbest=nbest, max_flash=flash, max_ram=ram, channels=channels, rate=rate, samples=samples
+    )
+    if audio and manifest["head_unit"] and not audio.fits_the_uart:
+        note(
+            f"dashvox: the head unit's UART is too slow for {audio.bytes_per_second:,} bytes of audio a second; "
+            "on a real board, pass the frames from your audio interface to dvx_convert"
+        )
     for title, sizes in memory_use(manifest).items():
         say(f"{title}:")
         for name, size in sizes.items():
@@ -74,18 +86,23 @@ def run(
     wake_wait: options.WakeWait = Listening.wake_wait_ms,
     follow_up: options.FollowUp = Listening.follow_up_ms,
     rate: options.Rate = None,
+    channels: options.Channels = None,
 ) -> None:
     """Run recordings through the firmware in QEMU, and count its instructions (not cycles) for each file."""
     listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
     number = (built := open_build(folder)).grammar_number(grammar)
+    check_playback(built, channels)
     with Emulator(built) as emulator:
 
         def work(file: str) -> None:
-            samples, details, total = checked_audio(file, rate), dict[str, Any](), dict[str, Any]()
+            heard = checked_audio(file, rate, layout_for(built, Path(file), channels), built.rate)
+            samples, details, total = as_given(built.audio, heard, built.rate), dict[str, Any](), dict[str, Any]()
             try:
                 replayed, counted = emulator.count(samples, listening, number)
                 total = {"instructions": counted.total}
-                details = {"stages": counted.by_stage(), "frames": counted.frame_figures()} if profile_stages else {}
+                if profile_stages:
+                    details = {"stages": counted.by_stage(), "frames": counted.frame_figures()}
+                    total["least_rate"] = counted.least_rate(built.audio)
             except CannotCount as refusal:
                 note(f"{file}: has no counts, as {refusal}")
                 replayed = emulator.replay(samples, listening, 0, number)
@@ -97,6 +114,8 @@ def run(
             for group, counts in {} if as_json else details.items():
                 for name, count in counts.items():
                     say(f"  {name + ' frame' * (group == 'frames'):12}{count:>14,}")
+            if details and not as_json:
+                say(f"  {'least rate':12}{total['least_rate']:>14,} a second, for the head unit to lose no audio")
 
         for_each_file(audio, work)
 
@@ -107,11 +126,13 @@ def verify(
     stream: options.AlwaysOn = False,
     nbest: options.Nbest = Listening.nbest,
     rate: options.Rate = None,
+    channels: options.Channels = None,
     junit: options.Junit = None,
     golden: Annotated[Path | None, typer.Option(metavar="DIR", help="Export each run, for a real board.")] = None,
 ) -> None:
     """Prove that the reference, the Cython bridge, the generated C and the firmware agree on every value."""
-    proof = verification.verify(folder, audio, Listening(always_on=stream, nbest=nbest), raw_rate=rate, golden=golden)
+    listening = Listening(always_on=stream, nbest=nbest, channels=channels)
+    proof = verification.verify(folder, audio, listening, raw_rate=rate, golden=golden)
     if junit:
         write_junit(junit, "dashvox.verify", [Case(name, "\n".join(lines)) for name, lines in proof.problems.items()])
     if not proof.exact:

@@ -1,12 +1,13 @@
 """Reads recordings, and says when their level may be what spoils a result."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from dashvox.aliases import Array
-from dashvox.cli.output import note
+from dashvox.cli.output import note, say
 from dashvox.files.audio import SAMPLE_RATE, audio_blocks, joined_blocks
 
 _FULL_SCALE = 32_000
@@ -42,3 +43,9 @@ def checked_blocks(
         note(f"{file}: is very quiet, with a peak of {peak_db:.0f} dB; raise the microphone's gain")
     elif clipped > _CLIPPED_SHARE * count:
         note(f"{file}: is clipped in {clipped / count:.0%} of its samples; lower the microphone's gain")
+
+
+def show_levels(file: str, levels: dict[str, int], as_json: bool) -> None:
+    """Those that a head unit measured."""
+    listed = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in levels.items())
+    say(json.dumps({"file": file, "levels": levels}) if as_json else f"{file}: {listed}")

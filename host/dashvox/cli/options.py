@@ -50,7 +50,11 @@ SecondPass = Annotated[
 EngineName = Annotated[Engine, typer.Option("--engine", help="The C decoder, its integer reference, or float.")]
 Junit = Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
-Rate = Annotated[int | None, typer.Option("--rate", metavar="HZ", help="Read headerless files as 16-bit mono.")]
+Rate = Annotated[int | None, typer.Option("--rate", metavar="HZ", help="Read headerless files as 16-bit.")]
+Channels = Annotated[
+    str | None,
+    typer.Option("--channels", metavar="LAYOUT", help="A letter each, as in mp: m microphone, p playback, - unused."),
+]
 AlwaysOn = Annotated[bool, typer.Option("--stream", help="Listen always: find every command in a long recording.")]
 Sensitivity = Annotated[float, typer.Option("--sensitivity", help="From 0 to 1; higher accepts more.")]
 Nbest = Annotated[int, typer.Option("--nbest", help="Results per utterance, from 1 to 16.")]

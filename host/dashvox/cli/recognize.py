@@ -1,10 +1,13 @@
 """`dashvox recognize`."""
 
 import json
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from dashvox.aliases import Array
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio, checked_blocks
 from dashvox.cli.output import for_each_file, note, say, show_event, show_result
@@ -38,9 +41,11 @@ def recognize(
     wake_wait: options.WakeWait = Listening.wake_wait_ms,
     follow_up: options.FollowUp = Listening.follow_up_ms,
     rate: options.Rate = None,
+    channels: options.Channels = None,
 ) -> None:
     """Recognise recordings on this computer."""
     listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
+    listening = replace(listening, channels=channels).as_read()
     if partial and engine != Engine.NATIVE:
         raise DashvoxError(f"the {engine} engine gives no partial results; leave out --engine")
     if not wake and (events or wake_sensitivity is not None or wake_wait != Listening.wake_wait_ms or follow_up):
@@ -50,18 +55,25 @@ def recognize(
     def work(file: str) -> None:
         on_event = (lambda event: show_event(file, event, as_json)) if events else None
         if engine == Engine.NATIVE:
-            _listen(recognizer.stream(listening, on_event), file, rate, as_json, stream, partial)
+            _listen(
+                recognizer.stream(listening, on_event),
+                file,
+                checked_blocks(file, rate, channels),
+                as_json,
+                stream,
+                partial,
+            )
         else:
-            for result in recognizer.decode(checked_audio(file, rate), listening, engine, on_event):
+            for result in recognizer.decode(checked_audio(file, rate, channels), listening, engine, on_event):
                 show_result(file, result, as_json, stream)
 
     for_each_file(audio, work)
 
 
-def _listen(decoder: Stream, file: str, rate: int | None, as_json: bool, timed: bool, partial: bool) -> None:
+def _listen(decoder: Stream, file: str, blocks: Iterable[Array], as_json: bool, timed: bool, partial: bool) -> None:
     """Results are printed while the audio is still being read."""
     shown: str | None = ""
-    for block in checked_blocks(file, rate):
+    for block in blocks:
         for start in range(0, len(block), size := _PARTIAL_SAMPLES if partial else len(block) + 1):
             for result in decoder.hear(block[start : start + size]):
                 show_result(file, result, as_json, timed)

@@ -8,10 +8,11 @@ import typer
 from dashvox.acoustics.profile import load_profile
 from dashvox.building.firmware import CONTACTS
 from dashvox.cli import options
-from dashvox.cli.levels import checked_blocks
+from dashvox.cli.levels import checked_blocks, show_levels
 from dashvox.cli.output import for_each_file, note, show_event, show_result
 from dashvox.compiler.phonebook import read_contacts
 from dashvox.engines.head_unit import HeadUnit
+from dashvox.engines.intake import check_playback, layout_for
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening
@@ -43,10 +44,15 @@ def simulate(
         ),
     ] = False,
     rate: options.Rate = None,
+    channels: options.Channels = None,
+    levels: Annotated[bool, typer.Option("--levels", help="Also print the levels that the unit measured.")] = False,
 ) -> None:
     """Drive the head-unit firmware over its UART in QEMU, and show its results as they come."""
     listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
     build = open_build(folder)
+    check_playback(build, channels)
+    if levels and not build.audio:
+        raise DashvoxError(f"{folder}: measures no levels; build it with --channels, such as --channels m")
     number = build.grammar_number(grammar)
     tables, current = build.tables(number), ""
     if contacts and not len(tables.contact_labels):
@@ -70,8 +76,10 @@ def simulate(
             unit.ask(Kind.SET_PROFILE, driver, str(profile))
             if button:
                 unit.ask(Kind.WAKE, subject="--button")
-            for block in checked_blocks(file, rate):
+            for block in checked_blocks(file, rate, layout_for(build, Path(file), channels), build.rate):
                 unit.feed(block)
             unit.ask(Kind.FINISH)
+            if levels:
+                show_levels(file, unit.levels(), as_json)
 
         for_each_file(audio, work)

@@ -5,16 +5,17 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from dashvox.aliases import Array
-from dashvox.engines.instructions import END_MARK, FRAME_MARK, Instructions
+from dashvox.engines.instructions import MARKS, Instructions
+from dashvox.engines.intake import as_given
 from dashvox.engines.replay import Replayed, read_replay_output, replay_input
 from dashvox.errors import DashvoxError
-from dashvox.files.audio import SAMPLE_RATE
 from dashvox.results import Listening
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.elf import Firmware, read_firmware
 from dashvox_codegen.folder import Build
 from dashvox_codegen.toolchain import require, run_tool
@@ -47,8 +48,7 @@ class Emulator:
 
     def __init__(self, build: Build) -> None:
         self.elf, self.command = build.elf, qemu_command(build, build.elf, "-serial", "none", "-semihosting")
-        self.firmware, self._input = read_firmware(build.elf), partial(replay_input, version_1=build.is_version_1)
-        self._version_1 = build.is_version_1
+        self.firmware, self._build = read_firmware(build.elf), build
         self.folder = Path(tempfile.mkdtemp(prefix="dashvox-"))
 
     def __enter__(self) -> Self:
@@ -57,14 +57,15 @@ class Emulator:
     def __exit__(self, *exception: object) -> None:
         shutil.rmtree(self.folder)
 
-    def replay(self, samples: Array, listening: Listening, trace: int = 0, grammar: int = 0) -> Replayed:
-        return self._run(samples, self._input(samples, listening, trace, grammar), [])
+    def replay(self, audio: Array | bytes, listening: Listening, trace: int = 0, grammar: int = 0) -> Replayed:
+        """Of samples at 16 kHz, or of the bytes that the build's hardware would give."""
+        return self._run(audio, listening, trace, grammar, [])
 
-    def count(self, samples: Array, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
+    def count(self, audio: Array | bytes, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
         """With the instructions from reset to exit."""
-        functions = self.firmware.functions
-        marks = "".join(f",mark{n}={at}" for n, (at, name) in enumerate(functions) if name in (FRAME_MARK, END_MARK))
-        replayed = self._run(samples, self._input(samples, listening, 0, grammar), ["-plugin", self._plugin + marks])
+        marked = [at for at, name in self.firmware.functions if re.fullmatch(MARKS, name)]
+        marks = "".join(f",mark{number}={at}" for number, at in enumerate(marked))
+        replayed = self._run(audio, listening, 0, grammar, ["-plugin", self._plugin + marks])
 
         def named(file: str) -> Iterator[tuple[str, int]]:
             for line in (self.folder / file).read_text().splitlines():
@@ -82,18 +83,22 @@ class Emulator:
         run_tool(["cc", *flags, str(source), "-o", "count.so"], self.folder)
         return "./count.so"
 
-    def _run(self, samples: Array, request: bytes, options: list[str]) -> Replayed:
-        (self.folder / "input.bin").write_bytes(request)
+    def _run(
+        self, audio: Array | bytes, listening: Listening, trace: int, grammar: int, options: list[str]
+    ) -> Replayed:
+        build = self._build
+        data = audio if isinstance(audio, bytes) else as_given(build.audio, audio)
+        (self.folder / "input.bin").write_bytes(replay_input(data, listening, trace, grammar, build.is_version_1))
         (self.folder / "output.bin").write_bytes(b"")
         command = [*self.command, *options]
-        patience_s = _PATIENCE_S + _PATIENCE_PER_AUDIO_S * len(samples) / SAMPLE_RATE
+        patience_s = _PATIENCE_S + _PATIENCE_PER_AUDIO_S * len(data) / (build.audio or AudioFormat()).bytes_per_second
         try:
             run = subprocess.run(
                 command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=patience_s
             )
             if run.returncode == _FAULT_STATUS:
                 address = int.from_bytes((self.folder / "output.bin").read_bytes()[-4:], "little")
-                raise crash(self.elf, self.firmware, 0 if self._version_1 else address)
+                raise crash(self.elf, self.firmware, 0 if build.is_version_1 else address)
             if run.returncode and options and b"plugin" in run.stderr:
                 raise CannotCount(f"{self.command[0]} refuses the plugin that counts instructions; use another version")
             if run.returncode:

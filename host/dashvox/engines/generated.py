@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import cffi
+import numpy as np
 
 from dashvox.aliases import Array
 from dashvox.engines.replay import Replayed
 from dashvox.errors import DashvoxError
-from dashvox.reference.stages import RawRow
+from dashvox.reference.stages import RawRow, Stage
 from dashvox.results import Event, Listening, Result
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.folder import Build
 from dashvox_codegen.toolchain import make, require
@@ -24,7 +26,7 @@ class GeneratedDecoder:
     def __init__(self, build: Build) -> None:
         require("make", "cc")
         self.ffi = cffi.FFI()
-        self.is_version_1 = build.is_version_1
+        self.is_version_1, self.audio = build.is_version_1, build.audio
         with tempfile.TemporaryDirectory(prefix="dashvox-") as name:
             copy = Path(name)
             try:
@@ -44,9 +46,10 @@ class GeneratedDecoder:
         self.c.dvx_trace_tables(self.c.dashvox_grammars[grammar], self._tracer(rows), self.ffi.NULL)
         return rows
 
-    def replay(self, samples: Array, listening: Listening, grammar: int) -> Replayed:
+    def replay(self, data: bytes, listening: Listening, grammar: int) -> Replayed:
         ffi, c, replayed = self.ffi, self.c, Replayed([], [], [])
         tables = c.dashvox_grammars[grammar]
+        samples = self._take_in(tables, self.audio, data, replayed.rows) if self.audio else np.frombuffer(data, "<i2")
         config = self._config(listening)
         memory = ffi.new("char[]", c.dvx_memory_size(tables, config))
         handle, used = ffi.new("dvx_decoder **"), ffi.new("size_t *")
@@ -68,6 +71,23 @@ class GeneratedDecoder:
         if c.dvx_finish(decoder) == c.DVX_RESULT:
             replayed.results.append(self._result(decoder))
         return replayed
+
+    def _take_in(self, tables: Any, audio: AudioFormat, data: bytes, rows: list[RawRow]) -> Array:
+        ffi, c, count = self.ffi, self.c, len(data) // audio.frame_bytes
+        channels = ffi.new("char[]", audio.channels.encode())
+        form, converter = ffi.new("dvx_format *", (audio.rate, audio.encoding, channels)), ffi.new("dvx_converter **")
+        memory = ffi.new("char[]", c.dvx_converter_size(form))
+        c.dvx_converter_init(converter, memory, len(memory), form)
+        frames = ffi.new("int16_t[]", (2 * count + 2) * (1 + audio.played))
+        count = c.dvx_convert(converter[0], data, count, frames)
+        rows.append((Stage.INPUT, -2, ffi.buffer(frames, 2 * count * (1 + audio.played))[:]))
+        if audio.played:
+            canceller, samples = ffi.new("dvx_canceller **"), ffi.new("int16_t[]", count)
+            memory = ffi.new("char[]", c.dvx_canceller_size(audio.played))
+            c.dvx_canceller_init(canceller, memory, len(memory), tables, audio.played)
+            c.dvx_cancel_finish(canceller[0], samples + c.dvx_cancel(canceller[0], frames, count, samples))
+            rows.append((Stage.ECHO, -2, ffi.buffer(samples)[:]))
+        return np.frombuffer(rows[-1][2], "<i2")
 
     def _config(self, listening: Listening) -> Any:
         config = self.ffi.new("dvx_config *", self.c.dvx_default_config())

@@ -12,13 +12,17 @@ from typing import Self
 from dashvox import _bridge
 from dashvox.aliases import Array
 from dashvox.engines.emulator import crash, qemu_command
+from dashvox.engines.intake import as_given
 from dashvox.engines.serial_link import Kind, Message, Receiver
 from dashvox.errors import DashvoxError
 from dashvox.results import Event, Listener, Listening, Result
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build
 
 MESSAGE_SAMPLES = 320
+_MOST_AUDIO_BYTES = 2396
+_LEVELS = "frames", "clipped", "peak", "root_mean_square", "playback_peak", "echo_delay_ms"
 _PATIENCE_S = 30.0
 _CRASHED = 4
 _FAULTS = {1: "damaged messages", 2: "lost messages", 3: "bytes lost to an overrun"}
@@ -34,7 +38,7 @@ class HeadUnit:
         on_fault: Callable[[str], None],
         on_event: Listener | None = None,
     ) -> None:
-        self.on_event = on_event
+        self.on_event, self._audio, self._levels = on_event, build.audio, b""
         self.elf, self.on_result, self.on_fault = build.folder / "head-unit.elf", on_result, on_fault
         if not build.manifest.get("head_unit"):
             raise DashvoxError(f"{build.folder}: has no head unit; give its board a uart.c, and build it again")
@@ -84,15 +88,25 @@ class HeadUnit:
         )
         self._sample = 0
         self.ask(Kind.LISTEN, struct.pack("<2B2HB3H", *settings), f"--nbest {listening.nbest}")
+        if self._audio:
+            self.ask(Kind.FRAMES)
 
     def feed(self, samples: Array) -> None:
-        for start in range(0, len(samples), MESSAGE_SAMPLES):
-            self.send(self.audio(samples[start : start + MESSAGE_SAMPLES]), "the audio")
+        """At the build's rate: the microphone, or rows of it and the playback."""
+        size = min(MESSAGE_SAMPLES, _MOST_AUDIO_BYTES // (self._audio or AudioFormat()).frame_bytes)
+        for start in range(0, len(samples), size):
+            self.send(self.audio(samples[start : start + size]), "the audio")
         self.settle()
 
     def audio(self, samples: Array) -> Message:
         first, self._sample = self._sample, (self._sample + len(samples)) % 2**32
-        return self.message(Kind.AUDIO, struct.pack("<I", first) + samples.astype("<i2").tobytes())
+        data = as_given(self._audio, samples, (self._audio or AudioFormat()).rate)
+        return self.message(Kind.FRAMES if self._audio else Kind.AUDIO, struct.pack("<I", first) + data)
+
+    def levels(self) -> dict[str, int]:
+        """Since they were last asked for."""
+        self.ask(Kind.GET_LEVELS, subject="--levels")
+        return dict(zip(_LEVELS, struct.unpack_from("<2I4i", self._levels), strict=True))
 
     def saved_profile(self) -> bytes:
         self.ask(Kind.GET_PROFILE)
@@ -149,6 +163,8 @@ class HeadUnit:
                 self.on_event(Event.from_decoder(contents))
             case Message(Kind.PROFILE, _, contents):
                 self._profile = contents
+            case Message(Kind.LEVELS, _, contents):
+                self._levels = contents
             case Message(Kind.FAULT, _, contents):
                 fault, count = struct.unpack_from("<2I", contents)
                 if fault == _CRASHED:

@@ -1,13 +1,25 @@
 """What the firmware executed, by stage and by frame. QEMU counts instructions, not cycles."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-FRAME_MARK, END_MARK = "dvx_mel", "dvx_finish"  # each frame passes through the first once
+import numpy as np
+
+from dashvox_codegen.audio import AudioFormat
+
+_FRAME_MARK, _FFT_MARK = "dvx_mel", "dvx_split_"  # each frame passes through the first once, and each FFT the second
+MARKS = rf"{_FRAME_MARK}|dvx_finish|{_FFT_MARK}\w+"
+_FRAME_S = 0.01
+_LINK_INSTRUCTIONS = 110  # for a byte that the head unit receives, interrupt included; measured on the Cortex-M7
+_MESSAGE_S = 0.02  # of audio that comes, and is taken, all at once
+_FRAMING = 1.04  # bytes on the line for each of audio
 _STAGES = {
+    "input": r"dvx_(convert|fir)|sort_out|resample|raw_tap",
+    "echo": r"dvx_(cancel|echo|suppressor|bits|scale|bin_levels|predict|correct|cohere|weigh)|run_block",
     "spectrum": r"dvx_(spectrum|window|fft|split)",
     "mel": r"dvx_(mel|energies)",
     "mean": r"dvx_mean|stands_out|is_near_peak",
@@ -26,6 +38,7 @@ _STAGES = {
 class Instructions:
     by_function: Counter[str] = field(default_factory=Counter)
     frames: list[int] = field(default_factory=list)  # from one frame's spectrum to the next one's
+    ffts: int = 0  # more than the frames have, with an echo canceller
 
     @classmethod
     def of(cls, blocks: Iterable[tuple[str, int]], marks: Iterable[tuple[str, int]]) -> "Instructions":
@@ -33,10 +46,13 @@ class Instructions:
         by_function: Counter[str] = Counter()
         for function, count in blocks:
             by_function[function] += count
-        return cls(by_function, [b - a for (name, a), (_, b) in pairwise(marks) if name == FRAME_MARK])
+        marks = list(marks)
+        times = [mark for mark in marks if not mark[0].startswith(_FFT_MARK)]
+        frames = [b - a for (name, a), (_, b) in pairwise(times) if name == _FRAME_MARK]
+        return cls(by_function, frames, len(marks) - len(times))
 
     def __add__(self, other: "Instructions") -> "Instructions":
-        return Instructions(self.by_function + other.by_function, self.frames + other.frames)
+        return Instructions(self.by_function + other.by_function, self.frames + other.frames, self.ffts + other.ffts)
 
     @property
     def total(self) -> int:
@@ -47,7 +63,23 @@ class Instructions:
         stages = dict.fromkeys([*_STAGES, "other"], 0)
         for function, count in self.by_function.items():
             stages[next((stage for stage, form in _STAGES.items() if re.match(form, function)), "other")] += count
+        if stages["echo"] and self.ffts:
+            kernels = sum(count for name, count in self.by_function.items() if re.match("dvx_(fft|split)", name))
+            stages["echo"] += (borrowed := kernels * (self.ffts - len(self.frames)) // self.ffts)
+            stages["spectrum"] -= borrowed
         return {stage: count for stage, count in stages.items() if count}
 
     def frame_figures(self) -> dict[str, int]:
         return {"mean": sum(self.frames) // max(len(self.frames), 1), "worst": max(self.frames, default=0)}
+
+    def least_rate(self, audio: AudioFormat | None) -> int:
+        """Instructions a second with which the head unit keeps up, and its ring never overflows."""
+        audio = audio or AudioFormat()
+        line = _FRAMING * audio.bytes_per_second
+        slack_s, work = audio.ring_bytes / line - _MESSAGE_S, np.array(self.frames or [0])
+
+        def keeps_up(rate: int) -> bool:
+            behind = np.cumsum(np.append(0, work - rate * _FRAME_S))
+            return bool(behind[-1] <= 0 and (behind - np.minimum.accumulate(behind)).max() <= rate * slack_s)
+
+        return bisect_left(range(int(work.max() / _FRAME_S) + 1), True, key=keeps_up) + round(_LINK_INSTRUCTIONS * line)

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from dashvox import _bridge
 from dashvox.aliases import Array
+from dashvox.engines.intake import Intake
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples
 from dashvox.reference.stages import RawRow
 from dashvox.results import Event, Listener, Listening, Result
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.image import pack_image
 from dashvox_codegen.schema import Tables
 
@@ -30,22 +32,22 @@ class Stream:
         on_event: Listener | None = None,
     ) -> None:
         self._decoder, self._on_event = _bridge.Decoder(image, listening, rows), on_event
+        self._layout = listening.channels or "m"
+        self._intake = None if self._layout == "m" else Intake(image, AudioFormat(channels=self._layout))
 
     def feed(self, samples: Array) -> list[Result]:
-        """Takes 16 kHz mono 16-bit samples, and returns the utterances that ended in them."""
+        """Takes 16-bit samples at 16 kHz, a column for each channel, and returns the utterances that ended in them."""
         return list(self.hear(samples))
 
     def hear(self, samples: Array) -> Iterator[Result]:
         """The same, but each result is given before any later event."""
-        samples = check_samples(samples)
-        while len(samples):
-            used, ranks = self._decoder.feed(samples)
-            samples = samples[used:]
-            yield from self._pass_on(ranks)
+        samples = check_samples(samples, len(self._layout))
+        return self._decode(self._intake.take(samples.tobytes()) if self._intake else samples)
 
     def finish(self) -> list[Result]:
         """Ends the input. Push-to-talk gives exactly one result."""
-        return self._pass_on(self._decoder.finish())
+        trailing = list(self._decode(self._intake.finish())) if self._intake else []
+        return trailing + self._pass_on(self._decoder.finish())
 
     def wake(self) -> None:
         """Stands in for the wake phrase. An utterance under way is dropped."""
@@ -79,6 +81,12 @@ class Stream:
     def decode(self, samples: Array) -> Iterator[Result]:
         yield from self.hear(samples)
         yield from self.finish()
+
+    def _decode(self, samples: Array) -> Iterator[Result]:
+        while len(samples):
+            used, ranks = self._decoder.feed(samples)
+            samples = samples[used:]
+            yield from self._pass_on(ranks)
 
     def _pass_on(self, ranks: list[bytes]) -> list[Result]:
         events = self._decoder.events

@@ -4,6 +4,7 @@ import struct
 from typing import NamedTuple
 
 from dashvox.aliases import Array
+from dashvox.engines.intake import as_given
 from dashvox.errors import DashvoxError
 from dashvox.reference.stages import RawRow
 from dashvox.results import Event, Listening, Result
@@ -28,7 +29,9 @@ class Replayed(NamedTuple):
         return [item for _, item in sorted(timed, key=lambda pair: pair[0])]
 
 
-def replay_input(samples: Array, listening: Listening, trace: int, grammar: int = 0, version_1: bool = False) -> bytes:
+def replay_input(
+    audio: Array | bytes, listening: Listening, trace: int, grammar: int = 0, version_1: bool = False
+) -> bytes:
     request = struct.pack(
         "<7i4xQ",
         trace,
@@ -44,7 +47,7 @@ def replay_input(samples: Array, listening: Listening, trace: int, grammar: int 
         request += struct.pack(
             "<3i4x", listening.wake_sensitivity_thousandths, listening.wake_wait_ms, listening.follow_up_ms
         )
-    return request + samples.astype("<i2").tobytes()
+    return request + (audio if isinstance(audio, bytes) else as_given(None, audio))
 
 
 def read_replay_output(output: bytes) -> Replayed:

@@ -21,3 +21,17 @@ def saturate(values: Array) -> Array:
 def products(rows: Array, matrix: Array) -> Array:
     """`rows @ matrix.T`. Sums stay far below 2**53, where 64-bit floats count exactly and much faster."""
     return (rows.astype(np.float64) @ matrix.astype(np.float64).T).astype(np.int64)
+
+
+def to_samples(values: Array) -> Array:
+    return np.clip(values, -32768, 32767).astype(np.int16)
+
+
+def sine_q30(half_turns_q16: Array) -> Array:
+    """An odd polynomial of degree 7, over a quarter turn."""
+    phase = half_turns_q16 & 0xFFFF
+    x_q31 = np.minimum(np.minimum(phase, 0x10000 - phase), 0x7FFF) << 16
+    square, sum_q30 = mul_q31(x_q31, x_q31), np.full_like(phase, -4_652_626)
+    for coefficient in (85_291_978, -693_522_166, 1_686_624_005):
+        sum_q30 = coefficient + mul_q31(sum_q30, square)
+    return np.where(half_turns_q16 & 0x10000, -1, 1) * mul_q31(sum_q30, x_q31)

@@ -28,6 +28,7 @@ ONSET_FRAMES = 3  # this many voiced frames in a row wake the decoder
 PRE_ROLL_FRAMES = 40  # it then starts this far back
 SETTLING_FRAMES = 64  # by when it has caught up; no utterance ends sooner, and it stays awake as long after an onset
 ANSWERED_FRAMES = 24  # after a wake phrase, this much speech gets a result even if it is no command
+RESPITE_FRAMES = 32  # always on, a second pass takes so long; tables without judges have it at once
 _BLOCK_STEPS = 256
 
 
@@ -93,7 +94,12 @@ class Decoder:
             if not self.attentive:
                 sleeps = may_sleep and self.endpoint.is_idle()
             elif self.endpoint.is_reached(self.heard, self.rising, may_sleep and not self.waker):
-                passed_twice = yield from self._end(frames.cut(0, now + 1), now * HOP_SAMPLES + FRAME_SAMPLES)
+                passed_twice = self._passes_twice(now + 1)
+                decided = now + RESPITE_FRAMES * (passed_twice and tables.has_judges)
+                if decided >= count:
+                    yield from self._end(frames.cut(0, now + 1), samples)
+                    return None
+                yield from self._end(frames.cut(0, now + 1), decided * HOP_SAMPLES + FRAME_SAMPLES)
                 sleeps = may_sleep and not self.wait
                 if passed_twice and not sleeps:
                     return now + 1
@@ -181,10 +187,14 @@ class Decoder:
             features = self.acoustics.features(apply_warp(warp, block) if tables.second_pass_frames else block)
             yield from self.acoustics.state_costs(features[context : context + _BLOCK_STEPS])
 
-    def _end(self, frames: Frames, samples: int) -> Generator[Result, None, bool]:
-        """Returns whether there was a second pass. Its warp is kept if its result is accepted."""
-        own, warp, cut = frames.cut(self.search_frame), self.warp, self.endpoint.overlong or self.search.full
-        if twice := len(own.voiced) <= self.tables.second_pass_frames and self.search.has_begun() and not cut:
+    def _passes_twice(self, end_frame: int) -> bool:
+        fits = end_frame - self.search_frame <= self.tables.second_pass_frames
+        return fits and self.search.has_begun() and not (self.endpoint.overlong or self.search.full)
+
+    def _end(self, frames: Frames, samples: int) -> Iterator[Result]:
+        """A second pass's warp is kept if its result is accepted."""
+        own, warp = frames.cut(self.search_frame), self.warp
+        if self._passes_twice(len(frames.voiced)):
             warp = estimate_warp(self.tables, own.normalised, np.array(self.columns))
             if self.tracer:
                 self.tracer(Stage.WARPING, np.concatenate(warp))
@@ -198,7 +208,6 @@ class Decoder:
             self._await_command(result.decided_sample, self.listening.follow_up_ms)
         if not self.listening.always_on or self._is_worth_reporting(result, awake):
             yield result
-        return twice
 
     def _result(self, samples: int, steady: bool) -> tuple[Result, int, bool]:
         """With the level of its words, and whether it has any after the wake phrase of version 1 tables."""

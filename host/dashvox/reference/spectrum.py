@@ -22,21 +22,38 @@ def window(tables: Tables, samples: Array, previous: int) -> Array:
 
 def spectrum(tables: Tables, windowed: Array) -> Array:
     """(frames, FFT_SIZE) in Q5: the real parts of bins 0 to 255, then the imaginary ones. Bin 0 is left zero."""
-    z = windowed.reshape(-1, 2, _POINTS).swapaxes(0, 1)
+    bins = real_fft(tables, windowed.reshape(-1, 2, _POINTS).swapaxes(0, 1))
+    bins[..., 0] = 0
+    return np.hstack(list(bins))
+
+
+def real_fft(tables: Tables, points: Array) -> Array:
+    """From the even and the odd samples, along the first axis, to the real and imaginary parts of twice the bins."""
+    z = complex_fft(tables, points)
+    bins = split(tables, z)
+    bins[0, ..., 0] = 2 * (z[0, ..., 0] + z[1, ..., 0])
+    return bins
+
+
+def complex_fft(tables: Tables, z: Array) -> Array:
     twiddles = tables.fft_twiddles_q31.reshape(3, 16, 3, 2, 4).transpose(0, 2, 3, 1, 4).reshape(3, 3, 2, 64)
     for number, span in enumerate((1, 4, 16, 64)):
-        a, b, c, d = np.split(z, 4, axis=2)
+        a, b, c, d = (z[..., first : first + 64] for first in range(0, _POINTS, 64))
         turned = np.stack([b[1] - d[1], d[0] - b[0]])  # (b - d) times -i
         legs = [a + b + c + d, a - c + turned, a - b + c - d, a - c - turned]
         if span < 64:
             legs[1:] = map(_rotate, legs[1:], twiddles[number])
         z = np.stack([leg.reshape(2, -1, 64 // span, span) for leg in legs], axis=3).reshape(z.shape)
+    return z
 
+
+def split(tables: Tables, z: Array) -> Array:
+    """Bins 1 to 255 of the real FFT, from the complex one."""
     low, high = z[..., 1:129], _conjugate(z[..., :127:-1])
     even, odd = low + high, _rotate(low - high, tables.split_twiddles_q31.reshape(2, -1))
     bins = np.zeros_like(z)
     bins[..., 1:129], bins[..., :127:-1] = even + odd, _conjugate(even - odd)
-    return np.hstack(list(bins))
+    return bins
 
 
 def _rotate(z: Array, by: Array) -> Array:

@@ -8,6 +8,8 @@ from dashvox.aliases import Array
 
 class Stage(IntEnum):
     TABLES = 0
+    INPUT = 15
+    ECHO = 16
     WINDOW = 1
     SPECTRUM = 2
     MEL = 3
@@ -25,7 +27,8 @@ class Stage(IntEnum):
 
 
 # Takes a stage and some of its rows: one per frame up to SPEAKER, then per step; WARPING has one per second pass,
-# and VERDICT one each time a judge is asked for an utterance's result or a wake phrase.
+# and VERDICT one each time a judge is asked for an utterance's result or a wake phrase. INPUT and ECHO are streams,
+# which engines cut as they like.
 Tracer = Callable[[Stage, Array], None]
 
 # A row as C gives it: the stage, the bytes per value (negative if signed), and the values.
