@@ -49,6 +49,11 @@ static inline int32_t dvx_max(int32_t a, int32_t b)
     return a > b ? a : b;
 }
 
+static inline int32_t dvx_abs(int32_t value)
+{
+    return value < 0 ? -value : value;
+}
+
 static inline int32_t dvx_clamp(int32_t value, int32_t low, int32_t high)
 {
     return dvx_min(dvx_max(value, low), high);

@@ -80,7 +80,7 @@ size_t dvx_converter_size(const dvx_format *format)
 static int32_t raw_tap(const dvx_converter *converter, int32_t phase, int32_t number)
 {
     const int32_t half = (int32_t)converter->length / 2, offset = (number + 1 - half) * converter->phases - phase;
-    const int32_t apart = offset < 0 ? -offset : offset, x_q15 = apart * 32768 / (half * converter->phases);
+    const int32_t apart = dvx_abs(offset), x_q15 = apart * 32768 / (half * converter->phases);
     const int32_t cutoff_q16 = CUTOFF_Q16 * dvx_min(converter->rate, DVX_SAMPLE_RATE) / converter->rate;
     const int32_t half_turns_q16 = apart * cutoff_q16 / converter->phases, window_q15 = 32768 - (x_q15 * x_q15 >> 15);
     int32_t tap = apart ? dvx_sine_q30(half_turns_q16) / half_turns_q16 : 51472; /* pi in Q14 */
@@ -143,11 +143,11 @@ static void sort_out(dvx_converter *converter, const uint8_t *frames, size_t cou
         int32_t sum = 0;
         for (size_t number = 0; number < microphones; number++) {
             const int32_t sample = sample_at(frames + i * frame_bytes + converter->microphones[number], encoding);
-            levels.clipped += (sample >= CLIPPED || sample <= -CLIPPED) && levels.clipped < UINT32_MAX;
+            levels.clipped += dvx_abs(sample) >= CLIPPED && levels.clipped < UINT32_MAX;
             sum += sample;
         }
         const int32_t mean = dvx_min(dvx_shift_round(microphones > 1 ? sum / (int32_t)microphones : sum, 8), 32767);
-        levels.peak = dvx_max(levels.peak, dvx_max(mean, -mean));
+        levels.peak = dvx_max(levels.peak, dvx_abs(mean));
         squares += (uint32_t)(mean * mean);
         out[i * stride] = (int16_t)mean;
     }
@@ -155,7 +155,7 @@ static void sort_out(dvx_converter *converter, const uint8_t *frames, size_t cou
         for (size_t i = 0; i < count; i++) {
             const uint8_t *bytes = frames + i * frame_bytes + converter->played[line - 1];
             const int32_t sample = dvx_min(dvx_shift_round(sample_at(bytes, encoding), 8), 32767);
-            levels.playback_peak = dvx_max(levels.playback_peak, dvx_max(sample, -sample));
+            levels.playback_peak = dvx_max(levels.playback_peak, dvx_abs(sample));
             out[i * stride + line * apart] = (int16_t)sample;
         }
     if (levels.frames < MOST_FRAMES) {

@@ -157,6 +157,12 @@ size_t dvx_cancel(dvx_canceller *canceller, const int16_t *frames, size_t count,
 /* Before dvx_finish: writes the samples that still trail, 2 * DVX_ECHO_BLOCK at most, and returns their number. */
 size_t dvx_cancel_finish(dvx_canceller *canceller, int16_t *out);
 
+/* With this, the decoder accepts no command and no wake phrase that is 20 dB fainter than the echo it lay in, as that
+ * is what remains of the echo. Call it after each dvx_init, and feed that decoder all that the canceller gives from
+ * then on, each piece before the canceller has taken DVX_ECHO_LEAD more frames. */
+#define DVX_ECHO_LEAD 16000
+void dvx_set_canceller(dvx_decoder *decoder, const dvx_canceller *canceller);
+
 /* How late the echo is, to within 16 ms; -1 until one has been heard. Until then the microphone passes unchanged. */
 int32_t dvx_echo_delay_ms(const dvx_canceller *canceller);
 

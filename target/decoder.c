@@ -42,6 +42,9 @@ struct dvx_decoder {
     dvx_trace trace;
     dvx_listener *listen;
     void *listener;
+    const dvx_echo_tests *echo;
+    const dvx_canceller *canceller;
+    uint32_t echo_offset; /* of the canceller's numbers of samples */
     dvx_event wait; /* for a command, while `attentive` */
     bool attentive; /* commands are searched for; with wake phrases, only after one */
     bool repeating; /* from the start of a second pass, for as long as its result lasts */
@@ -194,6 +197,7 @@ dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_
     fresh->repeating = false;
     dvx_set_tracer(fresh, NULL, NULL);
     dvx_set_listener(fresh, NULL, NULL);
+    dvx_set_echo_tests(fresh, NULL, NULL, 0);
     dvx_reset_profile(fresh);
     resume(fresh);
     *decoder = fresh;
@@ -204,6 +208,20 @@ static void announce(const dvx_decoder *decoder, const dvx_event *event)
 {
     if (decoder->listen)
         decoder->listen(decoder->listener, event);
+}
+
+static bool is_echo(const dvx_decoder *decoder, uint64_t start, uint64_t end, uint64_t now)
+{
+    const uint32_t offset = decoder->echo_offset;
+    return decoder->echo && decoder->echo->is_echo(decoder->canceller, (uint32_t)start + offset,
+                                                   (uint32_t)end + offset, (uint32_t)now + offset);
+}
+
+/* In the step that has just ended. */
+static bool echo_settles(const dvx_decoder *decoder)
+{
+    const uint32_t end = (uint32_t)decoder->step_sample + decoder->echo_offset;
+    return decoder->echo && decoder->echo->settles(decoder->canceller, end - step_samples(decoder), end);
 }
 
 static bool is_promising(dvx_decoder *decoder)
@@ -245,12 +263,15 @@ static void search_again(dvx_decoder *decoder, int32_t late)
     }
 }
 
-/* When a far louder voice sets in, what came before was background, unless it sounds like a command. */
+/* When a far louder voice sets in or an echo is first removed, what came before was background, unless it sounds like
+ * a command. */
 static void listen_for_command(dvx_decoder *decoder)
 {
     search_step(decoder, 0);
     if (decoder->foreground.overtaken && !decoder->repeating && !is_promising(decoder))
         search_again(decoder, decoder->foreground.best_room);
+    else if (!decoder->repeating && echo_settles(decoder) && !is_promising(decoder))
+        search_again(decoder, 0);
 }
 
 /* A phrase inside what sounds like a command belongs to that command. */
@@ -262,7 +283,8 @@ static void listen_for_wake_phrase(dvx_decoder *decoder)
     const int32_t threshold = 1000 - (config->wake_sensitivity < 0 ? config->sensitivity : config->wake_sensitivity);
     if (!dvx_waker_step(waker, tables, &decoder->foreground, decoder->mixtures.costs_q3, threshold,
                         decoder->report.spoken, &decoder->trace) ||
-        (decoder->attentive && is_promising(decoder)))
+        (decoder->attentive && is_promising(decoder)) ||
+        is_echo(decoder, waker->event.start_sample, waker->event.end_sample, waker->event.end_sample))
         return;
     announce(decoder, &waker->event);
     await_command(decoder, waker->event.end_sample, config->wake_wait_ms);
@@ -306,7 +328,15 @@ static const dvx_result *report(dvx_decoder *decoder, const dvx_path *path, bool
                                    decoder->search.full || decoder->endpoint.overlong,
                                    decoder->repeating ? decoder->was_steady : is_steady(decoder)};
     dvx_report_path(&decoder->report, decoder->tables, path, &occasion);
-    return &decoder->report.result;
+    dvx_result *result = &decoder->report.result;
+    if (result->word_count && is_echo(decoder, result->words->start_sample,
+                                      result->words[result->word_count - 1].end_sample, decoder->sample)) {
+        result->accepted = false;
+        result->confidence = 0;
+        result->reason = DVX_NO_COMMAND;
+        result->doubtful_slot = NULL;
+    }
+    return result;
 }
 
 /* True if the frame made a step. */
@@ -529,6 +559,14 @@ void dvx_set_listener(dvx_decoder *decoder, dvx_listener *listen, void *user)
         decoder->listen = listen;
         decoder->listener = user;
     }
+}
+
+void dvx_set_echo_tests(dvx_decoder *decoder, const dvx_echo_tests *tests, const dvx_canceller *canceller,
+                        uint32_t next)
+{
+    decoder->echo = tests;
+    decoder->canceller = canceller;
+    decoder->echo_offset = next - (uint32_t)decoder->sample;
 }
 
 bool dvx_is_awake(const dvx_decoder *decoder)

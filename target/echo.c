@@ -2,6 +2,8 @@
  * that finds the echo and its delay, and tells a changed path from a voice. */
 #include "echo.h"
 
+#include "decoder.h"
+
 #define HALF (DVX_ECHO_BLOCK / 2)
 #define FIRST_PROBED_BIN 56 /* 1,750 Hz, above the road's noise */
 #define SIGN 64             /* so that a sum reaches 2,048 */
@@ -15,6 +17,7 @@
 struct dvx_canceller {
     dvx_echo_filter filter;
     dvx_suppressor suppressor;
+    dvx_echo_history history;
     dvx_echo_scratch scratch;
     int32_t errors[2][HALF], overlap[2][HALF]; /* of the last block: the even samples, and the odd ones */
     int16_t sums[DVX_LAGS][2 * DVX_PROBED_BINS];
@@ -24,7 +27,8 @@ struct dvx_canceller {
     int32_t removed_q4;
     int32_t gain_q8; /* the filter's, smoothed */
     int32_t muted;   /* blocks for which all is taken for echo */
-    bool engaged;
+    uint32_t settled; /* the sample at which the first muting ends */
+    bool engaged, settling; /* the second, for as long as a decoder may ask about that */
 };
 
 typedef struct {
@@ -73,8 +77,8 @@ static int32_t subtract(dvx_canceller *canceller)
     for (int32_t *heard = scratch->points; heard < scratch->points + 2 * DVX_POINTS; heard += DVX_POINTS)
         for (size_t i = 0; i < HALF; i++) {
             const int32_t error = dvx_clamp(heard[i] - heard[i + HALF], -DVX_EMPHASISED_LIMIT, DVX_EMPHASISED_LIMIT);
-            before += (uint32_t)(heard[i] < 0 ? -heard[i] : heard[i]);
-            after += (uint32_t)(error < 0 ? -error : error);
+            before += (uint32_t)dvx_abs(heard[i]);
+            after += (uint32_t)dvx_abs(error);
             heard[i] = 0;
             heard[i + HALF] = error;
         }
@@ -115,11 +119,16 @@ static bool adapt(dvx_canceller *canceller, int32_t gain_q8)
     canceller->gain_q8 += (gain_q8 - canceller->gain_q8) >> 3;
     if (canceller->engaged)
         dvx_echo_learn(filter, &canceller->scratch, reached ? 256 * dvx_clamp(best.coherence - CHANGED, 0, 100) : 0);
+    canceller->settling &= canceller->history.end != canceller->settled + DVX_REMEMBERED_BLOCKS * DVX_ECHO_BLOCK;
     canceller->muted -= canceller->muted > 0;
     if (best.coherence >= (reached ? MISSED : HEARD) && canceller->gain_q8 < DVX_DB(2) && !canceller->muted) {
         dvx_echo_start(filter, best.lag);
         dvx_clear(canceller->sums, sizeof canceller->sums);
-        canceller->engaged = true;
+        if (!canceller->engaged) {
+            canceller->settled = canceller->history.end + (MUTED_BLOCKS + 1) * DVX_ECHO_BLOCK;
+            canceller->engaged = canceller->settling = true;
+            dvx_suppressor_meet_echo(&canceller->suppressor);
+        }
         canceller->muted = MUTED_BLOCKS;
     }
     return canceller->muted || best.coherence >= ALL_ECHO;
@@ -133,11 +142,16 @@ static size_t write_block(dvx_canceller *canceller, const int32_t *errors, int16
     const int32_t *suppressed = canceller->scratch.points;
     int16_t *cleaned = canceller->scratch.levels_q8;
     const size_t given = canceller->given < DVX_ECHO_BLOCK ? canceller->given : DVX_ECHO_BLOCK;
+    uint32_t before = 0, after = 0;
     dvx_echo_emphasise(heard, removed);
     for (size_t odd = 0; odd < 2; odd++) {
         const size_t first = odd * DVX_POINTS;
-        for (size_t i = 0; i < HALF; i++)
-            removed[first + i] += canceller->overlap[odd][i] + suppressed[first + i] - canceller->errors[odd][i];
+        for (size_t i = 0; i < HALF; i++) {
+            const int32_t left = canceller->errors[odd][i] - canceller->overlap[odd][i] - suppressed[first + i];
+            before += (uint32_t)dvx_abs(removed[first + i]);
+            after += (uint32_t)dvx_abs(left);
+            removed[first + i] -= left;
+        }
         dvx_copy(canceller->overlap[odd], suppressed + first + HALF, sizeof canceller->overlap[odd]);
         dvx_copy(canceller->errors[odd], errors + first + HALF, sizeof canceller->errors[odd]);
     }
@@ -146,6 +160,7 @@ static size_t write_block(dvx_canceller *canceller, const int32_t *errors, int16
             removed_q4 += removed[odd * DVX_POINTS + i] - dvx_shift_round(removed_q4, 4);
             cleaned[2 * i + odd] = dvx_to_sample(heard[2 * i + odd + 1] - dvx_shift_round(removed_q4, 4));
         }
+    dvx_echo_remember(&canceller->history, before, after);
     canceller->removed_q4 = removed_q4;
     canceller->given -= given;
     dvx_copy(out, cleaned + given, (DVX_ECHO_BLOCK - given) * sizeof *out);
@@ -227,6 +242,23 @@ size_t dvx_cancel_finish(dvx_canceller *canceller, int16_t *out)
         out[i] = canceller->engaged ? 0 : canceller->heard[1 + canceller->given + i];
     canceller->given += count;
     return count;
+}
+
+static bool is_echo(const dvx_canceller *canceller, uint32_t start, uint32_t end, uint32_t now)
+{
+    return dvx_echo_was_all(&canceller->history, start, end, now);
+}
+
+static bool settles(const dvx_canceller *canceller, uint32_t start, uint32_t end)
+{
+    return canceller->settling && canceller->settled - start < end - start;
+}
+
+void dvx_set_canceller(dvx_decoder *decoder, const dvx_canceller *canceller)
+{
+    static const dvx_echo_tests tests = {is_echo, settles};
+    if (decoder && canceller)
+        dvx_set_echo_tests(decoder, &tests, canceller, canceller->history.end + (uint32_t)canceller->given);
 }
 
 int32_t dvx_echo_delay_ms(const dvx_canceller *canceller)

@@ -8,6 +8,7 @@
 #define DVX_PARTITIONS 8 /* blocks that the filter is long */
 #define DVX_LAGS 17      /* blocks by which an echo may be late */
 #define DVX_KEPT_BLOCKS (DVX_LAGS - 2 + DVX_PARTITIONS)
+#define DVX_REMEMBERED_BLOCKS 384 /* those that are judged, DVX_ECHO_LEAD, and what a wake event trails by */
 #define DVX_MOST_PLAYED 2
 #define DVX_EMPHASISED_LIMIT (31 * 32768)
 #define DVX_DB(decibels) ((decibels) * 85)
@@ -48,6 +49,12 @@ typedef struct {
     int16_t smooth_q8[DVX_POINTS], background_q8[DVX_POINTS], envelope_q8[DVX_POINTS], leaks_q8[DVX_POINTS];
     int32_t blocks; /* so far, up to a few */
 } dvx_suppressor;
+
+/* The sums of each block's absolute pre-emphasised samples, in 4,096s. */
+typedef struct {
+    uint16_t heard[DVX_REMEMBERED_BLOCKS], cleaned[DVX_REMEMBERED_BLOCKS];
+    uint32_t newest, end; /* a place in those, and the number of the sample after that block */
+} dvx_echo_history;
 
 typedef struct {
     dvx_points bins, more_bins, points;
@@ -99,8 +106,16 @@ void dvx_echo_start(dvx_echo_filter *filter, int32_t lag);
 /* The lag of the largest partition. */
 int32_t dvx_echo_lag(const dvx_echo_filter *filter);
 
+void dvx_echo_remember(dvx_echo_history *history, uint32_t heard, uint32_t cleaned);
+
+/* Whether the blocks that begin between two samples lost nearly all their power in the canceller. */
+bool dvx_echo_was_all(const dvx_echo_history *history, uint32_t start, uint32_t end, uint32_t now);
+
 /* Follows the windowed error's levels. */
 void dvx_suppressor_listen(dvx_suppressor *suppressor, const int16_t *levels_q8);
+
+/* At the first echo, which it may have taken for the background. */
+void dvx_suppressor_meet_echo(dvx_suppressor *suppressor);
 
 /* Turns the windowed error's spectrum in `bins` into the part that is to be removed; with `all`, down to the
  * background. */

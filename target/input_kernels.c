@@ -11,16 +11,11 @@ int32_t dvx_fir_c(const int16_t *taps_q14, const int16_t *samples, size_t count)
     return sum;
 }
 
-static inline int32_t size_of(int32_t value)
-{
-    return value < 0 ? -value : value;
-}
-
 uint32_t dvx_bits_c(const int32_t *bins)
 {
     int32_t bits = 0;
     for (size_t i = 0; i < 2 * DVX_POINTS; i++)
-        bits |= size_of(bins[i]);
+        bits |= dvx_abs(bins[i]);
     return (uint32_t)bits;
 }
 
@@ -42,7 +37,7 @@ void dvx_weigh_c(int32_t *values, const int32_t *factors_q31)
 void dvx_bin_levels_c(const int32_t *bins, int16_t *levels_q8)
 {
     for (size_t i = 0; i < DVX_POINTS; i++) {
-        const int32_t re = size_of(bins[i]), im = size_of(bins[i + DVX_POINTS]), less = dvx_min(re, im);
+        const int32_t re = dvx_abs(bins[i]), im = dvx_abs(bins[i + DVX_POINTS]), less = dvx_min(re, im);
         levels_q8[i] = (int16_t)(2 * dvx_log_q8((uint32_t)(dvx_max(re, im) + (less >> 2) + (less >> 3))));
     }
 }

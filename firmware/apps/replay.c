@@ -114,6 +114,7 @@ static void pass_on(dvx_stage stage, const int16_t *samples, size_t count)
 static void feed_all(void)
 {
     intake_start();
+    intake_serve(decoder);
     for (size_t size; (size = io_read(input, sizeof input / DASHVOX_FRAME_BYTES * DASHVOX_FRAME_BYTES)) > 0;)
         intake_take((const uint8_t *)input, size / DASHVOX_FRAME_BYTES, pass_on);
     intake_finish(pass_on);

@@ -34,6 +34,16 @@ static inline void intake_start(void)
 #endif
 }
 
+/* After each dvx_init, and each intake_start. */
+static inline void intake_serve(dvx_decoder *served)
+{
+#if DASHVOX_PLAYED
+    dvx_set_canceller(served, canceller);
+#else
+    (void)served;
+#endif
+}
+
 static inline void intake_take(const uint8_t *frames, size_t count, intake_sink *sink)
 {
     for (size_t taken; count; count -= taken, frames += taken * DASHVOX_FRAME_BYTES) {

@@ -64,6 +64,7 @@ cdef extern from "dashvox.h" nogil:
     dvx_status dvx_canceller_init(dvx_canceller **, void *, size_t, const dvx_tables *, int32_t)
     size_t dvx_cancel(dvx_canceller *, const int16_t *, size_t, int16_t *)
     size_t dvx_cancel_finish(dvx_canceller *, int16_t *)
+    void dvx_set_canceller(dvx_decoder *, const dvx_canceller *)
     int32_t dvx_echo_delay_ms(const dvx_canceller *)
     dvx_status dvx_load_profile(dvx_decoder *, const void *, size_t)
     dvx_status dvx_save_profile(const dvx_decoder *, void *, size_t)
@@ -220,6 +221,7 @@ cdef class Decoder:
     cdef Image image
     cdef unsigned char[::1] memory
     cdef list rows
+    cdef Canceller canceller
     cdef dvx_decoder *decoder
     cdef readonly size_t memory_size
     cdef readonly list events
@@ -261,6 +263,10 @@ cdef class Decoder:
             if dvx_feed_frame(self.decoder, &frames[number, 0]) == DVX_RESULT:
                 utterances.append(self.results(DVX_RESULT))
         return utterances
+
+    def set_canceller(self, Canceller canceller not None):
+        self.canceller = canceller
+        dvx_set_canceller(self.decoder, canceller.canceller)
 
     def wake(self):
         checked(dvx_wake(self.decoder))

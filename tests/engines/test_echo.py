@@ -17,7 +17,7 @@ from support import (
     write_wav,
 )
 
-from dashvox import Listening, _bridge, read_audio
+from dashvox import Listening, Recognizer, _bridge, read_audio
 from dashvox.engines.native import open_tables
 from dashvox.reference.echo import cancel
 from dashvox_codegen.elf import read_firmware
@@ -46,7 +46,7 @@ def test_in_any_chunks_it_gives_what_the_reference_does(name):
     frames = HOSTILE[name]()
     own, cuts = canceller(frames.shape[1] - 1), [0, 1, 255, 256, 700, 701, 9000]
     found = np.concatenate([*map(own.cancel, np.split(frames, cuts)), own.finish()])
-    assert np.array_equal(found, cancel(cards_tables(), frames))
+    assert np.array_equal(found, cancel(cards_tables(), frames).samples)
 
 
 @pytest.mark.parametrize("delay_ms", [0, 37, 130, 250])
@@ -78,6 +78,20 @@ def test_the_cars_own_prompts_are_no_commands(seed):
     frames = [cabin(quiet(len(own) / 16_000), own, delay_ms=60 * seed, seed=seed + n) for n, own in enumerate(prompts)]
     assert understood(np.concatenate(frames)) == []
     assert len(understood(np.concatenate(frames) * np.array([1, 0], np.int16))) >= 4
+
+
+@pytest.mark.parametrize("wake_phrase", [None, "ten of clubs"])
+def test_what_lies_far_below_the_echo_is_taken_for_its_remains(wake_phrase):
+    """The playback is mostly a whistle, so that a voice far below it still comes through clearly."""
+    recognizer, said = Recognizer(CARDS_GRAMMAR, wake_phrase=wake_phrase), joined([TEN_OF_CLUBS, TEN_OF_CLUBS], 0.9)[0]
+    tones = 14_000 * np.sin(np.arange(len(said) + 24_000) * 2.9)
+    frames = cabin(np.pad(said // 4, (24_000, 0)), tones + 8 * quiet(len(tones) / 16_000), delay_ms=0)
+    assert any(result.accepted for result in recognizer.decode(cleaned(frames), Listening(always_on=True)))
+    events, listening = [], Listening(always_on=True, channels="mp", first_sample=2**32 - 50_000)
+    found, expected = (
+        list(recognizer.decode(frames, listening, own, events.append)) for own in ("native", "reference")
+    )
+    assert found == expected and not events and not any(result.accepted for result in found)
 
 
 @pytest.mark.parametrize("played", [lambda: np.zeros(1, np.int16), talk])

@@ -86,6 +86,9 @@ static dvx_status restart(uint8_t *scratch)
     config.first_sample = next_sample;
     dvx_init(&decoder, memory, sizeof memory, tables, &config);
     dvx_set_listener(decoder, sends_events ? send_event : NULL, &sender);
+#if DASHVOX_CONVERTER_BYTES
+    intake_serve(decoder);
+#endif
     if (scratch)
         dvx_load_profile(decoder, scratch, DVX_PROFILE_BYTES);
     return status;
@@ -195,6 +198,7 @@ static dvx_status obey(const link_message *message)
         if (message->size)
             return hear(message, DASHVOX_FRAME_BYTES, DASHVOX_RATE, &next_frame, take_frames);
         intake_start();
+        intake_serve(decoder);
         return DVX_OK;
     case GET_LEVELS:
         send_levels();

@@ -50,11 +50,12 @@ class Trace:
                 values = tokens[np.lexsort(tokens.T[2::-1])].ravel()
             trace.rows[stage].append(values)
         for stream in trace.rows.keys() & _STREAMS:
-            trace.rows[stream] = [np.concatenate(trace.rows[stream])]
+            trace.add(Stage(stream), np.concatenate(trace.rows.pop(stream)))
         return trace
 
     def add(self, stage: Stage, rows: Array) -> None:
-        self.rows[stage].extend(np.atleast_2d(rows))
+        if rows.size or stage not in _STREAMS:
+            self.rows[stage].extend(np.atleast_2d(rows))
 
     def as_of_version_1(self) -> "Trace":
         """Without the tables and the fields of results that a build of version 1 lacks."""

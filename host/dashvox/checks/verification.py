@@ -15,7 +15,7 @@ from dashvox.aliases import Array, PathLike
 from dashvox.checks.traces import Difference, Trace, first_difference
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.generated import GeneratedDecoder
-from dashvox.engines.intake import Intake, as_given, check_playback, layout_for
+from dashvox.engines.intake import as_given, check_playback, layout_for
 from dashvox.engines.native import Stream, open_tables
 from dashvox.engines.replay import TRACE_STAGES, TRACE_TABLES
 from dashvox.errors import DashvoxError
@@ -110,18 +110,17 @@ def reference_trace(tables: Tables, samples: Array, listening: Listening, audio:
     """With `audio`, the samples' bytes are frames of that format."""
     events: list[Event] = []
     trace = Trace(events=events)
-    samples = take_in(tables, audio, samples.tobytes(), trace.add) if audio else samples
-    decoder = Decoder(tables, IntegerAcoustics(tables, trace.add), listening, trace.add, events.append)
+    samples, echo = take_in(tables, audio, samples.tobytes(), trace.add) if audio else (samples, None)
+    decoder = Decoder(tables, IntegerAcoustics(tables, trace.add), listening, trace.add, events.append, echo)
     trace.results = list(decoder.decode(samples))
     return trace
 
 
 def bridge_trace(image: Image, samples: Array, listening: Listening, audio: AudioFormat | None = None) -> Trace:
     rows, events = list[RawRow](), list[Event]()
-    if audio:
-        intake = Intake(image, audio, rows)
-        samples = np.concatenate([intake.take(samples.tobytes()), intake.finish()])
-    return Trace.of_c(list(Stream(image, listening, rows, events.append).decode(samples)), rows, events)
+    stream = Stream(image, listening, rows, events.append, audio)
+    results = list(stream.hear_frames(samples.tobytes())) if audio else stream.feed(samples)
+    return Trace.of_c(results + stream.finish(), rows, events)
 
 
 class Verifier:

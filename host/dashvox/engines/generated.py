@@ -3,13 +3,13 @@
 import re
 import shutil
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import cffi
 import numpy as np
 
-from dashvox.aliases import Array
 from dashvox.engines.replay import Replayed
 from dashvox.errors import DashvoxError
 from dashvox.reference.stages import RawRow, Stage
@@ -49,7 +49,6 @@ class GeneratedDecoder:
     def replay(self, data: bytes, listening: Listening, grammar: int) -> Replayed:
         ffi, c, replayed = self.ffi, self.c, Replayed([], [], [])
         tables = c.dashvox_grammars[grammar]
-        samples = self._take_in(tables, self.audio, data, replayed.rows) if self.audio else np.frombuffer(data, "<i2")
         config = self._config(listening)
         memory = ffi.new("char[]", c.dvx_memory_size(tables, config))
         handle, used = ffi.new("dvx_decoder **"), ffi.new("size_t *")
@@ -63,31 +62,50 @@ class GeneratedDecoder:
                 lambda _, event: replayed.events.append(Event.from_decoder(self._json(c.dvx_event_json, event))),
             )
             c.dvx_set_listener(decoder, listener, ffi.NULL)
-        while len(samples):
-            chunk = ffi.from_buffer("int16_t[]", samples[:_CHUNK_SAMPLES].copy())
-            if c.dvx_feed(decoder, chunk, len(chunk), used) == c.DVX_RESULT:
-                replayed.results.append(self._result(decoder))
-            samples = samples[used[0] :]
+        pieces = self._take_in(decoder, tables, self.audio, data, replayed.rows) if self.audio else [data]
+        for piece in pieces:
+            samples = np.frombuffer(piece, "<i2")
+            while len(samples):
+                chunk = ffi.from_buffer("int16_t[]", samples[:_CHUNK_SAMPLES].copy())
+                if c.dvx_feed(decoder, chunk, len(chunk), used) == c.DVX_RESULT:
+                    replayed.results.append(self._result(decoder))
+                samples = samples[used[0] :]
         if c.dvx_finish(decoder) == c.DVX_RESULT:
             replayed.results.append(self._result(decoder))
         return replayed
 
-    def _take_in(self, tables: Any, audio: AudioFormat, data: bytes, rows: list[RawRow]) -> Array:
-        ffi, c, count = self.ffi, self.c, len(data) // audio.frame_bytes
+    def _take_in(
+        self, decoder: Any, tables: Any, audio: AudioFormat, data: bytes, rows: list[RawRow]
+    ) -> Iterator[bytes]:
+        """The samples for the decoder, piece by piece."""
+        ffi, c, size = self.ffi, self.c, _CHUNK_SAMPLES * audio.frame_bytes
         channels = ffi.new("char[]", audio.channels.encode())
-        form, converter = ffi.new("dvx_format *", (audio.rate, audio.encoding, channels)), ffi.new("dvx_converter **")
-        memory = ffi.new("char[]", c.dvx_converter_size(form))
+        form = ffi.new("dvx_format *", (audio.rate, audio.encoding, channels))
+        converter, canceller = ffi.new("dvx_converter **"), ffi.new("dvx_canceller **")
+        memory, more = (
+            ffi.new("char[]", c.dvx_converter_size(form)),
+            ffi.new("char[]", c.dvx_canceller_size(audio.played)),
+        )
+        frames, cleaned = ffi.new("int16_t[]", 8 * _CHUNK_SAMPLES), ffi.new("int16_t[]", 4 * _CHUNK_SAMPLES)
         c.dvx_converter_init(converter, memory, len(memory), form)
-        frames = ffi.new("int16_t[]", (2 * count + 2) * (1 + audio.played))
-        count = c.dvx_convert(converter[0], data, count, frames)
-        rows.append((Stage.INPUT, -2, ffi.buffer(frames, 2 * count * (1 + audio.played))[:]))
         if audio.played:
-            canceller, samples = ffi.new("dvx_canceller **"), ffi.new("int16_t[]", count)
-            memory = ffi.new("char[]", c.dvx_canceller_size(audio.played))
-            c.dvx_canceller_init(canceller, memory, len(memory), tables, audio.played)
-            c.dvx_cancel_finish(canceller[0], samples + c.dvx_cancel(canceller[0], frames, count, samples))
-            rows.append((Stage.ECHO, -2, ffi.buffer(samples)[:]))
-        return np.frombuffer(rows[-1][2], "<i2")
+            c.dvx_canceller_init(canceller, more, len(more), tables, audio.played)
+            c.dvx_set_canceller(decoder, canceller[0])
+
+        def shown(stage: Stage, samples: Any, count: int) -> bytes:
+            rows.append((stage, -2, ffi.buffer(samples, 2 * count)[:]))
+            return rows[-1][2]
+
+        for piece in (data[start : start + size] for start in range(0, len(data), size)):
+            count = c.dvx_convert(converter[0], piece, len(piece) // audio.frame_bytes, frames)
+            converted = shown(Stage.INPUT, frames, count * (1 + audio.played))
+            yield (
+                shown(Stage.ECHO, cleaned, c.dvx_cancel(canceller[0], frames, count, cleaned))
+                if audio.played
+                else converted
+            )
+        if audio.played:
+            yield shown(Stage.ECHO, cleaned, c.dvx_cancel_finish(canceller[0], cleaned))
 
     def _config(self, listening: Listening) -> Any:
         config = self.ffi.new("dvx_config *", self.c.dvx_default_config())

@@ -1,5 +1,6 @@
 """The C stages before the decoder, and recordings in the form that a build's hardware would give."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,12 +21,15 @@ class Intake:
     """A converter, and a canceller if there is playback."""
 
     def __init__(self, image: _bridge.Image, audio: AudioFormat, rows: list[RawRow] | None = None) -> None:
-        self.converter, self._rows = _bridge.Converter(audio), rows
+        self.converter, self._audio, self._rows = _bridge.Converter(audio), audio, rows
         self.canceller = _bridge.Canceller(image, audio.played) if audio.played else None
 
-    def take(self, data: bytes) -> Array:
-        frames = self._shown(Stage.INPUT, self.converter.convert(data))
-        return self._shown(Stage.ECHO, self.canceller.cancel(frames)) if self.canceller else frames.ravel()
+    def take(self, data: bytes) -> Iterator[Array]:
+        """Half a second at a time, as the canceller must not run far ahead of the decoder."""
+        size = self._audio.rate // 2 * self._audio.frame_bytes
+        for start in range(0, max(len(data), 1), size):
+            frames = self._shown(Stage.INPUT, self.converter.convert(data[start : start + size]))
+            yield self._shown(Stage.ECHO, self.canceller.cancel(frames)) if self.canceller else frames.ravel()
 
     def finish(self) -> Array:
         return self._shown(Stage.ECHO, self.canceller.finish()) if self.canceller else np.zeros(0, np.int16)

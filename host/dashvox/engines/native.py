@@ -30,10 +30,14 @@ class Stream:
         listening: Listening,
         rows: list[RawRow] | None = None,
         on_event: Listener | None = None,
+        audio: AudioFormat | None = None,
     ) -> None:
         self._decoder, self._on_event = _bridge.Decoder(image, listening, rows), on_event
         self._layout = listening.channels or "m"
-        self._intake = None if self._layout == "m" else Intake(image, AudioFormat(channels=self._layout))
+        audio = audio or (None if self._layout == "m" else AudioFormat(channels=self._layout))
+        self._intake = Intake(image, audio, rows) if audio else None
+        if self._intake and self._intake.canceller:
+            self._decoder.set_canceller(self._intake.canceller)
 
     def feed(self, samples: Array) -> list[Result]:
         """Takes 16-bit samples at 16 kHz, a column for each channel, and returns the utterances that ended in them."""
@@ -42,7 +46,13 @@ class Stream:
     def hear(self, samples: Array) -> Iterator[Result]:
         """The same, but each result is given before any later event."""
         samples = check_samples(samples, len(self._layout))
-        return self._decode(self._intake.take(samples.tobytes()) if self._intake else samples)
+        return self.hear_frames(samples.tobytes()) if self._intake else self._decode(samples)
+
+    def hear_frames(self, data: bytes) -> Iterator[Result]:
+        """The same from the bytes of whole frames, for a stream that has a format."""
+        assert self._intake
+        for samples in self._intake.take(data):
+            yield from self._decode(samples)
 
     def finish(self) -> list[Result]:
         """Ends the input. Push-to-talk gives exactly one result."""

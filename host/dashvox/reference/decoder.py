@@ -10,6 +10,7 @@ from dashvox.acoustics.frontend import FRAME_SAMPLES, HOP_SAMPLES
 from dashvox.acoustics.profile import NO_WARP, Warp
 from dashvox.aliases import Array
 from dashvox.reference.acoustics import Acoustics, Frames, Scored
+from dashvox.reference.echo import Cancelled
 from dashvox.reference.endpoint import Endpoint
 from dashvox.reference.foreground import HEARD_FRAMES, REPLAY_FRAMES, Foreground, Heard, look_ahead, step_levels
 from dashvox.reference.loop import Loop
@@ -21,7 +22,7 @@ from dashvox.reference.stages import Stage, Tracer
 from dashvox.reference.verdict import is_promising, judge
 from dashvox.reference.wake import Waker
 from dashvox.reference.warping import apply_warp, estimate_warp
-from dashvox.results import Event, Listener, Listening, Result
+from dashvox.results import Event, Listener, Listening, Reason, Result
 from dashvox_codegen.schema import Tables
 
 ONSET_FRAMES = 3  # this many voiced frames in a row wake the decoder
@@ -40,7 +41,9 @@ class Decoder:
         listening: Listening,
         tracer: Tracer | None = None,
         on_event: Listener | None = None,
+        echo: Cancelled | None = None,
     ) -> None:
+        self.echo = echo
         self.tables, self.acoustics, self.listening, self.tracer = tables, acoustics, listening, tracer
         self.announce: Listener = on_event or (lambda event: None)
         self.search = Search(tables, tables.max_active, tables.history_records, listening.nbest)
@@ -141,14 +144,31 @@ class Decoder:
             self._search(recent[-1], self.heard[-1])
             if self.foreground.overtaken and not is_promising(self.search, self.heard):
                 self._search_again(recent, next_frame, REPLAY_FRAMES // self.tables.stride)
+            elif self._echo_settles(next_frame) and not is_promising(self.search, self.heard):
+                self._restart(next_frame)
         else:
             self.endpoint.count(self.heard[-1].speech(self.tables))
         waking = self.waker and self.waker.step(recent[-1], self.heard)
-        if waking and not (self.wait and is_promising(self.search, self.heard)):
+        if not waking or (self.wait and is_promising(self.search, self.heard)):
+            return
+        if not self._is_echo(waking.event.start_sample, waking.event.end_sample, waking.event.end_sample):
             self.announce(waking.event)
             self._await_command(waking.event.end_sample, self.listening.wake_wait_ms)
             self.foreground.linger(waking.level, waking.event.end_sample)
             self._search_again(recent, next_frame, waking.late)
+
+    def _echo_settles(self, next_frame: int) -> bool:
+        settled = self.echo.settled if self.echo else None
+        return settled is not None and next_frame - self.tables.stride <= settled // HOP_SAMPLES < next_frame
+
+    def _is_echo(self, *samples: int) -> bool:
+        return bool(self.echo and self.echo.is_echo(*(sample - self.first_sample for sample in samples)))
+
+    def _unless_echo(self, result: Result) -> Result:
+        words = result.words
+        if words and self._is_echo(words[0].start_sample, words[-1].end_sample, result.decided_sample):
+            return replace(result, accepted=False, confidence=0.0, reason=Reason.NO_COMMAND, doubtful_slot=None)
+        return result
 
     def _search_again(self, recent: deque[Array], next_frame: int, late: int) -> None:
         self._restart(next_frame - late * self.tables.stride)
@@ -224,7 +244,8 @@ class Decoder:
         paths = search.best_paths()
         readings = [read_path(tables, path) for path in paths]
         verdicts = [judge(tables, self.heard, own, None if rank else self.tracer) for rank, own in enumerate(readings)]
-        best, *others = (make_result(tables, *own, occasion) for own in zip(paths, readings, verdicts, strict=True))
+        ranks = (make_result(tables, *own, occasion) for own in zip(paths, readings, verdicts, strict=True))
+        best, *others = map(self._unless_echo, ranks)
         awake = bool(best.words) and wake_confidence(tables, readings[0]) >= occasion.threshold
         return replace(best, alternatives=tuple(others)), verdicts[0].level, awake
 

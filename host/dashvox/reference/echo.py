@@ -1,6 +1,7 @@
 """The echo canceller, block by block. The coherence of the error's phases with the playback's steers it."""
 
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,21 +15,36 @@ from dashvox_codegen.schema import Tables
 
 _PROBED_BINS = slice(56, 120)
 _CHANGED, _HEARD, _MISSED, _ALL_ECHO = 50, 70, 100, 200  # coherences, of 1,024
-_MUTED_BLOCKS = 30
+_MUTED_BLOCKS, _JUDGED_BLOCKS = 30, 256
 _WINDOW_Q31 = 2 * sine_q30(128 * np.arange(2 * BLOCK) + 64).reshape(BLOCK, 2).T
 
 
-def cancel(tables: Tables, frames: Array) -> Array:
-    """From rows of the microphone and the playback, to as many samples. The last are silent if an echo was heard."""
+class Cancelled(NamedTuple):
+    samples: Array  # the last are silent if an echo was heard
+    powers: Array  # of each block, before and after
+    settled: int | None  # the sample at which the first echo came under control
+
+    def is_echo(self, start: int, end: int, now: int) -> bool:
+        """Whether the blocks that begin between two samples lost 20 dB; of those within 4 s, but for the last two."""
+        first, last = max(start, now - _JUDGED_BLOCKS * BLOCK, 0), max(min(end, now - 2 * BLOCK), 0)
+        before, after = self.powers[-(-first // BLOCK) : -(-last // BLOCK)].sum(axis=0)
+        return bool(100 * after < before)
+
+
+def cancel(tables: Tables, frames: Array) -> Cancelled:
+    """From rows of the microphone and the playback, to as many samples."""
     heard, *played = frames[: len(frames) // BLOCK * BLOCK].astype(np.int64).T
     if len(played) == 2:
         played = [(played[0] + played[1]) >> 1, (played[0] - played[1]) >> 1]
     canceller = _Canceller(tables, len(played))
-    blocks = zip(emphasised(heard), np.stack(list(map(emphasised, played)), axis=2), strict=True)
-    removed = np.array([canceller.run(*block).T for block in blocks], np.int64).ravel()
-    restored_q4 = accumulate(removed.tolist(), lambda held, value: held + value - ((held + 8) >> 4))
+    blocks = zip(before := emphasised(heard), np.stack(list(map(emphasised, played)), axis=2), strict=True)
+    removed = np.array([canceller.run(*block) for block in blocks], np.int64).reshape(before.shape)
+    sizes = np.abs([before[:-1], before[:-1] - removed[1:]]).sum(axis=(2, 3)).T >> 12
+    in_order = removed.swapaxes(1, 2).ravel().tolist()
+    restored_q4 = accumulate(in_order, lambda held, value: held + value - ((held + 8) >> 4))
     cleaned = to_samples(heard[:-BLOCK] - shift_round(np.fromiter(restored_q4, np.int64)[BLOCK:], 4))
-    return np.concatenate([cleaned, frames[len(cleaned) :, 0] * (not canceller.engaged)])
+    trailing = frames[len(cleaned) :, 0] * (not canceller.engaged)
+    return Cancelled(np.concatenate([cleaned, trailing]), np.minimum(sizes, 65535) ** 2, canceller.settled)
 
 
 class _Canceller:
@@ -37,7 +53,12 @@ class _Canceller:
         self.played = np.zeros((2, channels, HALF), np.int64)
         self.error, self.owed = np.zeros((2, 2, HALF), np.int64)
         self.sums = np.zeros((2, LAGS, 64), np.int64)
-        self.engaged, self.gain_q8, self.muted = False, 0, 0
+        self.gain_q8 = self.muted = self.blocks = 0
+        self.settled: int | None = None
+
+    @property
+    def engaged(self) -> bool:
+        return self.settled is not None
 
     def run(self, heard: Array, played: Array) -> Array:
         """What is to be taken from the block before this one."""
@@ -55,6 +76,7 @@ class _Canceller:
             suppressed = mul_q31(inverse(self.tables, unwanted, 0), _WINDOW_Q31)
         removed = self.owed + suppressed[:, :HALF]
         self.played, self.error, self.owed = played, error, heard - error + suppressed[:, HALF:]
+        self.blocks += 1
         return removed
 
     def _adapt(self, error: Array) -> bool:
@@ -69,7 +91,9 @@ class _Canceller:
             self.path.learn(error, reached * 256 * min(max(coherence - _CHANGED, 0), 100))
         self.muted = max(self.muted - 1, 0)
         if coherence >= (_MISSED if reached else _HEARD) and self.gain_q8 < 2 * DB and not self.muted:
+            if not self.engaged:
+                self.suppressor.meet_echo()
             self.path.start(lag)
             self.sums[:] = 0
-            self.engaged, self.muted = True, _MUTED_BLOCKS
+            self.settled, self.muted = self.settled or (self.blocks + _MUTED_BLOCKS) * BLOCK, _MUTED_BLOCKS
         return self.muted > 0 or coherence >= _ALL_ECHO
