@@ -1,3 +1,6 @@
+import os
+import shutil
+import tempfile
 from dataclasses import replace
 from functools import cache
 
@@ -7,6 +10,14 @@ from support import FIXTURES, cards_recognizer
 
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.modelfile import load_model, save_model
+
+
+def pytest_configure(config):
+    """A run has a cache of its own, which its workers and the commands that they start inherit."""
+    if not hasattr(config, "workerinput"):
+        os.environ["DASHVOX_CACHE"] = folder = tempfile.mkdtemp(prefix="dashvox-cache-")
+        config.add_cleanup(lambda: shutil.rmtree(folder))
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command would compile the package anew
 
 
 def pytest_collection_modifyitems(items):

@@ -7,11 +7,6 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from elftools.common.exceptions import ELFError
-from elftools.elf.constants import SH_FLAGS
-from elftools.elf.elffile import ELFFile
-from elftools.elf.sections import SymbolTableSection
-
 from dashvox_codegen.errors import CodegenError
 
 _ALLOCATOR = re.compile(r"_*(malloc|calloc|realloc|free|memalign|aligned_alloc|sbrk)(_r)?")
@@ -38,6 +33,12 @@ class Firmware:
 
 
 def read_firmware(path: Path) -> Firmware:
+    # Late, so that commands without firmware start fast.
+    from elftools.common.exceptions import ELFError
+    from elftools.elf.constants import SH_FLAGS
+    from elftools.elf.elffile import ELFFile
+    from elftools.elf.sections import SymbolTableSection
+
     try:
         elf = ELFFile(io.BytesIO(path.read_bytes()))
         parts = {s["p_paddr"]: s.data() for s in elf.iter_segments("PT_LOAD") if s["p_filesz"]}

@@ -3,13 +3,15 @@
 import string
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import jinja2
 import numpy as np
 
 from dashvox_codegen import schema
 from dashvox_codegen.schema import ARRAYS, SPECS, Array, Spec, Tables
+
+if TYPE_CHECKING:
+    import jinja2
 
 _PLAIN = frozenset((string.ascii_letters + string.digits + " -_.:").encode())
 
@@ -24,7 +26,8 @@ def layout_header() -> str:
     return render("tables.h", specs=SPECS, constants=constants, mark_kinds=schema.MARK_KINDS)
 
 
-def tables_source(grammars: Sequence[Tables]) -> str:
+def tables_source(grammars: Sequence[Tables], terse: bool = False) -> str:
+    """If `terse`, bytes are written as long strings: beyond C99, but GCC makes the same object far sooner."""
     arrays = distinct_arrays(grammars)
 
     def field(tables: Tables, spec: Spec) -> tuple[Spec, Array, str | None]:
@@ -32,7 +35,8 @@ def tables_source(grammars: Sequence[Tables]) -> str:
         equal = (name for name, own, stored in arrays if own == spec and np.array_equal(stored, values))
         return spec, values, next(equal, None)
 
-    return render("dashvox_tables.c", arrays=arrays, grammars=[[field(t, spec) for spec in SPECS] for t in grammars])
+    fields = [[field(tables, spec) for spec in SPECS] for tables in grammars]
+    return render("dashvox_tables.c", arrays=arrays, grammars=fields, terse=terse)
 
 
 def distinct_arrays(grammars: Sequence[Tables]) -> list[tuple[str, Spec, Array]]:
@@ -49,8 +53,21 @@ def distinct_arrays(grammars: Sequence[Tables]) -> list[tuple[str, Spec, Array]]
 def _numbers(values: Array) -> str:
     width = max(len(str(values.min())), len(str(values.max())))
     per_line = 16 if width <= 5 else 8
-    cells = [f"{value:{width}}," for value in values.tolist()]
-    return "\n".join("    " + " ".join(cells[i : i + per_line]) for i in range(0, len(cells), per_line))
+    text, length = _formatted(values, f" %{width}d,"), per_line * (width + 2)
+    return "\n".join("   " + text[start : start + length] for start in range(0, len(text), length))
+
+
+def _literal(values: Array) -> str:
+    return _formatted(values.view(np.uint8), r"\%03o")
+
+
+def _formatted(values: Array, form: str) -> str:
+    """`form` must give every value the same width."""
+    distinct, places = (
+        (np.arange(int(values.max()) + 1), values) if values.dtype == np.uint8 else np.unique_inverse(values)
+    )
+    cells = np.array([form % value for value in distinct.tolist()], "S")
+    return cells[places].tobytes().decode()
 
 
 def _strings(values: Array) -> str:
@@ -64,7 +81,9 @@ def _strings(values: Array) -> str:
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def _environment() -> "jinja2.Environment":
+    import jinja2  # late, as only a build needs it
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("dashvox_codegen"),
         undefined=jinja2.StrictUndefined,
@@ -72,7 +91,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"numbers": _numbers, "strings": _strings}
+    environment.filters |= {"numbers": _numbers, "strings": _strings, "literal": _literal}
     return environment
 
 

@@ -125,6 +125,7 @@ def write_build(
                 theirs = (folder / title).exists() and not _is_ours(folder / title)
                 (draft / (f"dashvox-{title}" if theirs else title)).write_text(text, "utf-8")
             make(draft)
+            (draft / "dashvox_tables.c").write_text(tables_source(list(grammars.values())), "utf-8")
             has_uart = (draft / "head-unit.elf").exists()
             manifest = {
                 "format": FORMAT,
@@ -166,7 +167,7 @@ def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room
                 shutil.copyfile(path, copy)
     for name in ("Makefile", "CMakeLists.txt", "README.md", "dashvox_tables.h"):
         (draft / name).write_text(render(name, board=board, room=room, count=len(grammars)), "utf-8")
-    (draft / "dashvox_tables.c").write_text(tables_source(grammars), "utf-8")
+    (draft / "dashvox_tables.c").write_text(tables_source(grammars, terse=True), "utf-8")
     for number, tables in enumerate(grammars):
         (draft / _image_name(number)).write_bytes(pack_image(tables))
 

@@ -4,9 +4,11 @@ import os
 import shutil
 import subprocess
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from dashvox_codegen.errors import CodegenError
+from dashvox_codegen.objects import compile_objects
 
 PACKAGES = {  # of Debian and Ubuntu
     "make": "make",
@@ -42,4 +44,7 @@ def run_tool(command: Sequence[str], folder: Path) -> str:
 
 
 def make(folder: Path, *arguments: str) -> None:
-    run_tool(["make", "-s", f"-j{min(os.cpu_count() or 1, 8)}", *arguments], folder)
+    run, jobs = partial(run_tool, folder=folder), min(os.cpu_count() or 1, 8)
+    if "-B" not in arguments:
+        compile_objects(run(["make", "--dry-run", *arguments]), folder, run, jobs)
+    run(["make", "-s", f"-j{jobs}", *arguments])

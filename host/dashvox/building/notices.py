@@ -77,13 +77,12 @@ def credits_of(name: str) -> list[Credit]:
 
 def _origin(model: Model) -> str | None:
     """The built-in model that this is, or else the last that it was made from."""
-    built_in = _built_in_identities()
-    return next((built_in[identity] for identity in model.identities() if identity in built_in), None)
+    return next((name for own in model.identities() for name in built_in_names() if _identity(name) == own), None)
 
 
 @cache
-def _built_in_identities() -> dict[int, str]:
-    return {load_model(name).identity(): name for name in built_in_names()}
+def _identity(name: str) -> int:
+    return load_model(name).identity()
 
 
 def _listed(credits: Sequence[Credit]) -> str:

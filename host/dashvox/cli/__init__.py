@@ -1,47 +1,73 @@
 """The `dashvox` command."""
 
+import gc
 import os
+import pkgutil
 import signal
 import sys
-from importlib import metadata
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
-from dashvox.cli import accent, adapt, bands, doctor, evaluate, firmware, normalise, recognize, report, simulate, train
 from dashvox.cli.output import complain
+from dashvox.cli.progress import TerminalProgress
+from dashvox.cli.repeats import StrictCommand
 from dashvox.errors import DashvoxError
+from dashvox_codegen.progress import DISPLAY
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    recognize.recognize,
-    firmware.build,
-    firmware.run,
-    firmware.verify,
-    simulate.simulate,
-    train.train,
-    train.codebook,
-    train.refine,
-    train.calibrate,
-    adapt.adapt,
-    adapt.script,
-    bands.bands,
-    normalise.normalise,
-    evaluate.evaluate,
-    report.report,
-    doctor.doctor,
-):
-    app.command()(command)
-app.add_typer(accent.app, name="accent")
+# Each command's function, or the Typer of its subcommands. Only the one that is run is imported.
+COMMANDS = {
+    "recognize": "recognize:recognize",
+    "build": "firmware:build",
+    "run": "firmware:run",
+    "verify": "firmware:verify",
+    "simulate": "simulate:simulate",
+    "train": "train:train",
+    "codebook": "train:codebook",
+    "refine": "train:refine",
+    "calibrate": "train:calibrate",
+    "adapt": "adapt:adapt",
+    "script": "adapt:script",
+    "bands": "bands:bands",
+    "normalise": "normalise:normalise",
+    "evaluate": "evaluate:evaluate",
+    "report": "report:report",
+    "doctor": "doctor:doctor",
+    "accent": "accent:app",
+}
+_OBJECTS_A_COLLECTION = 1_000_000  # a long list makes millions that stay, and looking through them takes seconds
+
+
+def _app(names: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for name in names:
+        command = pkgutil.resolve_name(f"{__name__}.{COMMANDS[name]}")
+        if isinstance(command, typer.Typer):
+            for below in command.registered_commands:
+                below.cls = StrictCommand
+            app.add_typer(command, name=name)
+        else:
+            app.command(name, cls=StrictCommand)(command)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command."""
+    if name != "app":
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return _app(COMMANDS)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib import metadata
+
         print(f"dashvox {metadata.version('dashvox')}")
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
@@ -51,8 +77,10 @@ def _options(
 def main() -> None:
     # As an exception, so that QEMU is stopped and drafts are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    DISPLAY.set(TerminalProgress().show if sys.stderr and sys.stderr.isatty() else None)
     try:
-        app(prog_name="dashvox")
+        _app(COMMANDS.keys() & sys.argv[1:2] or COMMANDS)(prog_name="dashvox")
     except DashvoxError as error:
         complain(error)
         sys.exit(1)

@@ -16,14 +16,15 @@ from dashvox.cli.output import for_each_file, note, say, show_event, show_result
 from dashvox.engines.emulator import CannotCount, Emulator
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
-from dashvox_codegen.boards import find_board
+from dashvox_codegen.boards import board_names, find_board
 from dashvox_codegen.folder import open_build
+from dashvox_codegen.progress import step
 
 
 def build(
     grammars: Annotated[list[Path], typer.Option("--grammar", "-g", help="A JSGF file; repeat it for more.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")],
-    board: Annotated[str, typer.Option("--board", help="cortex-a9, -a53, -m7 or -m55, or a board.toml.")] = "cortex-a9",
+    board: Annotated[str, typer.Option("--board", help=f"{', '.join(board_names())} or a board.toml.")] = "cortex-a9",
     model: options.ModelName = None,
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
@@ -39,7 +40,8 @@ def build(
     find_board(board)  # before the grammar takes its time
     flash, ram = _bytes("--max-flash", max_flash), _bytes("--max-ram", max_ram)
     recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
-    manifest = recognizer.build(output, board, nbest=nbest, max_flash=flash, max_ram=ram)
+    with step("Building the firmware"):
+        manifest = recognizer.build(output, board, nbest=nbest, max_flash=flash, max_ram=ram)
     for title, sizes in memory_use(manifest).items():
         say(f"{title}:")
         for name, size in sizes.items():
@@ -111,7 +113,9 @@ def verify(
     golden: Annotated[Path | None, typer.Option(metavar="DIR", help="Export each run, for a real board.")] = None,
 ) -> None:
     """Prove that the reference, the Cython bridge, the generated C and the firmware agree on every value."""
-    proof = verification.verify(folder, audio, Listening(always_on=stream, nbest=nbest), raw_rate=rate, golden=golden)
+    listening = Listening(always_on=stream, nbest=nbest)
+    with step("Verifying"):
+        proof = verification.verify(folder, audio, listening, raw_rate=rate, golden=golden)
     if junit:
         write_junit(junit, "dashvox.verify", [Case(name, "\n".join(lines)) for name, lines in proof.problems.items()])
     if not proof.exact:

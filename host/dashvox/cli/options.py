@@ -10,6 +10,7 @@ from dashvox.cli.output import note_guessed
 from dashvox.errors import DashvoxError
 from dashvox.recognizer import Engine, Recognizer
 from dashvox.results import Listening
+from dashvox_codegen.progress import step
 
 Audio = Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Recordings; - is standard input.")]
 BuildFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'dashvox build' wrote.")]
@@ -102,15 +103,16 @@ def open_recognizer(
     for name, file in assignments("--list", "SLOT=FILE", lists):
         if files.setdefault(name.strip("<>"), file) != file:
             raise DashvoxError(f"--list {name}: is given twice; join the two files")
-    recognizer = Recognizer(
-        *(grammar if isinstance(grammar, list) else [grammar]),
-        model=model,
-        lists=files,
-        lexicons=lexicons or (),
-        wake_phrase=wake,
-        profile=profile,
-        second_pass=second_pass,
-        reserve=reserve and reserve.strip("<>"),
-    )
+    with step("Compiling the grammar"):
+        recognizer = Recognizer(
+            *(grammar if isinstance(grammar, list) else [grammar]),
+            model=model,
+            lists=files,
+            lexicons=lexicons or (),
+            wake_phrase=wake,
+            profile=profile,
+            second_pass=second_pass,
+            reserve=reserve and reserve.strip("<>"),
+        )
     note_guessed([f"{word} ({phones})" for word, phones in recognizer.guessed.items()])
     return recognizer

@@ -12,6 +12,7 @@ import numpy as np
 from dashvox.acoustics.model import Model, PhoneSet
 from dashvox.acoustics.profile import Profile
 from dashvox.aliases import Array
+from dashvox.compiler.caching import Quantised, cached_tables
 from dashvox.compiler.inventory import Inventory
 from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.quantise.codebook import codebook_tables
@@ -53,7 +54,6 @@ class Compiled:
 class _Expanded(NamedTuple):
     graph: StateGraph
     spelled: Spellings
-    lexicon: Lexicon
     contact_language: PhoneSet | None
     gate: int  # the phone that stands for a contact
 
@@ -65,23 +65,40 @@ def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = (
 def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Path] = ()) -> list[Compiled]:
     """They share the model's tables, which hold the states that any of them reaches."""
     user = read_lexicons(lexicons)
-    expanded = [_expand(model.for_languages(grammar.languages()), grammar, user) for grammar in grammars]
+    pronounced = [_pronounce(model, grammar, user) for grammar in grammars]
+    placeless = [replace(own, words=replace(own.words, origins={}), transcribed=[]) for own in grammars]
+    states, tables = cached_tables(
+        lambda: _tables(model, placeless, pronounced), model, placeless, pronounced, LEAST_NODES
+    )
+    parts = zip(tables, grammars, pronounced, strict=True)
+    return [Compiled(model, own, states, grammar.words, lexicon) for own, grammar, lexicon in parts]
+
+
+def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexicon]) -> Quantised:
+    """Its result is cached, so it must read no file from outside the package, and run no program."""
+    pairs = zip(grammars, lexicons, strict=True)
+    expanded = [_expand(model.for_languages(grammar.languages()), grammar, lexicon) for grammar, lexicon in pairs]
     reached = [own.graph.states for own in expanded]
     reached += [own.contact_language.tying.ravel() for own in expanded if own.contact_language]
     states, results = np.unique(np.concatenate(reached)), []
-    for grammar, (graph, spelled, lexicon, language, gate) in zip(grammars, expanded, strict=True):
+    for grammar, (graph, spelled, language, gate) in zip(grammars, expanded, strict=True):
         suited = model.for_languages(grammar.languages())
         tables = quantise(suited, graph, grammar.words, spelled, states).tables
         if language:
             tables = reserve(tables, graph, gate, language, states, suited.tuning)
         elif len(graph.states) >= LEAST_NODES:
             tables = packed(tables, graph, suited.tuning.skip_cost)
-        results.append(Compiled(model, tables, states, grammar.words, lexicon))
-    return results
+        results.append(tables)
+    return states, results
 
 
-def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
+def _readings(word: Word, model: Model, grammar: Grammar) -> list[Word]:
     """A foreign word gets its own pronunciation, and the one that the grammar's language reads from its spelling."""
+    foreign = word.language != grammar.language and grammar.language in model.languages
+    return [word, Word(word.text, grammar.language)] if foreign else [word]
+
+
+def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
     vocabulary, placeholders, origins = grammar.vocabulary(), grammar.placeholders(), grammar.words.origins
     for word in vocabulary + placeholders:
         if word.language not in model.languages:
@@ -91,26 +108,27 @@ def _expand(model: Model, grammar: Grammar, user: Entries) -> _Expanded:
             )
     if len(placeholders) > 1:
         raise DashvoxError(f"{origins[placeholders[0]]}: is used in files of two languages; use it in one")
-    main = [grammar.language] if grammar.language in model.languages else []
-    readings = {word: list(dict.fromkeys([word, *(Word(word.text, m) for m in main)])) for word in vocabulary}
+    readings = {word: _readings(word, model, grammar) for word in vocabulary}
     lexicon = look_up((r for word in vocabulary for r in readings[word]), user | listed_entries(grammar.transcribed))
     if mute := next((word for word in vocabulary if word not in lexicon.pronunciations), None):
         raise DashvoxError(f"{origins[mute]}: '{mute.text}' has no pronunciation; remove it, or put it in a --lexicon")
+    return replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
 
-    inventory = Inventory({name: model.languages[name] for name in sorted(grammar.languages().union(main))})
+
+def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
+    placeholders, languages = grammar.placeholders(), grammar.languages() | {grammar.language}
+    inventory = Inventory({name: model.languages[name] for name in sorted(languages & model.languages.keys())})
     phone_set, gate = inventory.phone_set, len(inventory.phone_set.phones)
     spelled: dict[Word, list[tuple[int, ...]]] = {word: [(gate,)] for word in placeholders}
     surcharges: dict[tuple[Word, tuple[int, ...]], float] = {}
-    for word in vocabulary:
-        own, *read = (
-            [inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in readings[word]
-        )
+    for word in grammar.vocabulary():
+        readings = _readings(word, model, grammar)
+        own, *read = ([inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in readings)
         spelled[word] = [*own, *chain(*read)]
         surcharges |= {(word, said): _READING_COST for said in chain(*read)}
     phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
     graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
-    lexicon = replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
-    return _Expanded(graph, spelled, lexicon, model.languages[placeholders[0].language] if placeholders else None, gate)
+    return _Expanded(graph, spelled, model.languages[placeholders[0].language] if placeholders else None, gate)
 
 
 def _liaisons(

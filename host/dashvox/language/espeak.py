@@ -1,17 +1,22 @@
 """Guesses pronunciations with espeak-ng."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from pathlib import Path
 
 from dashvox.errors import DashvoxError
+from dashvox_codegen import cache
+from dashvox_codegen.progress import step
 
 VOICES = {"en": "en-us"}
 _WORDS_A_PROCESS = 500
+_LEAST_CACHED = 32  # fewer are guessed as fast as they are looked up
+_MOST_CACHED = 150_000  # of a language; the longest list fits
 
 
 def guess_ipa(words: Sequence[str], language: str) -> list[list[str]]:
@@ -23,11 +28,32 @@ def guess_ipa(words: Sequence[str], language: str) -> list[list[str]]:
             f"'{words[0]}' is in no dictionary, and espeak-ng is not there to guess it; "
             "add the word to a --lexicon, or run: sudo apt-get install espeak-ng"
         )
-    parts = min(os.cpu_count() or 1, len(words) // _WORDS_A_PROCESS + 1)
-    edges = [part * len(words) // parts for part in range(parts + 1)]
-    with ThreadPoolExecutor(parts) as pool:
-        guesses = pool.map(lambda span: _guess(words[slice(*span)], language), pairwise(edges))
-        return [phones for own in guesses for phones in own]
+    if len(words) < _LEAST_CACHED:
+        return _guess(words, language)
+    key = cache.digest(_identity(), language)
+    known: dict[str, list[str]] = json.loads((cache.load(key) or [b"{}"])[0])
+    if new := [word for word in dict.fromkeys(words) if word not in known]:
+        known |= zip(new, _guess_on_all_cores(new, language), strict=True)
+        cache.store(key, [json.dumps(dict(list(known.items())[-_MOST_CACHED:])).encode()])
+    return [known[word] for word in words]
+
+
+def _identity() -> list[object]:
+    """Of the program, its rules and dictionaries, and the way in which it is asked."""
+    version = subprocess.run(["espeak-ng", "--version"], capture_output=True).stdout
+    data = [Path(os.fsdecode(folder)) for folder in re.findall(rb"Data at: (.+)", version)]
+    files = [Path(shutil.which("espeak-ng") or ""), *sorted(path for folder in data for path in folder.rglob("*"))]
+    return [version, cache.stamps(files), Path(__file__).read_bytes()]
+
+
+def _guess_on_all_cores(words: Sequence[str], language: str) -> list[list[str]]:
+    parts = [words[start : start + _WORDS_A_PROCESS] for start in range(0, len(words), _WORDS_A_PROCESS)]
+    guesses: list[list[str]] = []
+    with step("Guessing pronunciations", len(words)) as progress, ThreadPoolExecutor(os.cpu_count()) as pool:
+        for own in pool.map(lambda part: _guess(part, language), parts):
+            guesses += own
+            progress.done = len(guesses)
+    return guesses
 
 
 def _guess(words: Sequence[str], language: str) -> list[list[str]]:
