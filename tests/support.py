@@ -160,6 +160,10 @@ def interrupted(*arguments, by, when):
     return run.returncode
 
 
+def contents(folder):
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
 def json_lines(run):
     return [json.loads(line) for line in run.stdout.splitlines()]
 

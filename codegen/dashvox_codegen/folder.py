@@ -1,9 +1,9 @@
 """The output folder of a build: sources that build by themselves, the firmware, and a manifest."""
 
 import json
+import os
 import re
 import shutil
-import signal
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,12 +16,14 @@ from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.emit import distinct_arrays, render, tables_source
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.image import pack_image, unpack_image
+from dashvox_codegen.keeping import Digests, Earlier, digest_of
 from dashvox_codegen.schema import Tables
 from dashvox_codegen.stack import worst_stack_bytes
 from dashvox_codegen.toolchain import make, require
 
 FORMAT = "dashvox-build"
 VERSION = 2
+_IMAGE_FILES = [f"{image}.{kind}" for image in ("firmware", "head-unit") for kind in ("elf", "bin", "hex", "map")]
 
 
 class Room(NamedTuple):
@@ -110,23 +112,24 @@ def write_build(
     notes: Mapping[str, Any],
     papers: Mapping[str, str],
 ) -> Build:
-    """Nothing in `folder` changes until all is built. Files of other names stay.
+    """Nothing in `folder` changes until all is built. The user's files stay, and the firmware is built with them.
 
     `notes` go into the manifest, and `papers` into files of their names; of other names, if the user has such files.
     """
     require("make", f"{board.toolchain}gcc")
+    tables = list(grammars.values())
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".dashvox-", dir=folder if folder.is_dir() else folder.parent) as name:
-            draft = Path(name) / "new"
-            _write_sources(draft, list(grammars.values()), board, room)
-            _refuse_to_overwrite(folder, draft)
-            for title, text in papers.items():
-                theirs = (folder / title).exists() and not _is_ours(folder / title)
-                (draft / (f"dashvox-{title}" if theirs else title)).write_text(text, "utf-8")
-            make(draft)
-            (draft / "dashvox_tables.c").write_text(tables_source(list(grammars.values())), "utf-8")
-            has_uart = (draft / "head-unit.elf").exists()
+            draft = Path(name)
+            _write_sources(draft, tables, board, room)
+            earlier = _earlier_build(folder, draft)
+            for title, text in {"README.md": render("README.md", board=board, room=room), **papers}.items():
+                (draft / earlier.name_for(title)).write_text(text, "utf-8")
+            written = {
+                path.relative_to(draft).as_posix(): digest_of(path) for path in draft.rglob("*") if path.is_file()
+            }
+            _compile(draft, tables, earlier, written)
             manifest = {
                 "format": FORMAT,
                 "version": VERSION,
@@ -134,23 +137,17 @@ def write_build(
                 "emulator": board.emulator,
                 "grammars": list(grammars),
                 **_checked_sizes(draft, "firmware"),
-                "head_unit": _checked_sizes(draft, "head-unit") if has_uart else None,
+                "head_unit": _checked_sizes(draft, "head-unit") if (draft / "head-unit.elf").exists() else None,
                 "decoder_memory_bytes": room.decoder_bytes,
                 "nbest": room.nbest,
-                "table_bytes": {name: values.nbytes for name, _, values in distinct_arrays(list(grammars.values()))},
+                "table_bytes": {name: values.nbytes for name, _, values in distinct_arrays(tables)},
                 **notes,
             }
             budget.check(manifest)
-            shutil.rmtree(draft / "obj")
-            (draft / "manifest.json").write_text(json.dumps(manifest, indent=2, ensure_ascii=False) + "\n", "utf-8")
-            _move_into(folder, draft, Path(name) / "old")
+            _install(draft, manifest, written, earlier)
     except OSError as error:
         raise CodegenError(f"{folder}: cannot be written ({error.strerror}); choose another folder") from error
     return Build(folder, manifest)
-
-
-def _is_ours(paper: Path) -> bool:
-    return paper.is_file() and bool(re.search(rb'^Dashvox \S+ wrote|"Dashvox firmware"', paper.read_bytes()[:400]))
 
 
 def _image_name(grammar: int) -> str:
@@ -165,26 +162,48 @@ def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room
                 copy = draft / name / path.relative_to(tree)
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(path, copy)
-    for name in ("Makefile", "CMakeLists.txt", "README.md", "dashvox_tables.h"):
+    for name in ("Makefile", "CMakeLists.txt", "dashvox_tables.h"):
         (draft / name).write_text(render(name, board=board, room=room, count=len(grammars)), "utf-8")
-    (draft / "dashvox_tables.c").write_text(tables_source(grammars, terse=True), "utf-8")
+    (draft / "dashvox_tables.c").write_text(tables_source(grammars), "utf-8")
     for number, tables in enumerate(grammars):
         (draft / _image_name(number)).write_bytes(pack_image(tables))
 
 
-def _refuse_to_overwrite(folder: Path, draft: Path) -> None:
-    names = sorted(path.name for path in draft.iterdir())
-    if taken := [
-        name
-        for name in [*names, "manifest.json", "firmware.elf", "firmware.bin", "head-unit.elf"]
-        if (folder / name).exists()
-    ]:
-        try:
-            open_build(folder)
-        except CodegenError:
-            raise CodegenError(
-                f"{folder}: holds {taken[0]}, but is not an earlier build; choose a new folder, or remove this one"
-            ) from None
+def _earlier_build(folder: Path, draft: Path) -> Earlier:
+    try:
+        return Earlier(folder, open_build(folder).manifest["version"])
+    except CodegenError:
+        earlier = Earlier(folder, None)
+    names = [*sorted(path.name for path in draft.iterdir()), "manifest.json", *_IMAGE_FILES]
+    if not earlier.has_record and (taken := [name for name in names if (folder / name).exists()]):
+        raise CodegenError(
+            f"{folder}: holds {taken[0]}, but is not an earlier build; choose a new folder, or remove this one"
+        )
+    return earlier
+
+
+def _compile(draft: Path, tables: list[Tables], earlier: Earlier, written: Digests) -> None:
+    kept, source = earlier.survey({**written, "manifest.json": None}), draft / "dashvox_tables.c"
+    earlier.lend(kept, draft)
+    plain = source.read_bytes()
+    source.write_text(tables_source(tables, terse=True), "utf-8")
+    try:
+        make(draft, "--file=Makefile")
+    except CodegenError as error:
+        if theirs := kept.edited + [name for name in kept.added if "/" in name]:
+            raise CodegenError(f"{earlier.folder}: does not build with your {', '.join(theirs)}; {error}") from error
+        raise
+    source.write_bytes(plain)
+
+
+def _install(draft: Path, manifest: dict[str, Any], written: Digests, earlier: Earlier) -> None:
+    """The folder is looked at anew, as the user may have saved a file meanwhile. The manifest learns what was kept."""
+    written = {**written, **{name: digest_of(draft / name) for name in _IMAGE_FILES if (draft / name).exists()}}
+    kept = earlier.survey({**written, "manifest.json": None})
+    named = kept._replace(set_aside=[f"{earlier.aside()}/{name}" for name in kept.set_aside])._asdict()
+    manifest["kept"] = {key: [os.fsencode(name).decode(errors="replace") for name in named[key]] for key in named}
+    (draft / "manifest.json").write_text(json.dumps(manifest, indent=2, ensure_ascii=False) + "\n", "utf-8")
+    earlier.replace(draft, {**written, "manifest.json": digest_of(draft / "manifest.json")}, kept)
 
 
 def _checked_sizes(draft: Path, image: str) -> dict[str, Any]:
@@ -197,20 +216,3 @@ def _checked_sizes(draft: Path, image: str) -> dict[str, Any]:
         raise CodegenError(f"the {image} may use {stack} bytes of stack; raise STACK_BYTES in the linker script")
     sizes = {"flash_bytes": len(firmware.flash), "ram_bytes": firmware.ram_bytes, "worst_stack_bytes": stack}
     return sizes | {"variable_bytes": firmware.variables}
-
-
-def _move_into(folder: Path, draft: Path, bin_: Path) -> None:
-    """A few renames, which an interrupt waits for."""
-    bin_.mkdir()
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
-    try:
-        folder.mkdir(exist_ok=True)
-        for stale in [*folder.glob("tables-[0-9]*.bin"), *folder.glob("head-unit.*")]:
-            if re.fullmatch(r"tables-\d+\.bin|head-unit\.(elf|bin|hex|map)", stale.name):
-                stale.rename(bin_ / stale.name)
-        for path in sorted(draft.iterdir()):
-            if (folder / path.name).exists():
-                (folder / path.name).rename(bin_ / path.name)
-            path.rename(folder / path.name)
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -14,6 +14,7 @@ def test_tables_shrink_to_fit_and_still_work(builds, tmp_path):
     manifest = json.loads((tmp_path / "manifest.json").read_text())
     larger = manifest["head_unit"]
     assert 400 << 10 < manifest["flash_bytes"] < larger["flash_bytes"] <= 440 << 10
+    assert larger["flash_bytes"] == (tmp_path / "head-unit.bin").stat().st_size
     assert manifest["ram_bytes"] < larger["ram_bytes"] and 72 << 10 < larger["ram_bytes"] <= 80 << 10
     assert all(word in printed for word in ("net_nibbles", "decoder", f"{manifest['worst_stack_bytes']:,} deep"))
     assert [line["text"] for line in json_lines(dashvox("run", tmp_path, "--json", *CARDS))] == list(CARDS.values())

@@ -4,17 +4,13 @@ import subprocess
 from dataclasses import replace
 
 import pytest
-from support import CARDS, ROOT, TEN_OF_CLUBS, cards_recognizer, cards_tables, dashvox, json_lines
+from support import CARDS, ROOT, TEN_OF_CLUBS, cards_recognizer, cards_tables, contents, dashvox, json_lines
 
 from dashvox import DashvoxError, read_audio
 from dashvox.acoustics.modelfile import load_model
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.emit import layout_header
 from dashvox_codegen.toolchain import make
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_two_builds_are_byte_identical(builds, tmp_path):
@@ -25,8 +21,9 @@ def test_two_builds_are_byte_identical(builds, tmp_path):
 def test_the_folder_builds_by_itself_and_its_example_works(builds, tmp_path):
     folder = shutil.copytree(builds(), tmp_path / "copy")
     make(folder, "clean")
-    make(folder, "all", "example")
-    assert (folder / "firmware.bin").read_bytes() == (builds() / "firmware.bin").read_bytes()
+    subprocess.run(["make", "-s", "-j2"], cwd=folder, check=True)  # with no cache, and from the plain tables
+    make(folder, "example")
+    assert contents(builds()).items() <= contents(folder).items()
     run = subprocess.run([folder / "example"], input=read_audio(TEN_OF_CLUBS).tobytes(), capture_output=True)
     assert run.stdout.decode() == "play: ten of clubs\n  ranks = ten\n  suits = clubs\n"
 

@@ -3,7 +3,7 @@ import signal
 import subprocess
 
 import pytest
-from support import EXAMPLES, TEN_OF_CLUBS, interrupted
+from support import EXAMPLES, TEN_OF_CLUBS, contents, interrupted
 
 from dashvox import DashvoxError, Listening, read_audio
 from dashvox.engines import emulator
@@ -12,15 +12,12 @@ from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 
 
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def test_an_interrupted_build_leaves_the_earlier_one_whole(builds, tmp_path):
+def test_an_interrupted_build_leaves_the_earlier_one_whole(builds, tmp_path, monkeypatch):
     folder = shutil.copytree(builds(), tmp_path / "out")
+    monkeypatch.setenv("DASHVOX_CACHE", "off")  # so that there is time to interrupt
     before = contents(folder)
     arguments = "build", "-g", EXAMPLES / "car.jsgf", "-o", folder
-    status = interrupted(*arguments, by=signal.SIGTERM, when=lambda: list(folder.glob(".dashvox-*/new/obj")))
+    status = interrupted(*arguments, by=signal.SIGTERM, when=lambda: list(folder.glob(".dashvox-*/obj")))
     assert status and contents(folder) == before
 
 
@@ -29,7 +26,7 @@ def test_an_interrupted_model_or_profile_leaves_the_earlier_one_whole(tmp_path):
     with pytest.raises(KeyboardInterrupt), atomic_file(tmp_path / "model") as file:
         file.write(b"half")
         raise KeyboardInterrupt
-    assert contents(tmp_path) == {tmp_path / "model": b"earlier"}
+    assert contents(tmp_path) == {"model": b"earlier"}
 
 
 def test_a_hung_emulator_is_stopped_and_cleaned_up(builds, tmp_path, monkeypatch):

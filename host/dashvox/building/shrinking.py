@@ -2,6 +2,7 @@
 
 import bisect
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -25,11 +26,15 @@ def shrink_by(model: Model, reached: Array, excess: int) -> tuple[Model, int]:
     sizes += [(sizes[-1][0], fewer) for fewer in reversed(range(_LEAST_GAUSSIANS, size, _GAUSSIANS_A_TRY))]
     before = _table_bytes(model, reached)
 
-    def saved(choice: tuple[int, int]) -> int:
-        return before - _table_bytes(shrink(model, reached, *choice), reached)
+    @cache
+    def tried(choice: tuple[int, int]) -> tuple[Model, int]:
+        smaller = shrink(model, reached, *choice)
+        return smaller, before - _table_bytes(smaller, reached)
 
-    choice = sizes[bisect.bisect_left(sizes, excess, hi=len(sizes) - 1, key=saved)]
-    return shrink(model, reached, *choice), saved(choice)
+    for end in (len(_KEPT_WEIGHTS), len(sizes)):  # merging is slow, so it is tried only if it is needed and can help
+        if tried(sizes[end - 1])[1] >= excess:
+            return tried(sizes[bisect.bisect_left(sizes, excess, hi=end - 1, key=lambda choice: tried(choice)[1])])
+    return tried(sizes[-1])
 
 
 def shrink(model: Model, reached: Array, kept_weights: int, gaussians: int) -> Model:

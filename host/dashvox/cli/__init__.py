@@ -1,6 +1,5 @@
 """The `dashvox` command."""
 
-import gc
 import os
 import pkgutil
 import signal
@@ -36,7 +35,6 @@ COMMANDS = {
     "doctor": "doctor:doctor",
     "accent": "accent:app",
 }
-_OBJECTS_A_COLLECTION = 1_000_000  # a long list makes millions that stay, and looking through them takes seconds
 
 
 def _app(names: Iterable[str]) -> typer.Typer:
@@ -77,7 +75,6 @@ def _options(
 def main() -> None:
     # As an exception, so that QEMU is stopped and drafts are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    gc.set_threshold(_OBJECTS_A_COLLECTION)
     DISPLAY.set(TerminalProgress().show if sys.stderr and sys.stderr.isatty() else None)
     try:
         _app(COMMANDS.keys() & sys.argv[1:2] or COMMANDS)(prog_name="dashvox")

@@ -12,7 +12,7 @@ from dashvox.checks import verification
 from dashvox.checks.junit import Case, write_junit
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
-from dashvox.cli.output import for_each_file, note, say, show_event, show_result
+from dashvox.cli.output import for_each_file, listed, note, say, show_event, show_result
 from dashvox.engines.emulator import CannotCount, Emulator
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
@@ -40,8 +40,9 @@ def build(
     find_board(board)  # before the grammar takes its time
     flash, ram = _bytes("--max-flash", max_flash), _bytes("--max-ram", max_ram)
     recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
-    with step("Building the firmware"):
+    with options.compiling("Building the firmware"):
         manifest = recognizer.build(output, board, nbest=nbest, max_flash=flash, max_ram=ram)
+    _note_kept(output, **manifest["kept"])
     for title, sizes in memory_use(manifest).items():
         say(f"{title}:")
         for name, size in sizes.items():
@@ -51,6 +52,15 @@ def build(
         if own:
             sizes_text = f"{own['flash_bytes']:,} bytes of flash, {own['ram_bytes']:,} of RAM"
             say(f"{output / image}: {sizes_text}; its stack goes {own['worst_stack_bytes']:,} deep at worst")
+
+
+def _note_kept(folder: Path, edited: list[str], added: list[str], set_aside: list[str]) -> None:
+    if edited:
+        note(f"{folder}: kept your changes to {', '.join(edited)}, and built with them")
+    if added:
+        note(f"{folder}: kept {listed(added)}")
+    if set_aside:
+        note(f"{folder}: had no record of what you changed, so what was replaced is kept as {listed(set_aside)}")
 
 
 def _bytes(option: str, text: str | None) -> int | None:

@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -69,6 +71,15 @@ def assignments(option: str, form: str, texts: Sequence[str] | None) -> list[tup
     return [(name, value) for name, _, value in pairs]
 
 
+def each_once(option: str, pairs: Iterable[tuple[str, str]], remedy: str = "leave one out") -> dict[str, str]:
+    """For assignments of which a second would take the first one's place."""
+    values: dict[str, str] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise DashvoxError(f"{option} {name}: is given twice; {remedy}")
+    return values
+
+
 def listening(
     stream: bool,
     sensitivity: float,
@@ -89,6 +100,17 @@ def listening(
     )
 
 
+@contextmanager
+def compiling(title: str) -> Iterator[None]:
+    """A long list makes millions of objects that stay, so looking for garbage among them only costs seconds."""
+    gc.disable()
+    try:
+        with step(title):
+            yield
+    finally:
+        gc.enable()
+
+
 def open_recognizer(
     grammar: Path | list[Path],
     model: str | None,
@@ -99,11 +121,9 @@ def open_recognizer(
     second_pass: bool,
     reserve: str | None = None,
 ) -> Recognizer:
-    files: dict[str, str] = {}
-    for name, file in assignments("--list", "SLOT=FILE", lists):
-        if files.setdefault(name.strip("<>"), file) != file:
-            raise DashvoxError(f"--list {name}: is given twice; join the two files")
-    with step("Compiling the grammar"):
+    pairs = assignments("--list", "SLOT=FILE", lists)
+    files = each_once("--list", ((name.strip("<>"), file) for name, file in pairs), "join the two files")
+    with compiling("Compiling the grammar"):
         recognizer = Recognizer(
             *(grammar if isinstance(grammar, list) else [grammar]),
             model=model,

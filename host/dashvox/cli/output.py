@@ -21,10 +21,13 @@ def complain(error: DashvoxError) -> None:
     note(f"dashvox: {error}")
 
 
+def listed(texts: Sequence[str]) -> str:
+    return ", ".join(texts[:_LISTED]) + f", and {len(texts) - _LISTED:,} more" * (len(texts) > _LISTED)
+
+
 def note_guessed(words: Sequence[str]) -> None:
     if words:
-        more = f", and {len(words) - _LISTED:,} more" if len(words) > _LISTED else ""
-        note(f"Pronunciations guessed by espeak-ng: {', '.join(words[:_LISTED])}{more}")
+        note(f"Pronunciations guessed by espeak-ng: {listed(words)}")
 
 
 def say(line: str) -> None:

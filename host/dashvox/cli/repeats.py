@@ -17,8 +17,9 @@ class StrictCommand(TyperCommand):
             option.multiple = True
         given = collecting.make_parser(ctx).parse_args(list(args))[0]
         for option in single:
-            values = given.get(option.name or "")
-            if isinstance(values, list) and len(distinct := list(dict.fromkeys(map(str, values)))) > 1:
+            values = own if isinstance(own := given.get(option.name or ""), list) else []
+            texts = (" ".join(value) if option.nargs > 1 else str(value) for value in values)
+            if len(distinct := list(dict.fromkeys(texts))) > 1:
                 name = max(option.opts, key=len)
                 raise DashvoxError(
                     f"{name}: is given as {' and as '.join(distinct)}, and takes one value; give it once"

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from dashvox.language.words import Word
 MOST_LISTED = 50
 _MOST_PAIRS_ALIKE = 20  # of the words that share all phones but one
 _EXTRA_PHONE = 3.0  # on the scale of `ipa.distance`
+_distance = cache(ipa.distance)
 
 
 class Confusion(NamedTuple):
@@ -41,15 +43,19 @@ def _near_pairs(
     arcs: Sequence[WordArc], pronunciations: Mapping[Word, Sequence[Pronunciation]]
 ) -> Iterator[tuple[float, Word, Word]]:
     """Two such words are equal once a phone is blanked in both, or a blank is put into the shorter."""
-    alike: dict[tuple[Pronunciation, Pronunciation], list[tuple[str, WordArc]]] = defaultdict(list)
+    letters: dict[str, str] = defaultdict(lambda: chr(len(letters) + 1))  # a phone as one letter, for short keys
+    first: dict[str, tuple[str, WordArc]] = {}
+    alike: dict[str, list[tuple[str, WordArc]]] = {}  # only where there are two, which is rare
     for arc in arcs:
         for phones in map(as_ipa, pronunciations.get(arc.word, ())):
-            for place in range(len(phones) + 1):
-                alike[phones[:place], phones[place:]].append(("", arc))
-                if place < len(phones):
-                    alike[phones[:place], phones[place + 1 :]].append((phones[place], arc))
-    for group in (sorted(own, key=lambda entry: entry[0]) for own in alike.values() if len(own) > 1):
+            text = "".join(map(letters.__getitem__, phones))
+            blanks = [(f"{text[:place]}\0{text[place:]}", "") for place in range(len(text) + 1)]
+            blanks += [(f"{text[:place]}\0{text[place + 1 :]}", phone) for place, phone in enumerate(phones)]
+            for key, phone in blanks:
+                if (other := first.setdefault(key, entry := (phone, arc))) is not entry:
+                    alike.setdefault(key, [other]).append(entry)
+    for group in (sorted(own, key=lambda entry: entry[0]) for own in alike.values()):
         for (x, a), (y, b) in islice(combinations(group, 2), _MOST_PAIRS_ALIKE):
             same_value = a.marks == b.marks and a.target == b.target and a.marks and a.marks[-1].value
             if a.word.text.casefold() != b.word.text.casefold() and not same_value:
-                yield 0.0 if x == y else ipa.distance(x, y) if x and y else _EXTRA_PHONE, a.word, b.word
+                yield 0.0 if x == y else _distance(x, y) if x and y else _EXTRA_PHONE, a.word, b.word

@@ -65,25 +65,29 @@ def spell(
     arcs: list[tuple[PhoneArc, ...]] = [()] * len(words.arcs)
     inner_states: dict[tuple[PhoneArc, ...], int] = {}
 
+    def inner_state(leaving: tuple[PhoneArc, ...]) -> int:
+        if (state := inner_states.setdefault(leaving, len(arcs))) == len(arcs):
+            arcs.append(leaving)
+        return state
+
     def fan_out(branches: list[_Branch], depth: int, labelled: bool, paid: float) -> tuple[PhoneArc, ...]:
         """Each cost is paid as early as all the words behind an arc owe it."""
         out = []
         longer = defaultdict(list)
         for branch in branches:
-            if len(branch.phones) == depth + 1:
-                label = NO_LABEL if labelled else branch.label
-                out.append(PhoneArc(branch.phones[depth], label, branch.cost - paid, branch.target))
+            if len(branch.phones) == depth + 1 or len(branches) == 1:
+                label, target = NO_LABEL if labelled else branch.label, branch.target
+                for phone in branch.phones[:depth:-1]:  # the rest of a lone word
+                    target = inner_state((PhoneArc(phone, NO_LABEL, 0.0, target),))
+                out.append(PhoneArc(branch.phones[depth], label, branch.cost - paid, target))
             else:
                 longer[branch.phones[depth]].append(branch)
         for phone, group in longer.items():
             decided = all(branch.label == group[0].label for branch in group)
             cost = min(branch.cost for branch in group)
-            rest = fan_out(group, depth + 1, decided, cost)
-            if rest not in inner_states:
-                inner_states[rest] = len(arcs)
-                arcs.append(rest)
+            rest = inner_state(fan_out(group, depth + 1, decided, cost))
             label = group[0].label if decided and not labelled else NO_LABEL
-            out.append(PhoneArc(phone, label, cost - paid, inner_states[rest]))
+            out.append(PhoneArc(phone, label, cost - paid, rest))
         return tuple(sorted(set(out)))
 
     for state, word_arcs in enumerate(_with_lists_alike(words)):

@@ -56,6 +56,7 @@ class _Expansion:
         self.nodes: list[_Node] = []  # they follow the pauses
         self.numbers: dict[_Node, int] = {}
         self.entries: dict[tuple[int, int, int], list[_Arc]] = {}
+        self.futures: dict[tuple[int, int], list[tuple[tuple[int, ...], int]]] = {}  # by left and centre phone
         self.by_phone: list[dict[int, list[PhoneArc]]] = []
         for state, arcs in enumerate(graph.arcs):
             groups: dict[int, list[PhoneArc]] = {_PAUSE: []} if state < graph.word_states else {}
@@ -68,8 +69,8 @@ class _Expansion:
 
     def arcs_from(self, node: _Node) -> list[_Arc]:
         remaining = len(node.futures[0][0])
-        onward = node._replace(position=node.position + 1, label=NO_LABEL, begins_word=False)
-        arcs = [(target, 0.0) for target in self._branch(onward)] if remaining else []
+        onward = node.phone, node.position + 1, node.futures, node.destination, NO_LABEL, False
+        arcs = [(target, 0.0) for target in self._branch(*onward)] if remaining else []
         extra = 0.0 if not remaining else self.tuning.skip_cost if remaining == 1 else None
         if extra is not None:
             for _, right in node.futures:
@@ -86,26 +87,29 @@ class _Expansion:
             begins_word = state < self.graph.word_states
             extra = self.tuning.word_cost if begins_word else 0.0
             self.entries[key] = entries = []
+            if (left, phone) not in self.futures:
+                rows = self.tying[:, left, phone].T.tolist()
+                self.futures[left, phone] = [(tuple(states), right) for right, states in enumerate(rows)]
             for arc in self.by_phone[state][phone]:
-                futures = tuple(
-                    (tuple(self.tying[:, left, phone, right].tolist()), right) for right in self.by_phone[arc.target]
-                )
-                targets = self._branch(_Node(PAUSE_STATE, phone, 0, futures, arc.target, arc.label, begins_word))
+                futures = tuple(map(self.futures[left, phone].__getitem__, self.by_phone[arc.target]))
+                targets = self._branch(phone, 0, futures, arc.target, arc.label, begins_word)
                 entries += [(target, arc.cost + extra) for target in targets]
         return self.entries[key]
 
-    def _branch(self, like: _Node) -> list[int]:
-        """One node for each state that can come first in `like.futures`."""
+    def _branch(
+        self, phone: int, position: int, futures: _Futures, destination: int, label: int, begins_word: bool
+    ) -> list[int]:
+        """One node for each state that can come first in `futures`."""
         groups = defaultdict(list)
-        for states, right in like.futures:
+        for states, right in futures:
             groups[states[0]].append((states[1:], right))
         targets = []
         for state, rest in groups.items():
-            node = _Node(state, like.phone, like.position, tuple(rest), like.destination, like.label, like.begins_word)
-            if node not in self.numbers:
-                self.numbers[node] = self.graph.word_states + len(self.nodes)
+            node = _Node(state, phone, position, tuple(rest), destination, label, begins_word)
+            unused = self.graph.word_states + len(self.nodes)
+            targets.append(self.numbers.setdefault(node, unused))
+            if targets[-1] == unused:
                 self.nodes.append(node)
-            targets.append(self.numbers[node])
         return targets
 
 
