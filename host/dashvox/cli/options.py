@@ -80,6 +80,11 @@ def each_once(option: str, pairs: Iterable[tuple[str, str]], remedy: str = "leav
     return values
 
 
+def list_files(lists: Sequence[str] | None) -> dict[str, str]:
+    pairs = assignments("--list", "SLOT=FILE", lists)
+    return each_once("--list", ((name.strip("<>"), file) for name, file in pairs), "join the two files")
+
+
 def listening(
     stream: bool,
     sensitivity: float,
@@ -121,13 +126,11 @@ def open_recognizer(
     second_pass: bool,
     reserve: str | None = None,
 ) -> Recognizer:
-    pairs = assignments("--list", "SLOT=FILE", lists)
-    files = each_once("--list", ((name.strip("<>"), file) for name, file in pairs), "join the two files")
     with compiling("Compiling the grammar"):
         recognizer = Recognizer(
             *(grammar if isinstance(grammar, list) else [grammar]),
             model=model,
-            lists=files,
+            lists=list_files(lists),
             lexicons=lexicons or (),
             wake_phrase=wake,
             profile=profile,
