@@ -2,15 +2,17 @@
 
 import gzip
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, product
+from itertools import chain, groupby, islice, product, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from dashvox.errors import DashvoxError
 from dashvox.files.textfile import read_text
 from dashvox.language.espeak import guess_ipa
+from dashvox.language.formfile import Form, parse_form, without_comment
+from dashvox.language.forms import Reader, combinations, reader_of
 from dashvox.language.french import FRENCH, with_mute_e
 from dashvox.language.ipa import Pronunciation, clean_symbols, parse_ipa
 from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, as_ipa, from_arpabet, from_ipa
@@ -20,6 +22,8 @@ from dashvox.language.words import Word
 CMUDICT = Path(__file__).with_name("cmudict") / "cmudict.dict.gz"  # CMU's, unchanged; its licence lies beside it
 _VARIANT_NUMBER = re.compile(r"\(\d+\)$")
 _MOST_PHRASE_VARIANTS = 4
+_MOST_READINGS = 16
+_WESTERN = "en", "de", "fr", "es", "it"  # their voices do not know the letters of other languages
 
 
 class Transcription(NamedTuple):
@@ -53,7 +57,7 @@ class Transcription(NamedTuple):
         return variants if language == ENGLISH else list(map(as_ipa, variants))
 
 
-Entries = dict[str, list[Transcription]]
+Entries = dict[str, list[Transcription | Form]]
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,16 @@ def read_lexicons(paths: Sequence[Path]) -> Entries:
 
 
 def read_lexicon(path: Path) -> Entries:
-    """Lines of `word PHONE PHONE ...` in CMUdict, Sphinx or Kaldi style. Before a tab, a name may hold spaces."""
+    """Lines of `word PHONE PHONE ...` in CMUdict, Sphinx or Kaldi style. Before a tab, a name may hold spaces.
+
+    A line such as `Rd = road` is a spoken form.
+    """
     entries: Entries = {}
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        line = re.sub(r"^\s*(;;;|#).*|\s#.*", "", line).strip()
+        line = without_comment(line)
+        if form := parse_form(line, f"{path}:{number}"):
+            entries.setdefault(form.written, []).append(form)
+            continue
         word, _, phones = (
             line.partition("\t") if re.match(r"[^\t]+\t+\S", line) else re.sub(r"\s", " ", line).partition(" ")
         )
@@ -85,42 +95,78 @@ def read_lexicon(path: Path) -> Entries:
     return entries
 
 
-def look_up(words: Iterable[Word], user: Mapping[str, list[Transcription]]) -> Lexicon:
-    """A word that no dictionary has, such as `Saint-Denis`, is looked up in its parts."""
-    parts = {word: [word_key(word.text), *spoken_words(word.text)] for word in sorted(set(words))}
+def reader_with(language: str, user: Mapping[str, Sequence[Transcription | Form]]) -> Reader:
+    if not user:
+        return reader_of(language)
+    forms = [entry for entries in user.values() for entry in entries if isinstance(entry, Form)]
+    return Reader(language, forms, _transcriptions(user))
+
+
+def look_up(words: Iterable[Word], user: Mapping[str, Sequence[Transcription | Form]]) -> Lexicon:
+    """Each word in all its readings. One that no dictionary has, such as `Saint-Denis`, is looked up in its parts."""
+    wanted, transcribed = sorted(set(words)), _transcriptions(user)
     found: dict[Word, list[Pronunciation]] = {}
     guessed = []
-    for language in sorted({word.language for word in parts}):
-        members = [word for word in parts if word.language == language]
-        keys = {key for word in members for key in parts[word]}
+    for language in sorted({word.language for word in wanted}):
+        reader = reader_with(language, user)
+        ways = {word: _ways(word.text, reader, transcribed) for word in wanted if word.language == language}
+        keys = {key for own in ways.values() for way in own for key in (way.whole, *way.parts)}
         known = _cmudict_entries(keys) if language == ENGLISH else {}
-        for key in keys & user.keys():
-            known[key] = list(dict.fromkeys(phones for entry in user[key] for phones in entry.phones(language)))
-        pieces = {word: _pieces(word, parts[word], known) for word in members}
-        guesses = _guess(sorted({key for word in members for key in pieces[word]} - known.keys()), language)
+        for key in keys & transcribed.keys():
+            known[key] = list(dict.fromkeys(phones for entry in transcribed[key] for phones in entry.phones(language)))
+        pieces = {word: [_pieces(way, language, known) for way in own] for word, own in ways.items()}
+        guesses = _guess(
+            sorted({key for own in pieces.values() for way in own for key in way} - known.keys()), language
+        )
         known |= guesses
-        for word in members:
-            choices = [known[key] for key in pieces[word]]
-            variants = islice(product(*choices), _MOST_PHRASE_VARIANTS if len(choices) > 1 else None)
-            if joined := [phones for variant in variants if (phones := tuple(chain(*variant)))]:
-                found[word] = joined
-                guessed += [word] if not guesses.keys().isdisjoint(pieces[word]) else []
+        for word, own in pieces.items():
+            if variants := _variants([[known[key] for key in way] for way in own]):
+                found[word] = variants
+                guessed += [word] if not guesses.keys().isdisjoint(chain(*own)) else []
     return Lexicon(found, guessed)
 
 
-def _pieces(word: Word, keys: list[str], known: Mapping[str, object]) -> list[str]:
-    """What is looked up or guessed. espeak-ng gets a name whole where it can, to link its words."""
-    whole, *parts = keys
-    if whole in known:
-        return [whole]
-    if word.language == ENGLISH or any(part in known for part in parts):
-        return parts
-    return [(" " if " " in whole else "-").join(parts)] if parts else []
+class _Way(NamedTuple):
+    """One reading of a word, as keys of a dictionary."""
+
+    whole: str
+    parts: list[str]
+
+
+def _transcriptions(user: Mapping[str, Sequence[Transcription | Form]]) -> dict[str, list[Transcription]]:
+    kept = {key: [entry for entry in entries if isinstance(entry, Transcription)] for key, entries in user.items()}
+    return {key: entries for key, entries in kept.items() if entries}
+
+
+def _ways(text: str, reader: Reader, transcribed: Container[str]) -> list[_Way]:
+    written = _Way(word_key(text), spoken_words(text))
+    if written.whole in transcribed:
+        return [written]
+    said = [" ".join(way) for way in combinations([piece.ways for piece in reader.pieces(text)], _MOST_READINGS)]
+    return [written if way.split() == written.parts else _Way(way, way.split()) for way in said]
+
+
+def _pieces(way: _Way, language: str, known: Container[str]) -> list[str]:
+    """What is looked up or guessed. espeak-ng gets a name whole where it can, to link its words; letters go singly."""
+    if way.whole in known:
+        return [way.whole]
+    if language == ENGLISH or any(part in known for part in way.parts):
+        return way.parts
+    runs = groupby(way.parts, lambda part: part.endswith("."))
+    link = " " if " " in way.whole else "-"
+    return [piece for spelled, run in runs for piece in (run if spelled else [link.join(run)])]
+
+
+def _variants(ways: Sequence[Sequence[Sequence[Pronunciation]]]) -> list[Pronunciation]:
+    """The first pronunciation of every reading comes before the second of any."""
+    each = [islice(product(*choices), _MOST_PHRASE_VARIANTS if len(choices) > 1 else None) for choices in ways]
+    joined = (tuple(chain(*variant)) for rank in zip_longest(*each, fillvalue=()) for variant in rank)
+    return list(dict.fromkeys(filter(None, joined)))[: _MOST_READINGS if len(ways) > 1 else None]
 
 
 def _guess(keys: Sequence[str], language: str) -> dict[str, list[Pronunciation]]:
     convert = from_ipa if language == ENGLISH else clean_symbols
-    guesses = guess_ipa(list(map(plain_letters, keys)), language)
+    guesses = guess_ipa([plain_letters(key) if language in _WESTERN else key for key in keys], language)
     pairs = zip(keys, map(convert, guesses), strict=True)
     return {key: with_mute_e(key, phones) if language == FRENCH else [phones] for key, phones in pairs}
 

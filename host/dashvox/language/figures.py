@@ -1,0 +1,63 @@
+"""What is written in digits or Roman numerals, as it is read out."""
+
+import re
+
+from dashvox.language.numerals import LARGEST, NUMERALS, Numerals
+from dashvox.language.spoken import LETTER
+
+ROMAN = re.compile("(?=.)(x{0,3})(ix|iv|v?i{0,3})")  # to 39; beyond that, "CD" and "MIX" are likelier words
+_ROMAN_UNITS = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
+_CLOCK = r"([01]?\d|2[0-3])(?::|h)([0-5]\d)"
+_ORDINAL_STOP = "de"  # writes "3." for "third"
+
+
+def figure_pattern(language: str) -> str:
+    if language not in NUMERALS:
+        return r"\d+(?:[.,]\d+)*"
+    suffix = NUMERALS[language].ordinal_suffix
+    spaced = r"\d{1,3}(?:[\u00a0\u202f\u2009']\d{3})+(?:[.,]\d+)?"
+    return rf"(?:{_CLOCK}|{spaced})(?!\d)|\d{{1,6}}(?:{suffix})(?!{LETTER})|(?:(?<![^\s(-])\.)?\d+(?:[.,]\d+)*"
+
+
+def read_figure(text: str, language: str, dotted: bool, counts: bool) -> list[str]:
+    """`dotted` if a full stop follows; `counts` if a word does."""
+    numerals = NUMERALS[language]
+    if clock := re.fullmatch(_CLOCK, text):
+        return numerals.clock(int(clock[1]), int(clock[2]))
+    if ordinal := re.fullmatch(r"(\d+)[^\d]+", text):
+        return numerals.ordinals(int(ordinal[1]))
+    text = re.sub("[ ']", numerals.group_mark, text)
+    mark = re.escape(numerals.group_mark)
+    if grouped := re.fullmatch(rf"([1-9]\d{{0,2}}(?:{mark}\d{{3}})+)([.,]\d+)?", text):
+        text = re.sub(r"\D", "", grouped[1]) + (grouped[2] or "")
+    whole, *parts = re.split("[.,]", text)
+    ways = _read_integer(whole, numerals, not grouped and not parts) if whole else [""]
+    for part in parts:
+        said = numerals.digits(part) + (_read_integer(part, numerals, False)[:1] if len(part) == 2 else [])
+        ways = [f"{way} {point} {rest}".strip() for point in numerals.points for rest in said for way in ways[:8]]
+    if parts == ["5"] and whole.strip("0"):
+        ways.append(f"{_read_integer(whole, numerals, False)[0]} {_AND_A_HALF[language]}")
+    if counts and not parts:
+        head, space, last = ways[0].rpartition(" ")
+        ways += [head + space + word for word in numerals.before_noun.get(last, ())]
+    if dotted and language == _ORDINAL_STOP and not parts and len(whole) < 4:
+        ways = [*numerals.ordinals(int(whole)), *ways] if counts else [*ways, *numerals.ordinals(int(whole))]
+    return ways
+
+
+def read_roman(text: str, language: str, of_ruler: bool) -> list[str]:
+    numerals, tens = NUMERALS[language], len(text) - len(text.lstrip("x"))
+    number = 10 * tens + _ROMAN_UNITS.index(text[tens:])
+    ordinals = numerals.ordinals(number)[:2]
+    titled = [f"{article} {ordinals[0]}" for article in numerals.articles if of_ruler]
+    return [*titled, *ordinals, numerals.cardinals(number)[0]]
+
+
+_AND_A_HALF = {"en": "and a half", "de": "einhalb", "fr": "et demi", "es": "y medio", "it": "e mezzo"}
+
+
+def _read_integer(text: str, numerals: Numerals, also_digits: bool) -> list[str]:
+    if len(text) > len(str(LARGEST)) or (len(text) > 1 and not int(text[0])):
+        return numerals.digits(text)
+    ways = numerals.cardinals(int(text))
+    return list(dict.fromkeys(ways + (numerals.digits(text) if also_digits and len(text) > 2 else [])))

@@ -1,0 +1,198 @@
+"""Written text to the ways in which it is read out: abbreviations, initialisms, numbers and signs."""
+
+import re
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from dashvox.language.figures import ROMAN, figure_pattern, read_figure, read_roman
+from dashvox.language.formfile import Form, Where, built_in_forms
+from dashvox.language.numerals import NUMERALS
+from dashvox.language.spoken import LETTER, SYMBOLS, plain_letters, spoken_words, tidy, word_key
+
+Reading = tuple[str, ...]
+
+MOST_READINGS = 64
+_LONGEST_INITIALISM = 4  # of those that can also be read as a word
+_VOWELS = "aeiouyàáâãäåæèéêëìíîïòóôõöøùúûüýÿœ"
+_ONSET = re.compile(f"(?:s?ch?[lmnrw]?|[bfgkp][lnr]|[dtw]r|[gkprstwz]h|s[klmnpqtw]|s[pt]r|[dtz]w|p[fs]|.)?[{_VOWELS}]")
+_CURRENCIES = "$€£"
+
+
+class Piece(NamedTuple):
+    """A word, number or sign of a text."""
+
+    written: str
+    ways: list[str]  # phrases in lower case; a spelled letter has a full stop after it, as in dictionaries
+
+
+class _Token(NamedTuple):
+    text: str
+    kind: str  # "word", "figure" or "sign"
+    before: str  # what parts it from the last token
+    after: str
+
+
+def readings(text: str, language: str) -> list[Reading]:
+    """The usual ways to say a text, the plainest first, as lower-case words. There are none if it has no words."""
+    return reader_of(language).readings(text)
+
+
+@cache
+def reader_of(language: str) -> "Reader":
+    return Reader(language)
+
+
+def combinations(choices: Sequence[Sequence[str]], most: int) -> list[Reading]:
+    """One of each; first those that stray least from the first choices."""
+    best: list[tuple[int, Reading]] = [(0, ())]
+    for ways in choices:
+        longer = ((strayed + rank, (*said, way)) for strayed, said in best for rank, way in enumerate(ways))
+        best = sorted(longer, key=lambda entry: entry[0])[:most]
+    return [said for _, said in best if said]
+
+
+class Reader:
+    """A user's `forms` take the place of the language's own. Words that the user has `transcribed` stay as they are."""
+
+    def __init__(self, language: str, forms: Iterable[Form] = (), transcribed: Container[str] = ()) -> None:
+        self._language, self._transcribed, self._numerals = language, transcribed, NUMERALS.get(language)
+        self._layers = [_by_written(forms), _by_written(built_in_forms(language))]
+        every = [form for layer in self._layers for own in layer.values() for form in own]
+        self._endings = tuple({form.written.rstrip(".") for form in every if Where.ENDING in form.where})
+        streets = [form for form in every if Where.STREET in form.where]
+        self._streets = {word for form in streets for word in (form.written.rstrip("."), *form.said)}
+        odd = {form.written for form in every if not re.fullmatch(rf"{LETTER}+\.?", form.written)}
+        listed = [
+            rf"(?<!{LETTER})" * written[0].isalpha()
+            + r"(?<![\d.,])" * written[0].isdigit()
+            + re.escape(written).replace(r"\ ", r"\s+")
+            + rf"(?!{LETTER})" * written[-1].isalpha()
+            + r"(?![.,]?\d)" * written[-1].isdigit()
+            for written in sorted(odd - {"-"}, key=lambda written: (-len(written), written))
+        ]
+        self._token = re.compile(
+            rf"(?P<sign>{'|'.join(listed) or '(?!)'}|(?<![^\s(])-(?=[{_CURRENCIES}]?\.?\d)|[{SYMBOLS}])"
+            rf"|(?P<figure>{figure_pattern(language)})|(?P<word>{LETTER}+(?:'{LETTER}+)*)",
+            re.IGNORECASE,
+        )
+
+    def readings(self, text: str) -> list[Reading]:
+        ways = combinations([piece.ways for piece in self.pieces(text)], MOST_READINGS)
+        return list(dict.fromkeys(words for way in ways if (words := tuple(spoken_words(" ".join(way))))))
+
+    def pieces(self, text: str) -> list[Piece]:
+        """Every reading is one way of each piece."""
+        text = tidy(text)
+        tokens = self._tokens(text)
+        shouted = text.isupper() and sum(token.kind == "word" for token in tokens) > 1
+        address = any(token.kind == "figure" or self._key(token.text) in self._streets for token in tokens)
+        return [
+            Piece(token.text, list(dict.fromkeys(self._ways(tokens, index, shouted, address))))
+            for index, token in enumerate(tokens)
+        ]
+
+    def _key(self, text: str) -> str:
+        return word_key(text.replace("I", "ı") if self._language in ("tr", "az") else text)
+
+    def _tokens(self, text: str) -> list[_Token]:
+        found = list(self._token.finditer(text))
+        edges = [0, *(edge for match in found for edge in match.span()), len(text)]
+        gaps = [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
+        tokens = [_Token(match[0], match.lastgroup or "", *gaps[i : i + 2]) for i, match in enumerate(found)]
+        for index in reversed(range(len(tokens) - 1)):  # "$5" is "five dollars"
+            sign, figure = tokens[index : index + 2]
+            if sign.text in _CURRENCIES and figure.kind == "figure" and not sign.after:
+                tokens[index : index + 2] = figure._replace(after=""), sign._replace(after=figure.after)
+        return tokens
+
+    def _ways(self, tokens: Sequence[_Token], index: int, shouted: bool, address: bool) -> Iterator[str]:
+        token = tokens[index]
+        key = " ".join(self._key(token.text).split())
+        if key in self._transcribed:
+            yield key
+            return
+        if token.kind == "word" and self._is_plain(token, key):
+            yield key
+            return
+        holding = _positions(tokens, index) | ({Where.IN_ADDRESS} if address else set())
+        if listed := self._listed(key, token.after.startswith("."), holding):
+            yield from (_with_letters_marked(way) for way in listed)
+        elif token.kind == "figure" and self._numerals:
+            counts = index + 1 < len(tokens) and Where.BEFORE_WORD in holding
+            yield from read_figure(key, self._language, token.after.startswith("."), counts)
+        elif token.kind == "word" and self._numerals:
+            yield from self._read_word(token, key, index > 0 and Where.AFTER_WORD in holding, shouted, len(tokens) == 1)
+        else:
+            yield key
+
+    def _is_plain(self, token: _Token, key: str) -> bool:
+        """Most words are, and this is quick to tell."""
+        special = token.text.isupper() or len(key) < 6 or key.endswith(self._endings) or ROMAN.fullmatch(key)
+        return not special and not any(key in layer or f"{key}." in layer for layer in self._layers)
+
+    def _listed(self, key: str, dotted: bool, holding: set[Where]) -> list[str]:
+        splits = [("", key), *((key.removesuffix(end), end) for end in self._endings if key[1:].endswith(end))]
+        for layer in self._layers:
+            ways = [
+                stem + said
+                for stem, written in splits
+                for form in (*(layer.get(f"{written}.", ()) if dotted else ()), *layer.get(written, ()))
+                if form.where - {Where.ENDING} <= holding and (Where.ENDING in form.where) == bool(stem)
+                for said in form.said
+            ]
+            if ways:
+                return ways
+        return []
+
+    def _read_word(self, token: _Token, key: str, follows: bool, shouted: bool, alone: bool) -> list[str]:
+        capitals, plain = token.text.isupper(), plain_letters(key)
+        spelled = " ".join(f"{letter}." for letter in key)
+        numbers = []
+        if ROMAN.fullmatch(key) and ((follows and (capitals or len(key) > 1)) or (capitals and len(key) > 1)):
+            numbers = read_roman(key, self._language, follows or alone)
+        if len(key) == 1:
+            initial = capitals and not alone and token.after.startswith(".")
+            return [spelled if initial else key, *(numbers if len(token.after.strip()) or not token.after else ())]
+        if numbers:
+            return [*numbers, *([spelled] if len(key) == 2 else [])] if capitals else [key, *numbers]
+        if "'" in key or (not plain.isascii() and not capitals) or max(plain) > "ɏ":
+            return [key]
+        if not any(letter in _VOWELS for letter in plain):
+            return [spelled] if capitals else [key, spelled]
+        if not capitals:
+            return [key]
+        if len(key) <= _LONGEST_INITIALISM and not _ONSET.match(plain):
+            return [spelled]
+        return [key, spelled] if len(key) <= _LONGEST_INITIALISM - (shouted or not key.isascii()) else [key]
+
+
+def _by_written(forms: Iterable[Form]) -> dict[str, list[Form]]:
+    found = defaultdict(list)
+    for form in forms:
+        found[form.written].append(form)
+    return dict(found)
+
+
+def _positions(tokens: Sequence[_Token], index: int) -> set[Where]:
+    """Commas and brackets part a text into names."""
+    token, alone = tokens[index], len(tokens) == 1
+    last = tokens[index - 1].kind if index and not re.search("[,;()]", token.before) else None
+    following = tokens[index + 1].kind if index + 1 < len(tokens) and not re.search("[,;()]", token.after) else None
+    holds = {
+        Where.BEFORE_WORD: alone or following,
+        Where.AFTER_WORD: alone or last,
+        Where.BEFORE_NUMBER: following == "figure",
+        Where.AFTER_NUMBER: last == "figure",
+        Where.AFTER_COMMA: index and "," in token.before,
+        Where.FIRST: following and not last,
+        Where.IN_CAPITALS: token.text.isupper(),
+        Where.STREET: True,
+    }
+    return {where for where, true in holds.items() if true}
+
+
+def _with_letters_marked(phrase: str) -> str:
+    words = phrase.split()
+    return " ".join(f"{word}." for word in words) if len(words) > 1 and max(map(len, words)) == 1 else phrase
