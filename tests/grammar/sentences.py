@@ -1,6 +1,6 @@
 """Walks a word graph as the decoder would."""
 
-from dashvox.reference.result import slot_text
+from dashvox.grammar.meaning import meaning_of
 
 
 def paths(graph, longest):
@@ -17,23 +17,4 @@ def paths(graph, longest):
 
 def meanings(graph, longest=8):
     """Sentence -> (intent, slots)."""
-    found = {}
-    for words, events, _ in paths(graph, longest):
-        marks = [event for event in events if not isinstance(event, str)]
-        names = {mark.name for mark in marks if mark.kind == "begin" and mark.name}
-        intent = next(mark.name for mark in marks if mark.kind == "intent")
-        found[" ".join(words)] = intent, {name: text for name in names if (text := slot_text(name, events))}
-    return found
-
-
-def slots_of(graph, sentence, name):
-    """The slot's text in each reading of one sentence."""
-    ways = [(0, ())]
-    for text in sentence.split():
-        ways = [
-            (arc.target, (*events, *arc.marks, text))
-            for state, events in ways
-            for arc in graph.arcs[state]
-            if arc.word.text == text
-        ]
-    return {slot_text(name, events + graph.endings[state].marks) for state, events in ways if state in graph.endings}
+    return {" ".join(words): meaning_of(events) for words, events, _ in paths(graph, longest)}

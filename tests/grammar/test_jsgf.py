@@ -2,10 +2,11 @@ import re
 
 import pytest
 from grammar.sentences import meanings
-from support import EXAMPLES, write_grammar
+from support import write_grammar
 
 from dashvox import DashvoxError
 from dashvox.grammar.loader import load_grammar
+from dashvox.grammar.matching import Matcher
 from dashvox.language.words import Word
 
 
@@ -44,7 +45,6 @@ def test_an_import_keeps_its_own_language(tmp_path):
         ("import <absent.*>; public <a> = x;", "3:8", "was not found"),
         ("<a> = x;", "1:1", "no public rule"),
         ("public <a> = <VOID> x;", "3:8", "can be spoken"),
-        ("public <a> = " + "[" * 400 + "x" + "]" * 400 + ";", "3:8", "nested more than"),
     ],
 )
 def test_errors_give_file_line_and_column(tmp_path, rules, place, remedy):
@@ -52,9 +52,54 @@ def test_errors_give_file_line_and_column(tmp_path, rules, place, remedy):
         load_grammar(write_grammar(tmp_path, rules))
 
 
-def test_the_car_example_covers_its_four_domains():
-    found = meanings(load_grammar(EXAMPLES / "car.jsgf").words, 4)
-    assert found["navigate to New York"] == ("navigate", {"destination": "New York"})
-    assert found["tune to ninety eight"] == ("tune", {"frequency": "98"})
-    assert found["set temperature to nineteen"] == ("set_temperature", {"degrees": "19"})
-    assert found["call mom at work"] == ("call", {"contact": "mom", "line": "work"})
+@pytest.mark.parametrize(
+    ("tag", "slots"),
+    [
+        ("{a {b}", {"a {b": "x"}),
+        (r"{ {nasty \\looking\\ tag\} }", {"{nasty \\looking\\ tag}": "x"}),
+        (r"{side\='left'}", {"side": "'left'"}),
+        (r"{path=C:\temp\=1}", {"path": r"C:\temp\=1"}),
+        (r"{a\\=b}", {"a\\": "b"}),
+    ],
+)
+def test_a_tag_may_hold_any_character(tmp_path, tag, slots):
+    assert meanings(load_grammar(write_grammar(tmp_path, f"public <a> = x {tag};")).words) == {"x": ("a", slots)}
+
+
+def test_rules_and_groups_nest_to_any_depth(tmp_path):
+    chain = "".join(f"<r{n}> = stop | go <r{n + 1}> {{=}};" for n in range(320))
+    matcher = Matcher(load_grammar(write_grammar(tmp_path, f"public <a> = <r0>; {chain} <r320> = end;")))
+    assert matcher.match("go " * 320 + "end").accepted and not matcher.match("go " * 319 + "end").accepted
+    rules = "public <a> = " + "[" * 3000 + "x" + "]" * 3000 + ";"
+    assert meanings(load_grammar(write_grammar(tmp_path, rules)).words).keys() == {"x"}
+
+
+@pytest.mark.parametrize(
+    ("written", "column", "remedy"),
+    [
+        ("on:true", 16, "on {=true}"),
+        (":true", 16, "<NULL> {=true}"),
+        ("$album", 16, "<album>"),
+        ("@album", 16, "<album>"),
+        ("y {3}", 18, "write it out"),
+        ("y {1,4}", 18, "write it out"),
+        ("y {side:left}", 18, "{side=left}"),
+        ("y {side | z {level}", 18, "close it"),
+    ],
+)
+def test_other_formats_syntax_gets_a_warning(tmp_path, written, column, remedy):
+    (warning,) = load_grammar(write_grammar(tmp_path, f"public <a> = x {written};")).warnings
+    assert f"test.jsgf:3:{column}: " in warning and remedy in warning
+
+
+def test_times_prices_and_quotations_get_none(tmp_path):
+    rules = 'public <a> = 7:30 {time=7:30} | $5 {=5} | "on:true" | "1..5" {x2};'
+    assert load_grammar(write_grammar(tmp_path, rules)).warnings == []
+
+
+def test_the_library_gives_way_to_the_users_rules_and_ignores_their_lists(tmp_path):
+    write_grammar(tmp_path, "public <percent> = half | full;", "own")
+    (tmp_path / "units.txt").write_text("miles\n")
+    rules = "import <dashvox.numbers_en.*>; import <own.*>; public <a> = <percent> <below100> {n} <unit>;"
+    matcher = Matcher(load_grammar(write_grammar(tmp_path, rules), {"unit": tmp_path / "units.txt"}))
+    assert matcher.match("half twenty two miles").slots == {"n": "22", "unit": "miles"}

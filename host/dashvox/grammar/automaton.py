@@ -2,15 +2,14 @@
 
 import heapq
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, NamedTuple
 
 from dashvox.errors import DashvoxError
 from dashvox.grammar.syntax import Choice, Expansion, Reference, Repeat, Rule, Series, Tagged, Token
 from dashvox.grammar.wordgraph import Ending, Mark, WordArc, WordGraph
 from dashvox.language.words import Word
 
-DEEPEST_NESTING = 300
 MOST_STATES = 1_000_000
 MOST_ARCS = 2_000_000
 HIGHEST_COST = 100.0  # nats
@@ -23,13 +22,27 @@ class _Arc(NamedTuple):
 
 
 _FINAL = 0
+_Steps = Generator["_Steps", int, int]  # yields what it needs built and gets its state, so nesting takes no stack
+
+
+def _run(steps: _Steps) -> int:
+    stack: list[_Steps] = [steps]
+    state: Any = None
+    while stack:
+        try:
+            stack.append(stack[-1].send(state))
+            state = None
+        except StopIteration as end:
+            stack.pop()
+            state = end.value
+    return state
 
 
 class _Builder:
     """Works from the sentence's end to its start, so that a rule with the same continuation is built once."""
 
-    def __init__(self, targets: Mapping[Reference, Rule]) -> None:
-        self.targets = targets
+    def __init__(self, rule_of: Callable[[Reference], Rule]) -> None:
+        self.rule_of = rule_of
         self.arcs: list[list[_Arc]] = [[]]
         self.origins: dict[Word, str] = {}
         self.entries: dict[tuple[Rule, int, frozenset[str]], int] = {}
@@ -43,42 +56,40 @@ class _Builder:
         self.arcs.append(list(arcs))
         return len(self.arcs) - 1
 
-    def build(self, item: Expansion, then: int, open_slots: frozenset[str], depth: int) -> int:
+    def build(self, item: Expansion, then: int, open_slots: frozenset[str]) -> _Steps:
         """The state from which `item` leads to `then`."""
-        if depth > DEEPEST_NESTING:
-            raise DashvoxError(f"{self.place}: is nested more than {DEEPEST_NESTING} deep; flatten the rules")
         match item:
             case Token(word, place):
                 self.origins[word] = place
                 return self.state(_Arc(word, 0.0, then))
             case Series(items):
                 for part in reversed(items):
-                    then = self.build(part, then, open_slots, depth + 1)
+                    then = yield self.build(part, then, open_slots)
                 return then
             case Choice(options):
                 start, heaviest = self.state(), max((weight for _, weight in options), default=1.0)
                 for option, weight in options:
                     if weight:
                         cost = min(math.log(heaviest) - math.log(weight), HIGHEST_COST)
-                        self.arcs[start].append(_Arc(None, cost, self.build(option, then, open_slots, depth + 1)))
+                        self.arcs[start].append(_Arc(None, cost, (yield self.build(option, then, open_slots))))
                 return start
             case Repeat(body):
                 again = self.state(_Arc(None, 0.0, then))
-                start = self.build(body, again, open_slots, depth + 1)
+                start = yield self.build(body, again, open_slots)
                 self.arcs[again].append(_Arc(None, 0.0, start))
                 return start
             case Tagged(body, slot, value, yields):
                 if slot in open_slots or (yields and open_slots):  # the outermost tag of a slot wins
-                    return self.build(body, then, open_slots, depth + 1)
-                end = self.state(_Arc(Mark("end", slot, value), 0.0, then))
+                    return (yield self.build(body, then, open_slots))
+                end = self.state(_Arc(Mark("end", slot, value if slot else None), 0.0, then))
                 self.past_tags[end] = self.past_tags.get(then, then)
-                start = self.build(body, end, open_slots | {slot}, depth + 1)
+                start = yield self.build(body, end, open_slots | {slot})
                 return self.state(_Arc(Mark("begin", slot, value), 0.0, start))
             case Reference():
                 self.place = item.place
-                return self.rule(self.targets[item], then, open_slots, depth + 1)
+                return (yield self.rule(self.rule_of(item), then, open_slots))
 
-    def rule(self, rule: Rule, then: int, open_slots: frozenset[str], depth: int) -> int:
+    def rule(self, rule: Rule, then: int, open_slots: frozenset[str]) -> _Steps:
         key, continuation = (rule, then, open_slots), self.past_tags.get(then, then)
         outermost = rule not in self.unfinished
         if self.unfinished.setdefault(rule, continuation) != continuation:
@@ -88,20 +99,20 @@ class _Builder:
             )
         if key not in self.entries:
             self.entries[key] = entry = self.state()
-            self.arcs[entry].append(_Arc(None, 0.0, self.build(rule.expansion, then, open_slots, depth)))
+            self.arcs[entry].append(_Arc(None, 0.0, (yield self.build(rule.expansion, then, open_slots))))
         if outermost:
             del self.unfinished[rule]
         return self.entries[key]
 
 
-def build_word_graph(intents: Sequence[Rule], targets: Mapping[Reference, Rule]) -> WordGraph:
+def build_word_graph(intents: Sequence[Rule], rule_of: Callable[[Reference], Rule]) -> WordGraph:
     """Each ending names its intent. Some states may be dead ends, which `simplify` removes."""
-    builder = _Builder(targets)
+    builder = _Builder(rule_of)
     start = builder.state()
     for rule in intents:
         builder.place = rule.place
         end = builder.state(_Arc(Mark("intent", rule.name), 0.0, _FINAL))
-        builder.arcs[start].append(_Arc(None, 0.0, builder.rule(rule, end, frozenset(), 0)))
+        builder.arcs[start].append(_Arc(None, 0.0, _run(builder.rule(rule, end, frozenset()))))
 
     states, numbers = [start], {start: 0}
     arcs: list[list[WordArc]] = []

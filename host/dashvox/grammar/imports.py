@@ -7,7 +7,8 @@ from pathlib import Path
 from dashvox.errors import DashvoxError
 from dashvox.grammar.lists import Name, list_rule
 from dashvox.grammar.parser import parse_file
-from dashvox.grammar.syntax import GrammarFile, Reference, Rule
+from dashvox.grammar.ranges import range_rule
+from dashvox.grammar.syntax import GrammarFile, Range, Reference, Rule
 
 SUFFIXES = (".jsgf", ".gram", ".jgram")
 LIBRARY = Path(__file__).parent / "library"  # the grammars of package `dashvox`
@@ -16,7 +17,8 @@ LIBRARY = Path(__file__).parent / "library"  # the grammars of package `dashvox`
 class GrammarSet:
     """A grammar with all that it refers to. Every reference is checked, also in rules that nothing uses.
 
-    A list takes the place of the rule with its name, which need not be defined.
+    A list takes the place of the rule with its name, which need not be defined. The library's rules give way to the
+    user's of the same name, and no list fills a reference within the library.
     """
 
     def __init__(self, path: Path, lists: Mapping[str, Sequence[Name]]) -> None:
@@ -24,14 +26,23 @@ class GrammarSet:
         self._lists = lists
         self._filled: dict[tuple[str, str], Rule] = {}  # by slot and language
         self.files = [self.main]
-        self.targets: dict[Reference, Rule] = {}
+        self._targets: dict[Reference, Rule] = {}
+        self._ranges: dict[tuple[str, str], Rule] = {}  # by text and source
         self._by_path = {path.resolve(): self.main}
         for file in self.files:  # the list grows while it is read
             imported = [pair for line in file.imports for pair in self._import(file, line)]
             for reference in file.references:
-                name = reference.name.rpartition(".")[2]
-                rule = self._fill(name, file) if name in lists else self._resolve(file, imported, reference)
-                self.targets[reference] = rule
+                self._targets[reference] = self._find(file, imported, reference)
+
+    def rule_of(self, reference: Reference) -> Rule:
+        if not isinstance(reference, Range):
+            return self._targets[reference]
+        if (key := (reference.name, reference.source.name)) not in self._ranges:
+            self._ranges[key] = range_rule(reference, self._targets[reference], self.rule_of)
+        return self._ranges[key]
+
+    def warnings(self) -> list[str]:
+        return [warning for file in self.files for warning in file.warnings]
 
     def intents(self) -> list[Rule]:
         public = [rule for rule in self.main.rules.values() if rule.public]
@@ -39,6 +50,14 @@ class GrammarSet:
 
     def filled_slots(self) -> set[str]:
         return {slot for slot, _ in self._filled}
+
+    def _find(self, file: GrammarFile, imported: list[tuple[GrammarFile, Rule]], reference: Reference) -> Rule:
+        if isinstance(reference, Range):
+            grammar, _, name = reference.source.name.rpartition(".")
+            return self._open(file, grammar, reference.place).rules[name]
+        name = reference.name.rpartition(".")[2]
+        filled = name in self._lists and not _in_library(file)
+        return self._fill(name, file) if filled else self._resolve(file, imported, reference)
 
     def _fill(self, slot: str, file: GrammarFile) -> Rule:
         if (slot, file.language) not in self._filled:
@@ -62,7 +81,8 @@ class GrammarSet:
 
         if fits(file) and name in file.rules:
             return file.rules[name]
-        found = {source.name: rule for source, rule in imported if rule.name == name and fits(source)}
+        named = [(source, rule) for source, rule in imported if rule.name == name and fits(source)]
+        found = {source.name: rule for source, rule in [own for own in named if not _in_library(own[0])] or named}
         if len(found) > 1:
             choices = " or ".join(f"<{source}.{name}>" for source in found)
             raise DashvoxError(f"{reference.place}: <{reference.name}> is ambiguous; write {choices}")
@@ -90,6 +110,10 @@ class GrammarSet:
             self._by_path[path.resolve()] = parse_file(path)
             self.files.append(self._by_path[path.resolve()])
         return self._by_path[path.resolve()]
+
+
+def _in_library(file: GrammarFile) -> bool:
+    return file.path.parent == LIBRARY
 
 
 def _public_rule(source: GrammarFile, name: str, place: str) -> Rule:

@@ -21,6 +21,7 @@ class Grammar:
     words: WordGraph
     language: str  # of the main file, and so of the driver
     transcribed: list[Name] = field(default_factory=list)  # names whose list gives their pronunciation
+    warnings: list[str] = field(default_factory=list)  # about what may not mean what it was meant to
 
     def vocabulary(self) -> list[Word]:
         return sorted(word for word in self._all_words() if word.text != ANY_CONTACT)
@@ -49,7 +50,7 @@ def load_grammars(
         names.setdefault(reserved, []).append(Name(ANY_CONTACT, None, "", "", 1.0, f"the reserved slot <{reserved}>"))
     sets = [GrammarSet(path, names) for path in paths]
     transcribed = [name for entries in names.values() for name in entries if name.pronunciation]
-    grammars = [Grammar(_word_graph(own, wake_phrases), own.main.language, transcribed) for own in sets]
+    grammars = [Grammar(_word_graph(own, wake_phrases), own.main.language, transcribed, own.warnings()) for own in sets]
     if unused := sorted(names.keys() - {slot for own in sets for slot in own.filled_slots()}):
         raise DashvoxError(f"{paths[0]}: uses no rule <{unused[0]}> for the list to fill; check its name")
     return grammars
@@ -60,7 +61,7 @@ def _word_graph(grammars: GrammarSet, wake_phrases: Sequence[str]) -> WordGraph:
     intents, main = grammars.intents(), grammars.main
     if not intents:
         raise DashvoxError(f"{main.path}:1:1: has no public rule; write 'public' before each rule that is a command")
-    graph = simplify(build_word_graph(intents, grammars.targets))
+    graph = simplify(build_word_graph(intents, grammars.rule_of))
     if not graph.arcs[0]:
         raise DashvoxError(f"{intents[0].place}: no public rule can be spoken; give one a way to its end with a word")
     return graph.with_wake_phrases(_spoken_phrases(wake_phrases, main.language)) if wake_phrases else graph

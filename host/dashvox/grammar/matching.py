@@ -17,7 +17,13 @@ from dashvox.language.spoken import spoken_words, word_key
 from dashvox.language.words import Word
 
 MOST_MEANINGS = 16
-_COMPOUNDING = "de", "it"  # write as one word the numbers that a grammar has in parts
+_COMPOUNDING = "de", "es", "it"  # write as one word the numbers that a grammar has in parts
+_RESPELLINGS = {  # from how numbers and times are typed to how the libraries have their parts
+    "en": (("^am$", "a m"),),
+    "fr": ((r"\b(cent|vingt)s\b", r"\1"), (r"\bvingt\b", "vingts")),
+    "it": (("centott", "cento ott"),),
+}
+_NO_ACUTE = str.maketrans("áéíóú", "aeiou")
 
 _Events = tuple[Mark | str, ...]
 _Score = tuple[int, float]  # how far the text was read from the way it is typed, then nats
@@ -159,7 +165,8 @@ def _lattice(pieces: Sequence[Piece], language: str, by_letter: bool) -> _Lattic
     for count, piece in enumerate(pieces, 1):
         # Digit by digit comes first, as "eight hundred five" may be 8005 where a grammar takes a phone number.
         digits = NUMERALS[language].digits(piece.written) if language in NUMERALS and piece.written.isdecimal() else []
-        said = [_as_written(piece), *map(spoken_words, digits + piece.ways)]
+        respelled = [re.sub(*change, piece.ways[0]) for change in _RESPELLINGS.get(language, ())]
+        said = [_as_written(piece), *map(spoken_words, digits + piece.ways + respelled)]
         ways = list(dict.fromkeys(tuple(_units(way, by_letter)) for way in said if way))
         start = len(lattice.steps) - 1
         end = start + 1 + sum(len(way) - 1 for way in ways)
@@ -180,5 +187,9 @@ def _as_written(piece: Piece) -> list[str]:
 
 
 def _units(words: Iterable[str], by_letter: bool) -> Iterable[str]:
-    """In letters, "STRASSE" is also "Straße". A number stays whole."""
-    return [unit for word in words for unit in re.findall(r"\d+|.", word.casefold())] if by_letter else words
+    """In letters, "STRASSE" is also "Straße", and an acute accent may come and go. A number stays whole."""
+    return (
+        [unit for word in words for unit in re.findall(r"\d+|.", word.casefold().translate(_NO_ACUTE))]
+        if by_letter
+        else words
+    )

@@ -10,6 +10,10 @@ class Meaning(NamedTuple):
     intent: str | None
     slots: dict[str, str]
 
+    def __str__(self) -> str:
+        slots = ", ".join(f"{name}={text}" for name, text in self.slots.items())
+        return f"{self.intent} {{{slots}}}" if slots else str(self.intent)
+
 
 def meaning_of(events: Sequence[Mark | str]) -> Meaning:
     """`events` are marks and words, in order. The first intent counts."""

@@ -11,6 +11,8 @@ import lark
 
 from dashvox.errors import DashvoxError
 from dashvox.files.textfile import decode_text, read_bytes
+from dashvox.grammar.dialects import doubt_about_tag, doubt_about_word
+from dashvox.grammar.ranges import parse_range
 from dashvox.grammar.syntax import (
     Choice,
     Expansion,
@@ -136,6 +138,7 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, GrammarFile]):
         super().__init__(visit_tokens=False)
         self.path, self.language = path, language
         self.references: list[Reference] = []
+        self.warnings: list[str] = []
 
     def transform(self, tree: lark.Tree[lark.Token]) -> GrammarFile:
         try:
@@ -146,13 +149,17 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, GrammarFile]):
     def place(self, token: lark.Token) -> str:
         return f"{self.path}:{token.line}:{token.column}"
 
+    def warn(self, token: lark.Token, doubt: str | None) -> None:
+        self.warnings += [f"{self.place(token)}: {doubt}"] if doubt else []
+
     def start(self, parts: list[Any]) -> GrammarFile:
         rules: dict[str, Rule] = {}
         for rule in (part for part in parts if isinstance(part, Rule)):
             if rules.setdefault(rule.name, rule) is not rule:
                 raise DashvoxError(f"{rule.place}: <{rule.name}> is already at {rules[rule.name].place}; rename one")
         imports = tuple(part for part in parts if isinstance(part, Reference))
-        return GrammarFile(self.path, str(parts[0]), self.language, imports, rules, tuple(self.references))
+        references, warnings = tuple(self.references), tuple(self.warnings)
+        return GrammarFile(self.path, str(parts[0]), self.language, imports, rules, references, warnings)
 
     def import_line(self, parts: list[lark.Token]) -> Reference:
         return Reference(parts[0][1:-1], self.place(parts[0]))
@@ -189,6 +196,11 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, GrammarFile]):
 
     def words(self, parts: list[lark.Token]) -> Expansion:
         (token,) = parts
+        if token.type != "QUOTED":
+            if numbers := parse_range(str(token), self.language, self.place(token)):
+                self.references.append(numbers)
+                return numbers
+            self.warn(token, doubt_about_word(token))
         texts = _unescape(token).split() if token.type == "QUOTED" else [str(token)]
         tokens = tuple(Token(Word(text, self.language), self.place(token)) for text in texts)
         return tokens[0] if len(tokens) == 1 else Series(tokens)
@@ -210,7 +222,6 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, GrammarFile]):
 
     def tagged(self, parts: list[Any]) -> Expansion:
         item, tag = parts
-        if re.search(r"(?<!\\)\{", tag[1:]):
-            raise DashvoxError(f"{self.place(tag)}: {_STRAY['{']}, or write '\\{{' inside it")
-        slot, has_value, value = _unescape(tag).partition("=")
+        self.warn(tag, doubt_about_tag(tag))
+        slot, has_value, value = _unescape(re.sub(r"^((?:[^\\=]|\\[^=])*)\\=", r"\1=", tag)).partition("=")
         return Tagged(item, slot.strip(), value.strip() if has_value else None) if slot.strip() or has_value else item

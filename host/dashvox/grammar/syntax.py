@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 from dashvox.language.words import Word
@@ -23,6 +24,16 @@ class Token:
 class Reference:
     name: str  # as written between the angle brackets
     place: str
+
+
+@dataclass(frozen=True)
+class Range(Reference):
+    """It refers to a rule that is made for it."""
+
+    first: Decimal
+    last: Decimal
+    step: Decimal
+    source: Reference  # the library's rule from which that one is cut
 
 
 @dataclass(frozen=True)
@@ -77,3 +88,4 @@ class GrammarFile:
     imports: tuple[Reference, ...]
     rules: dict[str, Rule]
     references: tuple[Reference, ...]  # all that the rules make
+    warnings: tuple[str, ...]  # each with its place

@@ -16,7 +16,7 @@ class Mark(NamedTuple):
 
     kind: MarkKind
     name: str  # empty on the span of `{=value}`, which stands for its value inside other slots
-    value: str | None = None  # of `{slot=value}`; the same on the span's begin and end
+    value: str | None = None  # on the span's begin and end; the end of `{=value}` lacks it, so all share what follows
 
 
 class WordArc(NamedTuple):

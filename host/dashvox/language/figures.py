@@ -8,6 +8,7 @@ from dashvox.language.spoken import LETTER
 ROMAN = re.compile("(?=.)(x{0,3})(ix|iv|v?i{0,3})")  # to 39; beyond that, "CD" and "MIX" are likelier words
 _ROMAN_UNITS = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
 _CLOCK = r"([01]?\d|2[0-3])(?::|h)([0-5]\d)"
+_AND_A_HALF = {"en": "and a half", "de": "einhalb", "fr": "et demi", "es": "y medio", "it": "e mezzo"}
 _ORDINAL_STOP = "de"  # writes "3." for "third"
 
 
@@ -51,9 +52,6 @@ def read_roman(text: str, language: str, of_ruler: bool) -> list[str]:
     ordinals = numerals.ordinals(number)[:2]
     titled = [f"{article} {ordinals[0]}" for article in numerals.articles if of_ruler]
     return [*titled, *ordinals, numerals.cardinals(number)[0]]
-
-
-_AND_A_HALF = {"en": "and a half", "de": "einhalb", "fr": "et demi", "es": "y medio", "it": "e mezzo"}
 
 
 def _read_integer(text: str, numerals: Numerals, also_digits: bool) -> list[str]:

@@ -23,6 +23,7 @@ class Where(StrEnum):
     AFTER_WORD = "after a word"
     BEFORE_NUMBER = "before a number"
     AFTER_NUMBER = "after a number"
+    UNIT = "unit"  # after a number, or alone
     AFTER_COMMA = "after a comma"
     FIRST = "first"  # of several words
     IN_ADDRESS = "in an address"  # there is also a number, or a kind of street

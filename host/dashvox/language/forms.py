@@ -118,7 +118,7 @@ class Reader:
             return
         holding = _positions(tokens, index) | ({Where.IN_ADDRESS} if address else set())
         if listed := self._listed(key, token.after.startswith("."), holding):
-            yield from (_with_letters_marked(way) for way in listed)
+            yield from listed
         elif token.kind == "figure" and self._numerals:
             counts = index + 1 < len(tokens) and Where.BEFORE_WORD in holding
             yield from read_figure(key, self._language, token.after.startswith("."), counts)
@@ -136,25 +136,29 @@ class Reader:
         splits = [("", key), *((key.removesuffix(end), end) for end in self._endings if key[1:].endswith(end))]
         for layer in self._layers:
             ways = [
-                stem + said
+                way
                 for stem, written in splits
                 for form in (*(layer.get(f"{written}.", ()) if dotted else ()), *layer.get(written, ()))
                 if form.where - {Where.ENDING} <= holding and (Where.ENDING in form.where) == bool(stem)
-                for said in form.said
+                for said in map(_with_letters_marked, form.said)
+                for way in ((stem + said, f"{stem} {said}") if stem else (said,))  # apart, espeak-ng sees the seam
             ]
-            if ways:
-                return ways
+            if ways:  # "HR" is not only "Herr"
+                initials = (
+                    layer is self._layers[-1] and Where.IN_CAPITALS in holding and re.fullmatch("[a-z]{2,3}", key)
+                )
+                return [*ways, _spelled(key)] if initials else ways
         return []
 
     def _read_word(self, token: _Token, key: str, follows: bool, shouted: bool, alone: bool) -> list[str]:
         capitals, plain = token.text.isupper(), plain_letters(key)
-        spelled = " ".join(f"{letter}." for letter in key)
+        spelled = _spelled(key)
         numbers = []
-        if ROMAN.fullmatch(key) and ((follows and (capitals or len(key) > 1)) or (capitals and len(key) > 1)):
+        if ROMAN.fullmatch(key) and follows + capitals + (len(key) > 1) >= 2:  # so neither "I" alone, nor "Vi"
             numbers = read_roman(key, self._language, follows or alone)
         if len(key) == 1:
             initial = capitals and not alone and token.after.startswith(".")
-            return [spelled if initial else key, *(numbers if len(token.after.strip()) or not token.after else ())]
+            return [spelled if initial else key, *numbers]
         if numbers:
             return [*numbers, *([spelled] if len(key) == 2 else [])] if capitals else [key, *numbers]
         if "'" in key or (not plain.isascii() and not capitals) or max(plain) > "ɏ":
@@ -185,6 +189,7 @@ def _positions(tokens: Sequence[_Token], index: int) -> set[Where]:
         Where.AFTER_WORD: alone or last,
         Where.BEFORE_NUMBER: following == "figure",
         Where.AFTER_NUMBER: last == "figure",
+        Where.UNIT: alone or last == "figure",
         Where.AFTER_COMMA: index and "," in token.before,
         Where.FIRST: following and not last,
         Where.IN_CAPITALS: token.text.isupper(),
@@ -193,6 +198,10 @@ def _positions(tokens: Sequence[_Token], index: int) -> set[Where]:
     return {where for where, true in holds.items() if true}
 
 
+def _spelled(letters: Iterable[str]) -> str:
+    return " ".join(f"{letter}." for letter in letters)
+
+
 def _with_letters_marked(phrase: str) -> str:
     words = phrase.split()
-    return " ".join(f"{word}." for word in words) if len(words) > 1 and max(map(len, words)) == 1 else phrase
+    return _spelled(words) if len(words) > 1 and max(map(len, words)) == 1 else phrase
