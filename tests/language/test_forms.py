@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from num2words import num2words
+from support import ROOT
 
 from dashvox import DashvoxError
 from dashvox.language.formfile import FOLDER, built_in_forms
@@ -26,10 +27,15 @@ CASES = {
         Model S: model s ! model south
         Edward VII: edward the seventh | edward seven
         Rocky II: rocky two
-        I Am Sam: i am sam ! one am sam
+        What I Am: what i am ! what one am
+        Best of the 80s: best of the eighties
+        1990's: nineteen nineties
+        Jan Ter Horst: jan ter horst
         The CD Mix: the c d mix
         NASA: nasa | n a s a
-        KQED: k q e d ! kqed
+        KQED FM: k q e d f m
+        SVEN: sven
+        SiriusXM: sirius x m
         AUX: ox | a u x
         U.S.A.: u s a
         Blink-182: blink one eighty two ! blink minus one eighty two
@@ -52,6 +58,7 @@ CASES = {
         Platz des 18. März: platz des achtzehnten märz
         Ludwig II.: ludwig der zweite
         USB: u s b ! usb
+        Hits der 90er: hits der neunziger
         HR 3: h r drei
         1.500 m: fünfzehnhundert meter | tausend fünfhundert meter
         1 km: ein kilometer
@@ -62,6 +69,8 @@ CASES = {
         Bd St-Germain: boulevard saint germain
         M. Petit: monsieur petit
         Av. du 1er Mai: avenue du premier mai
+        Paris XVIe: paris seizième
+        3 000 m: trois mille mètres
         Louis XIV: louis quatorze
         20e arr.: vingtième arrondissement
         21h15: vingt et une heures quinze
@@ -169,13 +178,20 @@ def lexicon(folder, text, encoding="utf-8"):
 
 @pytest.mark.parametrize(("encoding", "end"), [("utf-8", "\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
 def test_a_lexicon_extends_and_overrides_the_forms(tmp_path, encoding, end):
-    lines = ["# ours", "Gdn=garden", "RD = Ride | röad (After a word)  # why not", "Rolls Co = rolls", "aux AO K S"]
+    lines = [
+        "# ours",
+        "Gdn=garden",
+        "RD = Ride | röad (After a word)  # why not",
+        "Rolls Co = rolls",
+        "aux AO K S",
+        "r2 AA R T UW",
+    ]
     user = lexicon(tmp_path, end.join(lines), encoding)
     reader = reader_with("en", user)
     assert reader.readings("Rose Gdn Rd") == [("rose", "garden", "ride"), ("rose", "garden", "röad")]
     assert reader.readings("Rd 5") == [("road", "five")]
     assert reader.readings("Rolls  Co") == [("rolls",)]
-    assert phones("AUX 2", user=user) == [("AO", "K", "S", "T", "UW")]
+    assert phones("AUX 2 R2", user=user) == [("AO", "K", "S", "T", "UW", "AA", "R", "T", "UW")]
 
 
 @pytest.mark.parametrize(
@@ -190,3 +206,9 @@ def test_a_lexicon_extends_and_overrides_the_forms(tmp_path, encoding, end):
 def test_a_bad_form_is_named(tmp_path, line, message):
     with pytest.raises(DashvoxError, match=f"own.txt:2: .*{message}"):
         lexicon(tmp_path, f"fan F AE N\n{line}\n")
+
+
+def test_the_manuals_forms_work(tmp_path):
+    page = (ROOT / "docs" / "spoken-forms.md").read_text("utf-8")
+    reader = reader_with("en", lexicon(tmp_path, page.split("```text\n")[1].split("```")[0]))
+    assert reader.readings("KXT Gdn Stn")[0] == ("k", "x", "t", "garden", "station")

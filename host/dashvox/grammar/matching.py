@@ -106,8 +106,10 @@ class Matcher:
         return word.text if not ways or list(ways[0]) == spoken_words(word.text) else " ".join(ways[0])
 
     def _find_ways(self, word: Word) -> list[Sequence[str]]:
-        readers = map(self._reader, dict.fromkeys([word.language, self._language]))
-        written = [part for piece in self._reader(word.language).pieces(word.text) for part in _as_written(piece)]
+        readers = list(map(self._reader, dict.fromkeys([word.language, self._language])))
+        if all(reader.is_plain(word.text) for reader in readers):
+            return [word.text.lower().split()]
+        written = [part for piece in readers[0].pieces(word.text) for part in _as_written(piece)]
         return [written, *(way for reader in readers for way in reader.readings(word.text))]
 
     def _grow_tree(self, state: int, by_letter: bool) -> _Tree:

@@ -9,14 +9,15 @@ ROMAN = re.compile("(?=.)(x{0,3})(ix|iv|v?i{0,3})")  # to 39; beyond that, "CD" 
 _ROMAN_UNITS = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
 _CLOCK = r"([01]?\d|2[0-3])(?::|h)([0-5]\d)"
 _AND_A_HALF = {"en": "and a half", "de": "einhalb", "fr": "et demi", "es": "y medio", "it": "e mezzo"}
+_DECADES = {"en": "'?s", "de": "er"}  # as in "80s"
 _ORDINAL_STOP = "de"  # writes "3." for "third"
 
 
 def figure_pattern(language: str) -> str:
     if language not in NUMERALS:
         return r"\d+(?:[.,]\d+)*"
-    suffix = NUMERALS[language].ordinal_suffix
-    spaced = r"\d{1,3}(?:[\u00a0\u202f\u2009']\d{3})+(?:[.,]\d+)?"
+    suffix = NUMERALS[language].ordinal_suffix + (f"|(?<=0){_DECADES[language]}" if language in _DECADES else "")
+    spaced = r"\d{1,3}(?:[\u00a0\u202f\u2009']\d{3}| 000)+(?:[.,]\d+)?"
     return rf"(?:{_CLOCK}|{spaced})(?!\d)|\d{{1,6}}(?:{suffix})(?!{LETTER})|(?:(?<![^\s(-])\.)?\d+(?:[.,]\d+)*"
 
 
@@ -25,17 +26,21 @@ def read_figure(text: str, language: str, dotted: bool, counts: bool) -> list[st
     numerals = NUMERALS[language]
     if clock := re.fullmatch(_CLOCK, text):
         return numerals.clock(int(clock[1]), int(clock[2]))
+    if language in _DECADES and (decade := re.fullmatch(rf"(\d+){_DECADES[language]}", text)):
+        ways = numerals.cardinals(int(decade[1]))
+        return [re.sub("ys$", "ies", way + text[decade.end(1) :].lstrip("'")) for way in ways]
     if ordinal := re.fullmatch(r"(\d+)[^\d]+", text):
         return numerals.ordinals(int(ordinal[1]))
-    text = re.sub("[ ']", numerals.group_mark, text)
+    spaced, text = " " in text, re.sub("[ ']", numerals.group_mark, text)
     mark = re.escape(numerals.group_mark)
     if grouped := re.fullmatch(rf"([1-9]\d{{0,2}}(?:{mark}\d{{3}})+)([.,]\d+)?", text):
         text = re.sub(r"\D", "", grouped[1]) + (grouped[2] or "")
     whole, *parts = re.split("[.,]", text)
-    ways = _read_integer(whole, numerals, not grouped and not parts) if whole else [""]
+    ways = _read_integer(whole, numerals, (spaced or not grouped) and not parts) if whole else [""]
+    points = numerals.points[:: -1 if "." in text else 1]
     for part in parts:
         said = numerals.digits(part) + (_read_integer(part, numerals, False)[:1] if len(part) == 2 else [])
-        ways = [f"{way} {point} {rest}".strip() for point in numerals.points for rest in said for way in ways[:8]]
+        ways = [f"{way} {point} {rest}".strip() for point in points for rest in said for way in ways[:8]]
     if parts == ["5"] and whole.strip("0"):
         ways.append(f"{_read_integer(whole, numerals, False)[0]} {_AND_A_HALF[language]}")
     if counts and not parts:
@@ -46,9 +51,13 @@ def read_figure(text: str, language: str, dotted: bool, counts: bool) -> list[st
     return ways
 
 
+def roman_value(text: str) -> int:
+    tens = len(text) - len(text.lstrip("x"))
+    return 10 * tens + _ROMAN_UNITS.index(text[tens:])
+
+
 def read_roman(text: str, language: str, of_ruler: bool) -> list[str]:
-    numerals, tens = NUMERALS[language], len(text) - len(text.lstrip("x"))
-    number = 10 * tens + _ROMAN_UNITS.index(text[tens:])
+    numerals, number = NUMERALS[language], roman_value(text)
     ordinals = numerals.ordinals(number)[:2]
     titled = [f"{article} {ordinals[0]}" for article in numerals.articles if of_ruler]
     return [*titled, *ordinals, numerals.cardinals(number)[0]]

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from dashvox.language.figures import ROMAN, figure_pattern, read_figure, read_roman
+from dashvox.language.figures import ROMAN, figure_pattern, read_figure, read_roman, roman_value
 from dashvox.language.formfile import Form, Where, built_in_forms
 from dashvox.language.numerals import NUMERALS
 from dashvox.language.spoken import LETTER, SYMBOLS, plain_letters, spoken_words, tidy, word_key
@@ -17,6 +17,8 @@ MOST_READINGS = 64
 _LONGEST_INITIALISM = 4  # of those that can also be read as a word
 _VOWELS = "aeiouyàáâãäåæèéêëìíîïòóôõöøùúûüýÿœ"
 _ONSET = re.compile(f"(?:s?ch?[lmnrw]?|[bfgkp][lnr]|[dtw]r|[gkprstwz]h|s[klmnpqtw]|s[pt]r|[dtz]w|p[fs]|.)?[{_VOWELS}]")
+_ORDINARY_WORD = f"(?=(?i:[^ {_VOWELS}]*[{_VOWELS}]))[A-ZÀ-ÖØ-Þa-zß-öø-ÿ][a-zß-öø-ÿ]+"
+_ORDINARY = re.compile(f"{_ORDINARY_WORD}(?: {_ORDINARY_WORD})*")
 _CURRENCIES = "$€£"
 
 
@@ -63,6 +65,7 @@ class Reader:
         self._endings = tuple({form.written.rstrip(".") for form in every if Where.ENDING in form.where})
         streets = [form for form in every if Where.STREET in form.where]
         self._streets = {word for form in streets for word in (form.written.rstrip("."), *form.said)}
+        self._heads = {form.written.split()[0].rstrip(".") for form in every}
         odd = {form.written for form in every if not re.fullmatch(rf"{LETTER}+\.?", form.written)}
         listed = [
             rf"(?<!{LETTER})" * written[0].isalpha()
@@ -82,6 +85,13 @@ class Reader:
         ways = combinations([piece.ways for piece in self.pieces(text)], MOST_READINGS)
         return list(dict.fromkeys(words for way in ways if (words := tuple(spoken_words(" ".join(way))))))
 
+    def is_plain(self, text: str) -> bool:
+        """Whether it is surely read just as it is written. Most names are, and this is quick to tell."""
+        words = text.lower().split()
+        if not (self._numerals and _ORDINARY.fullmatch(text) and self._heads.isdisjoint(words)):
+            return False
+        return not any(word.endswith(self._endings) or ROMAN.fullmatch(word) for word in words)
+
     def pieces(self, text: str) -> list[Piece]:
         """Every reading is one way of each piece."""
         text = tidy(text)
@@ -96,11 +106,20 @@ class Reader:
     def _key(self, text: str) -> str:
         return word_key(text.replace("I", "ı") if self._language in ("tr", "az") else text)
 
+    def _matches(self, text: str) -> Iterator[re.Match[str]]:
+        """Letters and digits are parted, but not in a word that is transcribed, such as "MP3"."""
+        start = 0
+        for mixed in re.finditer(r"[^\W_]+", text) if self._transcribed else ():
+            if not mixed[0].isalpha() and not mixed[0].isdigit() and self._key(mixed[0]) in self._transcribed:
+                yield from (*self._token.finditer(text, start, mixed.start()), mixed)
+                start = mixed.end()
+        yield from self._token.finditer(text, start)
+
     def _tokens(self, text: str) -> list[_Token]:
-        found = list(self._token.finditer(text))
+        found = list(self._matches(text))
         edges = [0, *(edge for match in found for edge in match.span()), len(text)]
         gaps = [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
-        tokens = [_Token(match[0], match.lastgroup or "", *gaps[i : i + 2]) for i, match in enumerate(found)]
+        tokens = [_Token(match[0], match.lastgroup or "word", *gaps[i : i + 2]) for i, match in enumerate(found)]
         for index in reversed(range(len(tokens) - 1)):  # "$5" is "five dollars"
             sign, figure = tokens[index : index + 2]
             if sign.text in _CURRENCIES and figure.kind == "figure" and not sign.after:
@@ -110,10 +129,7 @@ class Reader:
     def _ways(self, tokens: Sequence[_Token], index: int, shouted: bool, address: bool) -> Iterator[str]:
         token = tokens[index]
         key = " ".join(self._key(token.text).split())
-        if key in self._transcribed:
-            yield key
-            return
-        if token.kind == "word" and self._is_plain(token, key):
+        if key in self._transcribed or self.is_plain(token.text):
             yield key
             return
         holding = _positions(tokens, index) | ({Where.IN_ADDRESS} if address else set())
@@ -123,14 +139,9 @@ class Reader:
             counts = index + 1 < len(tokens) and Where.BEFORE_WORD in holding
             yield from read_figure(key, self._language, token.after.startswith("."), counts)
         elif token.kind == "word" and self._numerals:
-            yield from self._read_word(token, key, index > 0 and Where.AFTER_WORD in holding, shouted, len(tokens) == 1)
+            yield from self._read_word(token, key, holding, shouted, len(tokens) == 1)
         else:
             yield key
-
-    def _is_plain(self, token: _Token, key: str) -> bool:
-        """Most words are, and this is quick to tell."""
-        special = token.text.isupper() or len(key) < 6 or key.endswith(self._endings) or ROMAN.fullmatch(key)
-        return not special and not any(key in layer or f"{key}." in layer for layer in self._layers)
 
     def _listed(self, key: str, dotted: bool, holding: set[Where]) -> list[str]:
         splits = [("", key), *((key.removesuffix(end), end) for end in self._endings if key[1:].endswith(end))]
@@ -144,23 +155,25 @@ class Reader:
                 for way in ((stem + said, f"{stem} {said}") if stem else (said,))  # apart, espeak-ng sees the seam
             ]
             if ways:  # "HR" is not only "Herr"
-                initials = (
-                    layer is self._layers[-1] and Where.IN_CAPITALS in holding and re.fullmatch("[a-z]{2,3}", key)
-                )
-                return [*ways, _spelled(key)] if initials else ways
+                initials = Where.IN_CAPITALS in holding and re.fullmatch("[a-z]{2,3}", key)
+                return [*ways, _spelled(key)] if initials and layer is self._layers[-1] else ways
         return []
 
-    def _read_word(self, token: _Token, key: str, follows: bool, shouted: bool, alone: bool) -> list[str]:
-        capitals, plain = token.text.isupper(), plain_letters(key)
-        spelled = _spelled(key)
-        numbers = []
-        if ROMAN.fullmatch(key) and follows + capitals + (len(key) > 1) >= 2:  # so neither "I" alone, nor "Vi"
-            numbers = read_roman(key, self._language, follows or alone)
+    def _read_word(self, token: _Token, key: str, holding: set[Where], shouted: bool, alone: bool) -> list[str]:
+        capitals, plain, spelled = token.text.isupper(), plain_letters(key), _spelled(key)
+        follows = Where.AFTER_WORD in holding and not alone
         if len(key) == 1:
             initial = capitals and not alone and token.after.startswith(".")
-            return [spelled if initial else key, *numbers]
-        if numbers:
+            ruler = capitals and follows and ROMAN.fullmatch(key) and Where.BEFORE_WORD not in holding
+            return [spelled if initial else key, *(read_roman(key, self._language, True) if ruler else ())]
+        if ROMAN.fullmatch(key) and (capitals or follows):
+            numbers = read_roman(key, self._language, follows or alone)
             return [*numbers, *([spelled] if len(key) == 2 else [])] if capitals else [key, *numbers]
+        if self._language == "fr" and (century := re.fullmatch("([IVX]+)(?:e|ème)", token.text)):
+            numeral = century[1].lower()
+            return [*(NUMERALS["fr"].ordinals(roman_value(numeral)) if ROMAN.fullmatch(numeral) else ()), key]
+        if joined := re.fullmatch("(.*[a-z])([A-Z]{2,3})", token.text):  # as in "SiriusXM"
+            return [f"{self._key(joined[1])} {_spelled(joined[2].lower())}", key]
         if "'" in key or (not plain.isascii() and not capitals) or max(plain) > "ɏ":
             return [key]
         if not any(letter in _VOWELS for letter in plain):
@@ -168,7 +181,7 @@ class Reader:
         if not capitals:
             return [key]
         if len(key) <= _LONGEST_INITIALISM and not _ONSET.match(plain):
-            return [spelled]
+            return [spelled, key]
         return [key, spelled] if len(key) <= _LONGEST_INITIALISM - (shouted or not key.isascii()) else [key]
 
 

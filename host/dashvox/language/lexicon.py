@@ -140,7 +140,7 @@ def _transcriptions(user: Mapping[str, Sequence[Transcription | Form]]) -> dict[
 
 def _ways(text: str, reader: Reader, transcribed: Container[str]) -> list[_Way]:
     written = _Way(word_key(text), spoken_words(text))
-    if written.whole in transcribed:
+    if written.whole in transcribed or reader.is_plain(text):
         return [written]
     said = [" ".join(way) for way in combinations([piece.ways for piece in reader.pieces(text)], _MOST_READINGS)]
     return [written if way.split() == written.parts else _Way(way, way.split()) for way in said]

@@ -13,7 +13,7 @@ class Numerals(NamedTuple):
     ordinals: Callable[[int], list[str]]  # in each gender and case
     clock: Callable[[int, int], list[str]]
     ordinal_suffix: str  # a pattern, as in "2nd"
-    points: tuple[str, ...]
+    points: tuple[str, ...]  # for a comma first
     group_mark: str  # between thousands
     zeros: tuple[str, ...]  # in a string of digits
     before_noun: dict[str, tuple[str, ...]]  # what a number's last word may turn into
