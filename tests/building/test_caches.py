@@ -12,7 +12,12 @@ from support import FIXTURES, write_grammar
 
 from dashvox.acoustics.modelfile import load_model
 from dashvox.compiler import caching, pipeline
+from dashvox.grammar.automaton import build_word_graph
+from dashvox.grammar.caching import cached_graph
+from dashvox.grammar.imports import GrammarSet
+from dashvox.grammar.lists import read_names
 from dashvox.grammar.loader import load_grammar
+from dashvox.grammar.simplify import simplify
 from dashvox.language import espeak
 from dashvox_codegen import cache, objects
 from dashvox_codegen.image import pack_image
@@ -137,8 +142,23 @@ def test_tables_follow_each_of_their_inputs(tmp_path, monkeypatch):
         tables(model=replace(model, tuning=replace(model.tuning, beam=99))),
     ]
     assert len(set(found)) == len(found)
-    monkeypatch.setattr(caching, "_code", lambda: "another release")
+    monkeypatch.setattr(caching, "code_fingerprint", lambda: "another release")
     assert tables() == first and work.call_count == len(found) + 1
+
+
+def test_a_word_graph_follows_its_rules_imports_and_lists(tmp_path):
+    def graph(rules="/2/ go <b> {to=1} | /1/ <city>", imported="home", names="Bath"):
+        write_grammar(tmp_path, f"public <b> = {imported};", "other")
+        (tmp_path / "names").write_text(names)
+        path = write_grammar(tmp_path, f"import <other.b>; public <a> = {rules};")
+        own = GrammarSet(path, {"city": read_names(tmp_path / "names", "city")})
+        fresh = simplify(build_word_graph(own.intents(), own.rule_of))
+        work = Mock(return_value=fresh)
+        assert repr(cached_graph(own, work)) == repr(fresh)
+        return work.called
+
+    changes = {"rules": "/3/ go <b> {to=1} | /1/ <city>", "imported": "work", "names": "York"}
+    assert [graph(), graph(), *(graph(**{name: text}) for name, text in changes.items())] == [1, 0, 1, 1, 1]
 
 
 def test_only_new_words_are_guessed_until_espeak_changes(monkeypatch, tmp_path):

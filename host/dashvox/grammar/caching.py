@@ -1,0 +1,47 @@
+"""Word graphs that were built before, from the same rules and by the same code."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from dashvox.files.fingerprint import code_fingerprint
+from dashvox.grammar.imports import GrammarSet
+from dashvox.grammar.syntax import Range, Rule
+from dashvox.grammar.wordgraph import Ending, Mark, WordArc, WordGraph
+from dashvox.language.words import Word
+from dashvox_codegen import cache
+
+
+def cached_graph(grammars: GrammarSet, work: Callable[[], WordGraph]) -> WordGraph:
+    try:
+        key = cache.digest(code_fingerprint(), _described(grammars))
+    except RecursionError:  # rules may be nested to any depth
+        return work()
+    if stored := cache.load(key):
+        return _graph(*json.loads(stored[0]))
+    graph = work()
+    parts = graph.arcs, list(graph.endings.items()), list(graph.origins.items()), graph.wake_start
+    cache.store(key, [json.dumps(parts).encode()])
+    return graph
+
+
+def _described(grammars: GrammarSet) -> list[object]:
+    """The rules, with those that lists fill, and which of them each reference means. A range's is in the package."""
+    references = (own for file in grammars.files for own in file.references if not isinstance(own, Range))
+    numbers: dict[Rule, int] = {}
+    meant = [
+        numbers.setdefault(rule, len(numbers)) for rule in (*grammars.intents(), *map(grammars.rule_of, references))
+    ]
+    return [meant, len(grammars.intents()), list(map(repr, numbers))]
+
+
+def _graph(arcs: list[Any], endings: list[Any], origins: list[Any], wake_start: int) -> WordGraph:
+    def marks(rows: list[Any]) -> tuple[Mark, ...]:
+        return tuple(map(Mark._make, rows))
+
+    return WordGraph(
+        [[WordArc(marks(rows), Word(*word), cost, target) for rows, word, cost, target in own] for own in arcs],
+        {state: Ending(marks(rows), cost) for state, (rows, cost) in endings},
+        {Word(*word): place for word, place in origins},
+        wake_start,
+    )
