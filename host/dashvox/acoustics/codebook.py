@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse
+import scipy  # loads scipy.sparse when it is first used
 
 from dashvox import _loops
 from dashvox.aliases import Array

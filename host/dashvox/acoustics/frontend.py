@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-import scipy.fft
+import scipy  # loads scipy.fft when it is first used
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dashvox import _loops

@@ -34,12 +34,17 @@ def bands(
     if bool(weight) == bool(search):
         raise DashvoxError("the weights must come from somewhere; give either --weight or --search")
     loaded, weights = load_model(model or covering_model({language})), np.ones(BANDS)
-    for span, value in options.assignments("--weight", "BANDS=WEIGHT", weight):
+    given = options.each_once("--weight", options.assignments("--weight", "BANDS=WEIGHT", weight))
+    setters: dict[int, str] = {}
+    for span, value in given.items():
         match = re.fullmatch(r"(\d+)(?:-(\d+))?=(\d*\.?\d+)", f"{span}={value}")
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not (1 <= first <= last <= BANDS and LOWEST_WEIGHT <= float(value) <= HIGHEST_WEIGHT):
             raise DashvoxError(f"--weight {span}={value}: is out of range; bands are 1 to 32, and weights 0.5 to 2.5")
         weights[first - 1 : last] = float(value)
+        setters |= dict.fromkeys(range(first, last + 1), span)
+    if hidden := [span for span in given if span not in setters.values()]:
+        raise DashvoxError(f"--weight {hidden[0]}: later ones set all of its bands; give it last, or leave it out")
     if search:
         takes = aligned_speech(model, search, language, lexicons)[1]
         if len(speakers := sorted({aligned.take.speaker for aligned in takes})) < 2:

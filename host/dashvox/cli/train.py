@@ -115,7 +115,8 @@ def codebook(
     from dashvox.training.pipeline import change_codebook
 
     loaded, sources = load_model(model), _sources(data, lexicons, noises)
-    weights = {name: _weight(name, text) for name, text in options.assignments("--weight", "LANGUAGE=NUMBER", weight)}
+    given = options.each_once("--weight", options.assignments("--weight", "LANGUAGE=NUMBER", weight))
+    weights = {name: _weight(name, text) for name, text in given.items()}
     chosen = CodebookOptions(main or next(iter(loaded.languages)), add, weights, pooled)
     with _workspace(output, work, jobs, scheduler) as workspace:
         changed = change_codebook(workspace, loaded, sources, chosen)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from dashvox.errors import DashvoxError
 from dashvox.grammar.automaton import build_word_graph
+from dashvox.grammar.caching import cached_graph
 from dashvox.grammar.imports import GrammarSet
 from dashvox.grammar.lists import Name, read_names
 from dashvox.grammar.simplify import simplify
@@ -61,7 +62,7 @@ def _word_graph(grammars: GrammarSet, wake_phrases: Sequence[str]) -> WordGraph:
     intents, main = grammars.intents(), grammars.main
     if not intents:
         raise DashvoxError(f"{main.path}:1:1: has no public rule; write 'public' before each rule that is a command")
-    graph = simplify(build_word_graph(intents, grammars.rule_of))
+    graph = cached_graph(grammars, lambda: simplify(build_word_graph(intents, grammars.rule_of)))
     if not graph.arcs[0]:
         raise DashvoxError(f"{intents[0].place}: no public rule can be spoken; give one a way to its end with a word")
     return graph.with_wake_phrases(_spoken_phrases(wake_phrases, main.language)) if wake_phrases else graph

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from bisect import bisect_left
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, groupby, islice, product, zip_longest
@@ -173,7 +174,9 @@ def _guess(keys: Sequence[str], language: str) -> dict[str, list[Pronunciation]]
 
 def _cmudict_entries(wanted: set[str]) -> dict[str, list[Pronunciation]]:
     entries: dict[str, list[Pronunciation]] = {}
-    for line in gzip.decompress(CMUDICT.read_bytes()).decode().splitlines():
+    lines = sorted(gzip.decompress(CMUDICT.read_bytes()).decode().splitlines())
+    spans = ((f"{word}{first}", f"{word}{end}") for word in sorted(wanted) for first, end in (" !", "()"))
+    for line in (line for first, end in spans for line in lines[bisect_left(lines, first) : bisect_left(lines, end)]):
         head, _, phones = line.partition(" ")
         if (word := head.partition("(")[0]) in wanted:
             entries[word] = list(dict.fromkeys(entries.get(word, []) + from_arpabet(phones.partition("#")[0].split())))
