@@ -11,7 +11,7 @@ from dashvox.adaptation.drivers.correlation import adapt_correlation
 from dashvox.adaptation.drivers.references import Choice, References
 from dashvox.adaptation.takes import Take, load_takes, make_take
 from dashvox.adaptation.voice import Voice
-from dashvox.checks.evaluation import add_noise
+from dashvox.checks.noise import add_noise
 from dashvox.corpus import load_samples
 
 CONDITIONS = [Condition(), Condition(other_channel=True), *(Condition(snr_db=snr) for snr in (40, 30, 20, 10, 0))]

@@ -11,7 +11,8 @@ from dashvox.acoustics.model import Model
 from dashvox.adaptation.takes import Take, make_take
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.checks.evaluation import Tally, add_noise
+from dashvox.checks.noise import add_noise
+from dashvox.checks.outcomes import word_errors
 from dashvox.corpus import Utterance, load_samples, read_corpus
 from dashvox.files.audio import to_pcm
 
@@ -41,7 +42,7 @@ class Driver(NamedTuple):
         profile, count = voice.profile(model).pack(), 0
         for utterance, samples in self.tests:
             stream.load_profile(profile)
-            count += Tally.of(utterance, next(stream.decode(samples))).word_errors
+            count += word_errors([utterance.text], next(stream.decode(samples)).text, "en")[0]
         return count
 
 

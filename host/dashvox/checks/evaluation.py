@@ -1,70 +1,162 @@
-"""Word and sentence accuracy on a transcribed corpus."""
+"""Runs tables on test recordings, and counts what becomes of them."""
 
-import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import astuple, dataclass
-from pathlib import Path
-
-import numpy as np
-from rapidfuzz.distance import Levenshtein
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import astuple, dataclass, field, replace
 
 from dashvox.aliases import Array
-from dashvox.corpus import Utterance
-from dashvox.errors import DashvoxError
-from dashvox.files.audio import read_audio, to_pcm
-from dashvox.language.spoken import spoken_words
-from dashvox.results import Result
+from dashvox.checks.outcomes import Kind, Marker, Outcome
+from dashvox.corpus import Utterance, load_samples
+from dashvox.engines.native import Stream, open_tables
+from dashvox.files.audio import SAMPLE_RATE
+from dashvox.language.lexicon import Entries
+from dashvox.reference.sentences import with_language, word_graph
+from dashvox.results import Event, Listener, Listening, Result
+from dashvox_codegen.schema import Tables
 
-_BLOCK_SAMPLES = 2048
+UNNAMED = "unnamed"  # all the speakers that a corpus does not name
+
+
+@dataclass(frozen=True)
+class Recordings:
+    transcribed: Sequence[Utterance] = ()
+    strays: Sequence[Utterance] = ()  # each must be rejected
+    idle: Sequence[Utterance] = ()  # long ones without a command, for a decoder that is always on
 
 
 @dataclass(frozen=True)
 class Tally:
+    """Of commands."""
+
     sentences: int = 0
     right: int = 0  # the best hypothesis has exactly the transcript's words
     accepted: int = 0  # right, and not rejected
-    misled: int = 0  # wrong, and not rejected
+    misled: int = 0  # not right, and not rejected
     words: int = 0
     word_errors: int = 0
+    transcribed: int = 0  # the five above count only these
+    understood: int = 0
+    wrong: int = 0
+    refused: int = 0
 
     @classmethod
-    def of(cls, utterance: Utterance, result: Result) -> "Tally":
-        errors = Levenshtein.distance(list(utterance.words), spoken_words(result.text))
-        right = errors == 0
-        return cls(1, right, right and result.accepted, not right and result.accepted, len(utterance.words), errors)
+    def of(cls, outcome: Outcome) -> "Tally":
+        known, accepted = outcome.match is not None, outcome.result.accepted
+        right = known and not outcome.word_errors
+        by_words = right, right and accepted, known and accepted and not right, outcome.words, outcome.word_errors
+        return cls(1, *by_words, known, *(outcome.kind == kind for kind in Kind))
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
 
-    def as_json(self) -> dict[str, float]:
-        """The counts, and the accuracies in per cent."""
-        return {name: int(count) for name, count in vars(self).items()} | {
-            "word_accuracy": round(100 * (1 - self.word_errors / max(self.words, 1)), 2),
-            "sentence_accuracy": round(100 * self.right / max(self.sentences, 1), 2),
+    def percentages(self) -> dict[str, float]:
+        return {
+            "word_accuracy": percent(self.words - self.word_errors, self.words),
+            "sentence_accuracy": percent(self.right, self.transcribed),
+            **{f"{kind}_percent": percent(getattr(self, kind), self.sentences) for kind in Kind},
         }
 
-
-def tally_speakers(speech: Iterable[tuple[Utterance, Array]], recognise: Callable[[Array], Result]) -> dict[str, Tally]:
-    tallies: dict[str, Tally] = defaultdict(Tally)
-    for utterance, samples in speech:
-        tallies[utterance.speaker] += Tally.of(utterance, recognise(samples))
-    return dict(sorted(tallies.items()))
+    def as_json(self) -> dict[str, float]:
+        counts = {name: int(count) for name, count in vars(self).items()}
+        return counts | {name: round(value, 2) for name, value in self.percentages().items()}
 
 
-def read_noise(path: Path) -> Array:
-    if not (noise := read_audio(path)).any():
-        raise DashvoxError(f"{path}: is silent; give a recording of noise")
-    return noise
+def percent(part: int, whole: int) -> float:
+    return 100 * part / max(whole, 1)
 
 
-def add_noise(speech: Array, noise: Array, snr_db: float, key: str) -> Array:
-    """The ratio compares the loudest blocks of the two. `key` chooses the stretch of noise. Nothing clips."""
-    cut = noise.take(zlib.crc32(key.encode()) % len(noise) + np.arange(len(speech)), mode="wrap").astype(np.float64)
-    mixed = speech + cut * np.sqrt(_loudest(speech) / max(_loudest(cut), 1e-9)) * 10 ** (-snr_db / 20)
-    return to_pcm(mixed * min(1.0, 32767 / np.abs(mixed).max(initial=1)))
+@dataclass
+class Findings:
+    sensitivity: float
+    commands: list[Outcome] = field(default_factory=list)
+    strays: list[Outcome] = field(default_factory=list)
+    false_accepts: list[Outcome] = field(default_factory=list)  # in the idle recordings
+    false_wakes: int = 0
+    idle_hours: float = 0.0
+
+    @property
+    def total(self) -> Tally:
+        return sum(map(Tally.of, self.commands), Tally())
+
+    @property
+    def accepted_strays(self) -> int:
+        return sum(outcome.result.accepted for outcome in self.strays)
+
+    def per_hour(self, count: int) -> float:
+        return count / self.idle_hours if count else 0.0
+
+    def speakers(self) -> dict[str, Tally]:
+        tallies: dict[str, Tally] = defaultdict(Tally)
+        for outcome in self.commands:
+            tallies[outcome.utterance.named_speaker or UNNAMED] += Tally.of(outcome)
+        return dict(sorted(tallies.items()))
+
+    def mistakes(self) -> list[Outcome]:
+        """Wrong actions come first."""
+        every = [*self.commands, *self.strays, *self.false_accepts]
+        return sorted((own for own in every if own.is_mistake), key=lambda own: own.kind != Kind.WRONG)
+
+    def about_the_rest(self) -> list[str]:
+        """A sentence for each kind of recording without commands."""
+        lines = []
+        if strays := len(self.strays):
+            share = percent(self.accepted_strays, strays)
+            lines.append(f"Recordings that must be rejected: {self.accepted_strays} of {strays} accepted, {share:.1f}%")
+        if self.idle_hours:
+            count, wakes = len(self.false_accepts), f", and {self.false_wakes} false wakes" * bool(self.false_wakes)
+            length = f"{60 * self.idle_hours:.1f} minutes"
+            lines.append(f"False accepts: {count} in {length}, {self.per_hour(count):.1f} per hour{wakes}")
+        return lines
 
 
-def _loudest(samples: Array) -> float:
-    padded = np.pad(samples.astype(np.float64), (0, _BLOCK_SAMPLES - len(samples) % _BLOCK_SAMPLES))
-    return float(np.square(padded).reshape(-1, _BLOCK_SAMPLES).sum(axis=1).max())
+class Evaluator:
+    """`other_engine` takes the C decoder's place in push-to-talk."""
+
+    def __init__(
+        self,
+        tables: Tables,
+        listening: Listening,
+        lexicon: Entries | None = None,
+        profile: bytes = b"",
+        other_engine: Callable[[Array], Result] | None = None,
+    ) -> None:
+        self.marker = Marker(with_language(word_graph(tables)), lexicon)
+        self._image, self._has_button = open_tables(tables), bool(tables.wake_start)
+        self._listening, self._profile, self._other_engine = listening, profile, other_engine
+
+    def run(self, recordings: Recordings, mix: Callable[[Utterance, Array], Array] | None = None) -> Findings:
+        """`mix` changes all but the idle recordings."""
+        findings = Findings(self._listening.sensitivity)
+
+        def results(utterances: Sequence[Utterance]) -> Iterable[tuple[Utterance, Result]]:
+            for utterance, samples in zip(utterances, load_samples(utterances), strict=True):
+                yield utterance, self._recognise(utterance, mix(utterance, samples) if mix else samples)
+
+        for outcome in (self.marker.mark(*heard) for heard in results(recordings.transcribed)):
+            (findings.commands if outcome.is_command else findings.strays).append(outcome)
+        findings.strays += (Outcome(*heard) for heard in results(recordings.strays))
+        events: list[Event] = []
+        for utterance, samples in zip(recordings.idle, load_samples(recordings.idle), strict=True):
+            findings.idle_hours += len(samples) / SAMPLE_RATE / 3600
+            for result in self._stream(True, events.append).decode(samples):
+                if result.accepted:
+                    start_s = utterance.start_s + result.words[0].start_sample / SAMPLE_RATE
+                    findings.false_accepts.append(Outcome(replace(utterance, start_s=start_s, text=""), result))
+        findings.false_wakes = sum(event.event == "wake" for event in events)
+        return findings
+
+    def _recognise(self, utterance: Utterance, samples: Array) -> Result:
+        """The button stands in for a wake phrase that the transcript lacks."""
+        if self._other_engine:
+            return self._other_engine(samples)
+        stream = self._stream(False)
+        if self._has_button and self.marker.command_of(utterance.text) == utterance.text:
+            stream.wake()
+        (result,) = stream.decode(samples)
+        return result
+
+    def _stream(self, always_on: bool, on_event: Listener | None = None) -> Stream:
+        stream = Stream(self._image, replace(self._listening, always_on=always_on), on_event=on_event)
+        if self._profile:
+            stream.load_profile(self._profile)
+        return stream

@@ -7,6 +7,9 @@ import typer
 
 from dashvox.acoustics.modelfile import built_in_names
 from dashvox.cli.output import say
+from dashvox.errors import DashvoxError
+from dashvox.files.microphone import microphones
+from dashvox.page import webassembly
 from dashvox_codegen.toolchain import remedy
 
 _NEEDED = {
@@ -25,8 +28,15 @@ def doctor() -> None:
         say(f"ok       {tool}: {path}" if path else f"MISSING  {tool}, for {_NEEDED[tool]}; {remedy(tool)}")
     wide = shutil.which(tool := "aarch64-linux-gnu-gcc")
     say(f"ok       {tool}: {wide}" if wide else f"optional {tool}, for --board cortex-a53; {remedy(tool)}")
+    for tool in webassembly.TOOLS:
+        path = shutil.which(tool)
+        say(f"ok       {tool}: {path}" if path else f"optional {tool}, for page; {webassembly.REMEDY}")
     torch = importlib.util.find_spec("torch")
     say("ok       PyTorch" if torch else "optional PyTorch, for train --transform net; run: pip install torch")
+    try:
+        say(f"ok       sounddevice, with {len(microphones())} microphone(s)")
+    except DashvoxError as error:
+        say(f"optional sounddevice: {error}")
     say(f"models   {', '.join(built_in_names())}")
     if not all(found.values()):
         raise typer.Exit(1)

@@ -1,66 +1,94 @@
 """`dashvox evaluate`."""
 
 import json
-from collections.abc import Iterable
+import math
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from dashvox.aliases import Array
-from dashvox.checks.evaluation import Tally, add_noise, read_noise, tally_speakers
+from dashvox.acoustics.profile import load_profile
+from dashvox.checks.advice import Change, changes
+from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, percent
+from dashvox.checks.gates import Gates
 from dashvox.checks.junit import Case, write_junit
-from dashvox.cli import options
+from dashvox.checks.noise import mixer, read_noise
+from dashvox.checks.sensitivity import Recommendation, recommend
+from dashvox.cli import options, recordings
 from dashvox.cli.output import note, say
-from dashvox.corpus import Utterance, load_samples, read_corpus
 from dashvox.errors import DashvoxError
+from dashvox.language.lexicon import read_lexicons
 from dashvox.recognizer import Engine
 from dashvox.results import Listening
+from dashvox_codegen.folder import open_build
 
 _DEFAULT_SNR_DB = 10.0
+_MOST_CHANGES = 10
+_TITLES = "words right", "sentences right", "and accepted", "wrong but accepted", "understood", " wrong", "refused"
 
 
-def _floor(things: str) -> Any:
-    return typer.Option(metavar="PERCENT", min=0, max=100, help=f"Exit with 1 if fewer {things} are right.")
+def _limit(condition: str) -> Any:
+    return typer.Option(metavar="PERCENT", min=0, max=100, help=f"Exit with 1 if {condition}.")
 
 
 def evaluate(
-    grammar: options.GrammarFile,
-    data: options.Data,
+    grammar: Annotated[
+        Path | None, typer.Option("--grammar", "-g", help="A JSGF file; with --build, the name of one of its grammars.")
+    ] = None,
+    build: Annotated[Path | None, typer.Option(metavar="DIR", help="Measure the tables that this build ships.")] = None,
+    data: recordings.Data = None,
+    strays: recordings.Strays = None,
+    idle: recordings.Idle = None,
     model: options.ModelName = None,
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
     lists: options.Lists = None,
     lexicons: options.Lexicons = None,
+    wake: options.Wake = None,
     engine: options.EngineName = Engine.NATIVE,
     noise: Annotated[Path | None, typer.Option("--noise", help="A noise recording to add.")] = None,
     snr: Annotated[float | None, typer.Option("--snr", metavar="DB", help="With --noise. Default: 10")] = None,
     sensitivity: options.Sensitivity = Listening.sensitivity,
     as_json: options.Json = False,
     junit: options.Junit = None,
-    min_word_accuracy: Annotated[float | None, _floor("words")] = None,
-    min_sentence_accuracy: Annotated[float | None, _floor("sentences")] = None,
+    min_understood: Annotated[float | None, _limit("fewer commands are understood")] = None,
+    max_wrong: Annotated[float | None, _limit("more commands, or more of --reject, lead to a wrong action")] = None,
+    max_per_hour: Annotated[
+        float | None, typer.Option(metavar="COUNT", min=0, help="Exit with 1 if --idle has more false accepts.")
+    ] = None,
+    min_word_accuracy: Annotated[float | None, _limit("fewer words are right, accepted or not")] = None,
+    min_sentence_accuracy: Annotated[float | None, _limit("fewer sentences are right, accepted or not")] = None,
 ) -> None:
-    """Measure word and sentence accuracy, for each speaker and over all."""
+    """Count the commands that are understood, wrong and refused, list the mistakes, and recommend a sensitivity."""
+    gates = Gates(min_word_accuracy, min_sentence_accuracy, min_understood, max_wrong, max_per_hour)
+    if any(limit is not None and math.isnan(limit) for limit in gates):
+        raise DashvoxError("a limit is 'nan'; give a number")
     if snr is not None and not (noise and -100 <= snr <= 100):
         raise DashvoxError(f"--snr {snr:g}: needs a --noise recording, and a ratio from -100 to 100 dB; give both")
-    utterances, listening = read_corpus(data), Listening(sensitivity=sensitivity)
-    speech: Iterable[tuple[Utterance, Array]] = zip(utterances, load_samples(utterances), strict=True)
-    if noise:
-        sound = read_noise(noise)
-        speech = ((u, add_noise(s, sound, _DEFAULT_SNR_DB if snr is None else snr, u.name)) for u, s in speech)
-    recognizer = options.open_recognizer(grammar, model, lists, lexicons, None, profile, second_pass)
-    speakers = tally_speakers(speech, lambda samples: recognizer.recognize(samples, listening, engine))
-    total = sum(speakers.values(), Tally())
-    if as_json:
-        say(json.dumps(total.as_json() | {"speakers": {name: tally.as_json() for name, tally in speakers.items()}}))
+    if not (data or strays or idle):
+        raise typer.BadParameter("there is nothing to measure; give --data, --reject or --idle")
+    if engine != Engine.NATIVE and (build or wake or idle):
+        raise DashvoxError(f"the {engine} engine takes no --build, --wake or --idle; leave out --engine")
+    if build and (model or second_pass or lists or lexicons or wake):
+        raise DashvoxError(f"{build}: has its own model, lists, lexicons, wake phrases and passes; leave those out")
+    tests, listening = recordings.open_recordings(data, strays, idle), Listening(sensitivity=sensitivity)
+    mix = mixer(read_noise(noise), _DEFAULT_SNR_DB if snr is None else snr) if noise else None
+    if build:
+        evaluator = _of_build(build, grammar, profile, listening)
+    elif grammar:
+        recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)
+        other = None if engine == Engine.NATIVE else partial(recognizer.recognize, listening=listening, engine=engine)
+        evaluator = Evaluator(recognizer._compiled.tables, listening, read_lexicons(lexicons or ()), other_engine=other)
     else:
-        _print_table(speakers, total)
-    cases = [Case(f"speaker {name}", output=json.dumps(tally.as_json())) for name, tally in speakers.items()]
-    for measure, least in (("word", min_word_accuracy), ("sentence", min_sentence_accuracy)):
-        found = total.as_json()[f"{measure}_accuracy"]
-        failure = f"{measure} accuracy is {found:g}%, below {least:g}%" if least is not None and found < least else ""
-        cases.append(Case(f"{measure} accuracy", failure, f"{found:g}%"))
+        raise typer.BadParameter("give --grammar or --build")
+
+    findings = evaluator.run(tests, mix)
+    advice = changes(findings, evaluator.marker)
+    recommended = recommend(findings, max_wrong, max_per_hour) if findings.commands else None
+    (_print_json if as_json else _print_plain)(findings, advice, recommended)
+    cases = [Case(f"speaker {name}", output=json.dumps(own.as_json())) for name, own in findings.speakers().items()]
+    cases += [*gates.cases(findings), Case("mistakes", output="\n".join(map(str, findings.mistakes())))]
     if junit:
         write_junit(junit, "dashvox.evaluate", cases)
     if failures := [case.failure for case in cases if case.failure]:
@@ -68,10 +96,54 @@ def evaluate(
         raise typer.Exit(1)
 
 
-def _print_table(speakers: dict[str, Tally], total: Tally) -> None:
+def _of_build(folder: Path, grammar: Path | None, profile: Path | None, listening: Listening) -> Evaluator:
+    build = open_build(folder)
+    tables = build.tables(build.grammar_number(grammar.name.removesuffix(".jsgf") if grammar else None))
+    driver = load_profile(profile, [tables.model_id, *tables.former_model_ids]).pack() if profile else b""
+    return Evaluator(tables, listening, profile=driver)
+
+
+def _print_json(findings: Findings, advice: list[Change], recommended: Recommendation | None) -> None:
+    false_accepts = len(findings.false_accepts)
+    fields = {
+        "speakers": {name: tally.as_json() for name, tally in findings.speakers().items()},
+        "reject": {"recordings": len(findings.strays), "accepted": findings.accepted_strays},
+        "idle": {
+            "hours": round(findings.idle_hours, 4),
+            "accepted": false_accepts,
+            "per_hour": round(findings.per_hour(false_accepts), 2),
+            "wakes": findings.false_wakes,
+        },
+        "mistakes": [outcome.as_json() for outcome in findings.mistakes()],
+        "changes": [change._asdict() for change in advice],
+        "recommended": recommended and recommended.as_json(),
+    }
+    say(json.dumps(findings.total.as_json() | fields))
+
+
+def _print_plain(findings: Findings, advice: list[Change], recommended: Recommendation | None) -> None:
+    """Scripts read the figures on standard output, so the rest are notes."""
+    for outcome in findings.mistakes():
+        note(str(outcome))
+    if advice:
+        more = f"; --json has all {len(advice)}" * (len(advice) > _MOST_CHANGES)
+        note("\n  ".join([f"\nWhat to change{more}:", *map(str, advice[:_MOST_CHANGES])]) + "\n")
+    if findings.commands:
+        _print_table(findings)
+    for line in findings.about_the_rest():
+        say(line)
+    if recommended:
+        note(str(recommended))
+
+
+def _print_table(findings: Findings) -> None:
+    speakers = {} if list(every := findings.speakers()) == [UNNAMED] else every
     width = max(map(len, [*speakers, "speaker"]))
-    say(f"{'speaker':{width}}  sentences  words right  sentences right  and accepted  wrong but accepted")
-    for name, tally in [*speakers.items(), ("all", total)]:
-        right, accepted, misled = (count / tally.sentences for count in (tally.right, tally.accepted, tally.misled))
-        words = tally.as_json()["word_accuracy"] / 100
-        say(f"{name:{width}}{tally.sentences:11}{words:13.1%}{right:17.1%}{accepted:14.1%}{misled:20.1%}")
+    say("  ".join([f"{'speaker':{width}}", "sentences", *_TITLES]))
+    for name, own in [*speakers.items(), ("all", findings.total)]:
+        shares = [(own.words - own.word_errors, own.words)]
+        shares += [(count, own.transcribed) for count in (own.right, own.accepted, own.misled)]
+        shares += [(count, own.sentences) for count in (own.understood, own.wrong, own.refused)]
+        cells = (f"{percent(part, whole):.1f}%" if whole else "-" for part, whole in shares)
+        aligned = (cell.rjust(len(title)) for cell, title in zip(cells, _TITLES, strict=True))
+        say("  ".join([f"{name:{width}}", f"{own.sentences:9}", *aligned]))

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from dashvox.cli import options
-from dashvox.cli.levels import checked_audio, checked_blocks
+from dashvox.cli.levels import checked_audio
+from dashvox.cli.live import heard_blocks, is_live
 from dashvox.cli.output import for_each_file, note, say, show_event, show_result
 from dashvox.engines.native import Stream
 from dashvox.errors import DashvoxError
@@ -39,7 +40,10 @@ def recognize(
     follow_up: options.FollowUp = Listening.follow_up_ms,
     rate: options.Rate = None,
 ) -> None:
-    """Recognise recordings on this computer."""
+    """Recognise recordings on this computer, or listen to the microphone 'mic'."""
+    if is_live(audio) and engine != Engine.NATIVE:
+        raise DashvoxError(f"the {engine} engine takes only whole recordings; leave out --engine")
+    stream = is_live(audio) or stream
     listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
     if partial and engine != Engine.NATIVE:
         raise DashvoxError(f"the {engine} engine gives no partial results; leave out --engine")
@@ -61,7 +65,7 @@ def recognize(
 def _listen(decoder: Stream, file: str, rate: int | None, as_json: bool, timed: bool, partial: bool) -> None:
     """Results are printed while the audio is still being read."""
     shown: str | None = ""
-    for block in checked_blocks(file, rate):
+    for block in heard_blocks(file, rate):
         for start in range(0, len(block), size := _PARTIAL_SAMPLES if partial else len(block) + 1):
             for result in decoder.hear(block[start : start + size]):
                 show_result(file, result, as_json, timed)

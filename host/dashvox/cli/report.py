@@ -5,15 +5,18 @@ from typing import Annotated
 
 import typer
 
-from dashvox.checks.evaluation import read_noise
-from dashvox.cli import options
-from dashvox.cli.output import say
-from dashvox.corpus import load_samples, read_corpus
+from dashvox.checks.noise import read_noise
+from dashvox.checks.sensitivity import DEFAULT_MAX_WRONG
+from dashvox.cli import options, recordings
+from dashvox.cli.output import note, say
+from dashvox.corpus import load_samples
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
 from dashvox.files.audio import read_audio
+from dashvox.report.accuracy import measure
 from dashvox.report.facts import gather, stand_in_recording
 from dashvox.report.page import render_page
+from dashvox.results import Listening
 from dashvox_codegen.folder import open_build
 
 _VERIFIED_TESTS = 5
@@ -23,21 +26,31 @@ def report(
     folder: options.BuildFolder,
     audio: Annotated[list[str] | None, typer.Argument(metavar="[AUDIO]...", help="To verify and count with.")] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Default: DIR/report.html")] = None,
-    data: Annotated[Path | None, typer.Option(metavar="CORPUS", help="Test speech, for the accuracy.")] = None,
-    noise: Annotated[Path | None, typer.Option(help="A noise recording to add to it, at 20 to 0 dB.")] = None,
+    data: recordings.Data = None,
+    strays: recordings.Strays = None,
+    idle: recordings.Idle = None,
+    noise: Annotated[Path | None, typer.Option(help="A noise recording to add to --data, at 20 to 0 dB.")] = None,
+    sensitivity: options.Sensitivity = Listening.sensitivity,
+    max_wrong: Annotated[
+        float, typer.Option(metavar="PERCENT", min=0, max=100, help="What the recommended sensitivity may get wrong.")
+    ] = DEFAULT_MAX_WRONG,
     grammar: options.GrammarName = None,
     rate: options.Rate = None,
 ) -> None:
-    """Write one HTML page about a build: its memory, instructions, proof, pronunciations and accuracy."""
+    """Write one HTML page about a build: what to change in its grammar, its accuracy, memory, speed and proof."""
     if noise and not data:
         raise DashvoxError(f"--noise {noise}: needs speech to add it to; give --data too")
-    build, tests = open_build(folder), read_corpus(data) if data else []
-    some = tests[:: len(tests) // _VERIFIED_TESTS + 1]
-    recordings = {file: read_audio(file, rate) for file in audio or ()}
-    recordings = (
-        recordings or dict(zip((u.name for u in some), load_samples(some), strict=True)) or stand_in_recording()
-    )
-    facts = gather(build, build.grammar_number(grammar), recordings, tests, read_noise(noise) if noise else None)
+    build, tests = open_build(folder), recordings.open_recordings(data, strays, idle)
+    number, listening = build.grammar_number(grammar), Listening(sensitivity=sensitivity)
+    some = tests.transcribed[:: len(tests.transcribed) // _VERIFIED_TESTS + 1]
+    verified = {file: read_audio(file, rate) for file in audio or ()}
+    verified = verified or dict(zip((u.place for u in some), load_samples(some), strict=True)) or stand_in_recording()
+    accuracy = None
+    if data or strays or idle:
+        accuracy = measure(build.tables(number), listening, tests, read_noise(noise) if noise else None, max_wrong)
+    facts = gather(build, number, verified)
+    if facts.uncounted:
+        note(f"The report has no counts of instructions, as {facts.uncounted}")
     with atomic_file(output := output or folder / "report.html") as file:
-        file.write(render_page(facts).encode(errors="replace"))
+        file.write(render_page(facts, accuracy).encode(errors="replace"))
     say(str(output))

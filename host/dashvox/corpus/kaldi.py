@@ -1,24 +1,28 @@
 """Kaldi data directories."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
-from dashvox.corpus.utterance import Utterance, find_recording, transcript_words
+from dashvox.corpus.labels import UNLABELLED, Labels, read_slots_file
+from dashvox.corpus.utterance import Utterance, find_recording
 from dashvox.errors import DashvoxError
+from dashvox.files.channels import MOST_CHANNELS
 from dashvox.files.textfile import numbered_lines
 
+_CHANNELS = {"-1": None, "A": 0, "B": 1, **{str(number): number for number in range(MOST_CHANNELS)}}
 
-def read_kaldi(folder: Path) -> list[Utterance]:
-    """Read `wav.scp` and `text`, and `segments` and `utt2spk` where they exist."""
-    recordings = {key: _recording(folder, *row) for key, row in _table(folder / "wav.scp").items()}
-    segmented = (folder / "segments").exists()
-    if segmented:
-        spans = {key: _span(recordings, *row) for key, row in _table(folder / "segments").items()}
-    else:
-        spans = {key: (path, 0.0, None) for key, path in recordings.items()}
+
+def read_kaldi(folder: Path, needs_text: bool = True) -> list[Utterance]:
+    """Read `wav.scp` and `text`, and `segments`, `utt2spk`, `utt2intent` and `slots.json` where they exist."""
+    spans = {span.name: span for span in read_kaldi_recordings(folder)}
     speakers = _table(folder / "utt2spk") if (folder / "utt2spk").exists() else None
-    texts = _table(folder / "text")
-    listing = "segments" if segmented else "wav.scp"
+    listing = "segments" if (folder / "segments").exists() else "wav.scp"
+    labelled = {} if needs_text else _labels(folder)
+    if stray := next((key for key in labelled if key not in spans), None):
+        raise DashvoxError(f"{folder}: '{stray}' has an intent or slots, but is not in {listing}; correct its name")
+    texts = _table(folder / "text") if (folder / "text").exists() or not labelled else {}
+    texts |= {key: ("", "") for key in labelled if key not in texts}
     if untranscribed := next((key for key in spans if key not in texts), None):
         raise DashvoxError(f"{folder / 'text'}: has no line for '{untranscribed}' of {listing}; add or remove it")
     utterances = []
@@ -27,10 +31,26 @@ def read_kaldi(folder: Path) -> list[Utterance]:
             raise DashvoxError(f"{place}: '{key}' is not in {listing}; add it there or remove this line")
         if speakers is not None and not speakers.get(key, ("",))[0]:
             raise DashvoxError(f"{folder / 'utt2spk'}: names no speaker for '{key}'; add the line '{key} SPEAKER'")
-        utterances.append(Utterance(key, speakers[key][0] if speakers else key, transcript_words(text), *spans[key]))
+        speaker, labels = speakers[key][0] if speakers else key, labelled.get(key, UNLABELLED)
+        utterances.append(replace(spans[key].saying(text), speaker=speaker, labels=labels))
     if not utterances:
         raise DashvoxError(f"{folder / 'text'}: is empty; write one line 'UTTERANCE WORDS...' per utterance")
     return utterances
+
+
+def read_kaldi_recordings(folder: Path) -> list[Utterance]:
+    """Without words and speakers."""
+    recordings = {key: _recording(folder, *row) for key, row in _table(folder / "wav.scp").items()}
+    if not (folder / "segments").exists():
+        return [Utterance(key, key, (), path) for key, path in recordings.items()]
+    return [Utterance(key, key, (), *_span(recordings, *row)) for key, row in _table(folder / "segments").items()]
+
+
+def _labels(folder: Path) -> dict[str, Labels]:
+    rows = _table(folder / "utt2intent") if (folder / "utt2intent").exists() else {}
+    intents = {key: intent for key, (intent, _) in rows.items() if intent}
+    slots = read_slots_file(folder / "slots.json") if (folder / "slots.json").exists() else {}
+    return {key: Labels(intents.get(key), slots.get(key)) for key in [*intents, *slots]}
 
 
 def _table(path: Path) -> dict[str, tuple[str, str]]:
@@ -50,14 +70,15 @@ def _recording(folder: Path, entry: str, place: str) -> Path:
     return find_recording(entry, [folder, Path()], place)
 
 
-def _span(recordings: dict[str, Path], entry: str, place: str) -> tuple[Path, float, float | None]:
+def _span(recordings: dict[str, Path], entry: str, place: str) -> tuple[Path, float, float | None, int | None]:
     try:
-        recording, start, end = entry.split()
-        start_s, end_s = float(start), float(end)
-    except ValueError:
-        raise DashvoxError(f"{place}: write 'UTTERANCE RECORDING START END', with seconds such as 1.25") from None
+        recording, start, end, *rest = entry.split()
+        start_s, end_s, channel = float(start), float(end), _CHANNELS[" ".join(rest).upper() or "-1"]
+    except (ValueError, KeyError):
+        form = "'UTTERANCE RECORDING START END', with seconds such as 1.25, and then perhaps a channel from 0"
+        raise DashvoxError(f"{place}: write {form}") from None
     if recording not in recordings:
         raise DashvoxError(f"{place}: recording '{recording}' is not in wav.scp; add it there")
     if not (0 <= start_s < math.inf and (start_s < end_s < math.inf or end_s == -1)):
         raise DashvoxError(f"{place}: {start} to {end} is no span of time; the end must come after the start")
-    return recordings[recording], start_s, None if end_s == -1 else end_s
+    return recordings[recording], start_s, None if end_s == -1 else end_s, channel

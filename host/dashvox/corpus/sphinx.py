@@ -3,7 +3,7 @@
 import re
 from pathlib import Path, PurePosixPath
 
-from dashvox.corpus.utterance import Utterance, find_recording, transcript_words
+from dashvox.corpus.utterance import Utterance, find_recording
 from dashvox.errors import DashvoxError
 from dashvox.files.textfile import numbered_lines
 
@@ -18,6 +18,7 @@ def read_sphinx(listing: Path) -> list[Utterance]:
         entry, stated = PurePosixPath(name), re.search(r"\(([^()\s]+)\)$", line)
         if stated and PurePosixPath(stated[1]).name.lower() != entry.name.lower():
             raise DashvoxError(f"{place}: is for '{stated[1]}', but {name_place} has '{name}'; put them in one order")
-        words = transcript_words(re.sub(r"\([^()]*\)|\+\+\S+\+\+", " ", line))
-        utterances.append(Utterance(name, entry.parent.name or name, words, find_recording(name, folders, name_place)))
+        text = re.sub(r"\([^()]*\)|\+\+\S+\+\+", " ", line)
+        recording = find_recording(name, folders, name_place)
+        utterances.append(Utterance(name, entry.parent.name or name, (), recording).saying(text))
     return utterances

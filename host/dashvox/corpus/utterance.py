@@ -3,16 +3,18 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from itertools import groupby, product
 from pathlib import Path
 
 from dashvox.aliases import Array
+from dashvox.corpus.labels import UNLABELLED, Labels
 from dashvox.errors import DashvoxError
-from dashvox.files.audio import SAMPLE_RATE, read_audio
+from dashvox.files.audio import SAMPLE_RATE, channel_count, read_audio
 from dashvox.language.spoken import spoken_words
 
-AUDIO_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".nist", ".aiff"
+AUDIO_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".nist", ".aiff", ".m4a", ".aac", ".webm"
 SEGMENT_OVERHANG_S = 0.5  # segment times are often rounded up past the recording's end
 
 
@@ -24,19 +26,42 @@ class Utterance:
     recording: Path
     start_s: float = 0.0
     end_s: float | None = None  # None: the recording's end
+    channel: int | None = None  # from 0; None: all, averaged
+    text: str = field(default="", repr=False)  # the transcript as it is written, without its notes
+    labels: Labels = field(default=UNLABELLED, repr=False)
+    packed_as: str = field(default="", repr=False)  # if it was unpacked: the archive, and its name there
+
+    @property
+    def named_speaker(self) -> str | None:
+        return None if self.speaker == self.name else self.speaker
+
+    @property
+    def place(self) -> str:
+        """Where a user finds it."""
+        is_near = self.recording.is_relative_to(Path.cwd())
+        file = self.packed_as or str(self.recording.relative_to(Path.cwd()) if is_near else self.recording)
+        return f"{file} from {self.start_s:.2f} s" if self.start_s or self.end_s else file
+
+    def saying(self, transcript: str) -> "Utterance":
+        return replace(self, words=transcript_words(transcript), text=_without_notes(transcript))
 
 
 def transcript_words(text: str) -> tuple[str, ...]:
     """Lower-case words without punctuation, and without notes such as `[noise]` or `<unk>`."""
-    return tuple(spoken_words(re.sub(r"\[[^\]]*\]|<[^>]*>", " ", text)))
+    return tuple(spoken_words(_without_notes(text)))
+
+
+def _without_notes(text: str) -> str:
+    return " ".join(re.sub(r"\[[^\]]*\]|<[^>]*>", " ", text).split())
 
 
 def load_samples(utterances: Iterable[Utterance]) -> Iterator[Array]:
     """Each utterance's samples. Neighbours from one recording share one read."""
     for recording, group in groupby(utterances, lambda utterance: utterance.recording):
-        samples = read_audio(recording)
-        length_s = len(samples) / SAMPLE_RATE
+        read = cache(partial(_read_channel, recording))
         for utterance in group:
+            samples = read(utterance.channel)
+            length_s = len(samples) / SAMPLE_RATE
             end_s = length_s if utterance.end_s is None else utterance.end_s
             if end_s > length_s + SEGMENT_OVERHANG_S:
                 raise DashvoxError(
@@ -44,6 +69,24 @@ def load_samples(utterances: Iterable[Utterance]) -> Iterator[Array]:
                     "correct its line in segments"
                 )
             yield samples[round(utterance.start_s * SAMPLE_RATE) : round(end_s * SAMPLE_RATE)]
+
+
+def _read_channel(recording: Path, channel: int | None) -> Array:
+    if channel is None:
+        return read_audio(recording)
+    if channel >= (count := channel_count(recording)):
+        raise DashvoxError(f"{recording}: has no channel {channel}, as they count from 0; correct segments")
+    return read_audio(recording, channels=("-" * channel + "m").ljust(count, "-"))
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """At any depth, but not the hidden ones."""
+    found = (path for path in sorted(folder.rglob("*")) if path.suffix.lower() in AUDIO_SUFFIXES)
+    return [path for path in found if not any(map(is_hidden, path.relative_to(folder).parts))]
+
+
+def is_hidden(name: str) -> bool:
+    return name.startswith((".", "__MACOSX"))
 
 
 def find_recording(entry: str, folders: Sequence[Path], place: str) -> Path:

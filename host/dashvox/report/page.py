@@ -1,32 +1,21 @@
 """The facts as HTML."""
 
-from typing import NamedTuple
-
 import jinja2
-import numpy as np
 
 from dashvox.building.firmware import memory_use
-from dashvox.checks.evaluation import Tally
 from dashvox.checks.verification import ENGINES
 from dashvox.reference.stages import Stage
+from dashvox.report.accuracy import Accuracy
 from dashvox.report.facts import Facts
 
 _STAGES = [*(stage.name.lower() for stage in Stage), "result"]
 
 
-class Point(NamedTuple):
-    sensitivity: float
-    right: float  # shares of the right results, and of the wrong ones, that are accepted
-    wrong: float
-
-
-def render_page(facts: Facts) -> str:
+def render_page(facts: Facts, accuracy: Accuracy | None) -> str:
     loader = jinja2.PackageLoader("dashvox.report", ".")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["grouped"] = "{:,.0f}".format
     complaints = [line for verdict in facts.verdicts for line in verdict.complaints()]
-    conditions = list(next(iter(facts.tallies.values()), {}))
-    totals = {name: sum((own[name] for own in facts.tallies.values()), Tally()) for name in conditions}
     return environment.get_template("page.html.j2").render(
         facts=facts,
         manifest=facts.build.manifest,
@@ -35,9 +24,7 @@ def render_page(facts: Facts) -> str:
         engines=ENGINES,
         matrix=_matrix(facts),
         complaints=complaints + facts.binary_problems,
-        conditions=conditions,
-        speakers=[*sorted(facts.tallies.items()), ("all", totals)],
-        curve=_curve(facts.outcomes),
+        accuracy=accuracy,
     )
 
 
@@ -52,11 +39,3 @@ def _matrix(facts: Facts) -> list[tuple[str, int, list[str]]]:
     counts = {stage: sum(verdict.compared[stage] for verdict in facts.verdicts) for stage in _STAGES}
     counts["result"] = len(facts.recordings)
     return [(stage, count, [cell(stage, engine) for engine in ENGINES]) for stage, count in counts.items() if count]
-
-
-def _curve(outcomes: list[tuple[float, bool]]) -> list[Point]:
-    groups = [np.array([confidence for confidence, own in outcomes if own == right]) for right in (True, False)]
-    return [
-        Point(step / 20, *(float((group >= (20 - step) / 20).sum() / max(len(group), 1)) for group in groups))
-        for step in range(21)
-    ]

@@ -1,0 +1,1 @@
+"""One self-contained HTML file in which a browser runs the C decoder."""
