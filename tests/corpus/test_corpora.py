@@ -2,11 +2,12 @@
 
 import shutil
 
+import numpy as np
 import pytest
-from support import SEVEN_OF_CLUBS, TEN_OF_CLUBS
+from support import SEVEN_OF_CLUBS, TEN_OF_CLUBS, write_wav
 
 from dashvox import DashvoxError
-from dashvox.corpus import read_corpus
+from dashvox.corpus import load_samples, read_corpus, read_recordings
 
 LAYOUTS = {
     "kaldi": {
@@ -68,8 +69,56 @@ def test_a_table_without_titles(tmp_path):
         ({"a.csv": "", "b.tsv": ""}, "several listings"),
         ({"a.fileids": "bo/b\n", "a.transcription": "ten (c)\n"}, r"a\.transcription:1: is for 'c'"),
         ({"a.fileids": "bo/b\n", "a.transcription": ""}, "has 0 lines"),
+        ({"a.csv": "path,intent\nb.mp3,play\n"}, r"a\.csv:2: has no transcript"),
+        ({"a.csv": "path,text,slots\nb.mp3,ten,rank\n"}, r"a\.csv:2: 'rank' are no slots"),
+        ({"a.csv": 'path,text,slots\nb.mp3,ten,"a=1, b=2"\n'}, r"a\.csv:2: .* are no slots"),
+        ({"a.tsv": 'path\ttext\tslots\nb.mp3\tten\t{"a": [1]}\n'}, r"a\.tsv:2: these are no slots"),
+        ({"wav.scp": "r clips/a.mp3\n", "text": "u ten\n", "segments": "u r 0 1 left\n"}, "segments:1: .* channel"),
     ],
 )
 def test_mistakes_are_named(tmp_path, files, message):
     with pytest.raises(DashvoxError, match=message):
         read_corpus(lay_out(tmp_path, files))
+
+
+def test_the_fifth_column_of_segments_is_the_channel(tmp_path):
+    write_wav(tmp_path / "call.wav", np.tile(np.array([100, 300], np.int16), (16_000, 1)))
+    channels = {"0": 100, "1": 300, "a": 100, "B": 300, "-1": 200, "": 200}
+    files = {"wav.scp": "r call.wav\n", "text": "".join(f"u{name} ten\n" for name in channels)}
+    lay_out(tmp_path, files | {"segments": "".join(f"u{name} r 0.25 0.5 {name}\n" for name in channels)})
+    assert [own.tolist() for own in load_samples(read_corpus(tmp_path))] == [[n] * 4000 for n in channels.values()]
+    lay_out(tmp_path, {"segments": "u r 0 1 2\n", "text": "u ten\n"})
+    with pytest.raises(DashvoxError, match=r"call\.wav: has no channel 2"):
+        list(load_samples(read_corpus(tmp_path)))
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.csv": 'File;Intent;Slots\na.mp3;play;"rank = 10; suit=red clubs"\nb.mp3;stop;\n'},
+        {"a.tsv": 'path\tslots\tintent\na.mp3\t{"rank": 10, "suit": "red clubs", "x": null}\tplay\nb.mp3\t\tstop\n'},
+        {"a.tsv": 'path\tslots\tintent\na.mp3\t"{""rank"": 10, ""suit"": ""red clubs""}"\tplay\nb.mp3\t\tstop\n'},
+        {
+            "wav.scp": "a clips/a.mp3\nb clips/b.mp3\n",
+            "utt2intent": "a play\nb stop\n",
+            "slots.json": '{"a": {"rank": 10, "suit": "red clubs"}}',
+        },
+    ],
+)
+def test_intents_and_slots_may_stand_in_for_transcripts(tmp_path, files):
+    labels = [utterance.labels for utterance in read_corpus(lay_out(tmp_path, files), needs_text=False)]
+    assert labels == [("play", (("rank", "10"), ("suit", "red clubs"))), ("stop", None)]
+
+
+def test_a_zip_file_is_read_and_named(tmp_path):
+    lay_out(tmp_path / "speech", LAYOUTS["csv"])
+    archive = tmp_path / shutil.make_archive(tmp_path / "a", "zip", tmp_path, "speech")
+    assert read_corpus(archive)[1].place == f"{archive}/speech/wav/bo/b.wav"
+    assert len(read_recordings(archive)) == 4
+    (tmp_path / "speech/wav/bo/b.wav").unlink()
+    shutil.make_archive(tmp_path / "a", "zip", tmp_path / "speech")
+    with pytest.raises(DashvoxError, match=r"a\.zip/a\.csv:6: there is no file"):
+        read_corpus(archive)
+    archive.write_bytes(archive.read_bytes()[:999])
+    with pytest.raises(DashvoxError, match=r"a\.zip: cannot be unpacked"):
+        read_corpus(archive)

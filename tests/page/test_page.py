@@ -1,5 +1,6 @@
 """The page in headless Chromium, opened as a local file. A real recording is its microphone."""
 
+import base64
 import shutil
 import zipfile
 from contextlib import contextmanager
@@ -32,6 +33,11 @@ from dashvox.results import Result
 
 PHRASE = "seven of clubs"  # as a wake phrase, since there is a real recording of it
 NASTY = '</script><img src=x onerror="document.title=1"> <!-- {{ 7*7 }}'
+DROPPED = """(text) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))], "drive.wav"));
+    return transfer;
+}"""
 expect.set_options(timeout=60_000)
 
 
@@ -110,7 +116,8 @@ def test_listening_equals_the_reference(browser, cards_page, tmp_path, mode, phr
     assert [result.accepted for result in expected] == [True] * count
     with opened(browser, cards_page) as page:
         page.get_by_label(mode).check()
-        page.set_input_files("#files", stream)
+        dropped = page.evaluate_handle(DROPPED, base64.b64encode(stream.read_bytes()).decode())
+        page.dispatch_event("main", "drop", {"dataTransfer": dropped})
         assert shown(page, count) == expected
         corpus = saved(page, tmp_path / "speech.zip")
     (figures,) = json_lines(dashvox("evaluate", "-g", CARDS_GRAMMAR, "--data", corpus, "--json"))

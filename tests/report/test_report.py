@@ -8,9 +8,20 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, dashvox, json_lines, write_corpus, write_grammar, write_wav
+from chromium import FLAGS
+from support import (
+    CARDS,
+    CARDS_GRAMMAR,
+    PROSE,
+    TEN_OF_CLUBS,
+    dashvox,
+    json_lines,
+    write_corpus,
+    write_grammar,
+    write_wav,
+)
 
-from dashvox.engines.emulator import qemu_command
+from dashvox.engines.emulator import Emulator, qemu_command
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 
@@ -18,8 +29,7 @@ NASTY = 'Bo "<img src=x>" \\ */ ??/ %s'
 
 
 def in_chromium(page):
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={page.parent / 'browser'}"]
+    flags = ["--headless", *FLAGS, f"--user-data-dir={page.parent / 'browser'}"]
     flags += ["--no-sandbox"] * (os.geteuid() == 0)
     return subprocess.run(["chromium", *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True).stdout
 
@@ -45,7 +55,7 @@ def test_the_report_has_every_part_and_names_stay_text(tmp_path, corpus):
     assert {result["slots"]["card"] for result in (line, *line["alternatives"])} == {NASTY, "ten"}
 
     noise = write_wav(tmp_path / "noise.wav", np.random.default_rng(0).normal(0, 0.1, 16_000))
-    dashvox("report", tmp_path / "out", "--data", corpus, "--noise", noise)
+    dashvox("report", tmp_path / "out", "--data", corpus, "--noise", noise, "--reject", PROSE[1])
     dom, manifest = in_chromium(tmp_path / "out/report.html"), open_build(tmp_path / "out").manifest
     assert rows(dom, "flash")[-1][1] == f"{manifest['flash_bytes']:,}"
     assert rows(dom, "ram")[-1][1] == f"{manifest['ram_bytes']:,}"
@@ -56,7 +66,13 @@ def test_the_report_has_every_part_and_names_stay_text(tmp_path, corpus):
     assert ["tan", "ten", "one phone apart"] in rows(dom, "confusions")
     titles, *_, total = rows(dom, "accuracy")
     assert titles[2:] == ["as recorded", "20 dB", "10 dB", "5 dB", "0 dB"] and total[:2] == ["all", "5"]
-    assert dom.count("<polyline") == 2 and not re.search(r"<(img|script|link)\b", dom)
+    assert re.search(r"<h2>(.*)</h2>\s*<ol id=.changes.>\s*<li><b>(.*?)</b>", dom).groups() == (
+        "What to change in the grammar",
+        "The grammar lacks 'four' at a sentence's start",
+    )
+    assert "Of 5 commands, " in dom and "must be rejected: 0 of 1 accepted" in dom and "For at most 1% wrong" in dom
+    assert [row for row in rows(dom, "mistakes") if "004.wav" in row[1] and '"five five"' in row[1]]
+    assert dom.count("<polyline") == 3 and not re.search(r"<(img|script|link)\b", dom)
 
 
 def test_a_difference_shows_in_the_report_and_in_junit(builds, tmp_path):
@@ -70,6 +86,14 @@ def test_a_difference_shows_in_the_report_and_in_junit(builds, tmp_path):
     dashvox("verify", folder, TEN_OF_CLUBS, "--junit", tmp_path / "a.xml", "--golden", tmp_path / "golden", status=1)
     (failure,) = ElementTree.parse(tmp_path / "a.xml").iter("failure")
     assert "stage codebook" in failure.get("message") and not (tmp_path / "golden").exists()
+
+
+def test_the_report_has_a_note_where_qemu_refuses_the_plugin(builds, tmp_path, monkeypatch):
+    monkeypatch.setattr(Emulator, "_plugin", "./no-such-plugin.so")
+    run = dashvox("report", builds(), "-o", tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text()
+    assert "has no counts of instructions" in run.stderr
+    assert "refuses the plugin" in page and "Bit-exact: all" in page and 'id="instructions"' not in page
 
 
 def test_a_board_can_repeat_the_golden_vectors(builds, tmp_path):

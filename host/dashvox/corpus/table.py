@@ -29,7 +29,7 @@ def read_table(path: Path, needs_text: bool = True) -> list[Utterance]:
                 f"{path}:{line}: does not fit the {width} columns; write 'path,text', with a text in quotes if it has "
                 "a comma, and name any other columns in a title row"
             )
-        name, said, speaker, intent, slots = (cells[at].strip('"') if 0 <= at < len(cells) else "" for at in columns)
+        name, said, speaker, intent, slots = (_bare(cells[at]) if 0 <= at < len(cells) else "" for at in columns)
         if name.lower() in _TITLES[0] or not (said or (not needs_text and (intent or slots))):
             raise DashvoxError(f"{path}:{line}: has no transcript; give each row one, in a column titled 'text'")
         recording = find_recording(name, [path.parent, path.parent / "clips", path.parent / "wavs"], f"{path}:{line}")
@@ -40,6 +40,11 @@ def read_table(path: Path, needs_text: bool = True) -> list[Utterance]:
     if not utterances:
         raise DashvoxError(f"{path}: lists no recordings; write one row 'path,text' for each")
     return list(utterances.values())
+
+
+def _bare(cell: str) -> str:
+    """Spreadsheets quote a cell with quotes in it, also between tabs."""
+    return cell[1:-1].replace('""', '"') if cell.startswith('"{""') else cell.strip('"')
 
 
 def _layout(head: list[str]) -> tuple[str, list[int], int, int]:

@@ -113,7 +113,8 @@ class Live {
   #state() {
     if (!this.#close) return "Turn the microphone on, or drop a recording on this page.";
     if (!this.#session) return "Hold the button or the space bar, and speak.";
-    if (this.#session.mode !== "wake") return "Listening…";
+    if (this.#session.mode === "push") return "Listening…";
+    if (this.#session.mode === "always") return "Listening… What is plainly no command gives no result.";
     return this.#woken ? `Heard “${this.#woken}”. Say a command…` : `Say ${byId("phrases").textContent}.`;
   }
 
@@ -159,10 +160,12 @@ function takeFiles(decoder, takes) {
   const hear = (files) => {
     complain("");
     for (const file of files) {
-      queue = queue.then(async () => byId("problem").append(await hearFile(file, decoder, takes).then(spaced)));
+      queue = queue
+        .then(() => hearFile(file, decoder, takes))
+        .catch((error) => `${file.name} could not be decoded (${error.message}).`)
+        .then((problem) => problem && byId("problem").append(`${problem} `));
     }
   };
-  const spaced = (text) => text && `${text} `;
   byId("choose").onclick = () => byId("files").click();
   byId("files").onchange = ({ target }) => {
     hear([...target.files]);
