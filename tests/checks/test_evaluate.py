@@ -1,5 +1,6 @@
 """What `evaluate` counts, and when its gates close."""
 
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -36,7 +37,7 @@ from dashvox_codegen.folder import open_build
 RULES = """
 public <call> = [please] call (mom | dad | "Oak Rd") {who};
 public <heat> = set (five {to=5} | minus five {to=-5} | ten {to=10});
-public <louder> = louder {way=up} [<louder>];
+public <answer> = (yes | no) [please];
 """
 
 
@@ -91,6 +92,9 @@ MOM, MINUS = heard("call mom", "call", who="mom"), heard("set minus five", "heat
         (said("call"), MOM, "wrong", 1, "No sentence ends after 'call'"),
         (said("ring mom up", "call"), MOM, "understood", 2, None),
         (said("call Tom", "call"), MOM, "wrong", 1, "The grammar lacks 'Tom' after 'call'"),
+        (said("no"), heard("yes", "answer"), "wrong", 1, "'no' is heard as 'yes'"),
+        (said("yes please"), heard("yes", "answer"), "understood", 1, None),
+        (said("no", "answer"), heard("yes", "answer"), "understood", 1, None),
         (said("call mom", "-"), MOM, "wrong", 0, "'call mom' is accepted where no command is said"),
         (said("[cough]"), MOM, "wrong", 0, "'call mom' is accepted where no command is said"),
     ],
@@ -102,17 +106,24 @@ def test_a_result_is_marked_by_its_meaning(marker, utterance, result, kind, erro
     assert problems == [change] * bool(change)
 
 
+def test_only_a_repeated_refusal_asks_for_a_change(marker):
+    outcome = marker.mark(said("call mom"), heard("call mom", "call", 0.2, who="mom"))
+    (change,) = changes(Findings(0.5, [outcome] * 2), marker)
+    assert str(change).startswith("'call mom' is heard, but doubted (/a.wav and 1 more): ")
+
+
 def test_the_recommended_sensitivity_keeps_both_kinds_of_wrong_action_down():
     def outcomes(is_right, *confidences):
         return [Outcome(said("a"), heard("a", "a", confidence), True, is_right) for confidence in confidences]
 
-    findings = Findings(0.5, outcomes(True, *[0.95] * 5, 0.65, 0.35, 0.15) + outcomes(False, 0.7, 0.2))
+    findings = Findings(0.9, outcomes(True, *[0.95] * 5, 0.65, 0.35, 0.15) + outcomes(False, 0.7, 0.2))
     assert [recommend(findings, most).point[:3] for most in (0, 10, 20)] == [
         (0.29, 50, 0),
         (0.65, 70, 10),
         (0.85, 80, 20),
     ]
     assert recommend(findings, 0).wrong_at_most == pytest.approx(21.3, abs=0.1)
+    assert recommend(replace(findings, sensitivity=0.5), 20).point[:3] == (0.5, 60, 10)
     findings.strays = outcomes(False, 0.4, 0.1)
     assert recommend(findings, 10).point[:4] == (0.5, 60, 10, 0)
     findings.false_accepts, findings.idle_hours = outcomes(False, 0.8, 0.6), 2

@@ -20,12 +20,18 @@ class Change(NamedTuple):
 
 
 def changes(findings: Findings, marker: Marker) -> list[Change]:
-    """What is at fault most often comes first."""
+    """What is at fault most often comes first. One refusal alone says nothing of a sentence that the grammar has."""
     groups: dict[tuple[str, str], list[Outcome]] = defaultdict(list)
+    gaps: set[tuple[str, str]] = set()
     for outcome in findings.mistakes():
-        for cause in list(_gaps(outcome, marker)) or _mishearings(outcome):
+        gaps.update(lacking := list(_gaps(outcome, marker)))
+        for cause in lacking or _mishearings(outcome):
             groups[cause].append(outcome)
-    found = [Change(*cause, len(own), own[0].utterance.place) for cause, own in groups.items()]
+    found = [
+        Change(*cause, len(own), own[0].utterance.place)
+        for cause, own in groups.items()
+        if len(own) > 1 or own[0].kind == Kind.WRONG or cause in gaps
+    ]
     return sorted(found, key=lambda change: -change.recordings)
 
 
@@ -52,14 +58,18 @@ def _mishearings(outcome: Outcome) -> Iterator[tuple[str, str]]:
     result, intent = outcome.result, outcome.expected.intent
     reword = "word them less alike, or check their pronunciations"
     if not outcome.is_command:
-        remedy = "give it more words, or require a wake phrase"
-        yield f"'{result.text}' is accepted where no command is said", remedy
-    elif outcome.kind == Kind.REFUSED:
-        if outcome.is_right and (slot := result.doubtful_slot):
-            problem = f"'{result.slots[slot]}' in the slot {slot} is heard, but doubted"
-            yield problem, "check its pronunciation, and what else there sounds like it"
+        yield f"'{result.text}' is accepted where no command is said", "give it more words, or require a wake phrase"
+    elif outcome.is_right:
+        slot = result.doubtful_slot
+        doubted = f"In the slot {slot}, '{result.slots[slot]}'" if slot else f"'{result.text}'"
+        yield f"{doubted} is heard, but doubted", "check its pronunciation, and what else there sounds like it"
+    elif not result.complete or not result.text:
+        return
     elif intent not in (None, result.intent):
         yield f"The intent {intent} is heard as {result.intent}", reword
+    elif outcome.match and not outcome.differences:
+        said = " ".join(outcome.match.words)
+        yield f"'{said}' is heard as '{result.text}'", f"{reword}; if they mean the same, give the corpus intents"
     else:
         for name, due, given in outcome.differences:
             if due and given:

@@ -11,6 +11,7 @@ from rapidfuzz.distance import Levenshtein
 
 from dashvox.corpus import Utterance
 from dashvox.corpus.labels import UNLABELLED, Labels
+from dashvox.grammar.deciding import idle_words
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.matching import Match, Matcher
 from dashvox.language.forms import readings
@@ -19,6 +20,7 @@ from dashvox.language.spoken import spoken_words
 from dashvox.results import Result
 
 _NO_COMMAND = "-", "none"  # as intents
+_SLIGHT_LETTERS = 3
 
 
 class Kind(StrEnum):
@@ -71,7 +73,8 @@ class Outcome:
             return f"{text}, which the grammar lacks"
         intent = None if self.expected.intent == self.result.intent else self.expected.intent
         meaning = meaning_text(intent, ((name, due) for name, due, _ in self.differences if due))
-        return f"{text} {meaning}".strip() or ("the same" if self.is_right else "less")
+        absent = [f"without {name}" for name, due, _ in self.differences if not due]
+        return " ".join(filter(None, [text, meaning, *absent])) or ("the same" if self.is_right else "a command")
 
     def heard(self) -> str:
         result = self.result
@@ -102,6 +105,7 @@ def word_errors(transcripts: Sequence[str], heard: str, language: str) -> tuple[
 class Marker:
     def __init__(self, grammar: Grammar, lexicon: Entries | None = None) -> None:
         self._matcher, self._language, graph = Matcher(grammar, lexicon), grammar.language, grammar.words
+        self._idle = {word.text for word in idle_words(graph, lambda word: len(word.text) <= _SLIGHT_LETTERS)}
         marks = {mark for steps in (*graph.arcs, graph.endings.values()) for step in steps for mark in step.marks}
         self.intents, self.slots, self.phrases = (
             sorted({mark.name for mark in marks if mark.kind == kind and mark.name})
@@ -135,6 +139,8 @@ class Marker:
         is_right, differences = self._fits(expected, result), self.differing_slots(expected, result.slots)
         if expected.slots is None and errors:  # a slot that nobody vouches for must at least have been said
             is_right = is_right and bool(expected.intent) and self._says(text, result)
+        if errors and match.accepted and not match.slots and not (labels.intent and len(self.intents) > 1):
+            is_right = is_right and self._deciding(match.words) == self._deciding(own.word for own in result.words)
         return Outcome(utterance, result, True, is_right, expected, match, words, errors, differences)
 
     def differing_slots(self, expected: Labels, slots: dict[str, str]) -> list[tuple[str, str, str]]:
@@ -142,6 +148,10 @@ class Marker:
         due = slots if expected.slots is None else dict(expected.slots)
         values = [(name, due.get(name, ""), slots.get(name, "")) for name in due | slots]
         return [(name, first, second) for name, first, second in values if not self._are_alike(first, second)]
+
+    def _deciding(self, words: Iterable[str]) -> list[str]:
+        """In a sentence without slots they are the meaning, as in `yes | no`."""
+        return [word.casefold() for word in words if word not in self._idle]
 
     def _fits(self, expected: Labels, result: Result) -> bool:
         is_intent = bool(result.text) and expected.intent in (None, result.intent)

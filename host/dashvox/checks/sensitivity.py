@@ -38,7 +38,7 @@ class Recommendation(NamedTuple):
     def __str__(self) -> str:
         aim = f"For at most {self.max_wrong:g}% wrong"
         if not self.point:
-            return f"{aim}, no sensitivity understands any command within the limits."
+            return f"{aim}, these recordings support no sensitivity."
         sensitivity, understood, wrong, *_ = self.point
         doubt = f" These recordings prove only that fewer than {self.wrong_at_most:.1f}% are wrong."
         advice = f"{aim}, use --sensitivity {sensitivity:g}: {understood:.1f}% understood, {wrong:.1f}% wrong."
@@ -64,6 +64,8 @@ def recommend(findings: Findings, max_wrong: float | None, max_per_hour: float |
     """The one that understands most. Of equals, the least wrong, and then the nearest to the default."""
     most = DEFAULT_MAX_WRONG if max_wrong is None else max_wrong
     points = [own for own in curve(findings) if own.understood and max(own.wrong, own.strays) <= most]
+    if not findings.strays:  # nothing shows what a higher one would let in
+        points = [own for own in points if own.sensitivity <= max(findings.sensitivity, Listening.sensitivity)]
     if max_per_hour is not None:
         points = [own for own in points if own.sensitivity <= findings.sensitivity and own.per_hour <= max_per_hour]
 
