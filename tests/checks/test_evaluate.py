@@ -72,7 +72,7 @@ MOM, MINUS = heard("call mom", "call", who="mom"), heard("set minus five", "heat
 @pytest.mark.parametrize(
     ("utterance", "result", "kind", "errors", "change"),
     [
-        (said("Call Mom!"), MOM, "understood", 0, None),
+        (said("Call Mom!", "Call"), MOM, "understood", 0, None),
         (said("please call mom"), MOM, "understood", 1, None),
         (said("Hey car, call mom"), MOM, "understood", 0, None),
         (said("call dad"), MOM, "wrong", 1, "In the slot who, 'dad' is heard as 'mom'"),

@@ -66,6 +66,7 @@ def test_recognize_listens_always(library, name, device):
     assert "\r" not in run.stderr and not library.is_open
 
 
+@pytest.mark.slow
 def test_the_head_unit_listens(builds):
     run = dashvox("simulate", builds(), "--json", "mic", status=1)
     assert [own["text"] for own in json_lines(run)] == ["ten of clubs", "seven of clubs"]

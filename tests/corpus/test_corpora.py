@@ -70,9 +70,6 @@ def test_a_table_without_titles(tmp_path):
         ({"a.fileids": "bo/b\n", "a.transcription": "ten (c)\n"}, r"a\.transcription:1: is for 'c'"),
         ({"a.fileids": "bo/b\n", "a.transcription": ""}, "has 0 lines"),
         ({"a.csv": "path,intent\nb.mp3,play\n"}, r"a\.csv:2: has no transcript"),
-        ({"a.csv": "path,text,slots\nb.mp3,ten,rank\n"}, r"a\.csv:2: 'rank' are no slots"),
-        ({"a.csv": 'path,text,slots\nb.mp3,ten,"a=1, b=2"\n'}, r"a\.csv:2: .* are no slots"),
-        ({"a.tsv": 'path\ttext\tslots\nb.mp3\tten\t{"a": [1]}\n'}, r"a\.tsv:2: these are no slots"),
         ({"wav.scp": "r clips/a.mp3\n", "text": "u ten\n", "segments": "u r 0 1 left\n"}, "segments:1: .* channel"),
     ],
 )
@@ -108,6 +105,19 @@ def test_the_fifth_column_of_segments_is_the_channel(tmp_path):
 def test_intents_and_slots_may_stand_in_for_transcripts(tmp_path, files):
     labels = [utterance.labels for utterance in read_corpus(lay_out(tmp_path, files), needs_text=False)]
     assert labels == [("play", (("rank", "10"), ("suit", "red clubs"))), ("stop", None)]
+
+
+@pytest.mark.parametrize("slots", ["rank", "a=1, b=2", "a=1; a=2", '{"a": [1]}', '{"a": '])
+def test_bad_slots_are_named_where_they_count(tmp_path, slots):
+    lay_out(tmp_path, {"a.tsv": f"path\ttext\tslots\nb.mp3\tten\t{slots}\n"})
+    assert read_corpus(tmp_path)[0].words == ("ten",)
+    with pytest.raises(DashvoxError, match=r"a\.tsv:2: .*slots"):
+        read_corpus(tmp_path, needs_text=False)
+
+
+def test_an_original_beside_its_conversion_counts_once(tmp_path):
+    lay_out(tmp_path, {"wav/bo/b.m4a": "", "wav/bo/c.m4a": ""})
+    assert [own.name for own in read_recordings(tmp_path / "wav/bo")] == ["b.wav", "c.m4a"]
 
 
 def test_a_zip_file_is_read_and_named(tmp_path):

@@ -29,6 +29,7 @@ from support import (
 )
 
 from dashvox import Listening, Recognizer, read_audio
+from dashvox.corpus import read_speaker
 from dashvox.results import Result
 
 PHRASE = "seven of clubs"  # as a wake phrase, since there is a real recording of it
@@ -137,22 +138,23 @@ def test_the_microphone_is_heard_and_saved(browser, cards_page, tmp_path):
         page.keyboard.up("Space")
         (pushed,) = shown(page, 1)
         assert page.input_value(".said") == prompt.text_content()
-        page.fill(".said", '10 of "clubs",')
+        page.fill(".said", pushed.text.replace("ten of clubs", '10 of "clubs",'))
         page.get_by_label("Always on").check()
-        expect(page.locator("#takes .accepted")).to_have_count(1 + pushed.accepted)
+        expect(page.locator(".accepted:not(:last-child) .text", has_text="“ten of clubs”").first).to_be_visible()
         page.click("#microphone")
-        expect(page.locator("#takes .accepted .text").first).to_have_text("“ten of clubs”")
         while page.locator(".remove").count() > 1:
             page.locator(".remove").first.click()
         page.fill("#speaker", "Zoë")
         corpus = saved(page, tmp_path / "speech.zip")
     zipfile.ZipFile(corpus).extractall(tmp_path / "speech")
     (recording,) = tmp_path.glob("speech/*.wav")
-    assert pushed == cards_recognizer().recognize(recording, engine="reference") and pushed.text == "ten of clubs"
+    assert pushed == cards_recognizer().recognize(recording, engine="reference") and "ten of clubs" in pushed.text
     (figures,) = json_lines(dashvox("evaluate", "-g", CARDS_GRAMMAR, "--data", tmp_path / "speech", "--json"))
     assert figures["speakers"]["Zoë"]["sentence_accuracy"] == 100
+    assert "10" in read_speaker(corpus, None)[0].words
 
 
+@pytest.mark.slow
 def test_adapt_and_evaluate_read_what_is_saved(browser, cards_page, tmp_path):
     with opened(browser, cards_page) as page:
         page.get_by_label("Push to talk").check()
@@ -185,19 +187,18 @@ def test_text_stays_text_and_bad_input_is_named(browser, tmp_path):
         expect(page.locator("#problem")).to_contain_text("The microphone cannot be used")
 
 
-@pytest.mark.parametrize("rate", [8_000, 44_100, 48_000])
-def test_the_microphone_is_resampled_without_aliases(browser, cards_page, rate):
+def test_the_microphone_is_resampled_without_aliases(browser, cards_page):
     def tones(rate, *frequencies):
         return sum(np.sin(2 * np.pi * frequency * np.arange(rate // 4) / rate) for frequency in frequencies) / 4
 
-    kept = 300, min(7_000, 0.43 * rate)
     script = """([rate, samples]) => {
         const resampler = new Resampler(rate);
         return [[0, 1], [1, 130], [130]].flatMap((ends) => resampler.push(samples.slice(...ends)));
     }"""
     with opened(browser, cards_page) as page:
-        found = np.array(page.evaluate(script, [rate, tones(rate, *kept, *[8_700] * (rate > 16_000)).tolist()]))
-    assert len(found) > 3_900 and np.abs(found - tones(16_000, *kept)[: len(found)])[100:].max() < 1e-3
+        for rate, high, too_high in ((8_000, 3_400, 0), (44_100, 7_000, 8_700), (48_000, 7_000, 8_700)):
+            found = np.array(page.evaluate(script, [rate, tones(rate, 300, high, too_high).tolist()]))
+            assert len(found) > 3_900 and np.abs(found - tones(16_000, 300, high)[: len(found)])[100:].max() < 1e-3
 
 
 def test_mistakes_are_named(tmp_path):

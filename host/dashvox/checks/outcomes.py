@@ -106,7 +106,8 @@ class Marker:
     def __init__(self, grammar: Grammar, lexicon: Entries | None = None) -> None:
         self._matcher, self._language, graph = Matcher(grammar, lexicon), grammar.language, grammar.words
         self._idle = {word.text for word in idle_words(graph, lambda word: len(word.text) <= _SLIGHT_LETTERS)}
-        marks = {mark for steps in (*graph.arcs, graph.endings.values()) for step in steps for mark in step.marks}
+        marks = {mark for arcs in graph.arcs for arc in arcs for mark in arc.marks}
+        marks |= {mark for ending in graph.endings.values() for mark in ending.marks}
         self.intents, self.slots, self.phrases = (
             sorted({mark.name for mark in marks if mark.kind == kind and mark.name})
             for kind in ("intent", "begin", "wake")
@@ -122,6 +123,9 @@ class Marker:
 
     def mark(self, utterance: Utterance, result: Result) -> Outcome:
         text, labels = self.command_of(utterance.text), utterance.labels
+        if labels.intent and labels.intent not in self.intents:  # a spreadsheet may have changed its case
+            alike = (name for name in self.intents if name.casefold() == str(labels.intent).casefold())
+            labels = labels._replace(intent=next(alike, labels.intent))
         is_stray = labels.intent and labels.intent.lower() in _NO_COMMAND and labels.intent not in self.intents
         if is_stray or (labels == UNLABELLED and not spoken_words(text)):
             return Outcome(utterance, result)

@@ -16,7 +16,7 @@ _LISTINGS = ".csv", ".tsv", ".fileids", ".transcription"
 
 
 def read_corpus(path: Path, needs_text: bool = True) -> list[Utterance]:
-    """Unless it `needs_text`, an intent or slots may stand in for a transcript."""
+    """Unless it `needs_text`, intents and slots are read, and may stand in for a transcript."""
     if not path.exists():
         raise DashvoxError(f"{path}: does not exist; check the path")
     if is_archive(path):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dashvox.corpus.labels import Labels, read_slots
+from dashvox.corpus.labels import UNLABELLED, Labels, read_slots
 from dashvox.corpus.utterance import Utterance, find_recording
 from dashvox.errors import DashvoxError
 from dashvox.files.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
@@ -17,7 +17,7 @@ _TITLES = (
 
 
 def read_table(path: Path, needs_text: bool = True) -> list[Utterance]:
-    """Unless it `needs_text`, a row may have an intent or slots in the place of a transcript."""
+    """Unless it `needs_text`, intents and slots are read, and may stand in for a transcript."""
     text = read_text(path)
     delimiter, columns, skipped, width = _layout(text.split("\n", LAST_TITLE_ROW)[:LAST_TITLE_ROW])
     # Common Voice quotes nothing, and its sentences may begin with a quotation mark.
@@ -35,7 +35,7 @@ def read_table(path: Path, needs_text: bool = True) -> list[Utterance]:
         recording = find_recording(name, [path.parent, path.parent / "clips", path.parent / "wavs"], f"{path}:{line}")
         if recording in utterances:
             raise DashvoxError(f"{path}:{line}: '{name}' is listed twice; remove one of the rows")
-        labels = Labels(intent or None, read_slots(slots, f"{path}:{line}"))
+        labels = UNLABELLED if needs_text else Labels(intent or None, read_slots(slots, f"{path}:{line}"))
         utterances[recording] = Utterance(name, speaker or name, (), recording, labels=labels).saying(said)
     if not utterances:
         raise DashvoxError(f"{path}: lists no recordings; write one row 'path,text' for each")

@@ -14,7 +14,8 @@ from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE, channel_count, read_audio
 from dashvox.language.spoken import spoken_words
 
-AUDIO_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".nist", ".aiff", ".m4a", ".aac", ".webm"
+_FOR_FFMPEG = ".m4a", ".aac", ".webm"
+AUDIO_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".nist", ".aiff", *_FOR_FFMPEG
 SEGMENT_OVERHANG_S = 0.5  # segment times are often rounded up past the recording's end
 
 
@@ -80,8 +81,10 @@ def _read_channel(recording: Path, channel: int | None) -> Array:
 
 
 def recordings_in(folder: Path) -> list[Path]:
-    """At any depth, but not the hidden ones."""
-    found = (path for path in sorted(folder.rglob("*")) if path.suffix.lower() in AUDIO_SUFFIXES)
+    """At any depth, but neither hidden ones nor originals that lie beside their conversion."""
+    found = [path for path in sorted(folder.rglob("*")) if path.suffix.lower() in AUDIO_SUFFIXES]
+    converted = {path.with_suffix("") for path in found if path.suffix.lower() not in _FOR_FFMPEG}
+    found = [path for path in found if path.suffix.lower() not in _FOR_FFMPEG or path.with_suffix("") not in converted]
     return [path for path in found if not any(map(is_hidden, path.relative_to(folder).parts))]
 
 
