@@ -9,7 +9,8 @@ import typer
 
 from dashvox.aliases import Array
 from dashvox.cli import options
-from dashvox.cli.levels import checked_audio, checked_blocks
+from dashvox.cli.levels import checked_audio
+from dashvox.cli.live import heard_blocks, is_live
 from dashvox.cli.output import for_each_file, note, say, show_event, show_result
 from dashvox.engines.native import Stream
 from dashvox.errors import DashvoxError
@@ -43,7 +44,10 @@ def recognize(
     rate: options.Rate = None,
     channels: options.Channels = None,
 ) -> None:
-    """Recognise recordings on this computer."""
+    """Recognise recordings on this computer, or listen to the microphone 'mic'."""
+    if is_live(audio) and engine != Engine.NATIVE:
+        raise DashvoxError(f"the {engine} engine takes only whole recordings; leave out --engine")
+    stream = is_live(audio) or stream
     listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
     listening = replace(listening, channels=channels).as_read()
     if partial and engine != Engine.NATIVE:
@@ -58,7 +62,7 @@ def recognize(
             _listen(
                 recognizer.stream(listening, on_event),
                 file,
-                checked_blocks(file, rate, channels),
+                heard_blocks(file, rate, channels),
                 as_json,
                 stream,
                 partial,
