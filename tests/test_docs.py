@@ -58,6 +58,7 @@ def test_the_other_pages_commands_run():
     """In an order in which each page finds what it needs. Those of training take an hour; see test_train.py."""
     expected = {
         "listening.md": ['"destination": "Chicago"', "direction=down"],
+        "page.md": ["car.html: "],
         "grammars.md": ["build/navigation"],
         "firmware.md": ["destination=Chicago", "Bit-exact", "libdashvox.a"],
         "testing.md": ["100.0", "Bit-exact", "report.html"],

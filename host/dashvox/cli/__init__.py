@@ -18,6 +18,7 @@ from dashvox_codegen.progress import DISPLAY
 # Each command's function, or the Typer of its subcommands. Only the one that is run is imported.
 COMMANDS = {
     "recognize": "recognize:recognize",
+    "page": "page:page",
     "build": "firmware:build",
     "run": "firmware:run",
     "verify": "firmware:verify",
@@ -32,6 +33,7 @@ COMMANDS = {
     "normalise": "normalise:normalise",
     "evaluate": "evaluate:evaluate",
     "report": "report:report",
+    "microphones": "live:microphones",
     "doctor": "doctor:doctor",
     "accent": "accent:app",
 }

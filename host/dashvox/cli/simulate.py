@@ -8,7 +8,8 @@ import typer
 from dashvox.acoustics.profile import load_profile
 from dashvox.building.firmware import CONTACTS
 from dashvox.cli import options
-from dashvox.cli.levels import checked_blocks, show_levels
+from dashvox.cli.levels import show_levels
+from dashvox.cli.live import heard_blocks, is_live
 from dashvox.cli.output import for_each_file, note, show_event, show_result
 from dashvox.compiler.phonebook import read_contacts
 from dashvox.engines.head_unit import HeadUnit
@@ -47,7 +48,8 @@ def simulate(
     channels: options.Channels = None,
     levels: Annotated[bool, typer.Option("--levels", help="Also print the levels that the unit measured.")] = False,
 ) -> None:
-    """Drive the head-unit firmware over its UART in QEMU, and show its results as they come."""
+    """Drive the head-unit firmware over its UART in QEMU, and show its results as they come. 'mic' listens live."""
+    stream = is_live(audio) or stream
     listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
     build = open_build(folder)
     check_playback(build, channels)
@@ -76,7 +78,7 @@ def simulate(
             unit.ask(Kind.SET_PROFILE, driver, str(profile))
             if button:
                 unit.ask(Kind.WAKE, subject="--button")
-            for block in checked_blocks(file, rate, layout_for(build, Path(file), channels), build.rate):
+            for block in heard_blocks(file, rate, layout_for(build, Path(file), channels), build.rate):
                 unit.feed(block)
             unit.ask(Kind.FINISH)
             if levels:
