@@ -22,6 +22,12 @@ struct dvx_converter {
     uint64_t squares;
 };
 
+typedef struct {
+    uint64_t squares;
+    uint32_t clipped;
+    int32_t peak;
+} loudness;
+
 static int32_t common_divisor(int32_t a, int32_t b)
 {
     for (int32_t rest; b; a = b, b = rest)
@@ -131,38 +137,53 @@ DVX_ALWAYS_INLINE int32_t sample_at(const uint8_t *bytes, dvx_encoding encoding)
     return (int8_t)bytes[2] * 65536 + bytes[1] * 256 + bytes[0];
 }
 
-/* Samples go to `out` by steps of `stride`, and each further line `apart` from the one before. */
+/* The mean of the samples at `places` in each frame goes to `out`, by steps of `stride`. */
+DVX_ALWAYS_INLINE loudness mix(const uint8_t *frames, size_t frame_bytes, size_t count, const uint8_t *places,
+                               size_t place_count, dvx_encoding encoding, int16_t *out, size_t stride)
+{
+    loudness found = {0, 0, 0};
+    for (; count; count--, frames += frame_bytes, out += stride) {
+        int32_t sum = 0;
+        for (size_t number = 0; number < place_count; number++) {
+            const int32_t sample = sample_at(frames + places[number], encoding);
+            found.clipped += dvx_abs(sample) >= CLIPPED;
+            sum += sample;
+        }
+        const int32_t mean = dvx_to_sample(dvx_shift_round(place_count > 1 ? sum / (int32_t)place_count : sum, 8));
+        found.peak = dvx_max(found.peak, dvx_abs(mean));
+        found.squares += (uint32_t)(mean * mean);
+        *out = (int16_t)mean;
+    }
+    return found;
+}
+
+static loudness take_line(const dvx_converter *converter, const uint8_t *frames, size_t count, const uint8_t *places,
+                          size_t place_count, int16_t *out, size_t stride)
+{
+    const uint8_t only = 0;
+    if (place_count == 1 && converter->encoding == DVX_S16)
+        return mix(frames + *places, converter->frame_bytes, count, &only, 1, DVX_S16, out, stride);
+    return mix(frames, converter->frame_bytes, count, places, place_count, converter->encoding, out, stride);
+}
+
+/* Each further line goes `apart` from the one before. */
 static void sort_out(dvx_converter *converter, const uint8_t *frames, size_t count, int16_t *out, size_t stride,
                      size_t apart)
 {
-    const dvx_encoding encoding = converter->encoding;
-    const size_t frame_bytes = converter->frame_bytes, microphones = converter->microphone_count;
-    dvx_levels levels = converter->levels;
-    uint64_t squares = 0;
-    for (size_t i = 0; i < count; i++) {
-        int32_t sum = 0;
-        for (size_t number = 0; number < microphones; number++) {
-            const int32_t sample = sample_at(frames + i * frame_bytes + converter->microphones[number], encoding);
-            levels.clipped += dvx_abs(sample) >= CLIPPED && levels.clipped < UINT32_MAX;
-            sum += sample;
-        }
-        const int32_t mean = dvx_min(dvx_shift_round(microphones > 1 ? sum / (int32_t)microphones : sum, 8), 32767);
-        levels.peak = dvx_max(levels.peak, dvx_abs(mean));
-        squares += (uint32_t)(mean * mean);
-        out[i * stride] = (int16_t)mean;
+    dvx_levels *levels = &converter->levels;
+    const loudness heard =
+        take_line(converter, frames, count, converter->microphones, converter->microphone_count, out, stride);
+    for (size_t line = 1; line < converter->line_count; line++) {
+        const loudness played =
+            take_line(converter, frames, count, converter->played + line - 1, 1, out + line * apart, stride);
+        levels->playback_peak = dvx_max(levels->playback_peak, played.peak);
     }
-    for (size_t line = 1; line < converter->line_count; line++)
-        for (size_t i = 0; i < count; i++) {
-            const uint8_t *bytes = frames + i * frame_bytes + converter->played[line - 1];
-            const int32_t sample = dvx_min(dvx_shift_round(sample_at(bytes, encoding), 8), 32767);
-            levels.playback_peak = dvx_max(levels.playback_peak, dvx_abs(sample));
-            out[i * stride + line * apart] = (int16_t)sample;
-        }
-    if (levels.frames < MOST_FRAMES) {
-        levels.frames += (uint32_t)count;
-        converter->squares += squares;
+    levels->peak = dvx_max(levels->peak, heard.peak);
+    levels->clipped += levels->clipped < MOST_FRAMES ? heard.clipped : 0;
+    if (levels->frames < MOST_FRAMES) {
+        levels->frames += (uint32_t)count;
+        converter->squares += heard.squares;
     }
-    converter->levels = levels;
 }
 
 /* Writes all the frames that the lines have enough for, and drops what no later one needs. */

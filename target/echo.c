@@ -19,7 +19,7 @@ struct dvx_canceller {
     dvx_suppressor suppressor;
     dvx_echo_history history;
     dvx_echo_scratch scratch;
-    int32_t errors[2][HALF], overlap[2][HALF]; /* of the last block: the even samples, and the odd ones */
+    int32_t errors[2][HALF] DVX_ALIGNED, overlap[2][HALF] DVX_ALIGNED; /* of the last block; even samples, then odd */
     int16_t sums[DVX_LAGS][2 * DVX_PROBED_BINS];
     dvx_points window_q31;
     int16_t heard[1 + 2 * DVX_ECHO_BLOCK];
@@ -73,14 +73,16 @@ static int32_t subtract(dvx_canceller *canceller)
         dvx_echo_predict(&canceller->filter, scratch);
     else
         dvx_clear(scratch->points, sizeof scratch->points);
-    dvx_echo_emphasise(canceller->heard + DVX_ECHO_BLOCK, scratch->points);
-    for (int32_t *heard = scratch->points; heard < scratch->points + 2 * DVX_POINTS; heard += DVX_POINTS)
-        for (size_t i = 0; i < HALF; i++) {
-            const int32_t error = dvx_clamp(heard[i] - heard[i + HALF], -DVX_EMPHASISED_LIMIT, DVX_EMPHASISED_LIMIT);
-            before += (uint32_t)dvx_abs(heard[i]);
+    DVX_INPUT_KERNEL(emphasise)(canceller->heard + DVX_ECHO_BLOCK, scratch->points);
+#pragma GCC unroll 2
+    for (size_t first = 0; first < 2 * DVX_POINTS; first += DVX_POINTS)
+        for (size_t i = first; i < first + HALF; i++) {
+            const int32_t heard = scratch->points[i], echo = scratch->points[i + HALF];
+            const int32_t error = dvx_clamp(heard - echo, -DVX_EMPHASISED_LIMIT, DVX_EMPHASISED_LIMIT);
+            before += (uint32_t)dvx_abs(heard);
             after += (uint32_t)dvx_abs(error);
-            heard[i] = 0;
-            heard[i + HALF] = error;
+            scratch->points[i] = 0;
+            scratch->points[i + HALF] = error;
         }
     return 2 * (dvx_log_q8(before) - dvx_log_q8(after));
 }
@@ -88,16 +90,16 @@ static int32_t subtract(dvx_canceller *canceller)
 /* The lag at which the error's spectrum is most like the playback's. */
 static lead probe(dvx_canceller *canceller)
 {
-    const int32_t *bins = canceller->scratch.bins + FIRST_PROBED_BIN;
-    int16_t *signs = canceller->scratch.levels_q8;
+    dvx_echo_scratch *scratch = &canceller->scratch;
     lead best = {0, 0};
     for (size_t i = 0; i < DVX_PROBED_BINS; i++) {
-        signs[i] = (int16_t)(SIGN * dvx_clamp(bins[i], -1, 1));
-        signs[i + DVX_PROBED_BINS] = (int16_t)(SIGN * dvx_clamp(bins[i + DVX_POINTS], -1, 1));
+        const size_t bin = FIRST_PROBED_BIN + i;
+        scratch->levels_q8[i] = (int16_t)(SIGN * dvx_clamp(scratch->bins[bin], -1, 1));
+        scratch->levels_q8[i + DVX_PROBED_BINS] = (int16_t)(SIGN * dvx_clamp(scratch->bins[bin + DVX_POINTS], -1, 1));
     }
     for (int32_t lag = 0; lag < DVX_LAGS; lag++) {
         const int16_t *played = dvx_played_at(&canceller->filter, 0, lag)->bins + FIRST_PROBED_BIN;
-        const lead own = {lag, DVX_INPUT_KERNEL(cohere)(canceller->sums[lag], played, signs) >> 18};
+        const lead own = {lag, DVX_INPUT_KERNEL(cohere)(canceller->sums[lag], played, scratch->levels_q8) >> 18};
         best = own.coherence > best.coherence ? own : best;
     }
     return best;
@@ -134,52 +136,55 @@ static bool adapt(dvx_canceller *canceller, int32_t gain_q8)
     return canceller->muted || best.coherence >= ALL_ECHO;
 }
 
-/* Takes the echo and what is suppressed from the block before this one. With neither, that is unchanged. */
-static size_t write_block(dvx_canceller *canceller, const int32_t *errors, int16_t *out)
+/* Takes the echo and what is suppressed, in `points`, from the block before this one. With neither, that is unchanged.
+ * This block's errors lie in `more_bins`. */
+static size_t write_block(dvx_canceller *canceller, int16_t *out)
 {
-    const int16_t *heard = canceller->heard;
-    int32_t *removed = canceller->scratch.bins, removed_q4 = canceller->removed_q4;
-    const int32_t *suppressed = canceller->scratch.points;
-    int16_t *cleaned = canceller->scratch.levels_q8;
+    dvx_echo_scratch *scratch = &canceller->scratch;
+    const int16_t *heard = canceller->heard + 1;
     const size_t given = canceller->given < DVX_ECHO_BLOCK ? canceller->given : DVX_ECHO_BLOCK;
+    int16_t *cleaned = given ? scratch->levels_q8 : out;
+    int32_t removed_q4 = canceller->removed_q4, removed = dvx_shift_round(removed_q4, 4);
     uint32_t before = 0, after = 0;
-    dvx_echo_emphasise(heard, removed);
-    for (size_t odd = 0; odd < 2; odd++) {
-        const size_t first = odd * DVX_POINTS;
-        for (size_t i = 0; i < HALF; i++) {
-            const int32_t left = canceller->errors[odd][i] - canceller->overlap[odd][i] - suppressed[first + i];
-            before += (uint32_t)dvx_abs(removed[first + i]);
+    DVX_INPUT_KERNEL(emphasise)(canceller->heard, scratch->bins);
+#pragma GCC unroll 2
+    for (size_t odd = 0; odd < 2; odd++)
+        for (size_t i = 0, at = odd * DVX_POINTS; i < HALF; i++, at++) {
+            const int32_t left = canceller->errors[odd][i] - canceller->overlap[odd][i] - scratch->points[at];
+            before += (uint32_t)dvx_abs(scratch->bins[at]);
             after += (uint32_t)dvx_abs(left);
-            removed[first + i] -= left;
-        }
-        dvx_copy(canceller->overlap[odd], suppressed + first + HALF, sizeof canceller->overlap[odd]);
-        dvx_copy(canceller->errors[odd], errors + first + HALF, sizeof canceller->errors[odd]);
-    }
-    for (size_t i = 0; i < HALF; i++)
-        for (size_t odd = 0; odd < 2; odd++) {
-            removed_q4 += removed[odd * DVX_POINTS + i] - dvx_shift_round(removed_q4, 4);
-            cleaned[2 * i + odd] = dvx_to_sample(heard[2 * i + odd + 1] - dvx_shift_round(removed_q4, 4));
+            scratch->bins[at] -= left;
+            canceller->overlap[odd][i] = scratch->points[at + HALF];
+            canceller->errors[odd][i] = scratch->more_bins[at + HALF];
         }
     dvx_echo_remember(&canceller->history, before, after);
+    for (size_t i = 0; i < HALF; i++)
+#pragma GCC unroll 2
+        for (size_t odd = 0; odd < 2; odd++) {
+            removed_q4 += scratch->bins[odd * DVX_POINTS + i] - removed;
+            removed = dvx_shift_round(removed_q4, 4);
+            cleaned[2 * i + odd] = dvx_to_sample(heard[2 * i + odd] - removed);
+        }
     canceller->removed_q4 = removed_q4;
     canceller->given -= given;
-    dvx_copy(out, cleaned + given, (DVX_ECHO_BLOCK - given) * sizeof *out);
+    if (given)
+        dvx_copy(out, cleaned + given, (DVX_ECHO_BLOCK - given) * sizeof *out);
     return DVX_ECHO_BLOCK - given;
 }
 
 static void move_on(int16_t *samples)
 {
-    samples[0] = samples[DVX_ECHO_BLOCK];
-    dvx_copy(samples + 1, samples + 1 + DVX_ECHO_BLOCK, DVX_ECHO_BLOCK * sizeof *samples);
+    dvx_copy(samples, samples + DVX_ECHO_BLOCK, DVX_ECHO_BLOCK * sizeof *samples);
+    samples[DVX_ECHO_BLOCK] = samples[2 * DVX_ECHO_BLOCK];
 }
 
 static size_t run_block(dvx_canceller *canceller, int16_t *out)
 {
     dvx_echo_filter *filter = &canceller->filter;
     dvx_echo_scratch *scratch = &canceller->scratch;
-    int32_t errors[2][HALF];
     dvx_echo_keep(filter, scratch);
     const int32_t gain_q8 = subtract(canceller);
+    int32_t errors[2][HALF];
     for (size_t odd = 0; odd < 2; odd++)
         dvx_copy(errors[odd], scratch->points + odd * DVX_POINTS + HALF, sizeof errors[odd]);
     dvx_real_fft(filter->tables, scratch->points, scratch->bins);
@@ -193,7 +198,7 @@ static size_t run_block(dvx_canceller *canceller, int16_t *out)
     windowed(canceller, scratch->points);
     dvx_real_fft(filter->tables, scratch->points, scratch->bins);
     DVX_INPUT_KERNEL(bin_levels)(scratch->bins, scratch->levels_q8);
-    dvx_suppressor_listen(&canceller->suppressor, scratch->levels_q8);
+    dvx_suppressor_listen(&canceller->suppressor, scratch);
     if (canceller->engaged) {
         dvx_suppressor_run(&canceller->suppressor, filter, all_echo, scratch);
         dvx_echo_inverse(filter->tables, scratch->bins, 0, scratch->points);
@@ -201,7 +206,7 @@ static size_t run_block(dvx_canceller *canceller, int16_t *out)
     } else {
         dvx_clear(scratch->points, sizeof scratch->points);
     }
-    const size_t written = write_block(canceller, scratch->more_bins, out);
+    const size_t written = write_block(canceller, out);
     move_on(canceller->heard);
     for (int32_t channel = 0; channel < filter->played; channel++)
         move_on(filter->paths[channel].samples);

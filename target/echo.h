@@ -13,8 +13,10 @@
 #define DVX_EMPHASISED_LIMIT (31 * 32768)
 #define DVX_DB(decibels) ((decibels) * 85)
 
-/* Samples lie as the FFT takes them: the even ones of two blocks, and then the odd ones. */
-typedef int32_t dvx_points[2 * DVX_POINTS];
+/* Samples lie as the FFT takes them: the even ones of two blocks, and then the odd ones. The compiler vectorises the
+ * loops over bins only if it knows them to be aligned. */
+typedef int32_t dvx_points[2 * DVX_POINTS] DVX_ALIGNED;
+typedef int16_t dvx_bin_values[DVX_POINTS] DVX_ALIGNED;
 
 typedef struct {
     int16_t bins[2 * DVX_POINTS]; /* up to 2^14 either way */
@@ -40,13 +42,13 @@ typedef struct {
     int32_t concentration_q15; /* the sum of the shares' squares */
     bool fresh;                /* the next block's levels set the doubts */
     int16_t shares_q15[DVX_MOST_PLAYED * DVX_PARTITIONS];
-    int32_t doubts_q16[DVX_POINTS]; /* the level of the weights' error */
-    int16_t played_q8[DVX_POINTS], echo_q8[DVX_POINTS], error_q8[DVX_POINTS]; /* the last is smoothed */
+    int32_t doubts_q16[DVX_POINTS] DVX_ALIGNED; /* the level of the weights' error */
+    dvx_bin_values played_q8, echo_q8, error_q8; /* the last is smoothed */
 } dvx_echo_filter;
 
 /* What remains of the echo is brought down to the background. */
 typedef struct {
-    int16_t smooth_q8[DVX_POINTS], background_q8[DVX_POINTS], envelope_q8[DVX_POINTS], leaks_q8[DVX_POINTS];
+    dvx_bin_values smooth_q8, background_q8, envelope_q8, leaks_q8;
     int32_t blocks; /* so far, up to a few */
 } dvx_suppressor;
 
@@ -58,7 +60,7 @@ typedef struct {
 
 typedef struct {
     dvx_points bins, more_bins, points;
-    int16_t levels_q8[DVX_POINTS], more_levels_q8[DVX_POINTS];
+    dvx_bin_values levels_q8, more_levels_q8;
 } dvx_echo_scratch;
 
 /* The level of the sum of two powers. */
@@ -85,9 +87,6 @@ static inline const dvx_played *dvx_played_at(const dvx_echo_filter *filter, int
     return &filter->paths[channel].kept[(filter->newest + DVX_KEPT_BLOCKS - lag) % DVX_KEPT_BLOCKS];
 }
 
-/* The pre-emphasised samples of a block. `samples` starts one before it, and `points` where its even ones go. */
-void dvx_echo_emphasise(const int16_t *samples, int32_t *points);
-
 /* From `bins`, which are overwritten, to the samples whose dvx_real_fft they are, times 2 to the `shift`. */
 void dvx_echo_inverse(const dvx_tables *tables, int32_t *bins, int32_t shift, int32_t *points);
 
@@ -111,8 +110,8 @@ void dvx_echo_remember(dvx_echo_history *history, uint32_t heard, uint32_t clean
 /* Whether the blocks that begin between two samples lost nearly all their power in the canceller. */
 bool dvx_echo_was_all(const dvx_echo_history *history, uint32_t start, uint32_t end, uint32_t now);
 
-/* Follows the windowed error's levels. */
-void dvx_suppressor_listen(dvx_suppressor *suppressor, const int16_t *levels_q8);
+/* Follows the windowed error's levels, in `levels_q8`. */
+void dvx_suppressor_listen(dvx_suppressor *suppressor, const dvx_echo_scratch *scratch);
 
 /* At the first echo, which it may have taken for the background. */
 void dvx_suppressor_meet_echo(dvx_suppressor *suppressor);

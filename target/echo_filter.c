@@ -10,14 +10,6 @@
 #define FIRST_BIN 8           /* from here to END_BIN, speech and music have most of their power */
 #define END_BIN 136
 
-void dvx_echo_emphasise(const int16_t *restrict samples, int32_t *restrict points)
-{
-    for (size_t i = 0; i < DVX_ECHO_BLOCK / 2; i++) {
-        points[i] = 16 * samples[2 * i + 1] - 15 * samples[2 * i];
-        points[i + DVX_POINTS] = 16 * samples[2 * i + 2] - 15 * samples[2 * i + 1];
-    }
-}
-
 static void scale(int32_t *values, int32_t shift, int32_t limit, int32_t sign, int32_t *out)
 {
     shift = dvx_clamp(shift, -30, 30);
@@ -47,13 +39,11 @@ void dvx_echo_keep(dvx_echo_filter *filter, dvx_echo_scratch *scratch)
     filter->newest = (filter->newest + 1) % DVX_KEPT_BLOCKS;
     for (dvx_echo_path *path = filter->paths; path < filter->paths + filter->played; path++) {
         dvx_played *played = &path->kept[filter->newest];
-        dvx_echo_emphasise(path->samples, scratch->points);
-        dvx_echo_emphasise(path->samples + DVX_ECHO_BLOCK, scratch->points + DVX_ECHO_BLOCK / 2);
+        DVX_INPUT_KERNEL(emphasise)(path->samples, scratch->points);
+        DVX_INPUT_KERNEL(emphasise)(path->samples + DVX_ECHO_BLOCK, scratch->points + DVX_ECHO_BLOCK / 2);
         dvx_real_fft(filter->tables, scratch->points, scratch->bins);
         played->exponent = dvx_max(-headroom(scratch->bins, 14), 0);
-        scale(scratch->bins, -played->exponent, 1 << 14, 1, scratch->bins);
-        for (size_t i = 0; i < 2 * DVX_POINTS; i++)
-            played->bins[i] = (int16_t)scratch->bins[i];
+        DVX_INPUT_KERNEL(narrow)(scratch->bins, played->exponent, played->bins);
     }
 }
 

@@ -10,12 +10,12 @@
 #define DECAY_Q8 DVX_DB(4)           /* of the tail, in a block */
 #define CAUTION_Q8 DVX_DB(5)         /* by which the residue is overrated */
 
-void dvx_suppressor_listen(dvx_suppressor *restrict suppressor, const int16_t *restrict levels_q8)
+void dvx_suppressor_listen(dvx_suppressor *restrict suppressor, const dvx_echo_scratch *restrict scratch)
 {
     const int32_t settled = suppressor->blocks >= SETTLING_BLOCKS;
     suppressor->blocks += suppressor->blocks < YOUNG_BLOCKS;
     for (size_t i = 0; i < DVX_POINTS; i++) {
-        const int32_t smooth_q8 = dvx_level_add(suppressor->smooth_q8[i], levels_q8[i]) - 256;
+        const int32_t smooth_q8 = dvx_level_add(suppressor->smooth_q8[i], scratch->levels_q8[i]) - 256;
         const int32_t rise_q8 = smooth_q8 - suppressor->background_q8[i];
         suppressor->smooth_q8[i] = (int16_t)smooth_q8;
         suppressor->background_q8[i] =
@@ -37,7 +37,7 @@ void dvx_suppressor_run(dvx_suppressor *restrict suppressor, const dvx_echo_filt
     for (size_t i = 0; i < DVX_POINTS; i++)
         loudest_q8 = filter->echo_q8[i] > loudest_q8 ? filter->echo_q8[i] : loudest_q8;
 
-    for (size_t i = 0; i < DVX_POINTS; i++) {
+    for (int32_t i = 0; i < DVX_POINTS; i++) {
         const int32_t level_q8 = scratch->levels_q8[i], smooth_q8 = suppressor->smooth_q8[i];
         const int32_t echo_q8 = dvx_max(filter->echo_q8[i], loudest_q8 - SPREAD_Q8);
         const int32_t envelope_q8 = dvx_level_add(suppressor->envelope_q8[i] - DECAY_Q8, echo_q8);

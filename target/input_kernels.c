@@ -11,6 +11,14 @@ int32_t dvx_fir_c(const int16_t *taps_q14, const int16_t *samples, size_t count)
     return sum;
 }
 
+void dvx_emphasise_c(const int16_t *samples, int32_t *points)
+{
+    for (size_t i = 0; i < DVX_ECHO_BLOCK / 2; i++) {
+        points[i] = 16 * samples[2 * i + 1] - 15 * samples[2 * i];
+        points[i + DVX_POINTS] = 16 * samples[2 * i + 2] - 15 * samples[2 * i + 1];
+    }
+}
+
 uint32_t dvx_bits_c(const int32_t *bins)
 {
     int32_t bits = 0;
@@ -26,6 +34,12 @@ void dvx_scale_c(const int32_t *in, int32_t shift, int32_t limit, int32_t sign, 
         out[i] = sign * dvx_clamp(dvx_shift_round(in[i], -shift), -limit, limit);
     for (size_t i = 0; shift >= 0 && i < DVX_POINTS; i++)
         out[i] = sign * dvx_clamp(dvx_clamp(in[i], -most, most) * ((int32_t)1 << shift), -limit, limit);
+}
+
+void dvx_narrow_c(const int32_t *bins, int32_t bits, int16_t *out)
+{
+    for (size_t i = 0; i < 2 * DVX_POINTS; i++)
+        out[i] = (int16_t)(bits ? dvx_shift_round(bins[i], bits) : bins[i]);
 }
 
 void dvx_weigh_c(int32_t *values, const int32_t *factors_q31)

@@ -11,11 +11,17 @@
 /* `count` is a multiple of 16. */
 typedef int32_t dvx_fir_kernel(const int16_t *taps_q14, const int16_t *samples, size_t count);
 
+/* The pre-emphasised samples of a block. `samples` starts one before it, and `points` where its even ones go. */
+typedef void dvx_emphasise_kernel(const int16_t *samples, int32_t *points);
+
 /* The bitwise or of a spectrum's absolute values. */
 typedef uint32_t dvx_bits_kernel(const int32_t *bins);
 
 /* DVX_POINTS values, times 2 to the `shift`, from -30 to 30; then clamped to `limit` either way, and times `sign`. */
 typedef void dvx_scale_kernel(const int32_t *in, int32_t shift, int32_t limit, int32_t sign, int32_t *out);
+
+/* A spectrum, shifted down by `bits` so that it fits. */
+typedef void dvx_narrow_kernel(const int32_t *bins, int32_t bits, int16_t *out);
 
 /* DVX_POINTS values, each times its factor. */
 typedef void dvx_weigh_kernel(int32_t *values, const int32_t *factors_q31);
@@ -35,8 +41,10 @@ typedef void dvx_correct_kernel(int32_t *weights_q20, const int16_t *played, int
 typedef int32_t dvx_cohere_kernel(int16_t *sums, const int16_t *played, const int16_t *signs);
 
 dvx_fir_kernel dvx_fir_c;
+dvx_emphasise_kernel dvx_emphasise_c;
 dvx_bits_kernel dvx_bits_c;
 dvx_scale_kernel dvx_scale_c;
+dvx_narrow_kernel dvx_narrow_c;
 dvx_weigh_kernel dvx_weigh_c;
 dvx_bin_levels_kernel dvx_bin_levels_c;
 dvx_predict_kernel dvx_predict_c;
@@ -46,8 +54,10 @@ dvx_cohere_kernel dvx_cohere_c;
 #if defined(DVX_NEON) || defined(DVX_HELIUM)
 #define DVX_INPUT_KERNEL(name) DVX_TWIN(name)
 dvx_fir_kernel DVX_TWIN(fir);
+dvx_emphasise_kernel DVX_TWIN(emphasise);
 dvx_bits_kernel DVX_TWIN(bits);
 dvx_scale_kernel DVX_TWIN(scale);
+dvx_narrow_kernel DVX_TWIN(narrow);
 dvx_weigh_kernel DVX_TWIN(weigh);
 dvx_bin_levels_kernel DVX_TWIN(bin_levels);
 dvx_predict_kernel DVX_TWIN(predict);

@@ -18,8 +18,8 @@ _LINK_INSTRUCTIONS = 110  # for a byte that the head unit receives, interrupt in
 _MESSAGE_S = 0.02  # of audio that comes, and is taken, all at once
 _FRAMING = 1.04  # bytes on the line for each of audio
 _STAGES = {
-    "input": r"dvx_(convert|fir)|sort_out|resample|raw_tap",
-    "echo": r"dvx_(cancel|echo|suppressor|bits|scale|bin_levels|predict|correct|cohere|weigh)|run_block|is_echo",
+    "input": r"dvx_(convert|fir)|sort_out|take_line|resample|raw_tap",
+    "echo": r"dvx_(cancel|echo|suppres|emphasise|bits|scale|narrow|weigh|bin_lev|predict|correct|cohere)|run_block",
     "spectrum": r"dvx_(spectrum|window|fft|split)",
     "mel": r"dvx_(mel|energies)",
     "mean": r"dvx_mean|stands_out|is_near_peak",
