@@ -4,10 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import typer
 from support import CARDS, ROOT, TEN_OF_CLUBS, joined, quiet, synthesise, write_corpus, write_wav
 
+from dashvox import read_audio
 from dashvox.cli import app
 from dashvox.grammar.loader import load_grammar
 
@@ -45,6 +47,7 @@ def users_files(home):
     command = synthesise("navigate to Chicago", Path("command.wav"))
     woken = synthesise("hello dashboard turn the volume down", Path("woken.wav"))
     joined([woken, TEN_OF_CLUBS])[0].tofile("microphone.raw")
+    write_wav("cabin.wav", np.column_stack([said := read_audio(command), 0 * said]))
     write_wav("road.wav", quiet(3))
     write_corpus(Path("my-recordings"), {command.resolve(): "navigate to Chicago"})
     write_corpus(Path("enrolment"), CARDS, lambda path: "anna")
@@ -58,6 +61,7 @@ def test_the_other_pages_commands_run():
     """In an order in which each page finds what it needs. Those of training take an hour; see test_train.py."""
     expected = {
         "listening.md": ['"destination": "Chicago"', "direction=down"],
+        "audio.md": ["destination=Chicago", "echo delay ms -1"],
         "page.md": ["car.html: "],
         "grammars.md": ["build/navigation"],
         "firmware.md": ["destination=Chicago", "Bit-exact", "libdashvox.a"],

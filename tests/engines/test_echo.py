@@ -17,7 +17,7 @@ from support import (
     write_wav,
 )
 
-from dashvox import Listening, Recognizer, _bridge, read_audio
+from dashvox import Listening, Recognizer, _bridge, read_audio, verify
 from dashvox.engines.native import open_tables
 from dashvox.reference.echo import cancel
 from dashvox_codegen.elf import read_firmware
@@ -112,19 +112,24 @@ def test_feeding_goes_on_after_a_finish():
     assert np.array_equal(np.concatenate(pieces), frames[:, 0])
 
 
-@pytest.mark.parametrize(("board", "channels"), [("cortex-a9", "mp"), ("cortex-m55", "pmp")])
-def test_firmware(tmp_path, board, channels):
-    frames = cabin(np.concatenate([quiet(2), read_audio(TEN_OF_CLUBS), quiet(0.3)]), talk(), stereo=len(channels) == 3)
+def test_firmware(tmp_path):
+    frames = cabin(np.concatenate([quiet(2), read_audio(TEN_OF_CLUBS), quiet(0.3)]), talk(), stereo=True)
     recording, out = write_wav(tmp_path / "cabin.wav", frames), tmp_path / "out"
-    options = "--channels", "".join(sorted(channels)), "--json", recording
-    dashvox("build", "-g", CARDS_GRAMMAR, "--board", board, "--channels", channels, "-o", out)
+    options = "--channels", "mpp", "--json", recording
+    dashvox("build", "-g", CARDS_GRAMMAR, "--channels", "pmp", "-o", out)
     (heard,) = json_lines(dashvox("recognize", "-g", CARDS_GRAMMAR, *options))
     assert heard["accepted"] and heard["text"] == "ten of clubs"
     assert json_lines(dashvox("simulate", out, *options, recording)) == [heard, heard]
     (ran,) = json_lines(dashvox("run", out, "--profile-stages", *options))
     assert heard.items() < ran.items() and ran["stages"]["echo"] > ran["stages"]["spectrum"] > 0
-    hostile = write_wav(tmp_path / "hostile.wav", np.resize(HOSTILE["loudest"]().T, (len(channels), 9000)).T)
-    assert " echo " in dashvox("verify", out, *options[:2], recording, hostile).stdout
+    assert " echo " in dashvox("verify", out, *options[:2], recording).stdout
+
+
+@pytest.mark.parametrize("board", ["cortex-a9", "cortex-a53", "cortex-m55", "cortex-m7"])
+def test_every_kind_of_kernel_is_exact(tmp_path, board):
+    cards_recognizer("en-small").build(tmp_path, board, channels="mp", rate=22_050, samples="s32")
+    proof = verify(tmp_path, [HOSTILE["squares"]()], Listening(always_on=True, channels="mp"))
+    assert proof.exact and proof.compared["echo"] > 18_000
 
 
 def test_it_is_left_out_unless_it_is_asked_for(builds):

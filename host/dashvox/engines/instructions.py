@@ -14,8 +14,9 @@ from dashvox_codegen.audio import AudioFormat
 _FRAME_MARK, _FFT_MARK = "dvx_mel", "dvx_split_"  # each frame passes through the first once, and each FFT the second
 MARKS = rf"{_FRAME_MARK}|dvx_finish|{_FFT_MARK}\w+"
 _FRAME_S = 0.01
-_LINK_INSTRUCTIONS = 110  # for a byte that the head unit receives, interrupt included; measured on the Cortex-M7
+_LINK_INSTRUCTIONS = 110  # for a byte that the head unit receives, its interrupt included
 _MESSAGE_S = 0.02  # of audio that comes, and is taken, all at once
+_SENDING_S = 0.03  # for which a first result, being longer than its buffer, holds the unit up
 _FRAMING = 1.04  # bytes on the line for each of audio
 _STAGES = {
     "input": r"dvx_(convert|fir)|sort_out|take_line|resample|raw_tap",
@@ -76,7 +77,7 @@ class Instructions:
         """Instructions a second with which the head unit keeps up, and its ring never overflows."""
         audio = audio or AudioFormat()
         line = _FRAMING * audio.bytes_per_second
-        slack_s, work = audio.ring_bytes / line - _MESSAGE_S, np.array(self.frames or [0])
+        slack_s, work = max(audio.ring_bytes / line - _MESSAGE_S - _SENDING_S, 0), np.array(self.frames or [0])
 
         def keeps_up(rate: int) -> bool:
             behind = np.cumsum(np.append(0, work - rate * _FRAME_S))
