@@ -61,6 +61,7 @@ class Recognizer:
             raise DashvoxError(f"grammars go by their files' names; give up to {MOST_GRAMMARS}, no two named alike")
         phrases = [wake_phrase] if isinstance(wake_phrase, str) else list(wake_phrase or ())
         loaded = load_grammars(paths, {slot: Path(file) for slot, file in (lists or {}).items()}, phrases, reserve)
+        self.warnings = tuple(dict.fromkeys(warning for own in loaded for warning in own.warnings))
         languages = {language for own in loaded for language in own.languages()}
         whole = load_model(covering_model(languages) if model is None else os.fspath(model))
         driver = None if profile is None else load_profile(Path(profile), whole.identities())

@@ -19,6 +19,7 @@ from dashvox_codegen.progress import DISPLAY
 COMMANDS = {
     "recognize": "recognize:recognize",
     "page": "page:page",
+    "parse": "parse:parse",
     "build": "firmware:build",
     "run": "firmware:run",
     "verify": "firmware:verify",

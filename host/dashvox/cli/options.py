@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from dashvox.cli.output import note_guessed
+from dashvox.cli.output import note, note_guessed
 from dashvox.errors import DashvoxError
 from dashvox.recognizer import Engine, Recognizer
 from dashvox.results import Listening
@@ -141,5 +141,7 @@ def open_recognizer(
             second_pass=second_pass,
             reserve=reserve and reserve.strip("<>"),
         )
+    for warning in recognizer.warnings:
+        note(f"dashvox: {warning}")
     note_guessed([f"{word} ({phones})" for word, phones in recognizer.guessed.items()])
     return recognizer

@@ -8,6 +8,7 @@ import typer
 
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE
+from dashvox.grammar.meaning import Meaning
 from dashvox.results import Event, Reason, Result
 
 _LISTED = 12
@@ -79,5 +80,4 @@ def _refusal(result: Result) -> str:
 
 
 def _meaning(result: Result) -> str:
-    slots = ", ".join(f"{name}={text}" for name, text in result.slots.items())
-    return f"{result.intent} {{{slots}}}" if slots else str(result.intent)
+    return str(Meaning(result.intent, result.slots))
