@@ -38,10 +38,15 @@ static inline bool dvx_has_judges(const dvx_tables *tables)
 }
 
 /* The cost of the sum of two chances. */
-static inline int32_t dvx_log_add(const dvx_tables *tables, int32_t a_q3, int32_t b_q3)
+static inline int32_t dvx_log_add_by(const uint8_t *log_add_q3, int32_t a_q3, int32_t b_q3)
 {
     const int32_t apart = a_q3 < b_q3 ? b_q3 - a_q3 : a_q3 - b_q3;
-    return dvx_min(a_q3, b_q3) - (apart < 32 ? tables->log_add_q3[apart] : 0);
+    return dvx_min(a_q3, b_q3) - (apart < 32 ? log_add_q3[apart] : 0);
+}
+
+static inline int32_t dvx_log_add(const dvx_tables *tables, int32_t a_q3, int32_t b_q3)
+{
+    return dvx_log_add_by(tables->log_add_q3, a_q3, b_q3);
 }
 
 /* With a null `base`, it only counts. */

@@ -1,39 +1,48 @@
-/* Fills the reserved slot: the tables' graph is copied, and gains a chain of nodes for each name at each site.
- *
- * A chain's first node begins a word, so it goes among the boundary nodes, and the nodes behind those move up. */
-#include "traits.h"
+/* Gathers the names for the reserved slot, and keeps count of the room that their tree will take. */
+#include "contacts.h"
 
-#define COST_MASK ((1u << DVX_ARC_COST_BITS) - 1)
-#define MOST_NODES ((size_t)1 << (32 - DVX_ARC_COST_BITS))
+#define BUCKETS 256
+#define ALIKE_Q3 8 /* a way that is so much less likely than another with its phones is no candidate beside it */
+#define MOST_COST_Q3 ((1 << DVX_ARC_COST_BITS) - 1)
 
-typedef struct {
-    size_t names, phones, text_bytes;
-} totals;
-
-/* Between two pauses. */
-typedef struct {
-    uint8_t phones[DVX_CONTACT_PHONES + 2];
-    size_t count;
-} spelling;
-
-typedef struct {
-    const dvx_tables *base;
-    dvx_tables *out;
-    size_t names;
-    uint32_t moved; /* how far the inner nodes move up */
-    uint16_t *node_columns;
-    uint32_t *node_labels, *first_arcs, *arcs, *label_words, *label_languages, *first_marks, *mark_names, *mark_values;
-    uint32_t *label_traits;
-    uint8_t *mark_kinds, *strings;
-} builder;
-
-/* 0 if the text is no phone. */
-static uint8_t find_phone(const dvx_tables *tables, const char *text, size_t length)
+uint32_t dvx_next_character(const char **text)
 {
+    static const uint32_t least[] = {1, 0x80, 0x800, 0x10000};
+    const uint8_t *bytes = (const uint8_t *)*text;
+    const size_t more = (size_t)(*bytes >= 0xC0) + (*bytes >= 0xE0) + (*bytes >= 0xF0);
+    uint32_t code = more ? *bytes & (0x7Fu >> more) : *bytes < 0x80 ? *bytes : 0;
+    for (size_t i = 1; i <= more; i++) {
+        if (bytes[i] >> 6 != 2)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3F);
+    }
+    if (code < least[more] || code > 0x10FFFF || code >> 11 == 0xD800 >> 11)
+        return 0;
+    *text += 1 + more;
+    return code;
+}
+
+size_t dvx_text_length(const char *text, uint32_t lowest)
+{
+    const char *next = text;
+    while (next && *next)
+        if (dvx_next_character(&next) < lowest || next - text > DVX_CONTACT_NAME_BYTES)
+            return 0;
+    return text ? (size_t)(next - text) : 0;
+}
+
+uint8_t dvx_next_phone(const dvx_tables *tables, const char **text)
+{
+    const char *const start = *text;
+    size_t length = 0;
+    while (start[length] && start[length] != ' ')
+        length++;
+    for (*text += length; **text == ' ';)
+        ++*text;
     for (size_t i = 0; i < tables->phone_names_count; i++) {
         const char *name = (const char *)tables->strings + tables->phone_names[i];
         size_t same = 0;
-        while (same < length && name[same] == text[same])
+        while (same < length && name[same] == start[same])
             same++;
         if (same == length && !name[same])
             return tables->phone_numbers[i];
@@ -41,264 +50,210 @@ static uint8_t find_phone(const dvx_tables *tables, const char *text, size_t len
     return 0;
 }
 
-static bool spell(const dvx_tables *tables, const char *text, spelling *out)
+bool dvx_read_phones(const dvx_tables *tables, const char *text, dvx_phones_said *said)
 {
-    out->count = out->phones[0] = 0;
-    for (size_t length; *text; text += length ? length : 1) {
-        for (length = 0; text[length] && text[length] != ' ';)
-            length++;
-        if (length && (out->count == DVX_CONTACT_PHONES || !(out->phones[++out->count] = find_phone(tables, text, length))))
+    while (text && *text == ' ')
+        text++;
+    for (said->count = 0; text && *text; said->count++)
+        if (said->count == DVX_CONTACT_PHONES || !(said->phones[said->count] = dvx_next_phone(tables, &text)))
             return false;
-    }
-    out->phones[out->count + 1] = 0;
-    return out->count;
+    return said->count;
 }
 
-static bool add_up(totals *sum, const dvx_tables *tables, const dvx_contact *contact)
+static bool same_text(const char *a, const char *b)
 {
-    spelling spelled;
-    size_t length = 0;
-    while (contact->name && length <= DVX_CONTACT_NAME_BYTES && contact->name[length])
-        length++;
-    if (!length || length > DVX_CONTACT_NAME_BYTES || !contact->phones || !spell(tables, contact->phones, &spelled))
+    for (; *a && *a == *b; a++)
+        b++;
+    return *a == *b;
+}
+
+static size_t saying_bytes(size_t phones)
+{
+    return (offsetof(dvx_saying, phones) + phones + 2 + sizeof(void *) - 1) / sizeof(void *) * sizeof(void *);
+}
+
+#define FIXED_BYTES ((BUCKETS + 1) * sizeof(void *))
+
+/* A value may need a line feed, and the end of the list. */
+static size_t value_bytes(const char *value)
+{
+    return value ? dvx_text_length(value, 1) + 2 : 0;
+}
+
+static bool has_room(const dvx_roll *roll, const dvx_tally *tally, size_t more)
+{
+    const size_t left = (size_t)(roll->low - roll->memory);
+    return more <= left && dvx_tree_size(roll->tables, tally) <= left - more;
+}
+
+/* It lies below `low`, which is not moved. */
+static dvx_saying *draft(unsigned char *low, const char *name, const char *value, const dvx_phones_said *said,
+                         int32_t cost_q3, int32_t doubt_q3)
+{
+    dvx_saying *own = (void *)(low - saying_bytes(said->count));
+    own->next = own->fellow = NULL;
+    own->name = name;
+    own->value = value;
+    own->cost_q3 = (uint16_t)dvx_min(cost_q3 + doubt_q3, MOST_COST_Q3);
+    own->doubt_q3 = (uint8_t)doubt_q3;
+    own->count = (uint8_t)said->count;
+    own->shared = own->phones[0] = own->phones[said->count + 1] = 0;
+    dvx_copy(own->phones + 1, said->phones, said->count);
+    return own;
+}
+
+/* How many phones they begin with alike, the last pause included. */
+static size_t agreement(const dvx_saying *a, const dvx_saying *b)
+{
+    size_t count = 0;
+    while (count <= a->count && a->phones[1 + count] == b->phones[1 + count])
+        count++;
+    return count;
+}
+
+/* A phone's nodes depend on the next phone too. Each name keeps a phone of its own, for its label. */
+static uint8_t shared_phones(const dvx_saying *a, const dvx_saying *b)
+{
+    return a && b ? (uint8_t)dvx_clamp((int32_t)agreement(a, b) - 1, 0, a->count - 1) : 0;
+}
+
+static void join(dvx_saying *head, dvx_saying *own)
+{
+    dvx_saying *last = head;
+    if (own->doubt_q3 > head->doubt_q3 + ALIKE_Q3)
+        return;
+    head->cost_q3 = (uint16_t)dvx_min(head->cost_q3, own->cost_q3);
+    while (own->value && !same_text(last->value, own->value))
+        last = last->fellow ? last->fellow : (last->fellow = own);
+}
+
+/* Puts it in its place, or with a saying that has its phones; that takes no room. `tally` has its value already. */
+static bool insert(dvx_roll *roll, dvx_saying *own, dvx_tally tally, size_t more, bool may_grow)
+{
+    const size_t phones = (size_t)roll->tables->contact_phones;
+    dvx_saying **link = roll->buckets + (own->phones[1] * phones + own->phones[2]) * BUCKETS / (phones * phones);
+    dvx_saying *before = NULL;
+    for (; *link; before = *link, link = &before->next) {
+        dvx_saying *const other = *link;
+        const size_t alike = agreement(own, other);
+        if (alike <= own->count && own->phones[1 + alike] < other->phones[1 + alike])
+            break;
+        if (alike > own->count && (own->value ? !!other->value : !other->value && same_text(own->name, other->name))) {
+            if (!has_room(roll, &tally, more))
+                return false;
+            join(other, own);
+            roll->tally = tally;
+            return true;
+        }
+    }
+    const uint8_t backward = shared_phones(own, before), onward = shared_phones(own, *link);
+    const size_t shared = (size_t)dvx_max(backward, onward);
+    tally.names++;
+    tally.phones += own->count - shared;
+    tally.roots += !shared;
+    tally.text_bytes += dvx_text_length(own->name, 1) + 1;
+    if (!may_grow || !has_room(roll, &tally, more))
         return false;
-    sum->names++;
-    sum->phones += spelled.count;
-    sum->text_bytes += length + 1;
+    own->shared = backward;
+    if ((own->next = *link) != NULL)
+        own->next->shared = onward;
+    *link = own;
+    roll->tally = tally;
     return true;
 }
 
-/* Returns the bytes used, or SIZE_MAX if no graph can be so large. With a null `memory`, it only counts. */
-static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, const totals *sum)
+dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
+                         const void *names, size_t count, size_t *taken)
 {
-    const size_t sites = t->contact_labels_count, positions = (size_t)t->contact_positions;
-    const size_t skips = (size_t)t->contact_skips;
-    const uint64_t all_nodes = t->node_columns_count + (uint64_t)sites * sum->phones * positions;
-    uint64_t all_arcs = t->arcs_count + (uint64_t)t->contact_sources_count * sum->names, all_marks = t->mark_kinds_count;
-    for (size_t site = 0; site < sites; site++) {
-        const uint32_t *exits = t->first_arcs + t->contact_exits[site], *marks = t->first_marks + t->contact_labels[site];
-        all_arcs += (uint64_t)sum->phones * (positions + skips) + (uint64_t)sum->names * (1 + skips) * (exits[1] - exits[0]);
-        all_marks += (uint64_t)sum->names * (marks[1] - marks[0]);
+    const dvx_tally nothing = {0, 0, 0, 0};
+    if (filled)
+        *filled = tables;
+    if (taken)
+        *taken = 0;
+    if (!filled || !memory || !tables || !tables->contact_labels_count || (count && !names))
+        return DVX_BAD_ARGUMENT;
+    roll->tables = tables;
+    roll->memory = memory;
+    roll->low = roll->memory + size;
+    roll->tally = nothing;
+    roll->taken = 0;
+    roll->spares = NULL;
+    roll->last_spare = &roll->spares;
+    if (!has_room(roll, &nothing, FIXED_BYTES))
+        return DVX_NO_ROOM;
+    roll->low -= (uintptr_t)roll->low % sizeof(void *) + BUCKETS * sizeof(void *);
+    roll->buckets = (void *)roll->low;
+    for (size_t i = 0; i < BUCKETS; i++)
+        roll->buckets[i] = NULL;
+    return DVX_OK;
+}
+
+dvx_status dvx_enrol(dvx_roll *roll, const char *name, const char *value, const dvx_phones_said *first,
+                     const dvx_phones_said *second, int32_t cost_q3, int32_t doubt_q3)
+{
+    const size_t bytes = saying_bytes(first->count), spare_bytes = second ? saying_bytes(second->count) : 0;
+    dvx_tally tally = roll->tally;
+    tally.text_bytes += (second ? 2 : 1) * value_bytes(value);
+    if (bytes + spare_bytes > (size_t)(roll->low - roll->memory) ||
+        !insert(roll, draft(roll->low, name, value, first, cost_q3, 0), tally, bytes + spare_bytes, true))
+        return DVX_FULL;
+    if (second) {
+        *roll->last_spare = draft(roll->low - bytes, name, value, second, cost_q3, doubt_q3);
+        roll->last_spare = &(*roll->last_spare)->next;
     }
-    if (all_nodes > MOST_NODES || all_arcs + all_marks > 16 * MOST_NODES)
-        return SIZE_MAX;
-
-    const size_t nodes = (size_t)all_nodes, marks = (size_t)all_marks;
-    const size_t labels = t->label_words_count + sites * sum->names;
-    dvx_arena arena = {memory, 0, NULL, 0};
-    b->base = t;
-    b->names = sum->names;
-    b->moved = (uint32_t)(sites * sum->names);
-    b->out = dvx_take(&arena, 1, sizeof *t);
-    b->node_columns = dvx_take(&arena, nodes, 2);
-    b->node_labels = dvx_take(&arena, nodes, 4);
-    b->first_arcs = dvx_take(&arena, nodes + 1, 4);
-    b->arcs = dvx_take(&arena, (size_t)all_arcs, 4);
-    b->label_words = dvx_take(&arena, labels, 4);
-    b->label_languages = dvx_take(&arena, labels, 4);
-    b->label_traits = dvx_take(&arena, t->label_traits_count ? labels : 0, 4);
-    b->first_marks = dvx_take(&arena, labels + 1, 4);
-    b->mark_kinds = dvx_take(&arena, marks, 1);
-    b->mark_names = dvx_take(&arena, marks, 4);
-    b->mark_values = dvx_take(&arena, marks, 4);
-    b->strings = dvx_take(&arena, t->strings_count + sum->text_bytes, 1);
-    return arena.used + DVX_ALIGNMENT - 1;
+    roll->low -= bytes + spare_bytes;
+    roll->taken++;
+    return DVX_OK;
 }
 
-/* A name always decides. Its hash stands for its sound, so that two ways to say it are no rivals. */
-static uint32_t name_traits(const dvx_tables *t, const dvx_contact *contact)
+/* Once room has run out, second ways still join their like, or some candidates would be missing there. */
+void dvx_close_roll(dvx_roll *roll, const dvx_tables **filled, size_t *taken)
 {
-    spelling spelled;
-    uint32_t hash = 0;
-    spell(t, contact->phones, &spelled);
-    for (const char *text = contact->name; *text; text++)
-        hash = (hash * 251 + (uint8_t)*text) % 65535;
-    return (hash + 1) << 16 | (uint32_t)spelled.count;
-}
-
-/* About the logarithm of the names' number, unless the site has more rivals by itself. */
-static uint32_t rivals_q3(const builder *b, uint32_t like)
-{
-    int32_t bits = 0;
-    while (b->names >> (bits + 1))
-        bits++;
-    return (uint32_t)dvx_max(11 * bits / 2, dvx_rivals_q3(dvx_traits(b->base, like)));
-}
-
-static void add_label(builder *b, uint32_t like, uint32_t word, uint32_t traits)
-{
-    const dvx_tables *t = b->base;
-    const size_t label = b->out->label_words_count++;
-    b->label_words[label] = word;
-    if (t->label_traits_count)
-        b->label_traits[label] = traits;
-    b->label_languages[label] = t->label_languages[like];
-    for (uint32_t mark = t->first_marks[like]; mark < t->first_marks[like + 1]; mark++) {
-        const size_t copy = b->out->mark_kinds_count++;
-        b->mark_kinds[copy] = t->mark_kinds[mark];
-        b->mark_names[copy] = t->mark_names[mark];
-        b->mark_values[copy] = t->mark_values[mark];
+    dvx_saying *first = NULL, **last = &first;
+    bool may_grow = true;
+    for (dvx_saying *own = roll->spares, *next; own; own = next) {
+        next = own->next;
+        may_grow &= insert(roll, own, roll->tally, 0, may_grow);
     }
-    b->first_marks[label + 1] = (uint32_t)b->out->mark_kinds_count;
-}
-
-static void add_labels(builder *b, const dvx_contact *contacts)
-{
-    const dvx_tables *t = b->base;
-    dvx_copy(b->strings, t->strings, t->strings_count);
-    b->first_marks[0] = 0;
-    for (uint32_t label = 0; label < t->label_words_count; label++)
-        add_label(b, label, t->label_words[label], dvx_traits(t, label));
-    for (size_t name = 0; name < b->names; name++) {
-        const char *text = contacts[name].name;
-        for (const uint32_t *like = t->contact_labels; like < t->contact_labels + t->contact_labels_count; like++)
-            add_label(b, *like, (uint32_t)b->out->strings_count,
-                      name_traits(t, &contacts[name]) | rivals_q3(b, *like) << 8);
-        do
-            b->strings[b->out->strings_count++] = (uint8_t)*text;
-        while (*text++);
-    }
-}
-
-static void add_node(builder *b, uint16_t column, size_t label)
-{
-    const size_t node = b->out->node_columns_count++;
-    b->node_columns[node] = column;
-    b->node_labels[node] = (uint32_t)label;
-    b->first_arcs[node] = (uint32_t)b->out->arcs_count;
-}
-
-static void add_arc(builder *b, size_t target, uint32_t cost)
-{
-    b->arcs[b->out->arcs_count++] = (uint32_t)target << DVX_ARC_COST_BITS | (cost < COST_MASK ? cost : COST_MASK);
-}
-
-static void copy_arcs(builder *b, size_t node, uint32_t extra_cost)
-{
-    const dvx_tables *t = b->base;
-    for (uint32_t arc = t->first_arcs[node]; arc < t->first_arcs[node + 1]; arc++) {
-        const uint32_t target = t->arcs[arc] >> DVX_ARC_COST_BITS;
-        add_arc(b, target + (target < (uint32_t)t->boundary_nodes ? 0 : b->moved), (t->arcs[arc] & COST_MASK) + extra_cost);
-    }
-}
-
-static void copy_nodes(builder *b, size_t first, size_t end)
-{
-    const dvx_tables *t = b->base;
-    size_t entry = 0;
-    for (size_t node = first; node < end; node++) {
-        add_node(b, t->node_columns[node], t->node_labels[node]);
-        copy_arcs(b, node, 0);
-        for (; entry < t->contact_sources_count && t->contact_sources[entry] <= node; entry++) {
-            const size_t root = (size_t)t->boundary_nodes + (t->contact_entries[entry] >> DVX_ARC_COST_BITS);
-            for (size_t name = 0; t->contact_sources[entry] == node && name < b->names; name++)
-                add_arc(b, root + name * t->contact_labels_count, t->contact_entries[entry] & COST_MASK);
-        }
-    }
-}
-
-/* Node `number` of a chain. Those after the first lie in a row, from `second` on. */
-static void add_link(builder *b, const spelling *spelled, size_t site, size_t number, size_t second, size_t label)
-{
-    const dvx_tables *t = b->base;
-    const size_t positions = (size_t)t->contact_positions, phones = (size_t)t->contact_phones;
-    const size_t position = number % positions, length = spelled->count * positions;
-    const uint8_t *context = spelled->phones + number / positions;
-    const size_t row = t->tying_rows[(position * phones + context[0]) * phones + context[1]];
-    const size_t jumps = t->contact_skips && position + 2 == positions ? 2 : 1;
-    add_node(b, t->tying_columns[row * phones + context[2]], label);
-    for (size_t jump = 1; jump <= jumps; jump++) {
-        const uint32_t cost = jump == 2 ? (uint32_t)t->contact_skip_q3 : 0;
-        if (number + jump < length)
-            add_arc(b, second + number + jump - 1, cost);
-        else
-            copy_arcs(b, t->contact_exits[site], cost);
-    }
-}
-
-static void add_chains(builder *b, const dvx_contact *contacts, bool first_nodes)
-{
-    const dvx_tables *t = b->base;
-    size_t second = t->node_columns_count + b->moved, label = t->label_words_count;
-    for (size_t name = 0; name < b->names; name++) {
-        spelling spelled;
-        spell(t, contacts[name].phones, &spelled);
-        const size_t length = spelled.count * (size_t)t->contact_positions;
-        for (size_t site = 0; site < t->contact_labels_count; site++, second += length - 1)
-            for (size_t number = !first_nodes; number < (first_nodes ? 1 : length); number++)
-                add_link(b, &spelled, site, number, second, number ? 0 : label++);
-    }
-}
-
-static void build(builder *b, const dvx_contact *contacts)
-{
-    dvx_tables *out = b->out;
-    *out = *b->base;
-    out->node_columns_count = out->arcs_count = out->label_words_count = out->mark_kinds_count = 0;
-    add_labels(b, contacts);
-    copy_nodes(b, 0, (size_t)b->base->boundary_nodes);
-    add_chains(b, contacts, true);
-    copy_nodes(b, (size_t)b->base->boundary_nodes, b->base->node_columns_count);
-    add_chains(b, contacts, false);
-    b->first_arcs[out->node_columns_count] = (uint32_t)out->arcs_count;
-
-#define SET(name, count) out->name = b->name, out->name##_count = (count)
-    SET(node_labels, out->node_columns_count);
-    SET(first_arcs, out->node_columns_count + 1);
-    SET(label_languages, out->label_words_count);
-    SET(label_traits, b->base->label_traits_count ? out->label_words_count : 0);
-    SET(first_marks, out->label_words_count + 1);
-    SET(mark_names, out->mark_kinds_count);
-    SET(mark_values, out->mark_kinds_count);
-#undef SET
-    out->node_columns = b->node_columns;
-    out->arcs = b->arcs;
-    out->label_words = b->label_words;
-    out->mark_kinds = b->mark_kinds;
-    out->strings = b->strings;
-    out->boundary_nodes += (int32_t)b->moved;
-    out->contact_sources_count = out->contact_entries_count = out->contact_labels_count = out->contact_exits_count = 0;
+    for (size_t i = 0; i < BUCKETS; i++)
+        for (*last = roll->buckets[i]; *last;)
+            last = &(*last)->next;
+    *filled = dvx_grow_tree(roll->memory, roll->tables, &roll->tally, first);
+    if (taken)
+        *taken = roll->taken;
 }
 
 size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, size_t count)
 {
-    totals sum = {0, 0, 0};
-    builder unused;
+    dvx_tally tally = {0, 0, 0, 0};
+    size_t bytes = FIXED_BYTES;
     if (!tables || !tables->contact_labels_count || (count && !contacts))
         return 0;
-    while (sum.names < count && sum.phones < MOST_NODES)
-        if (!add_up(&sum, tables, &contacts[sum.names]))
+    for (; tally.names < count && tally.phones >> (32 - DVX_ARC_COST_BITS) == 0; tally.roots = ++tally.names) {
+        const size_t length = dvx_text_length(contacts[tally.names].name, 1);
+        dvx_phones_said said;
+        if (!length || !dvx_read_phones(tables, contacts[tally.names].phones, &said))
             return 0;
-    return place(&unused, NULL, tables, &sum);
+        tally.phones += said.count;
+        tally.text_bytes += length + 1;
+        bytes += saying_bytes(said.count);
+    }
+    const size_t tree_bytes = dvx_tree_size(tables, &tally);
+    return tree_bytes == SIZE_MAX ? SIZE_MAX : tree_bytes + bytes;
 }
 
 dvx_status dvx_fill_contacts(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                              const dvx_contact *contacts, size_t count, size_t *taken)
 {
-    dvx_status status = DVX_OK;
-    totals sum = {0, 0, 0};
-    builder b;
-    if (filled)
-        *filled = tables;
-    if (taken)
-        *taken = 0;
-    if (!filled || !memory || !tables || !tables->contact_labels_count || (count && !contacts))
-        return DVX_BAD_ARGUMENT;
-    if (size < place(&b, NULL, tables, &sum))
-        return DVX_NO_ROOM;
-    while (sum.names < count && status == DVX_OK) {
-        totals more = sum;
-        if (!add_up(&more, tables, &contacts[sum.names]))
-            status = DVX_BAD_CONTACT;
-        else if (place(&b, NULL, tables, &more) > size || more.phones > MOST_NODES)
-            status = DVX_FULL;
-        else
-            sum = more;
+    dvx_roll roll;
+    dvx_status status = dvx_open_roll(&roll, filled, memory, size, tables, contacts, count, taken);
+    if (status != DVX_OK)
+        return status;
+    for (size_t i = 0; i < count && status == DVX_OK; i++) {
+        dvx_phones_said said;
+        const bool good = dvx_text_length(contacts[i].name, 1) && dvx_read_phones(tables, contacts[i].phones, &said);
+        status = good ? dvx_enrol(&roll, contacts[i].name, NULL, &said, NULL, 0, 0) : DVX_BAD_CONTACT;
     }
-    place(&b, dvx_align(memory), tables, &sum);
-    build(&b, contacts);
-    *filled = b.out;
-    if (taken)
-        *taken = sum.names;
+    dvx_close_roll(&roll, filled, taken);
     return status;
 }

@@ -31,6 +31,7 @@ extern "C" {
 
 typedef struct dvx_tables dvx_tables;
 typedef struct dvx_decoder dvx_decoder;
+typedef struct dvx_speller dvx_speller;
 
 typedef enum {
     DVX_OK = 0,
@@ -41,7 +42,7 @@ typedef enum {
     DVX_TOO_NEW = -4,      /* stored data has a later format than this decoder */
     DVX_WRONG_MODEL = -5,  /* the profile was made for another model */
     DVX_FULL = -6,         /* the memory holds no more contacts */
-    DVX_BAD_CONTACT = -7   /* a name or its phones are empty or too long, or a phone is unknown */
+    DVX_BAD_CONTACT = -7   /* a name or its phones are empty, too long or not UTF-8, or cannot be said */
 } dvx_status;
 
 /* A sentence in English that says what a status means. */
@@ -144,7 +145,7 @@ typedef struct {
     const char *phones; /* parted by spaces, such as "AE1 N AH0"; manifest.json lists them */
 } dvx_contact;
 
-/* Bytes that dvx_fill_contacts needs for all of these; 0 if an argument or a contact is bad. */
+/* Bytes with which dvx_fill_contacts takes all of these; 0 if an argument or a contact is bad. */
 size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, size_t count);
 
 /* Makes tables in `memory`, at any alignment, whose reserved slot holds the contacts. It stops at DVX_FULL or
@@ -153,6 +154,28 @@ size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, 
  * To change them, fill the original tables again, and start the decoder again. */
 dvx_status dvx_fill_contacts(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                              const dvx_contact *contacts, size_t count, size_t *taken);
+
+/* One way to reach a person or a song. Give "Anna Weber", "Anna" and "Weber" the same value. Where entries with
+ * different values sound alike, the result is DVX_AMBIGUOUS. Texts have up to DVX_CONTACT_NAME_BYTES, on one line. */
+typedef struct {
+    const char *name;   /* what is said */
+    const char *phones; /* null to have them made from the name's spelling */
+    const char *value;  /* what the slot holds; null for the name */
+    uint16_t weight;    /* how likely it is beside the others; 0 counts as 1 */
+} dvx_entry;
+
+/* DVX_OK, or DVX_BAD_CONTACT for an entry that would stop the filling, such as a name that is all emoji.
+ * It is quick. `speller` may be null; then an entry needs its phones. */
+dvx_status dvx_check_entry(const dvx_tables *tables, const dvx_speller *speller, const dvx_entry *entry);
+
+/* As dvx_fill_contacts, for entries that have their phones. DASHVOX_BOOK_BYTES is a suitable size. */
+dvx_status dvx_fill_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
+                         const dvx_entry *entries, size_t count, size_t *taken);
+
+/* The same for any entries. `speller` is the grammar's own in dashvox_spellers; it is linked only if you name it.
+ * Where it is unsure of a name it adds a second pronunciation, as far as room is left when all have their first. */
+dvx_status dvx_spell_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
+                          const dvx_speller *speller, const dvx_entry *entries, size_t count, size_t *taken);
 
 /* ---- Results. All strings are UTF-8. ---- */
 
@@ -176,7 +199,8 @@ typedef enum {
     DVX_NO_COMMAND = 1,      /* what was said, if anything, is not in the grammar */
     DVX_DOUBTFUL_SLOT = 2,   /* a command, but its `doubtful_slot` is unclear or holds what the grammar lacks */
     DVX_WORDS_LEFT_OVER = 3, /* a command, but the driver said more */
-    DVX_CUT_OFF = 4          /* the speech, or the decoder's room, ended before the command did */
+    DVX_CUT_OFF = 4,         /* the speech, or the decoder's room, ended before the command did */
+    DVX_AMBIGUOUS = 5        /* a command, but several `candidates` fit what was said in its `doubtful_slot` */
 } dvx_reason;
 
 typedef struct {
@@ -193,6 +217,7 @@ typedef struct {
     uint64_t decided_sample; /* how far the input had come */
     dvx_reason reason;
     const char *doubtful_slot; /* its name; null for any other reason */
+    const char *candidates;    /* their values, parted by line feeds; null for any other reason */
 } dvx_result;
 
 /* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last.

@@ -342,7 +342,7 @@ static bool is_worth_reporting(const dvx_decoder *decoder)
     const dvx_tables *tables = decoder->tables;
     const dvx_search *search = &decoder->search;
     return (decoder->report.awake && dvx_has_begun(search)) ||
-           (dvx_has_judges(tables) && decoder->report.result.accepted) ||
+           (dvx_has_judges(tables) && (decoder->report.result.accepted || decoder->report.result.candidates)) ||
            (tables->wake_start && search->speech * tables->stride >= ANSWERED_FRAMES * tables->speech_span_q3);
 }
 

@@ -12,12 +12,14 @@ static void put(const sink *out, const char *text)
         out->write(out->user, text, 1);
 }
 
-static void put_string(const sink *out, const char *before, const char *text)
+/* It ends at `stop` or at 0. Returns where. */
+static const char *put_until(const sink *out, const char *before, const char *text, char stop)
 {
     static const char hex[] = "0123456789abcdef";
+    const char *next = text;
     put(out, before);
     put(out, text ? "\"" : "null");
-    for (const char *next = text; next && *next; next++) {
+    for (; next && *next && *next != stop; next++) {
         const unsigned char byte = (unsigned char)*next;
         const char escape[] = {'\\', 'u', '0', '0', hex[byte / 16], hex[byte % 16]};
         if (byte < ' ' || byte == '"' || byte == '\\')
@@ -26,6 +28,12 @@ static void put_string(const sink *out, const char *before, const char *text)
             out->write(out->user, next, 1);
     }
     put(out, text ? "\"" : "");
+    return next;
+}
+
+static void put_string(const sink *out, const char *before, const char *text)
+{
+    put_until(out, before, text, 0);
 }
 
 /* `value` counts units of the last decimal. */
@@ -43,7 +51,8 @@ static void put_number(const sink *out, const char *before, uint64_t value, int 
 
 void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user)
 {
-    static const char *const reasons[] = {NULL, "no_command", "doubtful_slot", "words_left_over", "cut_off"};
+    static const char *const reasons[] = {NULL, "no_command", "doubtful_slot", "words_left_over", "cut_off",
+                                          "ambiguous"};
     const sink out = {write, user};
     if (!result || !write)
         return;
@@ -69,14 +78,17 @@ void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user)
     put(&out, result->complete ? "],\"complete\":true" : "],\"complete\":false");
     put_number(&out, ",\"cost\":", (uint64_t)result->cost_q3 * 125, 3);
     put_number(&out, ",\"decided_sample\":", result->decided_sample, 0);
-    put_string(&out, ",\"reason\":", reasons[result->reason <= DVX_CUT_OFF ? result->reason : DVX_NO_COMMAND]);
+    put_string(&out, ",\"reason\":", reasons[result->reason <= DVX_AMBIGUOUS ? result->reason : DVX_NO_COMMAND]);
     put_string(&out, ",\"doubtful_slot\":", result->doubtful_slot);
     put(&out, ",\"slot_confidences\":{");
     for (size_t i = 0; i < result->slot_count; i++) {
         put_string(&out, i ? "," : "", result->slots[i].name);
         put_number(&out, ":", (uint64_t)result->slots[i].confidence, 3);
     }
-    put(&out, "}}");
+    put(&out, "},\"candidates\":[");
+    for (const char *next = result->candidates; next; next = *next ? next + 1 : NULL)
+        next = put_until(&out, next == result->candidates ? "" : ",", next, '\n');
+    put(&out, "]}");
 }
 
 void dvx_event_json(const dvx_event *event, dvx_writer *write, void *user)

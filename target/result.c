@@ -46,15 +46,26 @@ static uint32_t label_at(const dvx_reading *path, size_t place)
     return place < path->count ? path->words[place].label : path->ending;
 }
 
-/* A slot's words, but its value if it has one. Bare values replace their words, and join without a space. */
-static const char *slot_text(const dvx_tables *tables, const dvx_reading *path, uint32_t name, text_pool *pool)
+/* A slot's words, but its value if it has one. Bare values replace their words, and join without a space.
+ * A value that begins with a line feed lists candidates, and replaces nothing. */
+static const char *slot_text(const dvx_tables *tables, const dvx_reading *path, uint32_t name, text_pool *pool,
+                             dvx_result *result)
 {
     bool listening = false, replaced = false, joined = false;
     for (size_t place = 0; place <= path->count; place++) {
         const uint32_t label = label_at(path, place), role = dvx_role(tables, label);
+        const char *word = string(tables, tables->label_words[label]);
         for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
             const bool begins = tables->mark_kinds[mark] == DVX_MARK_BEGIN;
             const char *value = string(tables, tables->mark_values[mark]);
+            if (*value == '\n') {
+                if (listening && !replaced && !result->candidates) {
+                    result->candidates = value + 1;
+                    result->doubtful_slot = string(tables, name);
+                }
+                continue;
+            }
+            word = tables->mark_kinds[mark] == DVX_MARK_VALUE ? value : word;
             if (!begins && tables->mark_kinds[mark] != DVX_MARK_END)
                 continue;
             if (tables->mark_names[mark] == name) {
@@ -70,7 +81,7 @@ static const char *slot_text(const dvx_tables *tables, const dvx_reading *path, 
             }
         }
         if (place < path->count && listening && !replaced) {
-            append(pool, string(tables, tables->label_words[label]), true);
+            append(pool, word, true);
             joined = false;
         }
     }
@@ -118,7 +129,7 @@ static void read_marks(dvx_report *report, const dvx_tables *tables, const dvx_r
             if (is_new) {
                 report->slots[named].name = name;
                 report->slots[named].confidence = slot_confidence(tables, path, name);
-                report->slots[named++].text = slot_text(tables, path, tables->mark_names[mark], pool);
+                report->slots[named++].text = slot_text(tables, path, tables->mark_names[mark], pool, result);
             }
         }
     }
@@ -201,7 +212,7 @@ void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_pat
     result->text = close_string(&pool);
     result->words = report->words;
     result->word_count = read.count;
-    result->intent = NULL;
+    result->intent = result->candidates = NULL;
     result->slots = report->slots;
     result->slot_count = 0;
     read_marks(report, tables, &read, &pool);
@@ -214,7 +225,13 @@ void dvx_report_path(dvx_report *report, const dvx_tables *tables, const dvx_pat
     result->decided_sample = occasion->decided_sample;
     report->awake = read.count && wake_confidence >= threshold;
 
-    result->doubtful_slot = NULL;
+    if (result->accepted && result->candidates) {
+        result->accepted = false;
+        result->confidence = 0;
+        result->reason = DVX_AMBIGUOUS;
+        return;
+    }
+    result->doubtful_slot = result->candidates = NULL;
     if (result->accepted)
         result->reason = DVX_NO_REASON;
     else if (occasion->cut || !read.fits || (broken_off && !occasion->steady))

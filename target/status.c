@@ -19,7 +19,7 @@ const char *dvx_status_text(dvx_status status)
     case DVX_FULL:
         return "the memory holds no more contacts";
     case DVX_BAD_CONTACT:
-        return "a contact's name or phones are empty or too long, or a phone is unknown";
+        return "a contact's name or phones are empty, too long, not UTF-8 or unknown";
     case DVX_TOO_NEW:
         return "the data has a later format than this decoder";
     }

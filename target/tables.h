@@ -17,7 +17,7 @@
 #define DVX_ALIGNED
 #endif
 
-enum { DVX_MARK_INTENT, DVX_MARK_BEGIN, DVX_MARK_END, DVX_MARK_WAKE };
+enum { DVX_MARK_INTENT, DVX_MARK_BEGIN, DVX_MARK_END, DVX_MARK_WAKE, DVX_MARK_VALUE };
 
 /* Costs are in Q3, eighths of a nat. */
 struct dvx_tables {
@@ -105,7 +105,7 @@ struct dvx_tables {
     size_t label_languages_count;
     const uint32_t *first_marks; /* [label + 1] */
     size_t first_marks_count;
-    const uint8_t *mark_kinds; /* [mark] intent, begin, end, wake */
+    const uint8_t *mark_kinds; /* [mark] intent, begin, end, wake, value */
     size_t mark_kinds_count;
     const uint32_t *mark_names; /* [mark] offset in strings; 0 on the span of a bare value */
     size_t mark_names_count;
@@ -298,7 +298,7 @@ struct dvx_tables {
     X(label_words, uint32_t, 4, 0, 4294967295) \
     X(label_languages, uint32_t, 4, 0, 4294967295) \
     X(first_marks, uint32_t, 4, 0, 4294967295) \
-    X(mark_kinds, uint8_t, 1, 0, 3) \
+    X(mark_kinds, uint8_t, 1, 0, 4) \
     X(mark_names, uint32_t, 4, 0, 4294967295) \
     X(mark_values, uint32_t, 4, 0, 4294967295) \
     X(strings, uint8_t, 1, 0, 255) \

@@ -10,6 +10,7 @@ import numpy as np
 
 from dashvox_codegen import schema
 from dashvox_codegen.schema import ARRAYS, SPECS, Array, Spec, Tables
+from dashvox_codegen.speller import Speller
 
 _PLAIN = frozenset((string.ascii_letters + string.digits + " -_.:").encode())
 
@@ -33,6 +34,13 @@ def tables_source(grammars: Sequence[Tables]) -> str:
         return spec, values, next(equal, None)
 
     return render("dashvox_tables.c", arrays=arrays, grammars=[[field(t, spec) for spec in SPECS] for t in grammars])
+
+
+def spellers_source(spellers: Sequence[Speller | None]) -> str:
+    """One for each grammar; those of one language are the same object."""
+    distinct = [own for own in dict.fromkeys(spellers) if own]
+    numbers = [distinct.index(own) + 1 if own else 0 for own in spellers]
+    return render("spellers.c", spellers=distinct, numbers=numbers)
 
 
 def distinct_arrays(grammars: Sequence[Tables]) -> list[tuple[str, Spec, Array]]:

@@ -21,8 +21,8 @@ MOST_LOOP_PHONES = 64
 ARC_COST_BITS = 10
 MOST_NODES = 1 << (32 - ARC_COST_BITS)
 NO_ENDING = 0xFFFF
-CONTACT_NAME_BYTES = 95  # as in dashvox.h
-MarkKind = Literal["intent", "begin", "end", "wake"]
+CONTACT_NAME_BYTES, CONTACT_PHONES = 95, 64  # as in dashvox.h
+MarkKind = Literal["intent", "begin", "end", "wake", "value"]  # the last: a slot has it in place of the next word
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 
 

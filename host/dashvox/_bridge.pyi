@@ -1,8 +1,10 @@
 from collections.abc import Sequence
 
 from dashvox.aliases import Array
+from dashvox.reference.contacts import Contact
 from dashvox.reference.stages import RawRow
 from dashvox.results import Listening
+from dashvox_codegen.speller import Speller
 
 def status_text(status: int) -> str: ...
 
@@ -16,6 +18,11 @@ class Image:
     def contacts_size(self, contacts: Sequence[tuple[str, str]]) -> int: ...
     def with_contacts(self, contacts: Sequence[tuple[str, str]], size: int) -> tuple[Image, int, str]:
         """The filled tables in `size` bytes, how many names they hold, and why it stopped if it did."""
+
+    def with_book(
+        self, entries: Sequence[Contact], size: int, speller: Speller | None = None
+    ) -> tuple[Image, int, str]:
+        """The same with values and weights, and with a speller by spelling too."""
 
 class Decoder:
     """Results are JSON objects, best first. If `rows` is given, every stage's rows are appended to it."""

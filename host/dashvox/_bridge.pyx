@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from libc.stdint cimport int16_t, int32_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 
 cdef extern from "dashvox.h" nogil:
@@ -56,6 +56,34 @@ cdef extern from "dashvox.h" nogil:
     void dvx_trace_tables(const dvx_tables *, dvx_tracer, void *)
 
 
+cdef extern from "speller.h" nogil:
+    ctypedef struct dvx_entry:
+        const char *name
+        const char *phones
+        const char *value
+        uint16_t weight
+    ctypedef struct dvx_speller:
+        const char *phones
+        int32_t phone_count, vowels, letters, vowel_letters, pairs_digits, inputs, state
+        const uint8_t *folds
+        const uint8_t *accents
+        const uint8_t *words
+        const uint8_t *letter_weights
+        const int8_t *middle_weights
+        const uint8_t *history_weights
+        const int8_t *sound_weights
+        const uint16_t *first_sounds
+        const uint8_t *sound_phones
+        const uint8_t *log_add_q3
+
+    dvx_status dvx_fill_book(
+        const dvx_tables **, void *, size_t, const dvx_tables *, const dvx_entry *, size_t, size_t *
+    )
+    dvx_status dvx_spell_book(
+        const dvx_tables **, void *, size_t, const dvx_tables *, const dvx_speller *, const dvx_entry *, size_t, size_t *
+    )
+
+
 cdef extern from "decoder.h" nogil:
     dvx_status dvx_feed_frame(dvx_decoder *, const int16_t *)
 
@@ -102,12 +130,63 @@ cdef class Contacts:
     cdef size_t count
 
     def __cinit__(self, contacts):
-        self.texts = [(name.encode(), phones.encode()) for name, phones in contacts]
+        self.texts = [(name.encode(errors="surrogateescape"), phones.encode()) for name, phones, *_ in contacts]
         self.count = len(self.texts)
         self.memory = np.empty((self.count + 1) * sizeof(dvx_contact), np.uint8)
         self.items = <dvx_contact *>&self.memory[0]
         for i, (name, phones) in enumerate(self.texts):
             self.items[i].name, self.items[i].phones = <bytes>name, <bytes>phones
+
+
+cdef const void *start_of(array) except NULL:
+    cdef const unsigned char[::1] own = array.reshape(-1).view(np.uint8)
+    return &own[0]
+
+
+cdef class Book:
+    cdef list kept
+    cdef dvx_entry *entries
+    cdef size_t count
+    cdef dvx_speller speller
+
+    def __cinit__(self, entries, speller):
+        self.count = len(entries)
+        self.kept = [np.empty((self.count + 1) * sizeof(dvx_entry), np.uint8)]
+        self.entries = <dvx_entry *>start_of(self.kept[0])
+        for i, (name, phones, value, weight) in enumerate(entries):
+            self.entries[i] = dvx_entry(self.text(name), self.text(phones), self.text(value), weight)
+        if speller is not None:
+            self.take(speller.scalars(), {name: np.ascontiguousarray(own) for name, own in speller.arrays().items()})
+            self.speller.phones = self.text(" ".join(speller.phones))
+
+    cdef const char *text(self, text) except? NULL:
+        if text is None:
+            return NULL
+        self.kept.append(text.encode(errors="surrogateescape"))
+        return <bytes>self.kept[len(self.kept) - 1]
+
+    cdef take(self, scalars, arrays):
+        self.kept.append(arrays)
+        self.speller = dvx_speller(
+            NULL,
+            scalars["phone_count"],
+            scalars["vowels"],
+            scalars["letters"],
+            scalars["vowel_letters"],
+            scalars["pairs_digits"],
+            scalars["inputs"],
+            scalars["state"],
+            <const uint8_t *>start_of(arrays["folds"]),
+            <const uint8_t *>start_of(arrays["accents"]),
+            <const uint8_t *>start_of(arrays["words"]),
+            <const uint8_t *>start_of(arrays["letter_weights"]),
+            <const int8_t *>start_of(arrays["middle_weights"]),
+            <const uint8_t *>start_of(arrays["history_weights"]),
+            <const int8_t *>start_of(arrays["sound_weights"]),
+            <const uint16_t *>start_of(arrays["first_sounds"]),
+            <const uint8_t *>start_of(arrays["sound_phones"]),
+            <const uint8_t *>start_of(arrays["log_add_q3"]),
+        )
 
 
 cdef class Image:
@@ -132,6 +211,20 @@ cdef class Image:
         status = dvx_fill_contacts(
             &filled.tables, &filled.contact_memory[0], size, filled.tables, own.items, own.count, &taken
         )
+        return filled, taken, status_text(status) if status else ""
+
+    def with_book(self, entries, size_t size, speller=None):
+        cdef Book book = Book(entries, speller)
+        cdef Image filled = Image(bytes(self.words))
+        cdef size_t taken
+        filled.contact_memory = np.empty(size + 1, np.uint8)
+        cdef void *memory = &filled.contact_memory[0]
+        if speller is None:
+            status = dvx_fill_book(&filled.tables, memory, size, filled.tables, book.entries, book.count, &taken)
+        else:
+            status = dvx_spell_book(
+                &filled.tables, memory, size, filled.tables, &book.speller, book.entries, book.count, &taken
+            )
         return filled, taken, status_text(status) if status else ""
 
     def rows(self):

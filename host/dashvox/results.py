@@ -54,6 +54,7 @@ class Reason(StrEnum):
     DOUBTFUL_SLOT = "doubtful_slot"
     WORDS_LEFT_OVER = "words_left_over"
     CUT_OFF = "cut_off"
+    AMBIGUOUS = "ambiguous"
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,9 @@ class Result:
     decided_sample: int  # how far the input had come
     alternatives: tuple["Result", ...] = ()  # the next best, if more than one result was asked for
     reason: Reason | None = None  # None if it is accepted
-    doubtful_slot: str | None = None  # its name, if that is the reason
+    doubtful_slot: str | None = None  # its name, if it is doubtful or ambiguous
     slot_confidences: dict[str, float] = field(default_factory=dict)
+    candidates: tuple[str, ...] = ()  # the people who fit what was said in an ambiguous slot
 
     @classmethod
     def from_decoder(cls, ranks: Sequence[bytes]) -> "Result":
@@ -111,6 +113,7 @@ class Result:
     def _from_fields(cls, fields: dict[str, Any]) -> "Result":
         fields["words"] = tuple(HeardWord(**word) for word in fields["words"])
         fields["reason"] = Reason(fields["reason"]) if fields.get("reason") else None
+        fields["candidates"] = tuple(fields.get("candidates", ()))
         return cls(**fields)
 
     def as_json(self) -> dict[str, Any]:
@@ -119,4 +122,5 @@ class Result:
             vars(word) | {"start": word.start_sample / SAMPLE_RATE, "end": word.end_sample / SAMPLE_RATE}
             for word in self.words
         ]
-        return vars(self) | {"words": words, "alternatives": [other.as_json() for other in self.alternatives]}
+        others = [other.as_json() for other in self.alternatives]
+        return vars(self) | {"words": words, "alternatives": others, "candidates": list(self.candidates)}

@@ -1,44 +1,119 @@
 #include "phonebook.h"
 
-#define TEXT_BYTES_EACH 64 /* on average */
+#define TEXT_BYTES (64 * DASHVOX_CONTACTS + 40 * (DASHVOX_ENTRIES - DASHVOX_CONTACTS)) /* further names are shorter */
 
-static unsigned char memory[DASHVOX_CONTACT_BYTES + 1];
-static dvx_contact contacts[DASHVOX_CONTACTS + 1];
-static char texts[DASHVOX_CONTACTS * TEXT_BYTES_EACH + 1];
-static size_t count, text_bytes;
+#if DASHVOX_CONTACTS
+#if DASHVOX_SPELLING
+#define SPELLER(grammar) dashvox_spellers[grammar]
+#else
+#define SPELLER(grammar) NULL
+#endif
 
-static bool has_slot(const dvx_tables *tables)
+static unsigned char memory[DASHVOX_BOOK_BYTES];
+static dvx_entry entries[DASHVOX_ENTRIES];
+static char texts[TEXT_BYTES];
+static size_t count, plain_count, text_bytes;
+
+/* Spelling takes long, so the tables are kept until the entries or the grammar change. */
+static struct {
+    const dvx_tables *empty, *filled;
+    size_t taken;
+    dvx_status status;
+} last;
+
+static bool has_slot(size_t grammar)
 {
-    return dvx_contacts_size(tables, NULL, 0);
+    return dvx_contacts_size(dashvox_grammars[grammar], NULL, 0);
 }
 
 void phonebook_clear(void)
 {
-    count = text_bytes = 0;
+    count = plain_count = text_bytes = 0;
+    last.empty = NULL;
+}
+
+/* The text after this one, or null if none begins before `end`. */
+static const char *after(const char *text, const char *end)
+{
+    while (text && *text++)
+        continue;
+    return text == end ? NULL : text;
+}
+
+/* The entry's texts lie in the `size` bytes from its name on. */
+static dvx_status keep(const dvx_entry *entry, size_t size)
+{
+    char *const copy = texts + text_bytes;
+    if (count == DASHVOX_ENTRIES || size > sizeof texts - text_bytes)
+        return DVX_FULL;
+    for (size_t i = 0; i < size; i++)
+        copy[i] = entry->name[i];
+    entries[count].name = copy;
+    entries[count].phones = entry->phones ? copy + (entry->phones - entry->name) : NULL;
+    entries[count].value = entry->value ? copy + (entry->value - entry->name) : NULL;
+    entries[count++].weight = entry->weight;
+    text_bytes += size;
+    last.empty = NULL;
+    return DVX_OK;
+}
+
+static bool suits_all(const dvx_entry *entry)
+{
+    for (size_t grammar = 0; grammar < DASHVOX_GRAMMARS; grammar++)
+        if (dvx_check_entry(dashvox_grammars[grammar], SPELLER(grammar), entry) == DVX_BAD_CONTACT)
+            return false;
+    return true;
 }
 
 dvx_status phonebook_add(const char *text, size_t size)
 {
-    dvx_contact contact = {text, text};
-    if (!DASHVOX_CONTACTS || !size || text[size - 1])
+    if (!size || text[size - 1])
         return DVX_BAD_ARGUMENT;
-    while (*contact.phones++)
-        continue;
-    if (contact.phones == text + size)
+    const dvx_entry entry = {text, after(text, text + size), NULL, 0};
+    if (!entry.phones || !suits_all(&entry))
         return DVX_BAD_CONTACT;
-    for (size_t grammar = 0; grammar < DASHVOX_GRAMMARS; grammar++)
-        if (has_slot(dashvox_grammars[grammar]) && !dvx_contacts_size(dashvox_grammars[grammar], &contact, 1))
-            return DVX_BAD_CONTACT;
-    if (count == DASHVOX_CONTACTS || size >= sizeof texts - text_bytes)
-        return DVX_FULL;
-    contacts[count].name = texts + text_bytes;
-    contacts[count++].phones = texts + text_bytes + (contact.phones - text);
-    while (size--)
-        texts[text_bytes++] = *text++;
-    return DVX_OK;
+    const dvx_status status = plain_count < DASHVOX_CONTACTS ? keep(&entry, size) : DVX_FULL;
+    plain_count += status == DVX_OK;
+    return status;
 }
 
-dvx_status phonebook_fill(const dvx_tables **tables)
+dvx_status phonebook_add_entry(const uint8_t *contents, size_t size)
 {
-    return has_slot(*tables) ? dvx_fill_contacts(tables, memory, sizeof memory, *tables, contacts, count, NULL) : DVX_OK;
+    if (size < 3 || contents[size - 1])
+        return DVX_BAD_ARGUMENT;
+    const char *const name = (const char *)contents + 2, *const end = name + (size - 2);
+    const char *const phones = after(name, end), *const value = after(phones, end);
+    const dvx_entry entry = {name, phones && *phones ? phones : NULL, value && *value ? value : NULL,
+                             (uint16_t)(contents[0] | contents[1] << 8)};
+    return suits_all(&entry) ? keep(&entry, size - 2) : DVX_BAD_CONTACT;
 }
+
+static dvx_status fill(size_t grammar)
+{
+#if DASHVOX_SPELLING
+    if (SPELLER(grammar))
+        return dvx_spell_book(&last.filled, memory, sizeof memory, last.empty, SPELLER(grammar), entries, count, &last.taken);
+#endif
+    (void)grammar;
+    return dvx_fill_book(&last.filled, memory, sizeof memory, last.empty, entries, count, &last.taken);
+}
+
+dvx_status phonebook_fill(size_t grammar, const dvx_tables **tables)
+{
+    *tables = dashvox_grammars[grammar];
+    if (!has_slot(grammar))
+        return DVX_OK;
+    if (last.empty != *tables) {
+        last.empty = *tables;
+        last.status = fill(grammar);
+    }
+    *tables = last.filled;
+    return last.status;
+}
+
+void phonebook_count(uint32_t counts[2])
+{
+    counts[0] = (uint32_t)count;
+    counts[1] = (uint32_t)last.taken;
+}
+#endif

@@ -8,6 +8,7 @@
 
 enum { HELLO = 1, AUDIO, FINISH, LISTEN, GRAMMAR, SET_PROFILE, GET_PROFILE, ADD_CONTACT, CLEAR_CONTACTS, WAKE };
 enum { INFO = 0x81, DONE, RESULT, FAULT, PROFILE, EVENT };
+enum { ADD_ENTRY = 13, GET_BOOK = 14, BOOK = 0x88 };
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES];
 static link_receiver receiver;
@@ -38,6 +39,13 @@ static void send_info(void)
 {
     const uint16_t info[] = {PROTOCOL_VERSION, UNIT_RING_BYTES, DASHVOX_GRAMMARS, DASHVOX_NBEST, DASHVOX_CONTACTS};
     send(INFO, info, sizeof info);
+}
+
+static void send_book(void)
+{
+    uint32_t book[] = {0, 0, DASHVOX_ENTRIES, DASHVOX_SPELLING};
+    phonebook_count(book);
+    send(BOOK, book, sizeof book);
 }
 
 void unit_report(unit_fault fault, uint32_t count)
@@ -81,7 +89,7 @@ static dvx_status restart(uint8_t *scratch)
     const dvx_tables *tables = dashvox_grammars[grammar];
     if (scratch)
         dvx_save_profile(decoder, scratch, DVX_PROFILE_BYTES);
-    const dvx_status status = phonebook_fill(&tables);
+    const dvx_status status = phonebook_fill(grammar, &tables);
     config.first_sample = next_sample;
     dvx_init(&decoder, memory, sizeof memory, tables, &config);
     dvx_set_listener(decoder, sends_events ? send_event : NULL, &sender);
@@ -166,6 +174,11 @@ static dvx_status obey(const link_message *message)
         return DVX_OK;
     case ADD_CONTACT:
         return phonebook_add((const char *)message->contents, message->size);
+    case ADD_ENTRY:
+        return phonebook_add_entry(message->contents, message->size);
+    case GET_BOOK:
+        send_book();
+        return DVX_OK;
     case CLEAR_CONTACTS:
         phonebook_clear();
         return DVX_OK;

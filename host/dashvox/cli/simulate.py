@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from dashvox.acoustics.profile import load_profile
-from dashvox.building.firmware import CONTACTS
 from dashvox.cli import options
 from dashvox.cli.levels import checked_blocks
 from dashvox.cli.output import for_each_file, note, show_event, show_result
 from dashvox.compiler.phonebook import read_contacts
+from dashvox.engines.book import send_book
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
@@ -23,8 +23,11 @@ def simulate(
     audio: options.Audio,
     grammar: options.GrammarName = None,
     contacts: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A list of names for the reserved slot.")
+        Path | None, typer.Option(metavar="FILE", help="A list of names or a phone book, for the reserved slot.")
     ] = None,
+    by_spelling: Annotated[
+        bool, typer.Option("--by-spelling", help="Send the contacts with no phones, for the device to pronounce.")
+    ] = False,
     lexicons: options.Lexicons = None,
     profile: options.ProfileFile = None,
     as_json: options.Json = False,
@@ -52,16 +55,16 @@ def simulate(
     if contacts and not len(tables.contact_labels):
         raise DashvoxError(f"{folder}: this grammar has no slot for contacts; build it with --reserve SLOT")
     driver = load_profile(profile, [tables.model_id, *tables.former_model_ids]).pack() if profile else b""
-    entries = read_contacts(contacts, tables, lexicons or ()) if contacts else []
-    if len({entry.name for entry in entries}) <= CONTACTS and entries[CONTACTS:]:
-        note(f"The head unit holds {CONTACTS} pronunciations; {len(entries) - CONTACTS} variants were left out.")
-        del entries[CONTACTS:]
+    if by_spelling and not contacts:
+        raise DashvoxError("--by-spelling: has no names to spell; give them with --contacts FILE")
+    book = read_contacts(contacts, tables, lexicons or (), by_spelling) if contacts else None
 
     on_event = (lambda event: show_event(current, event, as_json)) if events else None
     with HeadUnit(build, lambda result: show_result(current, result, as_json, stream), note, on_event) as unit:
-        for name, phones in entries:
-            unit.send(unit.message(Kind.ADD_CONTACT, f"{name}\0{phones}\0".encode()), f"{contacts}: '{name}'")
-        unit.ask(Kind.GRAMMAR, bytes([number]), str(contacts))
+        if book:
+            send_book(unit, book, number, note)
+        else:
+            unit.ask(Kind.GRAMMAR, bytes([number]))
 
         def work(file: str) -> None:
             nonlocal current

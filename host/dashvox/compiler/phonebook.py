@@ -1,30 +1,49 @@
-"""A list of names as the contacts that a device takes: each name with the phones of each way to say it."""
+"""A list or a phone book as the entries that a device takes."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from dashvox.compiler.pipeline import listed_entries
-from dashvox.errors import DashvoxError
 from dashvox.grammar.lists import read_names
+from dashvox.grammar.names import Name, sayable, with_lexicon
 from dashvox.language.lexicon import look_up, read_lexicons
-from dashvox.language.phones import PAUSE, phone_numbers
-from dashvox.language.words import Word
-from dashvox.reference.contacts import Contact, phone_table
-from dashvox.reference.reading import string_at
+from dashvox.language.phones import phone_numbers
+from dashvox.reference.contacts import Contact, contact_language, contact_phones
 from dashvox_codegen.schema import Tables
 
+_HEAVIEST = 0xFFFF
 
-def read_contacts(path: Path, tables: Tables, lexicons: Sequence[Path] = ()) -> list[Contact]:
-    """All first pronunciations come first, so that a device that fills up lacks only variants."""
-    language = string_at(tables, tables.label_languages[tables.contact_labels[0]])
-    phones = PAUSE, *list(phone_table(tables))[: tables.contact_phones - 1]
-    names = [name for name in read_names(path, "contact") if name.weight]
-    words = {Word(name.text, name.language or language): name.place for name in names}
-    found = look_up(words, read_lexicons(lexicons) | listed_entries(names)).pronunciations
-    if mute := next((word for word in words if word not in found), None):
-        raise DashvoxError(f"{words[mute]}: '{mute.text}' has no pronunciation; remove it, or give it one")
-    ranked = [(rank, word.text, said) for word in words for rank, said in enumerate(found[word])]
-    return [
-        Contact(text, " ".join(phones[number] for number in phone_numbers(said, phones)))
-        for _, text, said in sorted(ranked, key=lambda entry: entry[0])
+
+class Book(NamedTuple):
+    path: Path
+    by_spelling: bool
+    entries: list[tuple[Contact, Name]]  # each with the name that it comes from
+    needed: int  # so many come first; the rest are further pronunciations, which a full device may do without
+    notes: list[str]
+
+
+def read_contacts(path: Path, tables: Tables, lexicons: Sequence[Path] = (), by_spelling: bool = False) -> Book:
+    """By spelling, only those have phones that the list or a lexicon gives them."""
+    language, phones, user = contact_language(tables), contact_phones(tables), read_lexicons(lexicons)
+    names, notes = sayable(with_lexicon([own for own in read_names(path, "contact") if own.weight], user), language)
+    said = [name for name in names if not by_spelling or name.pronunciation or name.in_lexicon]
+    found = look_up((name.word(language) for name in said), user | listed_entries(names)).pronunciations
+    heaviest = max((name.weight for name in names), default=1)
+
+    def ways(name: Name) -> list[str | None]:
+        numbered = (phone_numbers(way, phones) for way in found.get(name.word(language), ()))
+        return list(dict.fromkeys(" ".join(phones[number] for number in way) for way in numbered)) or [None]
+
+    ranked = [
+        (rank, Contact(name.text, way, name.value or name.text * by_spelling or None, weight), name)
+        for name in names
+        for weight in [max(round(_HEAVIEST * name.weight / heaviest), 1)]
+        for rank, way in enumerate(ways(name))
     ]
+    # Without a variant that another person shares, the device would take it for that person's alone.
+    owners = Counter(way for way, _ in {(entry.phones, entry.value) for _, entry, _ in ranked})
+    ranked = [(rank * (owners[entry.phones] == 1), entry, name) for rank, entry, name in ranked]
+    entries = [(entry, name) for _, entry, name in sorted(ranked, key=lambda own: own[0])]
+    return Book(path, by_spelling, entries, sum(not rank for rank, _, _ in ranked), notes)

@@ -22,6 +22,7 @@ MESSAGE_SAMPLES = 320
 _PATIENCE_S = 30.0
 _CRASHED = 4
 _FAULTS = {1: "damaged messages", 2: "lost messages", 3: "bytes lost to an overrun"}
+Subject = str | Callable[[int], None]  # what to call a message if it is refused, or what then takes its negated status
 
 
 class HeadUnit:
@@ -43,8 +44,9 @@ class HeadUnit:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115  (closed on exit)
         self._qemu = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._errors)
         self._receiver, self._number, self._sample = Receiver(), 0, 0
-        self._unanswered: deque[tuple[int, int, str]] = deque()  # number, bytes, and what to call it if it is refused
+        self._unanswered: deque[tuple[int, int, Subject]] = deque()  # number, bytes and subject
         self._ring_bytes, self._profile = 0, b""
+        self.most_contacts, self.book = 0, b""  # from the last INFO and BOOK
 
     def __enter__(self) -> Self:
         try:
@@ -98,7 +100,7 @@ class HeadUnit:
         self.ask(Kind.GET_PROFILE)
         return self._profile
 
-    def ask(self, kind: Kind, contents: bytes = b"", subject: str = "a command") -> None:
+    def ask(self, kind: Kind, contents: bytes = b"", subject: Subject = "a command") -> None:
         self.send(self.message(kind, contents), subject)
         self.settle()
 
@@ -106,7 +108,7 @@ class HeadUnit:
         self._number += 1
         return Message(kind, (self._number - 1) % 256, contents)
 
-    def send(self, message: Message, subject: str) -> None:
+    def send(self, message: Message, subject: Subject) -> None:
         """Waits until the unit's ring has room."""
         frame = message.frame()
         while self._unanswered and len(frame) + sum(size for _, size, _ in self._unanswered) > self._ring_bytes:
@@ -143,6 +145,9 @@ class HeadUnit:
                 self.on_fault("damaged answers: 1")
             case Message(Kind.INFO, _, contents):
                 self._ring_bytes = struct.unpack_from("<2H", contents)[1]
+                self.most_contacts = struct.unpack_from("<5H", contents)[4]
+            case Message(Kind.BOOK, _, contents):
+                self.book = contents
             case Message(Kind.RESULT, _, contents):
                 self.on_result(Result.from_decoder(contents.splitlines()))
             case Message(Kind.EVENT, _, contents) if self.on_event:
@@ -157,7 +162,9 @@ class HeadUnit:
             case Message(Kind.DONE, _, contents) if any(own[0] == contents[0] for own in self._unanswered):
                 while (answered := self._unanswered.popleft())[0] != contents[0]:
                     pass
-                if contents[1]:
+                if contents[1] and callable(answered[2]):
+                    answered[2](contents[1])
+                elif contents[1]:
                     reason = _bridge.status_text(-contents[1])
                     raise DashvoxError(
                         f"{answered[2]}: the head unit refuses this, as {reason}; change it or the build"

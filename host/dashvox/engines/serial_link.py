@@ -21,12 +21,15 @@ class Kind(IntEnum):
     ADD_CONTACT = 8
     CLEAR_CONTACTS = 9
     WAKE = 10
+    ADD_ENTRY = 13
+    GET_BOOK = 14
     INFO = 0x81
     DONE = 0x82
     RESULT = 0x83
     FAULT = 0x84
     PROFILE = 0x85
     EVENT = 0x86
+    BOOK = 0x88
 
 
 class Message(NamedTuple):

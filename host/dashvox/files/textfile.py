@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import mmap
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -13,13 +14,16 @@ from dashvox.errors import DashvoxError
 LARGEST_BYTES = 256 << 20
 DELIMITERS = "\t;,"
 LAST_TITLE_ROW = 10
+_MAPPED_BYTES = 16 << 20
 _WESTERN = "cp1252"
 # Cyrillic or Greek read as Western gives words of accented letters alone, and Polish gives signs inside words.
-_NOT_WESTERN = re.compile("[À-ÿ]{4}|[a-z][³¹¿][a-z]")
+_NOT_WESTERN = re.compile(
+    r"(?P<script>[À-ÿ]{4}|(?<![a-zA-Z])(?![Çç]à)[¨¸À-ÿ][¸º¿³À-ÿ]+(?![a-zA-Z]))|[a-z][³¹¿ì][a-z]|£[a-zó]{2}|ø[áí]"
+)
+Contents = bytes | mmap.mmap
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -30,27 +34,36 @@ def read_text(path: Path) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
+    return unmapped(path, map_bytes(path))
+
+
+def map_bytes(path: Path) -> Contents:
+    """A large file is not read into memory, and has no limit."""
     try:
         with path.open("rb") as file:
-            data = file.read(LARGEST_BYTES + 1)
+            if path.stat().st_size > _MAPPED_BYTES:
+                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            return unmapped(path, file.read(LARGEST_BYTES + 1))
     except OSError as error:
         raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check the path") from error
+
+
+def unmapped(path: Path, data: Contents) -> bytes:
     if len(data) > LARGEST_BYTES:
         raise DashvoxError(f"{path}: is larger than {LARGEST_BYTES >> 20} MiB; split it")
-    return data
+    return data[:]
 
 
 def decode_text(path: Path, data: bytes, fallback: str | None = None) -> str:
     """NFC text with plain line feeds. What is neither UTF-8 nor UTF-16 is in `fallback`, or else Windows-1252."""
     encoding = _encoding(data, fallback or _WESTERN)
+    if encoding == _WESTERN:
+        _refuse_other_code_pages(path, data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise DashvoxError(f"{path}:{line}: is not {encoding} text; save the file as UTF-8") from error
-    if encoding == _WESTERN and (foreign := _NOT_WESTERN.search(text)):
-        line = text.count("\n", 0, foreign.start()) + 1
-        raise DashvoxError(f"{path}:{line}: is neither UTF-8 nor Western European text; save the file as UTF-8")
     text = re.sub("\r\n?", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
     if control := re.search("[\x00-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1
@@ -86,11 +99,29 @@ def table_rows(path: Path, text: str, delimiter: str, quoted: bool = True) -> It
         raise DashvoxError(f"{path}:{line}: is not valid CSV ({error}); check this row's quotes") from None
 
 
-def _encoding(data: bytes, fallback: str) -> str:
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if it is one of them."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     if data.count(0) > len(data) // 4:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _refuse_other_code_pages(path: Path, data: bytes) -> None:
+    if foreign := _NOT_WESTERN.search(data.decode("latin-1")):
+        start = data.rfind(b"\n", 0, foreign.start()) + 1
+        line, sample = data.count(b"\n", 0, start) + 1, data[max(start, foreign.start() - 10) :][:30].splitlines()[0]
+        pages = (1251, 1253) if foreign["script"] else (1250,)
+        guesses = " or ".join(f"Windows-{page} ('{sample.decode(f'cp{page}', 'replace')}')" for page in pages)
+        raise DashvoxError(
+            f"{path}:{line}: is not UTF-8 or Windows-1252, but perhaps {guesses}; save the file as UTF-8"
+        )
+
+
+def _encoding(data: bytes, fallback: str) -> str:
+    if wide := wide_encoding(data):
+        return wide
     # One well-formed sequence of several bytes means UTF-8, so that a damaged file is refused and not misread.
     return "utf-8" if data.isascii() or not data.decode("utf-8", "ignore").isascii() else fallback

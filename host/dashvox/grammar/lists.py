@@ -1,83 +1,112 @@
-"""Lists of names, from text and CSV files, as rules."""
+"""Lists of names, from text files, tables and phone books, as rules."""
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
-from dashvox.files.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, read_text, table_rows
+from dashvox.files.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, decode_text, map_bytes, table_rows, unmapped
+from dashvox.grammar.names import Name, sayable, with_candidates
+from dashvox.grammar.people import Person, identities, is_phone_book, person_of_row
 from dashvox.grammar.syntax import Choice, Expansion, Rule, Tagged, Token, language_of
+from dashvox.grammar.vcard import is_vcard, read_cards
 from dashvox.language.words import Word
 
 COLUMNS = "name", "language", "pronunciation", "value", "weight"
 MOST_NAMES = 100_000
-
-
-@dataclass(frozen=True)
-class Name:
-    text: str
-    language: str | None  # None: that of the grammar
-    pronunciation: str
-    value: str
-    weight: float
-    place: str
+_Rows = list[tuple[int, list[str]]]  # with their line numbers
 
 
 def read_names(path: Path, slot: str) -> list[Name]:
-    """A `.csv` or `.tsv` file is a table, and so is any file with a title row; others hold a name a line."""
-    text = read_text(path)
-    columns, rows = _table(path, text, slot)
-    names = [_name(columns, cells, f"{path}:{line}") for line, cells in rows if any(cells)]
-    if not any(name.weight for name in names):
+    """A `.csv` or `.tsv` file is a table, and so is any file with a title row; others hold vCards, or a name a line."""
+    data = map_bytes(path)
+    if is_vcard(data):
+        people = list(read_cards(path, data))
+        names = list(_people_names(people, [{}] * len(people)))
+    elif path.suffix.lower() in (".vcf", ".vcard"):
+        raise DashvoxError(f"{path}:1: does not begin with BEGIN:VCARD; export the phone book again")
+    else:
+        names = _table_names(path, decode_text(path, unmapped(path, data)), slot)
+    if not any(name.weight and not name.flaw for name in names):
         raise DashvoxError(f"{path}: holds no names; write one a line")
-    if len(names) > MOST_NAMES:
-        raise DashvoxError(f"{path}: holds {len(names):,} names; shorten it to {MOST_NAMES:,}")
+    if (count := len({name.place for name in names})) > MOST_NAMES:
+        raise DashvoxError(f"{path}: holds {count:,} names; shorten it to {MOST_NAMES:,}")
     return names
 
 
 def list_rule(slot: str, names: Sequence[Name], language: str) -> Rule:
     """A name is one word, whatever spaces it holds. It fills `slot`, unless the grammar gives it a tag of its own."""
+    kept, notes = sayable(names, language)
+    if not any(name.weight for name in kept):
+        raise DashvoxError(f"{notes[0]}, and so is every other name; give their pronunciations in a --lexicon")
     options: dict[tuple[Word, str], tuple[Expansion, float]] = {}
-    for name in sorted(names, key=lambda name: -name.weight):
-        token = Token(Word(name.text, name.language or language), name.place)
-        options.setdefault(
-            (token.word, name.value), (Tagged(token, "", name.value) if name.value else token, name.weight)
-        )
+    for name in sorted(with_candidates(kept, language), key=lambda name: -name.weight):
+        token = Token(name.word(language), name.place)
+        value = "" if name.is_person and name.value == name.text else name.value
+        options.setdefault((token.word, value), (Tagged(token, "", value) if value else token, name.weight))
     return Rule(slot, False, Tagged(Choice(tuple(options.values())), slot, None, yields=True), names[0].place)
 
 
-def _table(path: Path, text: str, slot: str) -> tuple[Sequence[str], list[tuple[int, list[str]]]]:
-    """The columns' meanings, and the rows with their line numbers."""
+def _table_names(path: Path, text: str, slot: str) -> list[Name]:
+    columns, rows, is_book = _table(path, text, slot)
+    placed = [(cells, f"{path}:{line}") for line, cells in rows if any(cells)]
+    if crowded := next((place for cells, place in placed if any(cells[len(columns) :])), None):
+        raise DashvoxError(
+            f"{crowded}: has more cells than the {len(columns)} columns; put a name with a comma in quotes"
+        )
+    titled = [dict(zip(columns, cells, strict=False)) for cells, _ in placed]
+    if is_book:
+        return list(_people_names([person_of_row(columns, *own) for own in placed], titled))
+    return [_name(row, place) for row, (_, place) in zip(titled, placed, strict=True)]
+
+
+def _people_names(people: Sequence[Person], rows: Sequence[Mapping[str, str]]) -> Iterator[Name]:
+    """A row's pronunciation is that of the whole name."""
+    for person, identity, row in zip(people, identities(people), rows, strict=True):
+        if not identity:
+            number = f" ({person.numbers[0].strip()})" if person.numbers else ""
+            yield Name("", None, "", "", 1, person.place, flaw=f"this entry{number} {person.flaw or 'has no name'}")
+            continue
+        first, *others = person.aliases()
+        name = replace(
+            _name({**row, "name": first, "value": row.get("value") or identity}, person.place), is_person=True
+        )
+        yield name
+        yield from (replace(name, text=text, pronunciation="") for text in others)
+
+
+def _table(path: Path, text: str, slot: str) -> tuple[Sequence[str], _Rows, bool]:
+    """The columns' meanings, the rows, and whether they are a phone book's."""
     head = text.split("\n", LAST_TITLE_ROW)[:LAST_TITLE_ROW]
     tabular = path.suffix.lower() in (".csv", ".tsv") or any("\t" in line.strip() for line in head)
     for number, line in enumerate(head):
         titles = cell_titles(line)
         key = next((title for title in ("name", slot.lower()) if title in titles), None)
-        if key and (tabular or (len(titles) > 1 and key == "name") or not any(head[:number])):
+        is_book = is_phone_book(titles) and (slot.lower() == "name" or slot.lower() not in titles)
+        is_plainly_titled = len(titles) > 1 and (is_book or key == "name")
+        if (key or is_book) and (tabular or is_plainly_titled or not any(head[:number])):
+            titles = ["name" if title == key else title for title in titles]
             if len(titles) == 1 and not tabular:
-                return COLUMNS, _lines(text)[number + 1 :]
+                return titles, _lines(text)[number + 1 :], is_book
             delimiter = max(DELIMITERS, key=line.count)
             rows = [row for row in table_rows(path, text, delimiter) if row[0] > number + 1]
-            return ["name" if title == key else title for title in titles], rows
+            return titles, rows, is_book
     if not tabular:
-        return COLUMNS, _lines(text)
+        return COLUMNS, _lines(text), False
     lines = [re.sub(r'"[^"]*"', "", line) for line in head if not line.lower().startswith("sep=")]
     delimiter = next((mark for mark in DELIMITERS if any(mark in line for line in lines)), ",")
-    return COLUMNS, [row for row in table_rows(path, text, delimiter) if not "".join(row[1]).lower().startswith("sep=")]
+    rows = [row for row in table_rows(path, text, delimiter) if not "".join(row[1]).lower().startswith("sep=")]
+    return COLUMNS, rows, False
 
 
-def _lines(text: str) -> list[tuple[int, list[str]]]:
+def _lines(text: str) -> _Rows:
     return [(number, [" ".join(line.split())]) for number, line in enumerate(text.split("\n"), 1)]
 
 
-def _name(columns: Sequence[str], cells: Sequence[str], place: str) -> Name:
-    if any(cells[len(columns) :]):
-        raise DashvoxError(
-            f"{place}: has more cells than the {len(columns)} columns; put a name with a comma in quotes"
-        )
-    row = dict.fromkeys(COLUMNS, "") | dict(zip(columns, cells, strict=False))
+def _name(cells: Mapping[str, str], place: str) -> Name:
+    row = {**dict.fromkeys(COLUMNS, ""), **cells}
     if not row["name"]:
         raise DashvoxError(f"{place}: has no name; fill it in, or remove the row")
     language = language_of(row["language"])

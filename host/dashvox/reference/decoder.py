@@ -223,4 +223,5 @@ class Decoder:
         """A sentence that was begun or is accepted, and after a wake phrase any speech."""
         tables, search = self.tables, self.search
         answers = bool(self.waker) and search.speech * tables.stride >= ANSWERED_FRAMES * tables.speech_span_q3
-        return (awake and search.has_begun()) or (tables.has_judges and result.accepted) or answers
+        understood = result.accepted or bool(result.candidates)
+        return (awake and search.has_begun()) or (tables.has_judges and understood) or answers

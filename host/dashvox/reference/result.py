@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from dashvox.grammar.candidates import resolved
+from dashvox.grammar.meaning import meaning_of
 from dashvox.grammar.wordgraph import Mark
 from dashvox.reference.confidence import sentence_confidence
 from dashvox.reference.reading import Reading, marks_of, role_of, string_at
@@ -43,16 +45,15 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
     for spoken, word in zip(reading.words, words, strict=True):
         events += [*marks_of(tables, spoken.label), word.word]
     events += marks_of(tables, reading.ending) if words else ()
-    marks = [event for event in events if isinstance(event, Mark)]
-    names = dict.fromkeys(mark.name for mark in marks if mark.kind == "begin" and mark.name)
-    slots = {name: text for name in names if (text := slot_text(name, events))}
+    events, ambiguity = resolved(events)
+    intent, slots = meaning_of(events)
     inside = {name: _in_slot(name, events) for name in slots}
     sure_slots = {name: _slot_confidence(reading, verdict, own) for name, own in inside.items()}
 
     complete = path.ending is not None and reading.fits and not occasion.cut
     eligible = complete and bool(words) and not occasion.steady
     sure = min(verdict.confidence, wake_confidence(tables, reading)) if eligible else 0
-    reason, doubtful = None, None
+    reason, doubtful, candidates = None, None, tuple[str, ...]()
     if not (accepted := eligible and sure >= occasion.threshold):
         if occasion.cut or not reading.fits or _breaks_off(tables, path, occasion):
             reason = Reason.CUT_OFF
@@ -60,11 +61,13 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
             reason = Reason.NO_COMMAND
         else:
             reason, doubtful = _find_reason(reading, verdict, sure_slots, inside)
+    elif ambiguity:
+        accepted, sure, reason, (doubtful, candidates) = False, 0, Reason.AMBIGUOUS, ambiguity
     return Result(
         text=" ".join(word.word for word in words),
         accepted=accepted,
         confidence=sure / 1000,
-        intent=next((mark.name for mark in marks if mark.kind == "intent"), None),
+        intent=intent,
         slots=slots,
         words=words,
         complete=complete,
@@ -73,27 +76,8 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
         reason=reason,
         doubtful_slot=doubtful,
         slot_confidences={name: confidence / 1000 for name, confidence in sure_slots.items()},
+        candidates=candidates,
     )
-
-
-def slot_text(name: str, events: Sequence[Mark | str]) -> str:
-    """A slot's words, but its value if it has one. Bare values replace their words, and join without a space."""
-    text = ""
-    listening = replaced = joined = False
-    for event in events:
-        piece, joins = None, False
-        if isinstance(event, str):
-            piece = event if listening and not replaced else None
-        elif event.kind in ("begin", "end") and event.name == name:
-            listening, replaced, joined = event.kind == "begin" and event.value is None, False, False
-            piece = event.value if event.kind == "begin" else None
-        elif event.kind in ("begin", "end") and not event.name:
-            replaced = joins = event.kind == "begin"
-            piece = event.value if listening and replaced else None
-        if piece:
-            text += piece if not text or (joins and joined) else f" {piece}"
-            joined = joins
-    return text
 
 
 def _in_slot(name: str, events: Sequence[Mark | str]) -> list[bool]:

@@ -1,0 +1,62 @@
+"""The room that a build sets aside for a reserved slot's names, and its spellers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dashvox.compiler.spellers import speller_for
+from dashvox.engines.native import open_tables
+from dashvox.errors import DashvoxError
+from dashvox.reference.contacts import contact_language, contact_phones
+from dashvox_codegen.schema import Tables
+from dashvox_codegen.speller import BookRoom, Speller
+
+CONTACTS, MOST_CONTACTS = 500, 20_000
+_NAME_BYTES, _NAME_PHONES = 24, 12  # on average
+_ENTRIES_EACH, _ROOMS_EACH = 4, 3  # of a person: the whole, first and last name, and further pronunciations
+
+
+class BookWishes(NamedTuple):
+    contacts: int | None = None
+    spelling: bool | None = None  # None: if the budget allows
+    is_lean: bool = False  # room for one name a contact
+
+    def leaner(self) -> "BookWishes":
+        """Without what was not asked for."""
+        return self._replace(spelling=bool(self.spelling), is_lean=self.contacts is None)
+
+
+def book_room(grammars: Sequence[Tables], wishes: BookWishes) -> BookRoom:
+    reserved = [tables for tables in grammars if len(tables.contact_labels)]
+    count = CONTACTS if wishes.contacts is None else wishes.contacts
+    if not reserved and (wishes.spelling or wishes.contacts is not None):
+        raise DashvoxError("--max-contacts and --spelling are for a reserved slot; add --reserve SLOT")
+    if not 1 <= count <= MOST_CONTACTS:
+        raise DashvoxError(f"--max-contacts is {count}; choose from 1 to {MOST_CONTACTS:,}")
+    if not reserved:
+        return BookRoom()
+    plain = max(_size(tables, count) for tables in reserved)
+    if wishes.is_lean:
+        return BookRoom(count, plain, count, plain, _spellers(grammars, wishes.spelling))
+    whole = max(_size(tables, _ROOMS_EACH * count) for tables in reserved)
+    return BookRoom(count, plain, _ENTRIES_EACH * count, whole, _spellers(grammars, wishes.spelling))
+
+
+def _size(tables: Tables, count: int) -> int:
+    """No board has wider pointers than the host, so none needs more memory."""
+    name = "x" * _NAME_BYTES, " ".join(contact_phones(tables)[1:2] * _NAME_PHONES)
+    if (size := open_tables(tables).contacts_size([name] * count)) >> 32:
+        raise DashvoxError("no graph can hold so many contacts; lower --max-contacts, or use the slot in fewer places")
+    return size
+
+
+def _spellers(grammars: Sequence[Tables], asked: bool | None) -> tuple[Speller | None, ...]:
+    """One for each grammar, or none at all."""
+    languages = [contact_language(own) if len(own.contact_labels) else None for own in grammars]
+    found = {
+        language: speller_for(own) for language, own in zip(languages, grammars, strict=True) if asked is not False
+    }
+    if lacking := next((language for language, speller in found.items() if language and not speller), None):
+        if asked:
+            raise DashvoxError(f"there is no letter-to-sound for '{lacking}'; leave out --spelling")
+        return ()
+    return tuple(found[language] for language in languages) if found else ()

@@ -1,0 +1,70 @@
+/* The names that are gathered for the reserved slot, in the order of their phones. */
+#ifndef DVX_CONTACTS_H
+#define DVX_CONTACTS_H
+
+#include "common.h"
+
+typedef struct {
+    size_t count;
+    uint8_t phones[DVX_CONTACT_PHONES];
+} dvx_phones_said;
+
+/* One way to say one entry. */
+typedef struct dvx_saying {
+    struct dvx_saying *next;   /* in the order of their phones */
+    struct dvx_saying *fellow; /* the next with the same phones and another value */
+    const char *name, *value;  /* those with no value have no fellows */
+    uint16_t cost_q3;
+    uint8_t doubt_q3; /* 0 for an entry's first */
+    uint8_t count;    /* of its phones */
+    uint8_t shared;   /* how many of them have their nodes in common with the one before */
+    uint8_t phones[]; /* between two pauses */
+} dvx_saying;
+
+/* What the tree of phones takes at each site. */
+typedef struct {
+    size_t names, phones, roots, text_bytes;
+} dvx_tally;
+
+/* The new tables go to the start of the memory, and the sayings to its end. */
+typedef struct {
+    const dvx_tables *tables;
+    unsigned char *memory, *low; /* `low` is the last saying */
+    dvx_saying **buckets;
+    dvx_saying *spares, **last_spare; /* second ways, which wait until every entry has its first */
+    dvx_tally tally;
+    size_t taken; /* entries */
+} dvx_roll;
+
+/* Moves past one character of UTF-8. It is 0 at the end, and for what is not well-formed; neither is passed. */
+uint32_t dvx_next_character(const char **text);
+
+/* In bytes; 0 if it is null, empty, too long or no UTF-8, or has a character below `lowest`. */
+size_t dvx_text_length(const char *text, uint32_t lowest);
+
+/* The number of the phone whose name `*text` begins with, or 0. Moves past the name and the spaces after it. */
+uint8_t dvx_next_phone(const dvx_tables *tables, const char **text);
+bool dvx_read_phones(const dvx_tables *tables, const char *text, dvx_phones_said *said);
+
+/* Checks the arguments that every way of filling has, and sets `*filled` and `*taken` as for no names. */
+dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
+                         const void *names, size_t count, size_t *taken);
+
+/* If there is no room, nothing changes. The `second` way may be null; it gets nodes only if room is left at the end. */
+dvx_status dvx_enrol(dvx_roll *roll, const char *name, const char *value, const dvx_phones_said *first,
+                     const dvx_phones_said *second, int32_t cost_q3, int32_t doubt_q3);
+
+void dvx_close_roll(dvx_roll *roll, const dvx_tables **filled, size_t *taken);
+
+/* tree.c: the bytes of tables with such a tree, at any alignment, or SIZE_MAX if none can be so large. */
+size_t dvx_tree_size(const dvx_tables *tables, const dvx_tally *tally);
+const dvx_tables *dvx_grow_tree(void *memory, const dvx_tables *tables, const dvx_tally *tally, const dvx_saying *first);
+
+static inline bool dvx_same(const uint8_t *a, const uint8_t *b, size_t count)
+{
+    while (count && a[count - 1] == b[count - 1])
+        count--;
+    return !count;
+}
+
+#endif

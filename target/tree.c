@@ -1,0 +1,305 @@
+/* Tables with names in the reserved slot: the graph is copied, and gains a tree of their phones at each site.
+ *
+ * Names share a phone's nodes as far as they agree in it and its neighbours. A name's label is on the first phone that
+ * is its own. A root's first node begins a word, so it goes among the boundary nodes, and the nodes behind move up. */
+#include "contacts.h"
+#include "traits.h"
+
+#define COST_MASK ((1u << DVX_ARC_COST_BITS) - 1)
+#define MOST_NODES ((size_t)1 << (32 - DVX_ARC_COST_BITS))
+
+typedef struct {
+    const dvx_tables *base;
+    dvx_tables *out;
+    const dvx_tally *tally;
+    const dvx_saying *first;
+    uint32_t moved; /* how far the inner nodes move up */
+    uint16_t *node_columns;
+    uint32_t *node_labels, *first_arcs, *arcs, *label_words, *label_languages, *first_marks, *mark_names, *mark_values;
+    uint32_t *label_traits;
+    uint8_t *mark_kinds, *strings;
+} builder;
+
+/* A phone of a name, and its place among all that are not shared. */
+typedef struct {
+    const dvx_saying *name;
+    size_t depth;
+    size_t names, phones, roots; /* before it; but `roots` includes its own */
+} twig;
+
+/* Returns the bytes used, or SIZE_MAX if no graph can be so large. With a null `memory`, it only counts. */
+static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, const dvx_tally *sum)
+{
+    const size_t sites = t->contact_labels_count, positions = (size_t)t->contact_positions;
+    const size_t skips = (size_t)t->contact_skips;
+    const uint64_t all_nodes = t->node_columns_count + (uint64_t)sites * sum->phones * positions;
+    uint64_t all_arcs = t->arcs_count + (uint64_t)t->contact_sources_count * sum->roots, all_marks = t->mark_kinds_count;
+    for (size_t site = 0; site < sites; site++) {
+        const uint32_t *exits = t->first_arcs + t->contact_exits[site], *marks = t->first_marks + t->contact_labels[site];
+        all_arcs += (uint64_t)sum->phones * (positions + skips) + (uint64_t)sum->names * (1 + skips) * (exits[1] - exits[0]);
+        all_marks += (uint64_t)sum->names * (marks[1] - marks[0] + 1);
+    }
+    if (all_nodes > MOST_NODES || all_arcs + all_marks > 16 * MOST_NODES)
+        return SIZE_MAX;
+
+    const size_t nodes = (size_t)all_nodes, marks = (size_t)all_marks;
+    const size_t labels = t->label_words_count + sites * sum->names;
+    dvx_arena arena = {memory, 0, NULL, 0};
+    b->base = t;
+    b->tally = sum;
+    b->moved = (uint32_t)(sites * sum->roots);
+    b->out = dvx_take(&arena, 1, sizeof *t);
+    b->node_columns = dvx_take(&arena, nodes, 2);
+    b->node_labels = dvx_take(&arena, nodes, 4);
+    b->first_arcs = dvx_take(&arena, nodes + 1, 4);
+    b->arcs = dvx_take(&arena, (size_t)all_arcs, 4);
+    b->label_words = dvx_take(&arena, labels, 4);
+    b->label_languages = dvx_take(&arena, labels, 4);
+    b->label_traits = dvx_take(&arena, t->label_traits_count ? labels : 0, 4);
+    b->first_marks = dvx_take(&arena, labels + 1, 4);
+    b->mark_kinds = dvx_take(&arena, marks, 1);
+    b->mark_names = dvx_take(&arena, marks, 4);
+    b->mark_values = dvx_take(&arena, marks, 4);
+    b->strings = dvx_take(&arena, t->strings_count + sum->text_bytes, 1);
+    return arena.used + DVX_ALIGNMENT - 1;
+}
+
+/* A name always decides. The hash of its meaning stands for its sound, so that two ways to say it are no rivals. */
+static uint32_t name_traits(const uint8_t *meaning, const dvx_saying *name)
+{
+    uint32_t hash = 0;
+    for (; *meaning; meaning++)
+        hash = (hash * 251 + *meaning) % 65535;
+    return (hash + 1) << 16 | name->count;
+}
+
+/* About the logarithm of the names' number, unless the site has more rivals by itself. */
+static uint32_t rivals_q3(const builder *b, uint32_t like)
+{
+    int32_t bits = 0;
+    while (b->tally->names >> (bits + 1))
+        bits++;
+    return (uint32_t)dvx_max(11 * bits / 2, dvx_rivals_q3(dvx_traits(b->base, like)));
+}
+
+static void add_mark(builder *b, uint8_t kind, uint32_t name, uint32_t value)
+{
+    const size_t mark = b->out->mark_kinds_count++;
+    b->mark_kinds[mark] = kind;
+    b->mark_names[mark] = name;
+    b->mark_values[mark] = value;
+}
+
+static void add_label(builder *b, uint32_t like, uint32_t word, uint32_t value, uint32_t traits)
+{
+    const dvx_tables *t = b->base;
+    const size_t label = b->out->label_words_count++;
+    b->label_words[label] = word;
+    if (t->label_traits_count)
+        b->label_traits[label] = traits;
+    b->label_languages[label] = t->label_languages[like];
+    for (uint32_t mark = t->first_marks[like]; mark < t->first_marks[like + 1]; mark++)
+        add_mark(b, t->mark_kinds[mark], t->mark_names[mark], t->mark_values[mark]);
+    if (value)
+        add_mark(b, DVX_MARK_VALUE, 0, value);
+    b->first_marks[label + 1] = (uint32_t)b->out->mark_kinds_count;
+}
+
+static void add_text(builder *b, const char *text)
+{
+    while (*text)
+        b->strings[b->out->strings_count++] = (uint8_t)*text++;
+}
+
+/* Its name, and then its value if it has one. Of several values, each follows a line feed. Returns where they begin. */
+static uint32_t add_strings(builder *b, const dvx_saying *name)
+{
+    add_text(b, name->name);
+    b->strings[b->out->strings_count++] = 0;
+    if (!name->value)
+        return 0;
+    const uint32_t start = (uint32_t)b->out->strings_count;
+    for (const dvx_saying *own = name; own; own = own->fellow) {
+        add_text(b, name->fellow ? "\n" : "");
+        add_text(b, own->value);
+    }
+    b->strings[b->out->strings_count++] = 0;
+    return start;
+}
+
+static void add_labels(builder *b)
+{
+    const dvx_tables *t = b->base;
+    dvx_copy(b->strings, t->strings, t->strings_count);
+    b->first_marks[0] = 0;
+    for (uint32_t label = 0; label < t->label_words_count; label++)
+        add_label(b, label, t->label_words[label], 0, dvx_traits(t, label));
+    for (const dvx_saying *name = b->first; name; name = name->next) {
+        const uint32_t word = (uint32_t)b->out->strings_count, value = add_strings(b, name);
+        const uint32_t traits = name_traits(b->strings + (value ? value : word), name);
+        for (const uint32_t *like = t->contact_labels; like < t->contact_labels + t->contact_labels_count; like++)
+            add_label(b, *like, word, value, traits | rivals_q3(b, *like) << 8);
+    }
+}
+
+static void add_node(builder *b, uint16_t column, size_t label)
+{
+    const size_t node = b->out->node_columns_count++;
+    b->node_columns[node] = column;
+    b->node_labels[node] = (uint32_t)label;
+    b->first_arcs[node] = (uint32_t)b->out->arcs_count;
+}
+
+static void add_arc(builder *b, size_t target, uint32_t cost)
+{
+    b->arcs[b->out->arcs_count++] = (uint32_t)target << DVX_ARC_COST_BITS | (cost < COST_MASK ? cost : COST_MASK);
+}
+
+static void copy_arcs(builder *b, size_t node, uint32_t extra_cost)
+{
+    const dvx_tables *t = b->base;
+    for (uint32_t arc = t->first_arcs[node]; arc < t->first_arcs[node + 1]; arc++) {
+        const uint32_t target = t->arcs[arc] >> DVX_ARC_COST_BITS;
+        add_arc(b, target + (target < (uint32_t)t->boundary_nodes ? 0 : b->moved), (t->arcs[arc] & COST_MASK) + extra_cost);
+    }
+}
+
+static bool has_label(const twig *own)
+{
+    const dvx_saying *name = own->name;
+    return own->depth == (size_t)dvx_max(name->shared, name->next ? name->next->shared : 0);
+}
+
+static uint32_t cost_of(const twig *own)
+{
+    return has_label(own) ? own->name->cost_q3 : 0;
+}
+
+/* To the first phone that the next name does not share. Its `name` is null past the last. */
+static void next_name(twig *own)
+{
+    own->phones += own->name->count - own->depth;
+    own->names++;
+    own->name = own->name->next;
+    own->depth = own->name ? own->name->shared : 0;
+    own->roots += !own->depth;
+}
+
+static twig first_twig(const builder *b)
+{
+    const twig first = {b->first, 0, 0, 0, 1};
+    return first;
+}
+
+static size_t node_of(const builder *b, const twig *own, size_t site, size_t position)
+{
+    const dvx_tables *t = b->base;
+    const size_t positions = (size_t)t->contact_positions, each = b->tally->phones * positions - b->tally->roots;
+    if (!own->depth && !position)
+        return (size_t)t->boundary_nodes + (own->roots - 1) * t->contact_labels_count + site;
+    return t->node_columns_count + b->moved + site * each + own->phones * positions + position - own->roots;
+}
+
+/* To `own` and the phones beside it in the tree. */
+static void add_fork(builder *b, twig own, size_t site, uint32_t cost)
+{
+    for (const size_t depth = own.depth; own.name && own.depth >= depth; next_name(&own))
+        if (own.depth == depth)
+            add_arc(b, node_of(b, &own, site, 0), cost + cost_of(&own));
+}
+
+static void copy_nodes(builder *b, size_t first, size_t end)
+{
+    const dvx_tables *t = b->base;
+    size_t entry = 0;
+    for (size_t node = first; node < end; node++) {
+        add_node(b, t->node_columns[node], t->node_labels[node]);
+        copy_arcs(b, node, 0);
+        for (; entry < t->contact_sources_count && t->contact_sources[entry] <= node; entry++)
+            if (t->contact_sources[entry] == node)
+                add_fork(b, first_twig(b), t->contact_entries[entry] >> DVX_ARC_COST_BITS,
+                         t->contact_entries[entry] & COST_MASK);
+    }
+}
+
+static void add_link(builder *b, const twig *own, size_t site, size_t position)
+{
+    const dvx_tables *t = b->base;
+    const size_t positions = (size_t)t->contact_positions, phones = (size_t)t->contact_phones;
+    const uint8_t *context = own->name->phones + own->depth;
+    const size_t row = t->tying_rows[(position * phones + context[0]) * phones + context[1]];
+    const size_t label = t->label_words_count + own->names * t->contact_labels_count + site;
+    const bool is_last = position + 1 == positions;
+    add_node(b, t->tying_columns[row * phones + context[2]], !position && has_label(own) ? label : 0);
+    if (!is_last)
+        add_arc(b, node_of(b, own, site, position + 1), 0);
+    if (is_last || (t->contact_skips && position + 2 == positions)) {
+        const uint32_t cost = is_last ? 0 : (uint32_t)t->contact_skip_q3;
+        const twig onward = {own->name, own->depth + 1, own->names, own->phones + 1, own->roots};
+        if (onward.depth < own->name->count)
+            add_fork(b, onward, site, cost);
+        else
+            copy_arcs(b, t->contact_exits[site], cost);
+    }
+}
+
+static void add_roots(builder *b)
+{
+    for (twig own = first_twig(b); own.name; next_name(&own))
+        for (size_t site = 0; !own.depth && site < b->base->contact_labels_count; site++)
+            add_link(b, &own, site, 0);
+}
+
+static void add_branches(builder *b, size_t site)
+{
+    for (twig own = first_twig(b); own.name; next_name(&own))
+        for (; own.depth < own.name->count; own.depth++, own.phones++)
+            for (size_t position = !own.depth; position < (size_t)b->base->contact_positions; position++)
+                add_link(b, &own, site, position);
+}
+
+static void build(builder *b)
+{
+    dvx_tables *out = b->out;
+    *out = *b->base;
+    out->node_columns_count = out->arcs_count = out->label_words_count = out->mark_kinds_count = 0;
+    add_labels(b);
+    copy_nodes(b, 0, (size_t)b->base->boundary_nodes);
+    add_roots(b);
+    copy_nodes(b, (size_t)b->base->boundary_nodes, b->base->node_columns_count);
+    for (size_t site = 0; site < b->base->contact_labels_count; site++)
+        add_branches(b, site);
+    b->first_arcs[out->node_columns_count] = (uint32_t)out->arcs_count;
+
+#define SET(name, count) out->name = b->name, out->name##_count = (count)
+    SET(node_labels, out->node_columns_count);
+    SET(first_arcs, out->node_columns_count + 1);
+    SET(label_languages, out->label_words_count);
+    SET(label_traits, b->base->label_traits_count ? out->label_words_count : 0);
+    SET(first_marks, out->label_words_count + 1);
+    SET(mark_names, out->mark_kinds_count);
+    SET(mark_values, out->mark_kinds_count);
+#undef SET
+    out->node_columns = b->node_columns;
+    out->arcs = b->arcs;
+    out->label_words = b->label_words;
+    out->mark_kinds = b->mark_kinds;
+    out->strings = b->strings;
+    out->boundary_nodes += (int32_t)b->moved;
+    out->contact_sources_count = out->contact_entries_count = out->contact_labels_count = out->contact_exits_count = 0;
+}
+
+size_t dvx_tree_size(const dvx_tables *tables, const dvx_tally *tally)
+{
+    builder unused;
+    return place(&unused, NULL, tables, tally);
+}
+
+const dvx_tables *dvx_grow_tree(void *memory, const dvx_tables *tables, const dvx_tally *tally, const dvx_saying *first)
+{
+    builder b = {0};
+    place(&b, dvx_align(memory), tables, tally);
+    b.first = first;
+    build(&b);
+    return b.out;
+}
