@@ -12,18 +12,19 @@ from dashvox.checks import verification
 from dashvox.checks.junit import Case, write_junit
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
-from dashvox.cli.output import for_each_file, note, say, show_event, show_result
+from dashvox.cli.output import for_each_file, listed, note, say, show_event, show_result
 from dashvox.engines.emulator import CannotCount, Emulator
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
-from dashvox_codegen.boards import find_board
+from dashvox_codegen.boards import board_names, find_board
 from dashvox_codegen.folder import open_build
+from dashvox_codegen.progress import step
 
 
 def build(
     grammars: Annotated[list[Path], typer.Option("--grammar", "-g", help="A JSGF file; repeat it for more.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")],
-    board: Annotated[str, typer.Option("--board", help="cortex-a9, -a53, -m7 or -m55, or a board.toml.")] = "cortex-a9",
+    board: Annotated[str, typer.Option("--board", help=f"{', '.join(board_names())} or a board.toml.")] = "cortex-a9",
     model: options.ModelName = None,
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
@@ -39,7 +40,9 @@ def build(
     find_board(board)  # before the grammar takes its time
     flash, ram = _bytes("--max-flash", max_flash), _bytes("--max-ram", max_ram)
     recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
-    manifest = recognizer.build(output, board, nbest=nbest, max_flash=flash, max_ram=ram)
+    with options.compiling("Building the firmware"):
+        manifest = recognizer.build(output, board, nbest=nbest, max_flash=flash, max_ram=ram)
+    _note_kept(output, **manifest["kept"])
     for title, sizes in memory_use(manifest).items():
         say(f"{title}:")
         for name, size in sizes.items():
@@ -49,6 +52,15 @@ def build(
         if own:
             sizes_text = f"{own['flash_bytes']:,} bytes of flash, {own['ram_bytes']:,} of RAM"
             say(f"{output / image}: {sizes_text}; its stack goes {own['worst_stack_bytes']:,} deep at worst")
+
+
+def _note_kept(folder: Path, edited: list[str], added: list[str], set_aside: list[str]) -> None:
+    if edited:
+        note(f"{folder}: kept your changes to {', '.join(edited)}, and built with them")
+    if added:
+        note(f"{folder}: kept {listed(added)}")
+    if set_aside:
+        note(f"{folder}: had no record of what you changed, so what was replaced is kept as {listed(set_aside)}")
 
 
 def _bytes(option: str, text: str | None) -> int | None:
@@ -111,7 +123,9 @@ def verify(
     golden: Annotated[Path | None, typer.Option(metavar="DIR", help="Export each run, for a real board.")] = None,
 ) -> None:
     """Prove that the reference, the Cython bridge, the generated C and the firmware agree on every value."""
-    proof = verification.verify(folder, audio, Listening(always_on=stream, nbest=nbest), raw_rate=rate, golden=golden)
+    listening = Listening(always_on=stream, nbest=nbest)
+    with step("Verifying"):
+        proof = verification.verify(folder, audio, listening, raw_rate=rate, golden=golden)
     if junit:
         write_junit(junit, "dashvox.verify", [Case(name, "\n".join(lines)) for name, lines in proof.problems.items()])
     if not proof.exact:

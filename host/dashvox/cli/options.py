@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +12,7 @@ from dashvox.cli.output import note_guessed
 from dashvox.errors import DashvoxError
 from dashvox.recognizer import Engine, Recognizer
 from dashvox.results import Listening
+from dashvox_codegen.progress import step
 
 Audio = Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Recordings; - is standard input.")]
 BuildFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'dashvox build' wrote.")]
@@ -68,6 +71,15 @@ def assignments(option: str, form: str, texts: Sequence[str] | None) -> list[tup
     return [(name, value) for name, _, value in pairs]
 
 
+def each_once(option: str, pairs: Iterable[tuple[str, str]], remedy: str = "leave one out") -> dict[str, str]:
+    """For assignments of which a second would take the first one's place."""
+    values: dict[str, str] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise DashvoxError(f"{option} {name}: is given twice; {remedy}")
+    return values
+
+
 def listening(
     stream: bool,
     sensitivity: float,
@@ -88,6 +100,17 @@ def listening(
     )
 
 
+@contextmanager
+def compiling(title: str) -> Iterator[None]:
+    """A long list makes millions of objects that stay, so looking for garbage among them only costs seconds."""
+    gc.disable()
+    try:
+        with step(title):
+            yield
+    finally:
+        gc.enable()
+
+
 def open_recognizer(
     grammar: Path | list[Path],
     model: str | None,
@@ -98,19 +121,18 @@ def open_recognizer(
     second_pass: bool,
     reserve: str | None = None,
 ) -> Recognizer:
-    files: dict[str, str] = {}
-    for name, file in assignments("--list", "SLOT=FILE", lists):
-        if files.setdefault(name.strip("<>"), file) != file:
-            raise DashvoxError(f"--list {name}: is given twice; join the two files")
-    recognizer = Recognizer(
-        *(grammar if isinstance(grammar, list) else [grammar]),
-        model=model,
-        lists=files,
-        lexicons=lexicons or (),
-        wake_phrase=wake,
-        profile=profile,
-        second_pass=second_pass,
-        reserve=reserve and reserve.strip("<>"),
-    )
+    pairs = assignments("--list", "SLOT=FILE", lists)
+    files = each_once("--list", ((name.strip("<>"), file) for name, file in pairs), "join the two files")
+    with compiling("Compiling the grammar"):
+        recognizer = Recognizer(
+            *(grammar if isinstance(grammar, list) else [grammar]),
+            model=model,
+            lists=files,
+            lexicons=lexicons or (),
+            wake_phrase=wake,
+            profile=profile,
+            second_pass=second_pass,
+            reserve=reserve and reserve.strip("<>"),
+        )
     note_guessed([f"{word} ({phones})" for word, phones in recognizer.guessed.items()])
     return recognizer
