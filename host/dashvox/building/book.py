@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dashvox.compiler.spellers import speller_for
+from dashvox.compiler.spellers import speller_for, speller_path
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
 from dashvox.reference.contacts import contact_language, contact_phones
@@ -60,3 +60,9 @@ def _spellers(grammars: Sequence[Tables], asked: bool | None) -> tuple[Speller |
             raise DashvoxError(f"there is no letter-to-sound for '{lacking}'; leave out --spelling")
         return ()
     return tuple(found[language] for language in languages) if found else ()
+
+
+def speller_names(grammars: Sequence[Tables], room: BookRoom) -> list[str]:
+    """As the credits have them."""
+    pairs = zip(grammars, room.spellers, strict=False)
+    return sorted({speller_path(contact_language(tables)).stem for tables, speller in pairs if speller})
