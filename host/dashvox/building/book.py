@@ -7,6 +7,8 @@ from dashvox.compiler.spellers import speller_for, speller_path
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
 from dashvox.reference.contacts import contact_language, contact_phones
+from dashvox_codegen.errors import CodegenError
+from dashvox_codegen.folder import OverBudget
 from dashvox_codegen.schema import Tables
 from dashvox_codegen.speller import BookRoom, Speller
 
@@ -20,9 +22,13 @@ class BookWishes(NamedTuple):
     spelling: bool | None = None  # None: if the budget allows
     is_lean: bool = False  # room for one name a contact
 
-    def leaner(self) -> "BookWishes":
-        """Without what was not asked for."""
-        return self._replace(spelling=bool(self.spelling), is_lean=self.contacts is None)
+    def leaner(self, room: BookRoom, error: CodegenError) -> "BookWishes | None":
+        """If the error is that the budget or the board has no room, and something that was not asked for can go."""
+        lacks = [f"region `{region}' overflowed" in str(error) for region in ("FLASH", "RAM")]
+        flash, ram = (error.flash_excess, error.ram_excess) if isinstance(error, OverBudget) else lacks
+        spelling = False if flash and room.spellers and self.spelling is None else self.spelling
+        is_lean = self.is_lean or bool(ram and room.contacts and self.contacts is None)
+        return leaner if (leaner := BookWishes(self.contacts, spelling, is_lean)) != self else None
 
 
 def book_room(grammars: Sequence[Tables], wishes: BookWishes) -> BookRoom:
