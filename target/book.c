@@ -1,29 +1,17 @@
 /* Fills the reserved slot with entries: names with values and weights, by their phones or by their spelling. */
 #include "speller.h"
 
-#define LN2_Q3_Q8 1420 /* 8 ln 2, in Q8 */
-
-/* The logarithm in Q8, to base 2. */
-static int32_t weight_q8(const dvx_tables *tables, uint16_t weight)
-{
-    const uint32_t own = weight ? weight : 1;
-    int32_t bits = 0;
-    while (own >> (bits + 1))
-        bits++;
-    return 256 * bits + tables->log2_q8[(own << 8 >> bits) % 256];
-}
-
-static int32_t heaviest_q8(const dvx_tables *tables, const dvx_entry *entries, size_t count)
+static int32_t heaviest_q3(const dvx_tables *tables, const dvx_entry *entries, size_t count)
 {
     int32_t most = 0;
     for (size_t i = 0; i < count; i++)
         most = dvx_max(most, entries[i].weight);
-    return weight_q8(tables, (uint16_t)most);
+    return dvx_ln_q3(tables, (size_t)most);
 }
 
-static int32_t cost_q3(const dvx_tables *tables, const dvx_entry *entry, int32_t most_q8)
+static int32_t cost_q3(const dvx_tables *tables, const dvx_entry *entry, int32_t most_q3)
 {
-    return dvx_max(dvx_shift_round((most_q8 - weight_q8(tables, entry->weight)) * LN2_Q3_Q8, 16), 0);
+    return dvx_max(most_q3 - dvx_ln_q3(tables, entry->weight), 0);
 }
 
 static bool has_texts(const dvx_entry *entry)
@@ -43,30 +31,32 @@ dvx_status dvx_check_entry(const dvx_tables *tables, const dvx_speller *speller,
     return speller && dvx_can_spell(speller, entry->name) ? DVX_OK : DVX_BAD_CONTACT;
 }
 
-static dvx_status enrol_said(dvx_roll *roll, const dvx_entry *entry, int32_t most_q8)
+static dvx_status enrol_said(dvx_roll *roll, const dvx_entry *entry, int32_t most_q3)
 {
     dvx_phones_said said;
     if (!has_texts(entry) || !dvx_read_phones(roll->tables, entry->phones, &said))
         return DVX_BAD_CONTACT;
-    return dvx_enrol(roll, entry->name, entry->value, &said, NULL, cost_q3(roll->tables, entry, most_q8), 0);
+    return dvx_enrol(roll, entry->name, entry->value, &said, 1, cost_q3(roll->tables, entry, most_q3));
 }
 
-/* `numbers` has the tables' phone for each of the speller's. */
-static dvx_status enrol_spelled(dvx_roll *roll, const dvx_speller *speller, const uint8_t *numbers,
-                                const dvx_entry *entry, int32_t most_q8)
+typedef struct {
+    dvx_desk desk;
+    uint8_t numbers[1 + DVX_SPELLER_PHONES]; /* the tables' phone for each of the speller's */
+} spelling_room;
+
+#define SPELLING_BYTES (sizeof(spelling_room) + DVX_ALIGNMENT)
+
+static dvx_status enrol_spelled(dvx_roll *roll, const dvx_speller *speller, spelling_room *room, const dvx_entry *entry,
+                                int32_t most_q3)
 {
-    dvx_ways ways;
-    if (!has_texts(entry))
+    dvx_ways *const ways = &room->desk.name;
+    if (!has_texts(entry) || !dvx_spell_name(speller, entry->name, &room->desk))
         return DVX_BAD_CONTACT;
-    dvx_spell_name(speller, entry->name, &ways);
-    if (!ways.first.count || !dvx_can_spell(speller, entry->name))
-        return DVX_BAD_CONTACT;
-    for (size_t i = 0; i < ways.first.count; i++)
-        ways.first.phones[i] = numbers[ways.first.phones[i]];
-    for (size_t i = 0; i < ways.second.count; i++)
-        ways.second.phones[i] = numbers[ways.second.phones[i]];
-    return dvx_enrol(roll, entry->name, entry->value ? entry->value : entry->name, &ways.first,
-                     ways.second.count ? &ways.second : NULL, cost_q3(roll->tables, entry, most_q8), ways.doubt_q3);
+    for (dvx_phones_said *said = ways->said; said < ways->said + ways->count; said++)
+        for (size_t i = 0; i < said->count; i++)
+            said->phones[i] = room->numbers[said->phones[i]];
+    return dvx_enrol(roll, entry->name, entry->value ? entry->value : entry->name, ways->said, ways->count,
+                     cost_q3(roll->tables, entry, most_q3));
 }
 
 dvx_status dvx_fill_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
@@ -76,9 +66,9 @@ dvx_status dvx_fill_book(const dvx_tables **filled, void *memory, size_t size, c
     dvx_status status = dvx_open_roll(&roll, filled, memory, size, tables, entries, count, taken);
     if (status != DVX_OK)
         return status;
-    const int32_t most_q8 = heaviest_q8(tables, entries, count);
+    const int32_t most_q3 = heaviest_q3(tables, entries, count);
     while (roll.taken < count && status == DVX_OK)
-        status = enrol_said(&roll, &entries[roll.taken], most_q8);
+        status = enrol_said(&roll, &entries[roll.taken], most_q3);
     dvx_close_roll(&roll, filled, taken);
     return status;
 }
@@ -87,18 +77,19 @@ dvx_status dvx_spell_book(const dvx_tables **filled, void *memory, size_t size, 
                           const dvx_speller *speller, const dvx_entry *entries, size_t count, size_t *taken)
 {
     dvx_roll roll;
-    uint8_t numbers[1 + DVX_SPELLER_PHONES];
-    dvx_status status = dvx_open_roll(&roll, filled, memory, size, tables, entries, count, taken);
+    const size_t rest = size > SPELLING_BYTES ? size - SPELLING_BYTES : 0;
+    dvx_status status = dvx_open_roll(&roll, filled, memory, rest, tables, entries, count, taken);
     if (status != DVX_OK || !speller)
         return speller ? status : DVX_BAD_ARGUMENT;
+    spelling_room *const room = (void *)dvx_align((unsigned char *)memory + rest);
     const char *names = speller->phones;
     for (int32_t phone = 1; phone <= speller->phone_count; phone++)
-        if ((numbers[phone] = dvx_next_phone(tables, &names)) == 0)
+        if ((room->numbers[phone] = dvx_next_phone(tables, &names)) == 0)
             return DVX_WRONG_MODEL;
-    const int32_t most_q8 = heaviest_q8(tables, entries, count);
+    const int32_t most_q3 = heaviest_q3(tables, entries, count);
     while (roll.taken < count && status == DVX_OK) {
         const dvx_entry *entry = &entries[roll.taken];
-        status = entry->phones ? enrol_said(&roll, entry, most_q8) : enrol_spelled(&roll, speller, numbers, entry, most_q8);
+        status = entry->phones ? enrol_said(&roll, entry, most_q3) : enrol_spelled(&roll, speller, room, entry, most_q3);
     }
     dvx_close_roll(&roll, filled, taken);
     return status;

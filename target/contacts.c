@@ -54,7 +54,7 @@ bool dvx_read_phones(const dvx_tables *tables, const char *text, dvx_phones_said
 {
     while (text && *text == ' ')
         text++;
-    for (said->count = 0; text && *text; said->count++)
+    for (said->count = said->doubt_q3 = 0; text && *text; said->count++)
         if (said->count == DVX_CONTACT_PHONES || !(said->phones[said->count] = dvx_next_phone(tables, &text)))
             return false;
     return said->count;
@@ -88,15 +88,15 @@ static bool has_room(const dvx_roll *roll, const dvx_tally *tally, size_t more)
 
 /* It lies below `low`, which is not moved. */
 static dvx_saying *draft(unsigned char *low, const char *name, const char *value, const dvx_phones_said *said,
-                         int32_t cost_q3, int32_t doubt_q3)
+                         int32_t cost_q3)
 {
     dvx_saying *own = (void *)(low - saying_bytes(said->count));
     own->next = own->fellow = NULL;
     own->name = name;
     own->value = value;
-    own->cost_q3 = (uint16_t)dvx_min(cost_q3 + doubt_q3, MOST_COST_Q3);
-    own->doubt_q3 = (uint8_t)doubt_q3;
-    own->count = (uint8_t)said->count;
+    own->cost_q3 = (uint16_t)dvx_min(cost_q3 + said->doubt_q3, MOST_COST_Q3);
+    own->doubt_q3 = said->doubt_q3;
+    own->count = said->count;
     own->shared = own->phones[0] = own->phones[said->count + 1] = 0;
     dvx_copy(own->phones + 1, said->phones, said->count);
     return own;
@@ -165,7 +165,7 @@ static bool insert(dvx_roll *roll, dvx_saying *own, dvx_tally tally, size_t more
 dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                          const void *names, size_t count, size_t *taken)
 {
-    const dvx_tally nothing = {0, 0, 0, 0};
+    const dvx_tally nothing = {0, 0, 0, 0, 0};
     if (filled)
         *filled = tables;
     if (taken)
@@ -177,8 +177,8 @@ dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory
     roll->low = roll->memory + size;
     roll->tally = nothing;
     roll->taken = 0;
-    roll->spares = NULL;
-    roll->last_spare = &roll->spares;
+    for (size_t rank = 0; rank < DVX_WAYS - 1; rank++)
+        *(roll->last_spares[rank] = &roll->spares[rank]) = NULL;
     if (!has_room(roll, &nothing, FIXED_BYTES))
         return DVX_NO_ROOM;
     roll->low -= (uintptr_t)roll->low % sizeof(void *) + BUCKETS * sizeof(void *);
@@ -188,33 +188,38 @@ dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory
     return DVX_OK;
 }
 
-dvx_status dvx_enrol(dvx_roll *roll, const char *name, const char *value, const dvx_phones_said *first,
-                     const dvx_phones_said *second, int32_t cost_q3, int32_t doubt_q3)
+dvx_status dvx_enrol(dvx_roll *roll, const char *name, const char *value, const dvx_phones_said *ways, size_t count,
+                     int32_t cost_q3)
 {
-    const size_t bytes = saying_bytes(first->count), spare_bytes = second ? saying_bytes(second->count) : 0;
     dvx_tally tally = roll->tally;
-    tally.text_bytes += (second ? 2 : 1) * value_bytes(value);
-    if (bytes + spare_bytes > (size_t)(roll->low - roll->memory) ||
-        !insert(roll, draft(roll->low, name, value, first, cost_q3, 0), tally, bytes + spare_bytes, true))
+    size_t bytes = 0;
+    tally.text_bytes += count * value_bytes(value);
+    for (size_t way = 0; way < count; way++)
+        bytes += saying_bytes(ways[way].count);
+    if (bytes > (size_t)(roll->low - roll->memory) ||
+        !insert(roll, draft(roll->low, name, value, ways, cost_q3), tally, bytes, true))
         return DVX_FULL;
-    if (second) {
-        *roll->last_spare = draft(roll->low - bytes, name, value, second, cost_q3, doubt_q3);
-        roll->last_spare = &(*roll->last_spare)->next;
+    roll->low -= saying_bytes(ways->count);
+    for (size_t way = 1; way < count; way++) {
+        dvx_saying *const spare = *roll->last_spares[way - 1] = draft(roll->low, name, value, ways + way, cost_q3);
+        roll->last_spares[way - 1] = &spare->next;
+        roll->low = (unsigned char *)spare;
     }
-    roll->low -= bytes + spare_bytes;
     roll->taken++;
     return DVX_OK;
 }
 
-/* Once room has run out, second ways still join their like, or some candidates would be missing there. */
+/* Once room has run out, further ways still join their like, or some candidates would be missing there. */
 void dvx_close_roll(dvx_roll *roll, const dvx_tables **filled, size_t *taken)
 {
     dvx_saying *first = NULL, **last = &first;
     bool may_grow = true;
-    for (dvx_saying *own = roll->spares, *next; own; own = next) {
-        next = own->next;
-        may_grow &= insert(roll, own, roll->tally, 0, may_grow);
-    }
+    roll->tally.rivals = roll->tally.names;
+    for (size_t rank = 0; rank < DVX_WAYS - 1; rank++)
+        for (dvx_saying *own = roll->spares[rank], *next; own; own = next) {
+            next = own->next;
+            may_grow &= insert(roll, own, roll->tally, 0, may_grow);
+        }
     for (size_t i = 0; i < BUCKETS; i++)
         for (*last = roll->buckets[i]; *last;)
             last = &(*last)->next;
@@ -225,7 +230,7 @@ void dvx_close_roll(dvx_roll *roll, const dvx_tables **filled, size_t *taken)
 
 size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, size_t count)
 {
-    dvx_tally tally = {0, 0, 0, 0};
+    dvx_tally tally = {0, 0, 0, 0, 0};
     size_t bytes = FIXED_BYTES;
     if (!tables || !tables->contact_labels_count || (count && !contacts))
         return 0;
@@ -252,7 +257,7 @@ dvx_status dvx_fill_contacts(const dvx_tables **filled, void *memory, size_t siz
     for (size_t i = 0; i < count && status == DVX_OK; i++) {
         dvx_phones_said said;
         const bool good = dvx_text_length(contacts[i].name, 1) && dvx_read_phones(tables, contacts[i].phones, &said);
-        status = good ? dvx_enrol(&roll, contacts[i].name, NULL, &said, NULL, 0, 0) : DVX_BAD_CONTACT;
+        status = good ? dvx_enrol(&roll, contacts[i].name, NULL, &said, 1, 0) : DVX_BAD_CONTACT;
     }
     dvx_close_roll(&roll, filled, taken);
     return status;

@@ -4,8 +4,11 @@
 
 #include "common.h"
 
+#define DVX_WAYS 3 /* to say one entry, at most */
+
 typedef struct {
-    size_t count;
+    uint8_t count;
+    uint8_t doubt_q3; /* how much less likely it is than the entry's first way */
     uint8_t phones[DVX_CONTACT_PHONES];
 } dvx_phones_said;
 
@@ -24,6 +27,7 @@ typedef struct dvx_saying {
 /* What the tree of phones takes at each site. */
 typedef struct {
     size_t names, phones, roots, text_bytes;
+    size_t rivals; /* the names but for further ways */
 } dvx_tally;
 
 /* The new tables go to the start of the memory, and the sayings to its end. */
@@ -31,7 +35,7 @@ typedef struct {
     const dvx_tables *tables;
     unsigned char *memory, *low; /* `low` is the last saying */
     dvx_saying **buckets;
-    dvx_saying *spares, **last_spare; /* second ways, which wait until every entry has its first */
+    dvx_saying *spares[DVX_WAYS - 1], **last_spares[DVX_WAYS - 1]; /* further ways wait until every entry has its first */
     dvx_tally tally;
     size_t taken; /* entries */
 } dvx_roll;
@@ -50,15 +54,24 @@ bool dvx_read_phones(const dvx_tables *tables, const char *text, dvx_phones_said
 dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                          const void *names, size_t count, size_t *taken);
 
-/* If there is no room, nothing changes. The `second` way may be null; it gets nodes only if room is left at the end. */
-dvx_status dvx_enrol(dvx_roll *roll, const char *name, const char *value, const dvx_phones_said *first,
-                     const dvx_phones_said *second, int32_t cost_q3, int32_t doubt_q3);
+/* If there is no room, nothing changes. Ways after the first get nodes only if room is left at the end. */
+dvx_status dvx_enrol(dvx_roll *roll, const char *name, const char *value, const dvx_phones_said *ways, size_t count,
+                     int32_t cost_q3);
 
 void dvx_close_roll(dvx_roll *roll, const dvx_tables **filled, size_t *taken);
 
 /* tree.c: the bytes of tables with such a tree, at any alignment, or SIZE_MAX if none can be so large. */
 size_t dvx_tree_size(const dvx_tables *tables, const dvx_tally *tally);
 const dvx_tables *dvx_grow_tree(void *memory, const dvx_tables *tables, const dvx_tally *tally, const dvx_saying *first);
+
+/* The natural logarithm of a number below 2^24; 0 counts as 1. */
+static inline int32_t dvx_ln_q3(const dvx_tables *tables, size_t number)
+{
+    int32_t bits = 0;
+    while (number >> (bits + 1))
+        bits++;
+    return dvx_shift_round((256 * bits + tables->log2_q8[(number << 8 >> bits) % 256]) * 1420, 16); /* by 8 ln 2 */
+}
 
 static inline bool dvx_same(const uint8_t *a, const uint8_t *b, size_t count)
 {

@@ -173,7 +173,7 @@ dvx_status dvx_fill_book(const dvx_tables **filled, void *memory, size_t size, c
                          const dvx_entry *entries, size_t count, size_t *taken);
 
 /* The same for any entries. `speller` is the grammar's own in dashvox_spellers; it is linked only if you name it.
- * Where it is unsure of a name it adds a second pronunciation, as far as room is left when all have their first. */
+ * Where it is unsure of a name it adds up to two more pronunciations, as far as room is left when all have their first. */
 dvx_status dvx_spell_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                           const dvx_speller *speller, const dvx_entry *entries, size_t count, size_t *taken);
 

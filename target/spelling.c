@@ -6,19 +6,11 @@
 #define PLACES 10 /* distances from an end that are told apart */
 #define LETTER_ROWS (2 * REACH + 3)
 #define HISTORY_ROWS 5
-#define GUESSES 3
-#define UNSURE_Q3 28 /* a guess that is further behind the best is dropped */
 enum { INPUT_SHIFT = 1, MIDDLE_SHIFT = 7, STATE_SHIFT = 1, OUTPUT_SHIFT = 6 };
 
 typedef struct {
     int32_t cost_q3;
-    uint8_t count, silent, vowels[2];
-    uint8_t phones[2 + DVX_CONTACT_PHONES]; /* two zeros, and then from the word's end on */
-} guess;
-
-typedef struct {
-    int32_t cost_q3;
-    const guess *parent;
+    const dvx_guess *parent;
     size_t sound;
 } offer;
 
@@ -43,10 +35,11 @@ DVX_ALWAYS_INLINE void add_rows(const uint8_t *const *rows, size_t count, size_t
     }
 }
 
-static void read_letters(const dvx_speller *s, const uint8_t *word, int32_t length, int32_t place, int32_t *middle)
+static void read_letters(const dvx_speller *s, const uint8_t *word, int32_t length, int32_t place, dvx_desk *desk)
 {
     const uint8_t *rows[LETTER_ROWS], *const distances = s->letter_weights + (2 * REACH + 1) * s->letters * s->inputs;
-    int8_t inputs[DVX_SPELLER_WIDTH] DVX_ALIGNED;
+    int8_t *const inputs = desk->signal;
+    int32_t *const middle = desk->middle;
     for (int32_t row = 0, at = place - REACH; row <= 2 * REACH; row++, at++)
         rows[row] = s->letter_weights + (row * s->letters + (at >= 0 && at < length ? word[at] : 0)) * s->inputs;
     rows[LETTER_ROWS - 2] = distances + dvx_min(place, PLACES - 1) * s->inputs;
@@ -58,8 +51,7 @@ static void read_letters(const dvx_speller *s, const uint8_t *word, int32_t leng
 }
 
 /* The cost of each of `count` sounds from `first` on, after a guess. */
-static void weigh_sounds(const dvx_speller *s, const int32_t *middle, const guess *after, size_t first, size_t count,
-                         int32_t *costs_q3)
+static void weigh_sounds(const dvx_speller *s, const dvx_guess *after, size_t first, size_t count, dvx_desk *desk)
 {
     const int32_t phones = s->phone_count + 1, vowels = s->vowels + 1;
     const int32_t numbers[] = {after->phones[after->count + 1], phones + after->phones[after->count],
@@ -67,11 +59,11 @@ static void weigh_sounds(const dvx_speller *s, const int32_t *middle, const gues
                                2 * (phones + vowels) + after->silent};
     const size_t width = (size_t)s->state;
     const uint8_t *rows[HISTORY_ROWS];
-    int8_t state[DVX_SPELLER_WIDTH] DVX_ALIGNED;
-    int32_t total_q3 = 0;
+    int8_t *const state = desk->signal;
+    int32_t *const costs_q3 = desk->costs_q3, total_q3 = 0;
     for (size_t row = 0; row < HISTORY_ROWS; row++)
         rows[row] = s->history_weights + numbers[row] * s->state;
-    add_rows(rows, HISTORY_ROWS, width, middle, STATE_SHIFT, state);
+    add_rows(rows, HISTORY_ROWS, width, desk->middle, STATE_SHIFT, state);
     DVX_KERNEL(dot8)(s->sound_weights + first * width, state, width, (count + 3) / 4 * 4, costs_q3);
     for (size_t i = 0; i < count; i++) {
         costs_q3[i] = -dvx_shift_round(costs_q3[i], OUTPUT_SHIFT);
@@ -81,17 +73,17 @@ static void weigh_sounds(const dvx_speller *s, const int32_t *middle, const gues
         costs_q3[i] += after->cost_q3 - total_q3;
 }
 
-/* Keeps the GUESSES cheapest in order; of equals, the earlier. `best` has room for one more. */
+/* Keeps the DVX_GUESSES cheapest in order; of equals, the earlier. `best` has room for one more. */
 static size_t rank_offer(offer *best, size_t count, offer own)
 {
     size_t place = count;
     for (; place && own.cost_q3 < best[place - 1].cost_q3; place--)
         best[place] = best[place - 1];
     best[place] = own;
-    return count + (count < GUESSES);
+    return count + (count < DVX_GUESSES);
 }
 
-static void extend(const dvx_speller *s, const offer *own, int32_t least_q3, guess *out)
+static void extend(const dvx_speller *s, const offer *own, int32_t least_q3, dvx_guess *out)
 {
     const uint8_t *phones = s->sound_phones + 2 * own->sound;
     *out = *own->parent;
@@ -106,42 +98,46 @@ static void extend(const dvx_speller *s, const offer *own, int32_t least_q3, gue
     }
 }
 
-static void turn_round(const guess *own, dvx_phones_said *said)
+/* Unless it is silent, or sounds like an earlier one. Doubts count from `least_q3`. */
+static void add_way(const dvx_guess *own, int32_t least_q3, dvx_ways *ways)
 {
+    dvx_phones_said *const said = &ways->said[ways->count];
+    bool is_new = own->count;
     said->count = own->count;
+    said->doubt_q3 = (uint8_t)(own->cost_q3 - least_q3);
     for (size_t i = 0; i < own->count; i++)
         said->phones[i] = own->phones[own->count + 1 - i];
+    for (const dvx_phones_said *other = ways->said; other < said; other++)
+        is_new = is_new && (other->count != said->count || !dvx_same(other->phones, said->phones, said->count));
+    ways->count += is_new;
 }
 
-void dvx_guess_word(const dvx_speller *speller, const uint8_t *word, size_t length, dvx_ways *ways)
+void dvx_guess_word(const dvx_speller *speller, const uint8_t *word, size_t length, dvx_desk *desk)
 {
-    static const guess nothing = {0, 0, 0, {0, 0}, {0}};
-    guess room[2][GUESSES], *guesses = room[length % 2];
-    int32_t middle[DVX_SPELLER_WIDTH] DVX_ALIGNED, costs_q3[DVX_LETTER_SOUNDS] DVX_ALIGNED;
+    static const dvx_guess nothing = {0, 0, 0, {0, 0}, {0}};
+    dvx_guess *guesses = desk->guesses[length % 2];
+    dvx_ways *const ways = &desk->piece;
     size_t count = 1;
     guesses[0] = nothing;
     for (size_t place = length; place--;) {
         const size_t first = speller->first_sounds[word[place]], sounds = speller->first_sounds[word[place] + 1] - first;
-        offer best[GUESSES + 1];
+        offer best[DVX_GUESSES + 1];
         size_t offers = 0;
-        read_letters(speller, word, (int32_t)length, (int32_t)place, middle);
-        for (const guess *parent = guesses; parent < guesses + count; parent++) {
-            weigh_sounds(speller, middle, parent, first, sounds, costs_q3);
+        read_letters(speller, word, (int32_t)length, (int32_t)place, desk);
+        for (const dvx_guess *parent = guesses; parent < guesses + count; parent++) {
+            weigh_sounds(speller, parent, first, sounds, desk);
             for (size_t i = 0; i < sounds; i++) {
-                const offer own = {costs_q3[i], parent, first + i};
+                const offer own = {desk->costs_q3[i], parent, first + i};
                 offers = rank_offer(best, offers, own);
             }
         }
-        guesses = room[place % 2];
-        for (count = 0; count < offers && best[count].cost_q3 - best[0].cost_q3 <= UNSURE_Q3; count++)
+        guesses = desk->guesses[place % 2];
+        for (count = 0; count < offers && best[count].cost_q3 - best[0].cost_q3 <= DVX_UNSURE_Q3; count++)
             extend(speller, &best[count], best[0].cost_q3, &guesses[count]);
     }
-    turn_round(guesses, &ways->first);
-    for (const guess *other = guesses + 1; other < guesses + count; other++) {
-        turn_round(other, &ways->second);
-        ways->doubt_q3 = other->cost_q3;
-        if (other->count != guesses->count || !dvx_same(ways->first.phones, ways->second.phones, other->count))
-            return;
+    ways->count = 0;
+    for (const dvx_guess *own = guesses, *first = guesses; own < guesses + count && ways->count < DVX_WAYS; own++) {
+        first = ways->count ? first : own;
+        add_way(own, first->cost_q3, ways);
     }
-    ways->second.count = 0;
 }

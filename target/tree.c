@@ -73,13 +73,10 @@ static uint32_t name_traits(const uint8_t *meaning, const dvx_saying *name)
     return (hash + 1) << 16 | name->count;
 }
 
-/* About the logarithm of the names' number, unless the site has more rivals by itself. */
+/* The logarithm of the names' number, unless the site has more rivals by itself. */
 static uint32_t rivals_q3(const builder *b, uint32_t like)
 {
-    int32_t bits = 0;
-    while (b->tally->names >> (bits + 1))
-        bits++;
-    return (uint32_t)dvx_max(11 * bits / 2, dvx_rivals_q3(dvx_traits(b->base, like)));
+    return (uint32_t)dvx_max(dvx_ln_q3(b->base, b->tally->rivals), dvx_rivals_q3(dvx_traits(b->base, like)));
 }
 
 static void add_mark(builder *b, uint8_t kind, uint32_t name, uint32_t value)

@@ -8,7 +8,7 @@
 #define CAPITAL 128
 #define LATIN_END 0x250
 #define LONGEST_INITIALISM 4
-#define SPELLED_Q3 8 /* the doubt between a word and its letters */
+#define OTHER_READING_Q3 8 /* the doubt of one that the network does not give */
 
 typedef struct {
     uint8_t symbols[1 + DVX_CONTACT_NAME_BYTES + 2]; /* between zeros; no character has more than it has bytes */
@@ -36,7 +36,7 @@ static void add_accent(const dvx_speller *speller, uint32_t mark, uint8_t *lette
 /* A character that the speller lacks parts words, as a space does. Returns whether there is a letter or a digit. */
 static bool fold(const dvx_speller *speller, const char *name, writing *out)
 {
-    bool sayable = false;
+    bool sayable = false, is_ending = false;
     out->symbols[0] = 0;
     out->end = 1;
     for (uint32_t code; (code = dvx_next_character(&name)) != 0;) {
@@ -47,6 +47,8 @@ static bool fold(const dvx_speller *speller, const char *name, writing *out)
         if (code == 0x2BB || code == 0x2BC || code == 0x2018 || code == 0x2019)
             code = '\'';
         const uint8_t *own = speller->folds + 2 * (code < LATIN_END ? code : code >> 8 == 0x1E ? LATIN_END + code % 256 : 0);
+        out->end -= is_ending && is_letter(own[0] % CAPITAL);
+        is_ending = own[1] >= CAPITAL;
         for (size_t i = 0; i < (own[1] ? 2u : 1u); i++) {
             out->capitals[out->end] = own[0] >= CAPITAL;
             out->symbols[out->end++] = own[i] % CAPITAL;
@@ -96,63 +98,71 @@ static void say_number(const dvx_speller *speller, const uint8_t *digits, size_t
     }
 }
 
-static void read_digits(const dvx_speller *speller, const uint8_t *digits, size_t length, dvx_ways *ways)
+/* An empty one after the others. If there is no room, it takes the place of the last. */
+static dvx_phones_said *new_way(dvx_ways *ways)
 {
-    if (length > 4 || *digits == ZERO) {
-        say_each(speller, digits, length, &ways->first);
-        return;
-    }
-    say_number(speller, digits, length, &ways->first);
-    if (length > 2 && speller->pairs_digits && digits[length - 2] != ZERO) {
-        say_number(speller, digits, length - 2, &ways->second);
-        say_number(speller, digits + length - 2, 2, &ways->second);
-    } else if (length > 2) {
-        say_each(speller, digits, length, &ways->second);
-    }
+    ways->count -= ways->count == DVX_WAYS;
+    dvx_phones_said *const said = &ways->said[ways->count];
+    said->count = 0;
+    said->doubt_q3 = ways->count++ ? OTHER_READING_Q3 : 0;
+    return said;
 }
 
-static void read_word(const dvx_speller *speller, const writing *text, size_t start, size_t length, dvx_ways *ways)
+static void read_digits(const dvx_speller *speller, const uint8_t *digits, size_t length, dvx_ways *ways)
 {
+    const bool is_number = length <= 4 && *digits != ZERO;
+    if (is_number)
+        say_number(speller, digits, length, new_way(ways));
+    if (is_number && length > 2 && speller->pairs_digits && digits[length - 2] != ZERO) {
+        dvx_phones_said *const pairs = new_way(ways);
+        say_number(speller, digits, length - 2, pairs);
+        say_number(speller, digits + length - 2, 2, pairs);
+    }
+    if (!is_number || length > 2)
+        say_each(speller, digits, length, new_way(ways));
+}
+
+/* A letter is listed with its name, and then as a word if it is one. */
+static void read_word(const dvx_speller *speller, const writing *text, size_t start, size_t length, dvx_desk *desk)
+{
+    dvx_ways *const ways = &desk->piece;
     const uint8_t *word = text->symbols + start;
     const bool is_short_word = length == 1 && word[1] != FULL_STOP; /* and no initial */
-    const size_t listed = say_listed(speller, word, length, is_short_word, &ways->first);
-    bool has_vowel = false, capitals = length <= LONGEST_INITIALISM;
+    const size_t listed = say_listed(speller, word, length, is_short_word, new_way(ways));
+    bool has_vowel = false, capitals = true;
     if (listed > 1 && (length > 1 || is_short_word))
-        say_listed(speller, word, length, !is_short_word, &ways->second);
-    if (listed)
+        say_listed(speller, word, length, !is_short_word, new_way(ways));
+    if (listed && length == 1)
         return;
     for (size_t i = 0; i < length; i++) {
         has_vowel = has_vowel || (word[i] > APOSTROPHE && word[i] <= speller->vowel_letters);
         capitals = capitals && text->capitals[start + i];
     }
-    dvx_guess_word(speller, word, length, ways);
-    const bool only_letters = !has_vowel || !ways->first.count;
-    if (only_letters || capitals) {
-        dvx_phones_said *spelled = only_letters ? &ways->first : &ways->second;
-        ways->second = ways->first;
-        ways->doubt_q3 = SPELLED_Q3;
-        spelled->count = 0;
-        say_each(speller, word, length, spelled);
-    }
+    if (!listed && (has_vowel || !capitals))
+        dvx_guess_word(speller, word, length, desk);
+    else if (!listed)
+        ways->count = 0;
+    if (!ways->count || (capitals ? length <= LONGEST_INITIALISM : !has_vowel && !listed))
+        say_each(speller, word, length, new_way(ways));
 }
 
 /* Of the word, number or sign that begins at `start`. Returns its number of symbols. */
-static size_t read_piece(const dvx_speller *speller, const writing *text, size_t start, dvx_ways *ways)
+static size_t read_piece(const dvx_speller *speller, const writing *text, size_t start, dvx_desk *desk)
 {
+    dvx_ways *const ways = &desk->piece;
     const uint8_t *at = text->symbols + start;
     size_t length = 1;
-    ways->first.count = ways->second.count = 0;
-    ways->doubt_q3 = 0;
+    ways->count = 0;
     if (is_letter(*at)) {
         while (length < DVX_WORD_LETTERS && (is_letter(at[length]) || (at[length] == APOSTROPHE && is_letter(at[length + 1]))))
             length++;
-        read_word(speller, text, start, length, ways);
+        read_word(speller, text, start, length, desk);
     } else if (is_digit(*at)) {
         while (is_digit(at[length]))
             length++;
         read_digits(speller, at, length, ways);
     } else if (*at > COMMA || (*at >= FULL_STOP && is_digit(at[-1]) && is_digit(at[1]))) {
-        say_each(speller, at, 1, &ways->first);
+        say_each(speller, at, 1, new_way(ways));
     }
     return length;
 }
@@ -163,23 +173,43 @@ bool dvx_can_spell(const dvx_speller *speller, const char *name)
     return fold(speller, name, &text);
 }
 
-/* The second way differs from the first in the piece that is least sure. */
-void dvx_spell_name(const dvx_speller *speller, const char *name, dvx_ways *ways)
+/* The least doubtful of all that go on from one of `before` with one of `piece`; of equals, the earlier. */
+static void go_on(const dvx_ways *before, const dvx_ways *piece, dvx_ways *ways)
+{
+    uint32_t used = 0;
+    for (ways->count = 0; ways->count < DVX_WAYS; ways->count++) {
+        dvx_phones_said *const said = &ways->said[ways->count];
+        int32_t least_q3 = DVX_UNSURE_Q3 + 1;
+        size_t best = 0;
+        for (size_t pair = 0; pair < before->count * piece->count; pair++) {
+            const int32_t doubt_q3 = before->said[pair / piece->count].doubt_q3 + piece->said[pair % piece->count].doubt_q3;
+            if (!(used >> pair & 1) && doubt_q3 < least_q3) {
+                least_q3 = doubt_q3;
+                best = pair;
+            }
+        }
+        if (least_q3 > DVX_UNSURE_Q3)
+            return;
+        used |= 1u << best;
+        *said = before->said[best / piece->count];
+        said->doubt_q3 = (uint8_t)least_q3;
+        append(said, piece->said[best % piece->count].phones, piece->said[best % piece->count].count);
+    }
+}
+
+bool dvx_spell_name(const dvx_speller *speller, const char *name, dvx_desk *desk)
 {
     writing text;
-    dvx_ways piece;
-    fold(speller, name, &text);
-    ways->first.count = ways->second.count = 0;
-    ways->doubt_q3 = 0;
-    for (size_t start = 1; start < text.end && ways->first.count < DVX_CONTACT_PHONES;) {
-        start += read_piece(speller, &text, start, &piece);
-        if (piece.second.count && (!ways->second.count || piece.doubt_q3 < ways->doubt_q3)) {
-            ways->second = ways->first;
-            ways->doubt_q3 = piece.doubt_q3;
-            append(&ways->second, piece.second.phones, piece.second.count);
-        } else if (ways->second.count) {
-            append(&ways->second, piece.first.phones, piece.first.count);
+    dvx_ways *const ways = &desk->name;
+    const bool sayable = fold(speller, name, &text);
+    ways->count = 0;
+    new_way(ways);
+    for (size_t start = 1; start < text.end && ways->said->count < DVX_CONTACT_PHONES;) {
+        start += read_piece(speller, &text, start, desk);
+        if (desk->piece.count) {
+            desk->before = *ways;
+            go_on(&desk->before, &desk->piece, ways);
         }
-        append(&ways->first, piece.first.phones, piece.first.count);
     }
+    return sayable;
 }

@@ -8,6 +8,7 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain, zip_longest
 from pathlib import Path
 
 import faker
@@ -22,6 +23,7 @@ from dashvox.language.words import Word
 Dictionary = dict[str, list[Pronunciation]]
 MARKED = {"en": "", "de": "äöüßé", "fr": "àâçèéêëîïô", "es": "áéíñóúü", "it": "àèéìòù"}
 _NAMES = {"de": "de_DE de_AT de_CH", "fr": "fr_FR fr_CA fr_CH fr_BE", "es": "es_ES es_MX es_CO", "it": "it_IT"}
+_COMMONEST = 3000
 _COMMON_WORDS, _RARE_WORDS = 18_000, 14_000
 
 
@@ -62,6 +64,14 @@ def repeats(words: Iterable[str], language: str, transcripts: Sequence[Path]) ->
         counts = words_in(transcripts)
         return {word: 1 + round(math.log2(1 + counts[word]) / 1.5) for word in words}
     return {word: max(1, round(wordfreq.zipf_frequency(word, language) - 3)) for word in words}
+
+
+def commonest(transcripts: Sequence[Path]) -> list[str]:
+    """English first names, last names and words, each kind by how common they are, and the kinds in turn."""
+    people = importlib.import_module("faker.providers.person.en_US").Provider
+    counts = Counter(people.first_names), Counter(people.last_names), words_in(transcripts)
+    kinds = ([word.lower() for word, _ in own.most_common(_COMMONEST)] for own in counts)
+    return list(dict.fromkeys(filter(None, chain(*zip_longest(*kinds)))))
 
 
 def _names(locales: Sequence[str]) -> list[str]:

@@ -37,6 +37,7 @@ class _Saying:
     values: list[str]
     cost_q3: int
     doubt_q3: int = 0
+    rank: int = 0  # among its entry's ways
 
     @property
     def value(self) -> str:
@@ -69,31 +70,30 @@ def fill_contacts(tables: Tables, contacts: Sequence[Contact], speller: Speller 
     return replace(tables, **_graph(tables, sayings), **_traits(tables, sayings), **_labels(tables, sayings))
 
 
+def _ln_q3(tables: Tables, number: int) -> int:
+    """0 counts as 1."""
+    bits = max(number.bit_length() - 1, 0)
+    log2_q8 = 256 * bits + int(tables.log2_q8[(number << 8 >> bits) % 256])
+    return (log2_q8 * 1420 + (1 << 15)) >> 16  # by 8 ln 2
+
+
 def _sayings(tables: Tables, contacts: Sequence[Contact], speller: Speller | None) -> Iterator[_Saying]:
-    """All first ways, and then the second ones."""
-
-    def log2_q8(weight: int) -> int:
-        bits = max(weight, 1).bit_length() - 1
-        return 256 * bits + int(tables.log2_q8[(max(weight, 1) << 8 >> bits) % 256])
-
-    numbers, heaviest, seconds = phone_table(tables), max((own.weight for own in contacts), default=1), []
+    numbers, heaviest = phone_table(tables), max((own.weight for own in contacts), default=1)
     for name, phones, value, weight in contacts:
-        cost = ((log2_q8(heaviest) - log2_q8(weight)) * 1420 + (1 << 15)) >> 16  # by 8 ln 2, in Q8
+        cost = _ln_q3(tables, heaviest) - _ln_q3(tables, weight)
         if phones is not None:
             yield _Saying(name, tuple(numbers[phone] for phone in phones.split()), [value] if value else [], cost)
             continue
         assert speller
-        *ways, doubt = spell_name(speller, name)
-        first, second = (tuple(numbers[speller.phones[phone - 1]] for phone in way) for way in ways)
-        yield _Saying(name, first, [value or name], cost)
-        seconds += [_Saying(name, second, [value or name], cost + doubt, doubt)] if second else []
-    yield from seconds
+        for rank, (way, doubt) in enumerate(spell_name(speller, name)):
+            said = tuple(numbers[speller.phones[phone - 1]] for phone in way)
+            yield _Saying(name, said, [value or name], cost + doubt, doubt, rank)
 
 
 def _gathered(sayings: Iterator[_Saying]) -> list[_Saying]:
     """In the order of their phones. Those that have values and sound alike become one."""
     heads: dict[Hashable, _Saying] = {}
-    for own in sayings:
+    for own in sorted(sayings, key=lambda own: own.rank):
         head = heads.setdefault((own.phones, None if own.values else own.name), own)
         if own.doubt_q3 <= head.doubt_q3 + _ALIKE_Q3:
             head.cost_q3, head.values = min(head.cost_q3, own.cost_q3), list(dict.fromkeys(head.values + own.values))
@@ -159,7 +159,7 @@ def _graph(tables: Tables, sayings: Sequence[_Saying]) -> dict[str, Any]:
 
 def _traits(tables: Tables, sayings: Sequence[_Saying]) -> dict[str, Any]:
     """A name always decides. The hash of its meaning stands for its sound, so that two ways to say it are no rivals."""
-    added, rivals_q3 = [], 11 * (len(sayings).bit_length() - 1) // 2  # about the logarithm of their number
+    added, rivals_q3 = [], _ln_q3(tables, sum(not own.rank for own in sayings))
     for own in sayings if tables.has_judges else ():
         sound = 1 + reduce(lambda total, byte: (total * 251 + byte) % 65535, (own.value or own.name).encode(), 0)
         sites = (Traits.of(tables, label) for label in tables.contact_labels)

@@ -16,11 +16,16 @@ from dashvox_codegen.speller import Speller
 REACH = 5  # letters to either side
 PLACES = 10  # distances from an end that are told apart
 INPUT_SHIFT, MIDDLE_SHIFT, STATE_SHIFT, OUTPUT_SHIFT = 1, 7, 1, 6
-GUESSES = 3
-UNSURE_Q3 = 28  # a guess that is further behind the best is dropped
+GUESSES, WAYS = 4, 3
+UNSURE_Q3 = 28  # a guess or a way that is further behind the best is dropped
 _BIAS = 128  # of the weights that are summed by rows
 
 Phones = tuple[int, ...]
+
+
+class Way(NamedTuple):
+    phones: Phones
+    doubt_q3: int = 0  # how much less likely it is than the first
 
 
 class Guess(NamedTuple):
@@ -43,8 +48,8 @@ def history_rows(following: Phones, silent: bool, phones: int, vowels: int) -> l
     return [first, phones + 1 + second, start + near, start + vowels + 1 + far, start + 2 * (vowels + 1) + silent]
 
 
-def guess_word(speller: Speller, word: Sequence[int]) -> list[Guess]:
-    """The best, and the next best that sounds different, if there is one. Costs count from the best."""
+def guess_word(speller: Speller, word: Sequence[int]) -> list[Way]:
+    """The likeliest first. None is empty, so there may be none."""
     guesses = [Guess(0, ())]
     for place in reversed(range(len(word))):
         sums = (speller.letter_weights[letter_rows(word, place, speller.letters)].astype(np.int64) - _BIAS).sum(axis=0)
@@ -63,7 +68,10 @@ def guess_word(speller: Speller, word: Sequence[int]) -> list[Guess]:
         longer.sort(key=lambda guess: guess.cost_q3)
         behind = (guess._replace(cost_q3=guess.cost_q3 - longer[0].cost_q3) for guess in longer[:GUESSES])
         guesses = [guess for guess in behind if guess.cost_q3 <= UNSURE_Q3]
-    return guesses[:1] + [guess for guess in guesses if guess.phones != guesses[0].phones][:1]
+    ways: dict[Phones, int] = {}
+    for guess in filter(lambda guess: guess.phones, guesses):
+        ways.setdefault(guess.phones, guess.cost_q3)
+    return [Way(phones, cost - min(ways.values())) for phones, cost in ways.items()][:WAYS]
 
 
 def _log_add(speller: Speller, a_q3: int, b_q3: int) -> int:

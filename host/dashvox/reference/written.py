@@ -3,9 +3,8 @@
 import re
 from collections import defaultdict
 from functools import cache
-from typing import NamedTuple
 
-from dashvox.reference.spelling import Phones, guess_word
+from dashvox.reference.spelling import UNSURE_Q3, WAYS, Phones, Way, guess_word
 from dashvox_codegen.schema import CONTACT_PHONES
 from dashvox_codegen.speller import Speller
 
@@ -18,47 +17,43 @@ _PIECE = re.compile(
     rb"(?P<word>[\x02-?](?:[\x02-?]|\x01(?=[\x02-?])){,31})|(?P<digits>[@-I]+)|[L-\x7f]|(?<=[@-I])[JK](?=[@-I])"
 )
 _LONGEST_INITIALISM = 4
-_SPELLED_Q3 = 8  # the doubt between a word and its letters
+_OTHER_READING_Q3 = 8  # the doubt of one that the network does not give
 
 
-class Ways(NamedTuple):
-    first: Phones
-    second: Phones = ()
-    doubt_q3: int = 0  # how much less likely the second is
-
-
-def spell_name(speller: Speller, name: str) -> Ways:
-    """The second way differs from the first in the piece that is least sure. Letters or digits are needed."""
+def spell_name(speller: Speller, name: str) -> list[Way]:
+    """The likeliest first. There is none for a name without letters or digits."""
     symbols, capitals = _fold(speller, name)
-    if not re.search(rb"[\x02-I]", symbols):
-        return Ways(())
-    ways = Ways(())
+    ways = [Way(())]
     for match in _PIECE.finditer(symbols):
-        if len(ways.first) >= CONTACT_PHONES:
+        if len(ways[0].phones) >= CONTACT_PHONES:
             break
         if match["word"]:
-            piece = _read_word(
-                speller, match[0], all(capitals[slice(*match.span())]), symbols[match.end() :][:1] == b"J"
-            )
+            dotted = symbols.startswith(b"J", match.end())
+            piece = _read_word(speller, match[0], all(capitals[slice(*match.span())]), dotted)
         else:
-            piece = _read_digits(speller, match[0]) if match["digits"] else Ways(_each(speller, match[0]))
-        if piece.second and (not ways.second or piece.doubt_q3 < ways.doubt_q3):
-            ways = Ways(ways.first + piece.first, ways.first + piece.second, piece.doubt_q3)
-        else:
-            ways = Ways(ways.first + piece.first, ways.second and ways.second + piece.first, ways.doubt_q3)
-    return Ways(ways.first[:CONTACT_PHONES], ways.second[:CONTACT_PHONES], ways.doubt_q3)
+            piece = _read_digits(speller, match[0]) if match["digits"] else _in_turn(_each(speller, match[0]))
+        longer = (Way((a.phones + b.phones)[:CONTACT_PHONES], a.doubt_q3 + b.doubt_q3) for a in ways for b in piece)
+        ways = sorted((way for way in longer if way.doubt_q3 <= UNSURE_Q3), key=lambda way: way.doubt_q3)[:WAYS]
+    return ways if re.search(rb"[\x02-I]", symbols) else []
+
+
+def _in_turn(*readings: Phones) -> list[Way]:
+    return [Way(phones, _OTHER_READING_Q3 * bool(rank)) for rank, phones in enumerate(readings)]
 
 
 def _fold(speller: Speller, name: str) -> tuple[bytes, list[bool]]:
     """A character that the speller lacks parts words, as a space does."""
     accents = {(letter, 0x300 + mark): made for letter, mark, made in speller.accents[:-1].reshape(-1, 3).tolist()}
-    symbols, capitals = [0], [False]
+    symbols, capitals, is_ending = [0], [False], False
     for code in map(ord, name):
         if 0x300 <= code < 0x370:
             symbols[-1] = accents.get((symbols[-1], code), symbols[-1])
             continue
         first, second = speller.folds[_ROWS.get(code, 0)].tolist()
-        symbols += [first % CAPITAL, second][: 1 + bool(second)]
+        if is_ending and 1 < first % CAPITAL < ZERO:
+            del symbols[-1], capitals[-1]
+        is_ending = second >= CAPITAL
+        symbols += [first % CAPITAL, second % CAPITAL][: 1 + bool(second)]
         capitals += [first >= CAPITAL] * (1 + bool(second))
     return bytes(symbols), capitals
 
@@ -87,23 +82,23 @@ def _number(speller: Speller, digits: bytes) -> Phones:
     return _listed(speller)[digits[:1].ljust(len(digits), b"@")][-bool(rest)] + rest
 
 
-def _read_digits(speller: Speller, digits: bytes) -> Ways:
+def _read_digits(speller: Speller, digits: bytes) -> list[Way]:
     if len(digits) > 4 or digits[0] == ZERO:
-        return Ways(_each(speller, digits))
+        return _in_turn(_each(speller, digits))
     if len(digits) <= 2:
-        return Ways(_number(speller, digits))
-    if speller.pairs_digits and digits[-2] != ZERO:
-        return Ways(_number(speller, digits), _number(speller, digits[:-2]) + _number(speller, digits[-2:]))
-    return Ways(_number(speller, digits), _each(speller, digits))
+        return _in_turn(_number(speller, digits))
+    has_pairs = speller.pairs_digits and digits[-2] != ZERO
+    pairs = [_number(speller, digits[:-2]) + _number(speller, digits[-2:])] if has_pairs else []
+    return _in_turn(_number(speller, digits), *pairs, _each(speller, digits))
 
 
-def _read_word(speller: Speller, word: bytes, capitals: bool, dotted: bool) -> Ways:
+def _read_word(speller: Speller, word: bytes, capitals: bool, dotted: bool) -> list[Way]:
     """A letter is listed with its name, and then as a word if it is one."""
-    if listed := _listed(speller).get(word):
-        return Ways(listed[0]) if len(word) == 1 and dotted else Ways(*(listed if len(word) > 1 else listed[::-1]))
-    best, *others = guess_word(speller, word)
-    if not best.phones or not any(1 < letter <= speller.vowel_letters for letter in word):
-        return Ways(_each(speller, word), best.phones, _SPELLED_Q3)
-    if capitals and len(word) <= _LONGEST_INITIALISM:
-        return Ways(best.phones, _each(speller, word), _SPELLED_Q3)
-    return Ways(best.phones, others[0].phones, others[0].cost_q3) if others else Ways(best.phones)
+    listed, has_vowel = _listed(speller).get(word, []), any(1 < letter <= speller.vowel_letters for letter in word)
+    if listed and len(word) == 1:
+        return _in_turn(*(listed[:1] if dotted else reversed(listed)))
+    ways = _in_turn(*listed) or (guess_word(speller, word) if has_vowel or not capitals else [])
+    if not ways:
+        return _in_turn(_each(speller, word))
+    may_be_spelled = len(word) <= _LONGEST_INITIALISM if capitals else not has_vowel and not listed
+    return [*ways[: WAYS - 1], Way(_each(speller, word), _OTHER_READING_Q3)] if may_be_spelled else ways
