@@ -3,7 +3,7 @@ import random
 import pytest
 from support import FIVE_FIVE, SEVEN_OF_CLUBS, TEN_OF_CLUBS, THREE_CARDS, write_grammar
 
-from dashvox import Listening, Stream, read_audio
+from dashvox import Listening, Reason, Recognizer, Stream, read_audio
 from dashvox.acoustics.modelfile import load_model
 from dashvox.checks.traces import Trace, first_difference
 from dashvox.checks.verification import reference_trace
@@ -13,6 +13,7 @@ from dashvox.grammar.loader import load_grammars
 from dashvox.reference.contacts import Contact, fill_contacts, phone_table
 
 RULES = "public <play> = (<contact> of (clubs | hearts | spades))+ | five <contact> {again};"
+NOT_UTF8 = b"J\xf6rg", b"a\xc3", b"\x80", b"\xc0\xaf", b"\xed\xa0\x80", b"\xf4\x90\x80\x80", b"\xf8\x90\x80\x80"
 RANKS = [
     Contact("Ten", "T EH1 N"),
     Contact('Se"ven', "S EH V AH0 N"),
@@ -63,7 +64,9 @@ def test_full_memory_keeps_the_names_that_fit(tables):
 
 
 @pytest.mark.parametrize(
-    "bad", [("Bo", "B Q"), ("Bo", " "), ("", "B"), ("x" * 96, "B"), ("Bo", "B " * 65), ("Bo", "SIL")]
+    "bad",
+    [("Bo", "B Q"), ("Bo", " "), ("", "B"), ("x" * 96, "B"), ("Bo", "B " * 65), ("Bo", "SIL")]
+    + [(text.decode(errors="surrogateescape"), "B") for text in NOT_UTF8],
 )
 def test_a_bad_contact_is_pointed_at(tables, bad):
     _, taken, problem = open_tables(tables).with_contacts([*RANKS[:2], bad, RANKS[2]], 1 << 20)
@@ -73,3 +76,64 @@ def test_a_bad_contact_is_pointed_at(tables, bad):
 def test_the_longest_name_comes_out_whole(tables):
     image = open_tables(tables).with_contacts([("é" * 47 + "!", "T EH N")], 1 << 20)[0]
     assert hear(image, TEN_OF_CLUBS).slots == {"contact": "é" * 47 + "!"}
+
+
+def filled(tables, entries):
+    """By the C code, which must agree with the reference."""
+    image, taken, problem = open_tables(tables).with_book(entries, 1 << 22)
+    expected = fill_contacts(tables, entries)
+    assert (taken, problem) == (len(entries), "")
+    assert first_difference(Trace.of_tables(expected), Trace.of_c([], image.rows())) is None
+    return image, expected
+
+
+def test_names_that_begin_alike_or_are_alike_make_the_same_tree_as_in_the_reference(tables):
+    rng = random.Random(1)
+
+    def entry():
+        phones = " ".join(rng.choices(["AA", "B", "ZH"], k=rng.randint(1, 4)))
+        return Contact(rng.choice("xyz"), phones, rng.choice([None, "a", "bb", "c"]), rng.choice([0, 1, 7, 65535]))
+
+    for count in (0, 1, 2, 300):
+        filled(tables, [entry() for _ in range(count)])
+
+
+def test_a_name_that_fits_several_people_is_not_accepted(tables):
+    people = [
+        Contact("Ten", "T EH N", "Ten Lee"),
+        Contact("Tenn", "T EH N", 'Ø "Tenn"'),
+        Contact("Five", "F AY V", "5"),
+    ]
+    image, expected = filled(tables, [*people, people[0]])
+    result = hear(image, TEN_OF_CLUBS)
+    assert (result.accepted, result.confidence, result.reason) == (False, 0, Reason.AMBIGUOUS)
+    assert (result.doubtful_slot, result.slots) == ("contact", {"contact": "Ten"})
+    assert result.candidates == ("Ten Lee", 'Ø "Tenn"')
+    assert reference_trace(expected, read_audio(TEN_OF_CLUBS), Listening()).results == [result]
+    sole = hear(image, FIVE_FIVE)
+    assert (sole.text, sole.slots, sole.candidates) == ("five Five", {"again": "5"}, ())
+    assert reference_trace(expected, read_audio(FIVE_FIVE), Listening()).results == [sole]
+
+
+def test_so_is_one_in_a_compiled_phone_book(tmp_path):
+    (tmp_path / "book.csv").write_text("First Name,Last Name\nTen,Lee\nAda,Ten\nSeven,Roe\n")
+    grammar = write_grammar(tmp_path, "public <call> = <contact> of clubs;")
+    recognizer = Recognizer(grammar, lists={"contact": tmp_path / "book.csv"})
+    for engine in ("native", "reference"):
+        (result,) = recognizer.decode(TEN_OF_CLUBS, Listening(always_on=True), engine)
+        assert (result.accepted, result.slots, result.candidates) == (False, {"contact": "Ten"}, ("Ten Lee", "Ada Ten"))
+    result = recognizer.recognize(SEVEN_OF_CLUBS)
+    assert (result.accepted, result.text, result.slots) == (True, "Seven of clubs", {"contact": "Seven Roe"})
+
+
+def test_a_weight_decides_between_names_that_sound_alike(tables):
+    for heavy in ("Ten", "Tenn"):
+        image = filled(tables, [Contact(name, "T EH N", None, 50 if name == heavy else 1) for name in ("Ten", "Tenn")])[
+            0
+        ]
+        assert hear(image, TEN_OF_CLUBS).slots == {"contact": heavy}
+
+
+@pytest.mark.parametrize("bad", [Contact("Bo", None), Contact("Bo", "B", ""), Contact("Bo", "B", "\nA\nB")])
+def test_a_bad_entry_is_pointed_at(tables, bad):
+    assert open_tables(tables).with_book([RANKS[0], bad], 1 << 20)[1] == 1

@@ -63,3 +63,23 @@ def test_a_list_fills_its_rule_with_values_weights_and_languages(tmp_path):
 def test_a_list_that_nothing_uses_is_refused(tmp_path):
     with pytest.raises(DashvoxError, match="uses no rule <city>"):
         load_grammar(write_grammar(tmp_path, "public <a> = x;"), {"city": saved(tmp_path, "a.txt", "Bath")})
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("Ян", 1251), ("Оля", 1251), ("Пётр", 1251), ("Ζωή", 1253), ("Dvořák", 1250), ("Łucja", 1250)]
+)
+def test_another_code_page_is_named(tmp_path, name, page):
+    (tmp_path / "a.txt").write_bytes(f"Paris\r\n{name}\r\n".encode(f"cp{page}"))
+    with pytest.raises(DashvoxError, match=rf"a\.txt:2: .*Windows-{page} \('{name}'\)"):
+        read_names(tmp_path / "a.txt", "city")
+
+
+def test_western_words_of_few_plain_letters_are_read(tmp_path):
+    names = ["Çà et là", "Å", "Où", "Forlì", "Größe", "Sääksmäki", "1º ¿Qué?", "Ærø"]
+    (tmp_path / "a.txt").write_bytes("\n".join(names).encode("cp1252"))
+    assert [name.text for name in read_names(tmp_path / "a.txt", "city")] == names
+
+
+def test_a_column_with_the_slots_name_is_a_plain_list(tmp_path):
+    path = saved(tmp_path, "a.csv", "Surname,First Name\nRoe,Ann\n")
+    assert [name.text for name in read_names(path, "surname")] == ["Roe"]

@@ -62,6 +62,8 @@ def decode_text(path: Path, data: bytes, fallback: str | None = None) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
+        if encoding == "utf-8" and _high_bytes(data.decode(errors="ignore").encode()) <= _high_bytes(data) // 2:
+            _refuse_other_code_pages(path, data)  # some of their pairs of letters pass for UTF-8
         line = data.count(b"\n", 0, error.start) + 1
         raise DashvoxError(f"{path}:{line}: is not {encoding} text; save the file as UTF-8") from error
     text = re.sub("\r\n?", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
@@ -107,6 +109,10 @@ def wide_encoding(data: bytes) -> str | None:
     if data.count(0) > len(data) // 4:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     return None
+
+
+def _high_bytes(data: bytes) -> int:
+    return len(data.translate(None, bytes(range(128))))
 
 
 def _refuse_other_code_pages(path: Path, data: bytes) -> None:

@@ -18,7 +18,7 @@ from dashvox.engines.serial_link import Kind, Message
 from dashvox_codegen.image import pack_image
 
 FLAGS = "-O1", "-g", "-fsanitize=fuzzer-no-link,address,undefined", "-fno-sanitize-recover=all"
-RUNS = {"image": 1500, "profile": 1500, "protocol": 300}
+RUNS = {"image": 1500, "profile": 1500, "protocol": 300, "names": 2000}
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,9 @@ def folder(tmp_path_factory):
     profile = recognizer.stream().save_profile()
     commands = [
         (Kind.ADD_CONTACT, b"Anna\0AE N AX\0"),
+        (Kind.ADD_ENTRY, "\1\0Zoë 42\0\0Zoë Lee\0".encode()),
         (Kind.GRAMMAR, b"\0"),
+        (Kind.GET_BOOK, b""),
         (Kind.LISTEN, struct.pack("<2B2H", 1, 2, 500, 100)),
         (Kind.AUDIO, struct.pack("<I", 2000) + bytes(range(150))),
         (Kind.FINISH, b""),
@@ -56,6 +58,7 @@ def folder(tmp_path_factory):
     seeds = {
         "image": (folder / "build/tables.bin").read_bytes(),
         "profile": profile,
+        "names": "\x70\x70Dr. O’Neil-Ávila\0A\0BBC 101.1 & 1984\0\0Zoe\u0308 Nguyễn 🎉\0B\0O'Neil\0C\0".encode(),
         "protocol": b"".join(Message(kind, n, contents).frame() for n, (kind, contents) in enumerate(commands)),
     }
     for name, seed in seeds.items():
