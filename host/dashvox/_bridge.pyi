@@ -4,6 +4,7 @@ from dashvox.aliases import Array
 from dashvox.reference.contacts import Contact
 from dashvox.reference.stages import RawRow
 from dashvox.results import Listening
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.speller import Speller
 
 def status_text(status: int) -> str: ...
@@ -23,6 +24,23 @@ class Image:
         self, entries: Sequence[Contact], size: int, speller: Speller | None = None
     ) -> tuple[Image, int, str]:
         """The same with values and weights, and with a speller by spelling too."""
+
+class Converter:
+    memory_size: int
+
+    def __init__(self, audio: AudioFormat) -> None: ...
+    def convert(self, data: bytes) -> Array:
+        """From whole frames, to rows of the microphone and the playback at 16 kHz."""
+
+    def take_levels(self) -> dict[str, int]: ...
+
+class Canceller:
+    memory_size: int
+
+    def __init__(self, image: Image, played: int) -> None: ...
+    def cancel(self, frames: Array) -> Array: ...
+    def finish(self) -> Array: ...
+    def delay_ms(self) -> int: ...
 
 class Decoder:
     """Results are JSON objects, best first. If `rows` is given, every stage's rows are appended to it."""

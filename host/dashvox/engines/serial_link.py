@@ -21,6 +21,8 @@ class Kind(IntEnum):
     ADD_CONTACT = 8
     CLEAR_CONTACTS = 9
     WAKE = 10
+    FRAMES = 11
+    GET_LEVELS = 12
     ADD_ENTRY = 13
     GET_BOOK = 14
     INFO = 0x81
@@ -29,6 +31,7 @@ class Kind(IntEnum):
     FAULT = 0x84
     PROFILE = 0x85
     EVENT = 0x86
+    LEVELS = 0x87
     BOOK = 0x88
 
 
