@@ -260,15 +260,25 @@ static bool tying_is_sound(const dvx_tables *t)
     return sound;
 }
 
+static bool doors_are_sound(const dvx_tables *t)
+{
+    const size_t doors = t->contact_doors_count, sites = t->contact_labels_count;
+    bool sound = t->contact_exits_count == sites * (doors ? (size_t)t->contact_phones : 1) && doors < 1 << 14 &&
+                 all_below(t->contact_entries, t->contact_entries_count, (doors ? doors << 8 : sites) << DVX_ARC_COST_BITS);
+    for (size_t i = 0; sound && i < doors; i++)
+        sound = t->contact_doors[i] >> 8 < sites && t->contact_doors[i] % 256 < (uint32_t)t->contact_phones;
+    return sound;
+}
+
 static bool contacts_are_sound(const dvx_tables *t)
 {
     const size_t sites = t->contact_labels_count, entries = t->contact_sources_count, nodes = t->node_columns_count;
-    return !sites || (t->contact_exits_count == sites && t->contact_entries_count == entries &&
+    return !sites || (doors_are_sound(t) && t->contact_entries_count == entries &&
                       !t->packed_nodes_count && !t->label_roles_count &&
                       t->pause_nodes <= t->boundary_nodes && (size_t)t->boundary_nodes <= nodes &&
                       all_below(t->contact_labels, sites, t->label_words_count) &&
-                      all_below(t->contact_exits, sites, nodes) && all_below(t->contact_sources, entries, nodes) &&
-                      all_below(t->contact_entries, entries, sites << DVX_ARC_COST_BITS) && tying_is_sound(t));
+                      all_below(t->contact_exits, t->contact_exits_count, nodes) &&
+                      all_below(t->contact_sources, entries, nodes) && tying_is_sound(t));
 }
 
 static bool verdict_is_sound(const dvx_tables *t)

@@ -147,11 +147,7 @@ static bool insert(dvx_roll *roll, dvx_saying *own, dvx_tally tally, size_t more
         }
     }
     const uint8_t backward = shared_phones(own, before), onward = shared_phones(own, *link);
-    const size_t shared = (size_t)dvx_max(backward, onward);
-    tally.names++;
-    tally.phones += own->count - shared;
-    tally.roots += !shared;
-    tally.text_bytes += dvx_text_length(own->name, 1) + 1;
+    dvx_tally_name(&tally, own->name, own->count, (size_t)dvx_max(backward, onward));
     if (!may_grow || !has_room(roll, &tally, more))
         return false;
     own->shared = backward;
@@ -165,7 +161,6 @@ static bool insert(dvx_roll *roll, dvx_saying *own, dvx_tally tally, size_t more
 dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                          const void *names, size_t count, size_t *taken)
 {
-    const dvx_tally nothing = {0, 0, 0, 0, 0};
     if (filled)
         *filled = tables;
     if (taken)
@@ -175,11 +170,11 @@ dvx_status dvx_open_roll(dvx_roll *roll, const dvx_tables **filled, void *memory
     roll->tables = tables;
     roll->memory = memory;
     roll->low = roll->memory + size;
-    roll->tally = nothing;
+    roll->tally = dvx_empty_tally(tables);
     roll->taken = 0;
     for (size_t rank = 0; rank < DVX_WAYS - 1; rank++)
         *(roll->last_spares[rank] = &roll->spares[rank]) = NULL;
-    if (!has_room(roll, &nothing, FIXED_BYTES))
+    if (!has_room(roll, &roll->tally, FIXED_BYTES))
         return DVX_NO_ROOM;
     roll->low -= (uintptr_t)roll->low % sizeof(void *) + BUCKETS * sizeof(void *);
     roll->buckets = (void *)roll->low;
@@ -230,17 +225,16 @@ void dvx_close_roll(dvx_roll *roll, const dvx_tables **filled, size_t *taken)
 
 size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, size_t count)
 {
-    dvx_tally tally = {0, 0, 0, 0, 0};
     size_t bytes = FIXED_BYTES;
     if (!tables || !tables->contact_labels_count || (count && !contacts))
         return 0;
-    for (; tally.names < count && tally.phones >> (32 - DVX_ARC_COST_BITS) == 0; tally.roots = ++tally.names) {
-        const size_t length = dvx_text_length(contacts[tally.names].name, 1);
+    dvx_tally tally = dvx_empty_tally(tables);
+    while (tally.names < count && tally.phones >> (32 - DVX_ARC_COST_BITS) == 0) {
+        const dvx_contact *contact = &contacts[tally.names];
         dvx_phones_said said;
-        if (!length || !dvx_read_phones(tables, contacts[tally.names].phones, &said))
+        if (!dvx_text_length(contact->name, 1) || !dvx_read_phones(tables, contact->phones, &said))
             return 0;
-        tally.phones += said.count;
-        tally.text_bytes += length + 1;
+        dvx_tally_name(&tally, contact->name, said.count, 0);
         bytes += saying_bytes(said.count);
     }
     const size_t tree_bytes = dvx_tree_size(tables, &tally);

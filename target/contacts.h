@@ -27,7 +27,9 @@ typedef struct dvx_saying {
 /* What the tree of phones takes at each site. */
 typedef struct {
     size_t names, phones, roots, text_bytes;
+    size_t forks;  /* the arcs from the roots to what follows them */
     size_t rivals; /* the names but for further ways */
+    size_t entries, exits; /* the most arcs into a root, and from a name's end */
 } dvx_tally;
 
 /* The new tables go to the start of the memory, and the sayings to its end. */
@@ -60,7 +62,11 @@ dvx_status dvx_enrol(dvx_roll *roll, const char *name, const char *value, const 
 
 void dvx_close_roll(dvx_roll *roll, const dvx_tables **filled, size_t *taken);
 
-/* tree.c: the bytes of tables with such a tree, at any alignment, or SIZE_MAX if none can be so large. */
+/* tree.c: a tally of no names, and one more name in it that has `shared` phones in common with another. */
+dvx_tally dvx_empty_tally(const dvx_tables *tables);
+void dvx_tally_name(dvx_tally *tally, const char *name, size_t phones, size_t shared);
+
+/* The bytes of tables with such a tree, at any alignment, or SIZE_MAX if none can be so large. */
 size_t dvx_tree_size(const dvx_tables *tables, const dvx_tally *tally);
 const dvx_tables *dvx_grow_tree(void *memory, const dvx_tables *tables, const dvx_tally *tally, const dvx_saying *first);
 

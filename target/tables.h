@@ -139,11 +139,11 @@ struct dvx_tables {
     size_t template_precisions_q12_count;
     const uint32_t *contact_labels; /* [site] a place where a contact may be said: its marks; empty for none */
     size_t contact_labels_count;
-    const uint32_t *contact_exits; /* [site] the node whose arcs follow a contact */
+    const uint32_t *contact_exits; /* [site][last phone] the node whose arcs follow a contact; [site] if no doors */
     size_t contact_exits_count;
     const uint32_t *contact_sources; /* [entry] the nodes that a contact may follow, rising */
     size_t contact_sources_count;
-    const uint32_t *contact_entries; /* [entry] site << 10 | cost */
+    const uint32_t *contact_entries; /* [entry] door << 18 | first phone << 10 | cost; site << 10 | cost if no doors */
     size_t contact_entries_count;
     int32_t contact_positions; /* nodes per phone */
     int32_t contact_phones; /* of the contacts' language, with the pause */
@@ -211,6 +211,8 @@ struct dvx_tables {
     int32_t packed_skip_q3; /* what it costs to skip a packed node */
     const uint16_t *label_roles; /* [label] its row of label_languages and first_marks, if labels share them */
     size_t label_roles_count;
+    const uint32_t *contact_doors; /* [door] site << 8 | the phone before; if empty, names stand between pauses */
+    size_t contact_doors_count;
 };
 
 /* X(name, lowest, highest), in the order of an image. */
@@ -336,6 +338,7 @@ struct dvx_tables {
     X(weight_columns, uint16_t, 2, 0, 65535) \
     X(sparse_weights_q3, uint8_t, 1, 0, 255) \
     X(packed_nodes, uint16_t, 2, 0, 65535) \
-    X(label_roles, uint16_t, 2, 0, 65535)
+    X(label_roles, uint16_t, 2, 0, 65535) \
+    X(contact_doors, uint32_t, 4, 0, 4294967295)
 
 #endif

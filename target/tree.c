@@ -1,7 +1,8 @@
 /* Tables with names in the reserved slot: the graph is copied, and gains a tree of their phones at each site.
  *
  * Names share a phone's nodes as far as they agree in it and its neighbours. A name's label is on the first phone that
- * is its own. A root's first node begins a word, so it goes among the boundary nodes, and the nodes behind move up. */
+ * is its own. A root's first node begins a word, so it goes among the boundary nodes, and the nodes behind move up.
+ * Each door into a site has roots of its own, as their sound depends on the phone before them. */
 #include "contacts.h"
 #include "traits.h"
 
@@ -27,16 +28,36 @@ typedef struct {
     size_t names, phones, roots; /* before it; but `roots` includes its own */
 } twig;
 
+static size_t door_count(const dvx_tables *t)
+{
+    return t->contact_doors_count ? t->contact_doors_count : t->contact_labels_count;
+}
+
+/* Its site << 8 | the phone before. */
+static size_t door_at(const dvx_tables *t, size_t door)
+{
+    return t->contact_doors_count ? t->contact_doors[door] : door << 8;
+}
+
+/* Its door << 8 | the phone that a name must begin with, or 0 for any. */
+static size_t entry_at(const dvx_tables *t, size_t entry)
+{
+    return (size_t)(t->contact_entries[entry] >> DVX_ARC_COST_BITS) << (t->contact_doors_count ? 0 : 8);
+}
+
 /* Returns the bytes used, or SIZE_MAX if no graph can be so large. With a null `memory`, it only counts. */
 static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, const dvx_tally *sum)
 {
     const size_t sites = t->contact_labels_count, positions = (size_t)t->contact_positions;
-    const size_t skips = (size_t)t->contact_skips;
-    const uint64_t all_nodes = t->node_columns_count + (uint64_t)sites * sum->phones * positions;
-    uint64_t all_arcs = t->arcs_count + (uint64_t)t->contact_sources_count * sum->roots, all_marks = t->mark_kinds_count;
+    const size_t doors = door_count(t);
+    const uint64_t ways = 1 + (uint64_t)t->contact_skips;
+    const uint64_t phones = (uint64_t)doors * sum->roots + (uint64_t)sites * (sum->phones - sum->roots);
+    const uint64_t all_nodes = t->node_columns_count + phones * positions;
+    const uint64_t onward = (uint64_t)doors * sum->forks + sites * (sum->phones - sum->roots + (uint64_t)sum->names * sum->exits);
+    const uint64_t all_arcs = t->arcs_count + (uint64_t)sum->entries * sum->roots + phones * (positions - 1) + ways * onward;
+    uint64_t all_marks = t->mark_kinds_count;
     for (size_t site = 0; site < sites; site++) {
-        const uint32_t *exits = t->first_arcs + t->contact_exits[site], *marks = t->first_marks + t->contact_labels[site];
-        all_arcs += (uint64_t)sum->phones * (positions + skips) + (uint64_t)sum->names * (1 + skips) * (exits[1] - exits[0]);
+        const uint32_t *marks = t->first_marks + t->contact_labels[site];
         all_marks += (uint64_t)sum->names * (marks[1] - marks[0] + 1);
     }
     if (all_nodes > MOST_NODES || all_arcs + all_marks > 16 * MOST_NODES)
@@ -47,7 +68,7 @@ static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, cons
     dvx_arena arena = {memory, 0, NULL, 0};
     b->base = t;
     b->tally = sum;
-    b->moved = (uint32_t)(sites * sum->roots);
+    b->moved = (uint32_t)(doors * sum->roots);
     b->out = dvx_take(&arena, 1, sizeof *t);
     b->node_columns = dvx_take(&arena, nodes, 2);
     b->node_labels = dvx_take(&arena, nodes, 4);
@@ -188,71 +209,96 @@ static twig first_twig(const builder *b)
     return first;
 }
 
-static size_t node_of(const builder *b, const twig *own, size_t site, size_t position)
+/* `place` is a root's door, and any other phone's site. */
+static size_t node_of(const builder *b, const twig *own, size_t place, size_t position)
 {
     const dvx_tables *t = b->base;
-    const size_t positions = (size_t)t->contact_positions, each = b->tally->phones * positions - b->tally->roots;
-    if (!own->depth && !position)
-        return (size_t)t->boundary_nodes + (own->roots - 1) * t->contact_labels_count + site;
-    return t->node_columns_count + b->moved + site * each + own->phones * positions + position - own->roots;
+    const size_t positions = (size_t)t->contact_positions, roots = b->tally->roots;
+    const size_t inner = t->node_columns_count + b->moved, branches = inner + b->moved * (positions - 1);
+    if (own->depth)
+        return branches + (place * (b->tally->phones - roots) + own->phones - own->roots) * positions + position;
+    if (position)
+        return inner + (place * roots + own->roots - 1) * (positions - 1) + position - 1;
+    return (size_t)t->boundary_nodes + (own->roots - 1) * door_count(t) + place;
 }
 
-/* To `own` and the phones beside it in the tree. */
-static void add_fork(builder *b, twig own, size_t site, uint32_t cost)
+/* To `own` and the phones beside it in the tree, as far as their names begin with a phone up to `last`. */
+static void add_fork(builder *b, twig own, size_t place, uint32_t cost, size_t last)
 {
-    for (const size_t depth = own.depth; own.name && own.depth >= depth; next_name(&own))
+    for (const size_t depth = own.depth; own.name && own.depth >= depth && own.name->phones[1] <= last; next_name(&own))
         if (own.depth == depth)
-            add_arc(b, node_of(b, &own, site, 0), cost + cost_of(&own));
+            add_arc(b, node_of(b, &own, place, 0), cost + cost_of(&own));
+}
+
+/* `root` is the first whose phone is `reached` or later. Entries mostly come in the order of their phones. */
+static void add_entry(builder *b, size_t entry, twig *root, size_t *reached)
+{
+    const size_t phone = entry_at(b->base, entry) % 256;
+    if (phone < *reached)
+        *root = first_twig(b);
+    *reached = phone;
+    while (root->name && root->name->phones[1] < phone)
+        next_name(root);
+    add_fork(b, *root, entry_at(b->base, entry) >> 8, b->base->contact_entries[entry] & COST_MASK, phone ? phone : 255);
 }
 
 static void copy_nodes(builder *b, size_t first, size_t end)
 {
     const dvx_tables *t = b->base;
-    size_t entry = 0;
+    twig root = first_twig(b);
+    size_t entry = 0, reached = 0;
     for (size_t node = first; node < end; node++) {
         add_node(b, t->node_columns[node], t->node_labels[node]);
         copy_arcs(b, node, 0);
         for (; entry < t->contact_sources_count && t->contact_sources[entry] <= node; entry++)
             if (t->contact_sources[entry] == node)
-                add_fork(b, first_twig(b), t->contact_entries[entry] >> DVX_ARC_COST_BITS,
-                         t->contact_entries[entry] & COST_MASK);
+                add_entry(b, entry, &root, &reached);
     }
 }
 
-static void add_link(builder *b, const twig *own, size_t site, size_t position)
+static void add_link(builder *b, const twig *own, size_t place, size_t position)
 {
     const dvx_tables *t = b->base;
     const size_t positions = (size_t)t->contact_positions, phones = (size_t)t->contact_phones;
     const uint8_t *context = own->name->phones + own->depth;
-    const size_t row = t->tying_rows[(position * phones + context[0]) * phones + context[1]];
+    const size_t site = own->depth ? place : door_at(t, place) >> 8;
+    const size_t left = own->depth ? context[0] : door_at(t, place) % 256;
+    const size_t row = t->tying_rows[(position * phones + left) * phones + context[1]];
     const size_t label = t->label_words_count + own->names * t->contact_labels_count + site;
     const bool is_last = position + 1 == positions;
     add_node(b, t->tying_columns[row * phones + context[2]], !position && has_label(own) ? label : 0);
     if (!is_last)
-        add_arc(b, node_of(b, own, site, position + 1), 0);
+        add_arc(b, node_of(b, own, place, position + 1), 0);
     if (is_last || (t->contact_skips && position + 2 == positions)) {
         const uint32_t cost = is_last ? 0 : (uint32_t)t->contact_skip_q3;
         const twig onward = {own->name, own->depth + 1, own->names, own->phones + 1, own->roots};
         if (onward.depth < own->name->count)
-            add_fork(b, onward, site, cost);
+            add_fork(b, onward, site, cost, 255);
         else
-            copy_arcs(b, t->contact_exits[site], cost);
+            copy_arcs(b, t->contact_exits[t->contact_doors_count ? site * phones + context[1] : site], cost);
     }
 }
 
 static void add_roots(builder *b)
 {
     for (twig own = first_twig(b); own.name; next_name(&own))
-        for (size_t site = 0; !own.depth && site < b->base->contact_labels_count; site++)
-            add_link(b, &own, site, 0);
+        for (size_t door = 0; !own.depth && door < door_count(b->base); door++)
+            add_link(b, &own, door, 0);
 }
 
-static void add_branches(builder *b, size_t site)
+/* The rest of the roots, and then all other phones. */
+static void add_branches(builder *b)
 {
-    for (twig own = first_twig(b); own.name; next_name(&own))
-        for (; own.depth < own.name->count; own.depth++, own.phones++)
-            for (size_t position = !own.depth; position < (size_t)b->base->contact_positions; position++)
-                add_link(b, &own, site, position);
+    const size_t positions = (size_t)b->base->contact_positions;
+    for (size_t door = 0; door < door_count(b->base); door++)
+        for (twig own = first_twig(b); own.name; next_name(&own))
+            for (size_t position = 1; !own.depth && position < positions; position++)
+                add_link(b, &own, door, position);
+    for (size_t site = 0; site < b->base->contact_labels_count; site++)
+        for (twig own = first_twig(b); own.name; next_name(&own))
+            for (; own.depth < own.name->count; own.depth++, own.phones++)
+                for (size_t position = 0; own.depth && position < positions; position++)
+                    add_link(b, &own, site, position);
 }
 
 static void build(builder *b)
@@ -264,8 +310,7 @@ static void build(builder *b)
     copy_nodes(b, 0, (size_t)b->base->boundary_nodes);
     add_roots(b);
     copy_nodes(b, (size_t)b->base->boundary_nodes, b->base->node_columns_count);
-    for (size_t site = 0; site < b->base->contact_labels_count; site++)
-        add_branches(b, site);
+    add_branches(b);
     b->first_arcs[out->node_columns_count] = (uint32_t)out->arcs_count;
 
 #define SET(name, count) out->name = b->name, out->name##_count = (count)
@@ -284,6 +329,32 @@ static void build(builder *b)
     out->strings = b->strings;
     out->boundary_nodes += (int32_t)b->moved;
     out->contact_sources_count = out->contact_entries_count = out->contact_labels_count = out->contact_exits_count = 0;
+    out->contact_doors_count = 0;
+}
+
+dvx_tally dvx_empty_tally(const dvx_tables *tables)
+{
+    dvx_tally tally = {0, 0, 0, 0, 0, 0, 0, 0};
+    for (size_t phone = 1; phone < (size_t)tables->contact_phones; phone++) {
+        size_t entries = 0;
+        for (size_t entry = 0; entry < tables->contact_entries_count; entry++)
+            entries += entry_at(tables, entry) % 256 == phone || entry_at(tables, entry) % 256 == 0;
+        tally.entries = entries > tally.entries ? entries : tally.entries;
+    }
+    for (const uint32_t *node = tables->contact_exits; node < tables->contact_exits + tables->contact_exits_count; node++) {
+        const size_t exits = tables->first_arcs[*node + 1] - tables->first_arcs[*node];
+        tally.exits = exits > tally.exits ? exits : tally.exits;
+    }
+    return tally;
+}
+
+void dvx_tally_name(dvx_tally *tally, const char *name, size_t phones, size_t shared)
+{
+    tally->names++;
+    tally->phones += phones - shared;
+    tally->roots += !shared;
+    tally->forks += phones == 1 ? tally->exits : shared <= 1;
+    tally->text_bytes += dvx_text_length(name, 1) + 1;
 }
 
 size_t dvx_tree_size(const dvx_tables *tables, const dvx_tally *tally)

@@ -140,9 +140,13 @@ class Tables:
     template_precisions_q12: Array = _array("uint16", "[column][12] one over their variances", 1)
 
     contact_labels: Array = _array("uint32", "[site] a place where a contact may be said: its marks; empty for none")
-    contact_exits: Array = _array("uint32", "[site] the node whose arcs follow a contact")
+    contact_exits: Array = _array(
+        "uint32", "[site][last phone] the node whose arcs follow a contact; [site] if no doors"
+    )
     contact_sources: Array = _array("uint32", "[entry] the nodes that a contact may follow, rising")
-    contact_entries: Array = _array("uint32", "[entry] site << 10 | cost")
+    contact_entries: Array = _array(
+        "uint32", "[entry] door << 18 | first phone << 10 | cost; site << 10 | cost if no doors"
+    )
     contact_positions: int = _scalar(0, 8, "nodes per phone")
     contact_phones: int = _scalar(0, 255, "of the contacts' language, with the pause")
     contact_skips: int = _scalar(0, 1, "1 if a phone's last node may be skipped")
@@ -193,6 +197,8 @@ class Tables:
     packed_nodes: Array = _array("uint16", "a long graph, as in graph.h; node_columns then has only the pauses")
     packed_skip_q3: int = _scalar(0, 255, "what it costs to skip a packed node")
     label_roles: Array = _array("uint16", "[label] its row of label_languages and first_marks, if labels share them")
+
+    contact_doors: Array = _array("uint32", "[door] site << 8 | the phone before; if empty, names stand between pauses")
 
     @property
     def has_judges(self) -> bool:

@@ -1,7 +1,8 @@
 import random
+import tarfile
 
 import pytest
-from support import FIVE_FIVE, SEVEN_OF_CLUBS, TEN_OF_CLUBS, THREE_CARDS, write_grammar
+from support import FIVE_FIVE, FIXTURES, SEVEN_OF_CLUBS, TEN_OF_CLUBS, THREE_CARDS, write_grammar
 
 from dashvox import Listening, Reason, Recognizer, Stream, read_audio
 from dashvox.acoustics.modelfile import load_model
@@ -11,6 +12,7 @@ from dashvox.compiler.pipeline import compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammars
 from dashvox.reference.contacts import Contact, fill_contacts, phone_table
+from dashvox_codegen.image import unpack_image
 
 RULES = "public <play> = (<contact> of (clubs | hearts | spades))+ | five <contact> {again};"
 NOT_UTF8 = b"J\xf6rg", b"a\xc3", b"\x80", b"\xc0\xaf", b"\xed\xa0\x80", b"\xf4\x90\x80\x80", b"\xf8\x90\x80\x80"
@@ -137,3 +139,23 @@ def test_a_weight_decides_between_names_that_sound_alike(tables):
 @pytest.mark.parametrize("bad", [Contact("Bo", None), Contact("Bo", "B", ""), Contact("Bo", "B", "\nA\nB")])
 def test_a_bad_entry_is_pointed_at(tables, bad):
     assert open_tables(tables).with_book([RANKS[0], bad], 1 << 20)[1] == 1
+
+
+def test_a_name_joins_the_word_before_it_as_a_listed_one_does(tmp_path):
+    (tmp_path / "names.txt").write_text("of clubs")
+    grammar = write_grammar(
+        tmp_path, "public <a> = (ten | seven | ah | bee | cup | dog | if | oz | up | wish) <contact>;"
+    )
+    listed = Recognizer(grammar, lists={"contact": tmp_path / "names.txt"})
+    tables = Recognizer(grammar, reserve="contact")._compiled.tables
+    image = filled(tables, [Contact("of clubs", f"{vowel} V K L AH B Z") for vowel in ("AH", "AX")])[0]
+    assert len(tables.contact_doors) == 8
+    for path in (TEN_OF_CLUBS, SEVEN_OF_CLUBS):
+        assert hear(image, path).cost == pytest.approx(listed.recognize(path).cost, abs=0.2)
+
+
+def test_the_first_releases_tables_are_filled_too(tmp_path):
+    with tarfile.open(FIXTURES / "f03fc14" / "build.tar.xz") as stored:
+        stored.extractall(tmp_path, filter="data")
+    tables = unpack_image(next(tmp_path.rglob("tables-2.bin")).read_bytes())
+    assert hear(filled(tables, phonebook(tables, 50))[0], TEN_OF_CLUBS).slots == {"contact": "Ten"}

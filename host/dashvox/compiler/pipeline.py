@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox.acoustics.model import Model, PhoneSet
+from dashvox.acoustics.model import Model
 from dashvox.acoustics.profile import Profile
 from dashvox.aliases import Array
 from dashvox.compiler.caching import Quantised, cached_tables
@@ -17,7 +17,7 @@ from dashvox.compiler.inventory import Inventory
 from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.quantise.codebook import codebook_tables
 from dashvox.compiler.quantise.confidence import confidence_tables
-from dashvox.compiler.quantise.contacts import reserve, with_gate
+from dashvox.compiler.quantise.contacts import Gates, reserve
 from dashvox.compiler.quantise.foreground import foreground_tables
 from dashvox.compiler.quantise.frontend import frontend_tables
 from dashvox.compiler.quantise.graph import LEAST_NODES, packed
@@ -54,8 +54,7 @@ class Compiled:
 class _Expanded(NamedTuple):
     graph: StateGraph
     spelled: Spellings
-    contact_language: PhoneSet | None
-    gate: int  # the phone that stands for a contact
+    gates: Gates | None  # of a reserved slot
 
 
 def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = ()) -> Compiled:
@@ -79,13 +78,13 @@ def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexico
     pairs = zip(grammars, lexicons, strict=True)
     expanded = [_expand(model.for_languages(grammar.languages()), grammar, lexicon) for grammar, lexicon in pairs]
     reached = [own.graph.states for own in expanded]
-    reached += [own.contact_language.tying.ravel() for own in expanded if own.contact_language]
+    reached += [own.gates.language.tying.ravel() for own in expanded if own.gates]
     states, results = np.unique(np.concatenate(reached)), []
-    for grammar, (graph, spelled, language, gate) in zip(grammars, expanded, strict=True):
+    for grammar, (graph, spelled, gates) in zip(grammars, expanded, strict=True):
         suited = model.for_languages(grammar.languages())
         tables = quantise(suited, graph, grammar.words, spelled, states).tables
-        if language:
-            tables = reserve(tables, graph, gate, language, states, suited.tuning)
+        if gates:
+            tables = reserve(tables, graph, gates, states, suited.tuning)
         elif len(graph.states) >= LEAST_NODES:
             tables = packed(tables, graph, suited.tuning.skip_cost)
         results.append(tables)
@@ -118,8 +117,8 @@ def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
 def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
     placeholders, languages = grammar.placeholders(), grammar.languages() | {grammar.language}
     inventory = Inventory({name: model.languages[name] for name in sorted(languages & model.languages.keys())})
-    phone_set, gate = inventory.phone_set, len(inventory.phone_set.phones)
-    spelled: dict[Word, list[tuple[int, ...]]] = {word: [(gate,)] for word in placeholders}
+    gates = Gates.of(inventory, placeholders[0].language) if placeholders else None
+    spelled: dict[Word, list[tuple[int, ...]]] = {placeholders[0]: gates.spellings()} if gates else {}
     surcharges: dict[tuple[Word, tuple[int, ...]], float] = {}
     for word in grammar.vocabulary():
         readings = _readings(word, model, grammar)
@@ -127,8 +126,8 @@ def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
         spelled[word] = [*own, *chain(*read)]
         surcharges |= {(word, said): _READING_COST for said in chain(*read)}
     phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
-    graph = expand(phones, with_gate(phone_set) if placeholders else phone_set, model.tuning)
-    return _Expanded(graph, spelled, model.languages[placeholders[0].language] if placeholders else None, gate)
+    graph = expand(phones, (gates or inventory).phone_set, model.tuning)
+    return _Expanded(graph, spelled, gates)
 
 
 def _liaisons(

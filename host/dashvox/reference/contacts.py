@@ -107,6 +107,13 @@ class _Twig(NamedTuple):
     owner: int | None
 
 
+class _Door(NamedTuple):
+    """A way into a site. It has roots of its own, as their sound depends on the phone before them."""
+
+    site: int
+    phone: int
+
+
 def _graph(tables: Tables, sayings: Sequence[_Saying]) -> dict[str, Any]:
     paths = [
         [*(_Twig(own.phones[:end], None) for end in range(2, len(own.phones) + 1)), _Twig((*own.phones, 0), number)]
@@ -120,8 +127,13 @@ def _graph(tables: Tables, sayings: Sequence[_Saying]) -> dict[str, Any]:
             onward[before][twig] = own.cost_q3 if twig in named else 0
 
     sites, border, positions = range(len(tables.contact_labels)), tables.boundary_nodes, range(tables.contact_positions)
-    roots = [(root, site, 0) for root in onward[None] for site in sites]
-    inner = [(twig, site, at) for site in sites for twig in users for at in positions if at or twig not in onward[None]]
+    doors = [_Door(*divmod(door, 256)) for door in tables.contact_doors.tolist()] or [_Door(site, 0) for site in sites]
+    exits = tables.contact_exits.reshape(len(sites), -1)
+    roots = [(root, door, 0) for root in onward[None] for door in doors]
+    inner = [(root, door, at) for door in doors for root in onward[None] for at in positions[1:]]
+    inner += [
+        (twig, _Door(site, 0), at) for site in sites for twig in users if len(twig.phones) > 2 for at in positions
+    ]
     places = dict(zip(roots, range(border, border + len(roots)), strict=True))
     places |= {key: len(tables.node_columns) + len(roots) + place for place, key in enumerate(inner)}
 
@@ -129,23 +141,25 @@ def _graph(tables: Tables, sayings: Sequence[_Saying]) -> dict[str, Any]:
         own = (divmod(arc, _COSTS) for arc in tables.arcs[slice(*tables.first_arcs[node : node + 2])].tolist())
         return [(target + len(roots) * (target >= border), cost + extra) for target, cost in own]
 
-    def fork(twig: _Twig | None, site: int, extra: int) -> _Arcs:
-        if twig and twig.owner is not None:
-            return arcs_of(tables.contact_exits[site], extra)
-        return [(places[after, site, 0], cost + extra) for after, cost in onward[twig].items()]
+    def fork(twig: _Twig, site: int, extra: int) -> _Arcs:
+        if twig.owner is not None:
+            return arcs_of(exits[site, twig.phones[-2] % exits.shape[1]], extra)
+        return [(places[after, _Door(site, 0), 0], cost + extra) for after, cost in onward[twig].items()]
 
-    def node_of(twig: _Twig, site: int, position: int) -> _Node:
-        size, (left, centre, right) = tables.contact_phones, (0, *twig.phones)[-3:]
+    def node_of(twig: _Twig, door: _Door, position: int) -> _Node:
+        size, site, (left, centre, right) = tables.contact_phones, door.site, (door.phone, *twig.phones)[-3:]
         column = tables.tying_columns[int(tables.tying_rows[(position * size + left) * size + centre]) * size + right]
         label = len(tables.label_words) + named[twig] * len(sites) + site if twig in named and not position else 0
         if position == positions[-1]:
             return _Node(column, label, fork(twig, site, 0))
         skips = fork(twig, site, tables.contact_skip_q3) if tables.contact_skips and position == positions[-2] else []
-        return _Node(column, label, [(places[twig, site, position + 1], 0), *skips])
+        return _Node(column, label, [(places[twig, door, position + 1], 0), *skips])
 
     old = [_Node(*pair, arcs_of(n)) for n, pair in enumerate(zip(tables.node_columns, tables.node_labels, strict=True))]
     for source, entry in zip(tables.contact_sources, tables.contact_entries.tolist(), strict=True):
-        old[source].arcs.extend(fork(None, *divmod(entry, _COSTS)))
+        door, first = divmod(entry // _COSTS, 256 if len(tables.contact_doors) else 1)
+        fitting = ((root, cost) for root, cost in onward[None].items() if first in (0, root.phones[0]))
+        old[source].arcs.extend((places[root, doors[door], 0], cost + entry % _COSTS) for root, cost in fitting)
     nodes = [*old[:border], *(node_of(*key) for key in roots), *old[border:], *(node_of(*key) for key in inner)]
     return {
         "boundary_nodes": border + len(roots),
@@ -153,7 +167,7 @@ def _graph(tables: Tables, sayings: Sequence[_Saying]) -> dict[str, Any]:
         "node_labels": [node.label for node in nodes],
         "first_arcs": np.cumsum([0] + [len(node.arcs) for node in nodes]),
         "arcs": [target * _COSTS + min(cost, _COSTS - 1) for node in nodes for target, cost in node.arcs],
-        **dict.fromkeys(("contact_sources", "contact_entries", "contact_labels", "contact_exits"), ()),
+        **dict.fromkeys(("contact_sources", "contact_entries", "contact_labels", "contact_exits", "contact_doors"), ()),
     }
 
 
