@@ -14,9 +14,9 @@ _PRIORS = 0.3, 1.0, 0.01  # of a letter's having no, one and two phones
 def align(words: Sequence[Sequence[int]], said: Sequence[Sequence[int]]) -> list[Array | None]:
     """Phones count from 1. A letter's sound is 256 times its first phone plus its last; None if there are too many."""
     shapes = defaultdict(list)
-    for number, (letters, phones) in enumerate(zip(words, said, strict=True)):
-        if len(phones) <= 2 * len(letters):
-            shapes[len(letters), len(phones)].append(number)
+    for number, (word, phones) in enumerate(zip(words, said, strict=True)):
+        if len(phones) <= 2 * len(word):
+            shapes[len(word), len(phones)].append(number)
     batches = [
         (own, np.array([words[n] for n in own]), _sounds(np.array([said[n] for n in own]))) for own in shapes.values()
     ]
@@ -59,7 +59,7 @@ def _shares(chances: Array) -> Array:
         forward = shares[:, :, letter].sum(axis=0)
     for letter in reversed(range(letters)):
         shares[:, :, letter] *= backward / (forward[:, -1:] + 1e-300)
-        backward = sum(np.pad(chances[n, :, letter] * backward, ((0, 0), (0, n)))[:, n:] for n in range(3))
+        backward = np.sum([np.pad(chances[n, :, letter] * backward, ((0, 0), (0, n)))[:, n:] for n in range(3)], axis=0)
     return shares
 
 

@@ -13,6 +13,7 @@ from dashvox.reference.contacts import Contact
 from dashvox_codegen.schema import CONTACT_NAME_BYTES, CONTACT_PHONES
 
 _FULL, _BAD_CONTACT = 6, 7
+_SPELLING_S = 0.05  # that QEMU may take for one name
 
 
 def send_book(unit: HeadUnit, book: Book, grammar: int, note: Callable[[str], None]) -> None:
@@ -33,6 +34,7 @@ def send_book(unit: HeadUnit, book: Book, grammar: int, note: Callable[[str], No
         note(line)
 
     statuses: list[int] = []
+    unit.patience_s += _SPELLING_S * len(stored) * book.by_spelling
     unit.ask(Kind.GRAMMAR, bytes([grammar]), statuses.append if unit.book else str(book.path))
     left_out = [number for number, status in refusals.items() if status == _FULL]
     if statuses:

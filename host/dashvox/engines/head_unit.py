@@ -51,6 +51,7 @@ class HeadUnit:
         self._unanswered: deque[tuple[int, int, Subject]] = deque()  # number, bytes and subject
         self._ring_bytes, self._profile = 0, b""
         self.most_contacts, self.book = 0, b""  # from the last INFO and BOOK
+        self.patience_s = _PATIENCE_S
 
     def __enter__(self) -> Self:
         try:
@@ -146,8 +147,8 @@ class HeadUnit:
 
     def _receive(self) -> None:
         assert self._qemu.stdout
-        if not select.select([self._qemu.stdout], [], [], _PATIENCE_S)[0]:
-            raise DashvoxError(f"{self.elf}: hangs, and was stopped after {_PATIENCE_S:.0f} s; build it again")
+        if not select.select([self._qemu.stdout], [], [], self.patience_s)[0]:
+            raise DashvoxError(f"{self.elf}: hangs, and was stopped after {self.patience_s:.0f} s; build it again")
         if not (data := os.read(self._qemu.stdout.fileno(), 1 << 16)):
             raise self._stopped()
         for message in self._receiver.take(data):
