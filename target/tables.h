@@ -17,7 +17,7 @@
 #define DVX_ALIGNED
 #endif
 
-enum { DVX_MARK_INTENT, DVX_MARK_BEGIN, DVX_MARK_END, DVX_MARK_WAKE };
+enum { DVX_MARK_INTENT, DVX_MARK_BEGIN, DVX_MARK_END, DVX_MARK_WAKE, DVX_MARK_VALUE };
 
 /* Costs are in Q3, eighths of a nat. */
 struct dvx_tables {
@@ -105,7 +105,7 @@ struct dvx_tables {
     size_t label_languages_count;
     const uint32_t *first_marks; /* [label + 1] */
     size_t first_marks_count;
-    const uint8_t *mark_kinds; /* [mark] intent, begin, end, wake */
+    const uint8_t *mark_kinds; /* [mark] intent, begin, end, wake, value */
     size_t mark_kinds_count;
     const uint32_t *mark_names; /* [mark] offset in strings; 0 on the span of a bare value */
     size_t mark_names_count;
@@ -139,11 +139,11 @@ struct dvx_tables {
     size_t template_precisions_q12_count;
     const uint32_t *contact_labels; /* [site] a place where a contact may be said: its marks; empty for none */
     size_t contact_labels_count;
-    const uint32_t *contact_exits; /* [site] the node whose arcs follow a contact */
+    const uint32_t *contact_exits; /* [site][last phone] the node whose arcs follow a contact; [site] if no doors */
     size_t contact_exits_count;
     const uint32_t *contact_sources; /* [entry] the nodes that a contact may follow, rising */
     size_t contact_sources_count;
-    const uint32_t *contact_entries; /* [entry] site << 10 | cost */
+    const uint32_t *contact_entries; /* [entry] door << 18 | first phone << 10 | cost; site << 10 | cost if no doors */
     size_t contact_entries_count;
     int32_t contact_positions; /* nodes per phone */
     int32_t contact_phones; /* of the contacts' language, with the pause */
@@ -211,6 +211,8 @@ struct dvx_tables {
     int32_t packed_skip_q3; /* what it costs to skip a packed node */
     const uint16_t *label_roles; /* [label] its row of label_languages and first_marks, if labels share them */
     size_t label_roles_count;
+    const uint32_t *contact_doors; /* [door] site << 8 | the phone before; if empty, names stand between pauses */
+    size_t contact_doors_count;
 };
 
 /* X(name, lowest, highest), in the order of an image. */
@@ -298,7 +300,7 @@ struct dvx_tables {
     X(label_words, uint32_t, 4, 0, 4294967295) \
     X(label_languages, uint32_t, 4, 0, 4294967295) \
     X(first_marks, uint32_t, 4, 0, 4294967295) \
-    X(mark_kinds, uint8_t, 1, 0, 3) \
+    X(mark_kinds, uint8_t, 1, 0, 4) \
     X(mark_names, uint32_t, 4, 0, 4294967295) \
     X(mark_values, uint32_t, 4, 0, 4294967295) \
     X(strings, uint8_t, 1, 0, 255) \
@@ -336,6 +338,7 @@ struct dvx_tables {
     X(weight_columns, uint16_t, 2, 0, 65535) \
     X(sparse_weights_q3, uint8_t, 1, 0, 255) \
     X(packed_nodes, uint16_t, 2, 0, 65535) \
-    X(label_roles, uint16_t, 2, 0, 65535)
+    X(label_roles, uint16_t, 2, 0, 65535) \
+    X(contact_doors, uint32_t, 4, 0, 4294967295)
 
 #endif

@@ -9,6 +9,7 @@ import numpy as np
 
 from dashvox_codegen import schema
 from dashvox_codegen.schema import ARRAYS, SPECS, Array, Spec, Tables
+from dashvox_codegen.speller import Speller
 
 if TYPE_CHECKING:
     import jinja2
@@ -37,6 +38,13 @@ def tables_source(grammars: Sequence[Tables], terse: bool = False) -> str:
 
     fields = [[field(tables, spec) for spec in SPECS] for tables in grammars]
     return render("dashvox_tables.c", arrays=arrays, grammars=fields, terse=terse)
+
+
+def spellers_source(spellers: Sequence[Speller | None]) -> str:
+    """One for each grammar; those of one language are the same object."""
+    distinct = [own for own in dict.fromkeys(spellers) if own]
+    numbers = [distinct.index(own) + 1 if own else 0 for own in spellers]
+    return render("spellers.c", spellers=distinct, numbers=numbers)
 
 
 def distinct_arrays(grammars: Sequence[Tables]) -> list[tuple[str, Spec, Array]]:

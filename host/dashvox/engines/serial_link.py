@@ -23,6 +23,8 @@ class Kind(IntEnum):
     WAKE = 10
     FRAMES = 11
     GET_LEVELS = 12
+    ADD_ENTRY = 13
+    GET_BOOK = 14
     INFO = 0x81
     DONE = 0x82
     RESULT = 0x83
@@ -30,6 +32,7 @@ class Kind(IntEnum):
     PROFILE = 0x85
     EVENT = 0x86
     LEVELS = 0x87
+    BOOK = 0x88
 
 
 class Message(NamedTuple):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from dashvox.grammar.candidates import resolved
 from dashvox.grammar.meaning import meaning_of
 from dashvox.grammar.wordgraph import Mark
 from dashvox.reference.confidence import sentence_confidence
@@ -44,6 +45,7 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
     for spoken, word in zip(reading.words, words, strict=True):
         events += [*marks_of(tables, spoken.label), word.word]
     events += marks_of(tables, reading.ending) if words else ()
+    events, ambiguity = resolved(events)
     intent, slots = meaning_of(events)
     inside = {name: _in_slot(name, events) for name in slots}
     sure_slots = {name: _slot_confidence(reading, verdict, own) for name, own in inside.items()}
@@ -51,7 +53,7 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
     complete = path.ending is not None and reading.fits and not occasion.cut
     eligible = complete and bool(words) and not occasion.steady
     sure = min(verdict.confidence, wake_confidence(tables, reading)) if eligible else 0
-    reason, doubtful = None, None
+    reason, doubtful, candidates = None, None, tuple[str, ...]()
     if not (accepted := eligible and sure >= occasion.threshold):
         if occasion.cut or not reading.fits or _breaks_off(tables, path, occasion):
             reason = Reason.CUT_OFF
@@ -59,6 +61,8 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
             reason = Reason.NO_COMMAND
         else:
             reason, doubtful = _find_reason(reading, verdict, sure_slots, inside)
+    elif ambiguity:
+        accepted, sure, reason, (doubtful, candidates) = False, 0, Reason.AMBIGUOUS, ambiguity
     return Result(
         text=" ".join(word.word for word in words),
         accepted=accepted,
@@ -72,6 +76,7 @@ def make_result(tables: Tables, path: Path, reading: Reading, verdict: Verdict, 
         reason=reason,
         doubtful_slot=doubtful,
         slot_confidences={name: confidence / 1000 for name, confidence in sure_slots.items()},
+        candidates=candidates,
     )
 
 
