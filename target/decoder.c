@@ -334,7 +334,7 @@ static const dvx_result *report(dvx_decoder *decoder, const dvx_path *path, bool
         result->accepted = false;
         result->confidence = 0;
         result->reason = DVX_NO_COMMAND;
-        result->doubtful_slot = NULL;
+        result->doubtful_slot = result->candidates = NULL;
     }
     return result;
 }

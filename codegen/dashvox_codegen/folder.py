@@ -14,11 +14,12 @@ from dashvox_codegen import sources
 from dashvox_codegen.audio import ENCODINGS, AudioFormat
 from dashvox_codegen.boards import Board
 from dashvox_codegen.elf import read_firmware
-from dashvox_codegen.emit import distinct_arrays, render, tables_source
+from dashvox_codegen.emit import distinct_arrays, render, spellers_source, tables_source
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.image import pack_image, unpack_image
 from dashvox_codegen.keeping import Digests, Earlier, digest_of
 from dashvox_codegen.schema import Tables
+from dashvox_codegen.speller import BookRoom
 from dashvox_codegen.stack import worst_stack_bytes
 from dashvox_codegen.toolchain import make, require
 
@@ -32,8 +33,7 @@ class Room(NamedTuple):
 
     nbest: int
     decoder_bytes: int
-    contacts: int = 0
-    contact_bytes: int = 0
+    book: BookRoom = BookRoom()
     audio: AudioFormat | None = None  # None for the decoder's own, with no converter
     converter_bytes: int = 0
     canceller_bytes: int = 0
@@ -180,6 +180,8 @@ def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room
     for name in ("Makefile", "CMakeLists.txt", "dashvox_tables.h"):
         (draft / name).write_text(render(name, board=board, room=room, count=len(grammars)), "utf-8")
     (draft / "dashvox_tables.c").write_text(tables_source(grammars), "utf-8")
+    if room.book.spellers:
+        (draft / "decoder/spellers.c").write_text(spellers_source(room.book.spellers), "utf-8")
     for number, tables in enumerate(grammars):
         (draft / _image_name(number)).write_bytes(pack_image(tables))
 

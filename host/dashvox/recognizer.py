@@ -12,6 +12,7 @@ from dashvox.acoustics.model import Model
 from dashvox.acoustics.modelfile import SMALLER, covering_model, load_model
 from dashvox.acoustics.profile import load_profile
 from dashvox.aliases import Array, PathLike
+from dashvox.building.book import BookWishes
 from dashvox.building.firmware import TooLarge, build_firmware
 from dashvox.compiler.pipeline import Compiled, compile_grammars, guessed_words, personalise
 from dashvox.engines.floating import FloatAcoustics
@@ -20,6 +21,7 @@ from dashvox.engines.native import Stream, open_tables
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples, read_audio
 from dashvox.grammar.loader import load_grammars
+from dashvox.language.lexicon import read_lexicons
 from dashvox.reference.acoustics import IntegerAcoustics
 from dashvox.reference.decoder import Decoder
 from dashvox.reference.intake import take_in
@@ -60,7 +62,9 @@ class Recognizer:
         if len(set(names)) < len(names) or len(names) > MOST_GRAMMARS:
             raise DashvoxError(f"grammars go by their files' names; give up to {MOST_GRAMMARS}, no two named alike")
         phrases = [wake_phrase] if isinstance(wake_phrase, str) else list(wake_phrase or ())
-        loaded = load_grammars(paths, {slot: Path(file) for slot, file in (lists or {}).items()}, phrases, reserve)
+        files = {slot: Path(file) for slot, file in (lists or {}).items()}
+        known = read_lexicons(list(map(Path, lexicons))) if files else ()
+        loaded = load_grammars(paths, files, phrases, reserve, known)
         self.warnings = tuple(dict.fromkeys(warning for own in loaded for warning in own.warnings))
         languages = {language for own in loaded for language in own.languages()}
         whole = load_model(covering_model(languages) if model is None else os.fspath(model))
@@ -123,6 +127,8 @@ class Recognizer:
         channels: str | None = None,
         rate: int | None = None,
         samples: str | None = None,
+        max_contacts: int | None = None,
+        spelling: bool | None = None,
     ) -> dict[str, Any]:
         """Writes the firmware and its sources, and returns the manifest. Tables shrink to fit the limits, in bytes.
 
@@ -130,15 +136,14 @@ class Recognizer:
         """
         audio = audio_format(channels, rate, samples)
         target, budget = find_board(os.fspath(board)), Budget(max_flash, max_ram)
+        settings = target, nbest, budget, BookWishes(max_contacts, spelling), audio
         try:
-            return build_firmware(
-                Path(folder), self._grammars, self._compile_with, target, nbest, budget, audio
-            ).manifest
+            return build_firmware(Path(folder), self._grammars, self._compile_with, *settings).manifest
         except TooLarge:
             if not self._last_resort:
                 raise
         grammars = self._compile_with(load_model(self._last_resort))
-        return build_firmware(Path(folder), grammars, self._compile_with, target, nbest, budget, audio).manifest
+        return build_firmware(Path(folder), grammars, self._compile_with, *settings).manifest
 
     @cached_property
     def _image(self) -> _bridge.Image:

@@ -51,7 +51,7 @@ def test_contacts_arrive_at_run_time_until_it_is_full(two_grammars, tmp_path):
     (tmp_path / "names.csv").write_text("\n".join([*names[1:], "Ten"]))
     (line,) = json_lines(dashvox(*arguments))
     assert line["accepted"] and (line["intent"], line["slots"]) == ("call", {"contact": "Ten"})
-    (tmp_path / "names.csv").write_text("\n".join([*names, "Zoe"]))
+    (tmp_path / "names.csv").write_text("\n".join([*names * 4, "Zoe"]))
     assert "holds no more contacts" in dashvox(*arguments, status=1).stderr
 
 

@@ -4,12 +4,6 @@
 
 #include "dashvox_tables.h"
 
-#ifndef DASHVOX_ENTRIES /* tables that say nothing of a phone book have room for plain contacts */
-#define DASHVOX_ENTRIES DASHVOX_CONTACTS
-#define DASHVOX_BOOK_BYTES DASHVOX_CONTACT_BYTES
-#define DASHVOX_SPELLING 0
-#endif
-
 #if DASHVOX_CONTACTS
 void phonebook_clear(void);
 

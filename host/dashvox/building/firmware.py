@@ -1,13 +1,14 @@
 """Compiled grammars to a folder of firmware, within a budget of flash and RAM."""
 
 import bisect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from dashvox import _bridge
 from dashvox.acoustics.model import Model
+from dashvox.building.book import BookWishes, book_room, speller_names
 from dashvox.building.notices import notices
 from dashvox.building.shrinking import shrink_by
 from dashvox.compiler.confusions import find_confusions
@@ -21,12 +22,11 @@ from dashvox.results import Listening
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.boards import Board
 from dashvox_codegen.emit import distinct_arrays
+from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.folder import Budget, Build, OverBudget, Room, write_build
 from dashvox_codegen.schema import Tables
 
 Grammars = Mapping[str, Compiled]
-CONTACTS = 500
-_CONTACT_BYTES, _CONTACT_PHONES = 24, 12  # on average
 _LEAST_ACTIVE = 50
 _FEWER_WORDS = 64  # of a result: more than anyone says in one breath
 _SHRINKING_TABLES = "gaussian_", "byte_", "weight", "sparse_"
@@ -43,30 +43,43 @@ def build_firmware(
     board: Board,
     nbest: int,
     budget: Budget,
+    wishes: BookWishes,
     audio: AudioFormat | None = None,
 ) -> Build:
-    """A first link shows by how much the tables must shrink."""
+    """A first link shows by how much the tables must shrink. First goes what a phone book was not asked to have."""
     confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
-    papers = notices(list(grammars.values()))
+    whole = list(grammars.values())
     while True:
         tables = {name: compiled.tables for name, compiled in grammars.items()}
         first = next(iter(tables.values()))
+        book = book_room(list(tables.values()), wishes)
+        spellers, room = (
+            speller_names(list(tables.values()), book),
+            Room(nbest, _decoder_bytes(tables.values(), nbest), book),
+        )
         notes = {
             "gaussians": len(first.gaussian_costs_q3),
             "states": len(next(iter(grammars.values())).states),
             "max_active": max(own.max_active for own in tables.values()),
             "contact_phones": list(dict.fromkeys(name for own in tables.values() for name in phone_table(own))),
+            "contacts": book.contacts,
+            "spellers": spellers,
             "guessed": guessed_words(grammars.values()),
             "confusions": confusions,
         }
         try:
-            room = _with_intake(_room(list(tables.values()), nbest), first, audio)
-            return write_build(folder, tables, board, room, budget, notes, papers)
-        except OverBudget as over:
-            if over.flash_excess:
+            return write_build(
+                folder, tables, board, _with_intake(room, first, audio), budget, notes, notices(whole, spellers)
+            )
+        except CodegenError as over:
+            if leaner := wishes.leaner(book, over):
+                wishes = leaner
+            elif not isinstance(over, OverBudget):
+                raise
+            elif over.flash_excess:
                 grammars = _with_less_flash(grammars, recompile, over.flash_excess, budget.flash or 0)
             else:
-                grammars = _with_less_ram(grammars, nbest, over.ram_excess, budget.ram or 0)
+                grammars = _with_less_ram(grammars, nbest, over.ram_excess, budget.ram or 0, book.book_bytes)
 
 
 def memory_use(manifest: Mapping[str, Any]) -> dict[str, dict[str, int]]:
@@ -83,14 +96,9 @@ def memory_use(manifest: Mapping[str, Any]) -> dict[str, dict[str, int]]:
     }
 
 
-def _room(grammars: list[Tables], nbest: int) -> Room:
+def _decoder_bytes(grammars: Iterable[Tables], nbest: int) -> int:
     """No board has wider pointers than the host, so none needs more memory."""
-    images, contact_bytes = list(map(open_tables, grammars)), 0
-    for tables, image in zip(grammars, images, strict=True):
-        phones = " ".join(list(phone_table(tables))[:1] * _CONTACT_PHONES)
-        contact_bytes = max(contact_bytes, image.contacts_size([("x" * _CONTACT_BYTES, phones)] * CONTACTS))
-    decoder_bytes = max(_bridge.Decoder(image, Listening(nbest=nbest)).memory_size for image in images)
-    return Room(nbest, decoder_bytes, CONTACTS * bool(contact_bytes), contact_bytes)
+    return max(_bridge.Decoder(open_tables(tables), Listening(nbest=nbest)).memory_size for tables in grammars)
 
 
 def _with_intake(room: Room, tables: Tables, audio: AudioFormat | None) -> Room:
@@ -119,23 +127,22 @@ def _with_fewer_words(tables: Tables) -> Tables:
     return replace(tables, max_words=min(tables.max_words, _FEWER_WORDS))
 
 
-def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int) -> Grammars:
+def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_bytes: int) -> Grammars:
     def limited(active: int) -> dict[str, Tables]:
         return {name: limit_active(compiled.tables, active) for name, compiled in grammars.items()}
 
     def needed(active: int) -> int:
-        return _room(list(limited(active).values()), nbest).decoder_bytes
+        return _decoder_bytes(limited(active).values(), nbest)
 
     active = max(compiled.tables.max_active for compiled in grammars.values())
     allowed, least = needed(active) - excess, min(active, _LEAST_ACTIVE)
     if needed(least) > allowed:
         grammars = {name: replace(own, tables=_with_fewer_words(own.tables)) for name, own in grammars.items()}
     if needed(least) > allowed:
-        room = _room(list(limited(least).values()), nbest)
-        contacts = f" and {room.contact_bytes:,} for the head unit's contacts" * bool(room.contacts)
+        contacts = f" and {book_bytes:,} for the head unit's contacts (--max-contacts)" * bool(book_bytes)
         raise DashvoxError(
-            f"the firmware needs {most + room.decoder_bytes - allowed:,} bytes of RAM even with {least} active states, "
-            f"{room.decoder_bytes:,} of them for the decoder{contacts}; "
+            f"the firmware needs {most + needed(least) - allowed:,} bytes of RAM even with {least} active states, "
+            f"{needed(least):,} of them for the decoder{contacts}; "
             "allow more RAM, or lower --nbest or leave out --second-pass"
         )
     active = least - 1 + bisect.bisect_right(range(least, active), allowed, key=needed)

@@ -14,10 +14,11 @@ from dashvox.compiler.pipeline import Compiled, guessed_words
 from dashvox.language.lexicon import CMUDICT
 from dashvox.language.phones import ENGLISH
 
-_SPDX_ID = re.compile(r"[\w-]+-\d[\w.-]*|BSD-2-Clause")
+_SPDX_ID = re.compile(r"[\w-]+-\d[\w.-]*|BSD-2-Clause|MIT")
 _LIBGCC = "GPL-3.0-or-later WITH GCC-exception-3.1"
 _GUESSED = """Some pronunciations were guessed by espeak-ng (GPL-3.0-or-later), and manifest.json lists them.
 The firmware holds only those phones, and none of espeak-ng's code or files."""
+_SPELLED = "Letter-to-sound learnt from phones that espeak-ng (GPL-3.0-or-later) gave, and holds none of its files."
 
 
 class Credit(NamedTuple):
@@ -31,7 +32,7 @@ class Credit(NamedTuple):
         return {"type": kind, "name": self.work, "author": self.authors, "licenses": [licence]}
 
 
-def notices(grammars: Sequence[Compiled]) -> dict[str, str]:
+def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = ()) -> dict[str, str]:
     """By the files' names. The grammars' model must not have been shrunk."""
     model, version = grammars[0].model, metadata.version("dashvox")
     origin = _origin(model)
@@ -40,7 +41,9 @@ def notices(grammars: Sequence[Compiled]) -> dict[str, str]:
         Credit("libgcc", "Free Software Foundation", _LIBGCC),
     ]
     english = any(word.language == ENGLISH for own in grammars for word in own.lexicon.pronunciations)
+    english = english or f"speller-{ENGLISH}" in spellers
     words = [Credit("CMUdict", "Carnegie Mellon University", "BSD-2-Clause")] * english
+    words = list(dict.fromkeys([*words, *(credit for name in spellers for credit in credits_of(name))]))
     data = credits_of(origin) if origin else []
 
     about = f"The tables come from the model {origin}, or from one made of it. It was trained on:"
@@ -48,6 +51,7 @@ def notices(grammars: Sequence[Compiled]) -> dict[str, str]:
         f"Dashvox {version} wrote this firmware, which holds:\n\n{_listed(code + words)}",
         f"{about}\n\n{_listed(data)}" if origin else "The tables come from a model that is not built in.",
         "Add the credits of your own lists, lexicons and training speech.",
+        *[_SPELLED] * bool({*spellers} - {f"speller-{ENGLISH}"}),
         *[_GUESSED] * bool(guessed_words(grammars)),
         *[f"The licence of CMUdict:\n\n{CMUDICT.with_name('LICENSE').read_text('utf-8').strip()}"] * english,
         f"The licence of Dashvox:\n\n{metadata.metadata('dashvox')['License'].strip()}",

@@ -34,6 +34,13 @@ def build(
     wake: options.Wake = None,
     nbest: Annotated[int, typer.Option("--nbest", help="Reserve memory for this many results per utterance.")] = 1,
     reserve: Annotated[str | None, typer.Option(metavar="SLOT", help="Let the device fill <SLOT> with names.")] = None,
+    max_contacts: Annotated[
+        int | None, typer.Option(metavar="N", help="Room for so many people in that slot.  [default: 500]")
+    ] = None,
+    spelling: Annotated[
+        bool | None,
+        typer.Option("--spelling/--no-spelling", help="Letter-to-sound for that slot.  [default: if there is room]"),
+    ] = None,
     max_flash: Annotated[str | None, typer.Option(metavar="SIZE", help="Shrink the tables to fit, as in 512K.")] = None,
     max_ram: Annotated[str | None, typer.Option(metavar="SIZE", help="Keep fewer states active, to fit.")] = None,
     channels: options.Channels = None,
@@ -47,7 +54,16 @@ def build(
     recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
     with options.compiling("Building the firmware"):
         manifest = recognizer.build(
-            output, board, nbest=nbest, max_flash=flash, max_ram=ram, channels=channels, rate=rate, samples=samples
+            output,
+            board,
+            nbest=nbest,
+            max_flash=flash,
+            max_ram=ram,
+            channels=channels,
+            rate=rate,
+            samples=samples,
+            max_contacts=max_contacts,
+            spelling=spelling,
         )
     _note_kept(output, **manifest["kept"])
     if audio and manifest["head_unit"] and not audio.fits_the_uart:
@@ -55,6 +71,8 @@ def build(
             f"dashvox: the head unit's UART is too slow for {audio.bytes_per_second:,} bytes of audio a second; "
             "on a real board, pass the frames from your audio interface to dvx_convert"
         )
+    if reserve and spelling is None and not manifest["spellers"]:
+        note("Letter-to-sound was left out; --spelling asks for it.")
     for title, sizes in memory_use(manifest).items():
         say(f"{title}:")
         for name, size in sizes.items():

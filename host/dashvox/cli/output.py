@@ -74,6 +74,8 @@ def for_each_file(files: Sequence[str], work: Callable[[str], None]) -> None:
 
 
 def _refusal(result: Result) -> str:
+    if result.candidates:
+        return f"rejected: ambiguous {result.doubtful_slot}: {' or '.join(result.candidates)}"
     if result.reason == Reason.DOUBTFUL_SLOT:
         return f"rejected: doubtful slot {result.doubtful_slot}"
     return f"rejected: {result.reason.replace('_', ' ')}" if result.reason else "rejected"

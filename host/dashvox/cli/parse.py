@@ -59,6 +59,8 @@ def _sentences(texts: list[str]) -> Iterator[str]:
 
 
 def _describe(match: Match) -> str:
+    if match.candidates:
+        return f'"{match.text}" -> rejected: ambiguous: {" or ".join(match.candidates)}'
     if match.accepted:
         others = "".join(f"\n  or, as it is ambiguous, {other}" for other in match.alternatives)
         return f'"{match.text}" -> {Meaning(match.intent, match.slots)}{others}'

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
-from dashvox.grammar.lists import Name, list_rule
+from dashvox.grammar.lists import list_rule
+from dashvox.grammar.names import Name, sayable
 from dashvox.grammar.parser import parse_file
 from dashvox.grammar.ranges import range_rule
 from dashvox.grammar.syntax import GrammarFile, Range, Reference, Rule
@@ -42,7 +43,8 @@ class GrammarSet:
         return self._ranges[key]
 
     def warnings(self) -> list[str]:
-        return [warning for file in self.files for warning in file.warnings]
+        skipped = [note for slot, language in self._filled for note in sayable(self._lists[slot], language)[1]]
+        return [warning for file in self.files for warning in file.warnings] + skipped
 
     def intents(self) -> list[Rule]:
         public = [rule for rule in self.main.rules.values() if rule.public]

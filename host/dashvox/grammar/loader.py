@@ -1,6 +1,6 @@
 """JSGF files, with their lists and wake phrase, to word graphs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,7 +8,8 @@ from dashvox.errors import DashvoxError
 from dashvox.grammar.automaton import build_word_graph
 from dashvox.grammar.caching import cached_graph
 from dashvox.grammar.imports import GrammarSet
-from dashvox.grammar.lists import Name, read_names
+from dashvox.grammar.lists import read_names
+from dashvox.grammar.names import Name, with_lexicon
 from dashvox.grammar.simplify import simplify
 from dashvox.grammar.wordgraph import ANY_CONTACT, WordGraph
 from dashvox.language.spoken import spoken_words
@@ -43,10 +44,14 @@ def load_grammar(path: Path, lists: Mapping[str, Path] | None = None, wake_phras
 
 
 def load_grammars(
-    paths: Sequence[Path], lists: Mapping[str, Path], wake_phrases: Sequence[str] = (), reserved: str | None = None
+    paths: Sequence[Path],
+    lists: Mapping[str, Path],
+    wake_phrases: Sequence[str] = (),
+    reserved: str | None = None,
+    in_lexicon: Container[str] = (),
 ) -> list[Grammar]:
     """The rule `reserved` is left for the device to fill. Each list must be used by one of the grammars."""
-    names = {slot: read_names(file, slot) for slot, file in lists.items()}
+    names = {slot: with_lexicon(read_names(file, slot), in_lexicon) for slot, file in lists.items()}
     if reserved is not None:
         names.setdefault(reserved, []).append(Name(ANY_CONTACT, None, "", "", 1.0, f"the reserved slot <{reserved}>"))
     sets = [GrammarSet(path, names) for path in paths]

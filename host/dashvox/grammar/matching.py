@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
+from dashvox.grammar.candidates import resolved
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.meaning import Meaning, meaning_of
 from dashvox.grammar.wordgraph import Mark, WordArc
@@ -41,9 +42,12 @@ class Match:
     stopped_at: str | None = None  # the word that did not fit; None if the text ended too soon
     expected: tuple[str, ...] = ()  # the words that could have come there
     could_end: bool = False  # so could the sentence's end
+    candidates: tuple[str, ...] = ()  # the people whom a name fits, if there are several; it is then not accepted
 
     def as_json(self) -> dict[str, Any]:
         fields = {"text": self.text, "accepted": self.accepted, "intent": self.intent, "slots": self.slots}
+        if self.candidates:
+            return fields | {"candidates": self.candidates}
         if self.accepted:
             return fields | {"alternatives": [other._asdict() for other in self.alternatives]}
         return fields | {name: getattr(self, name) for name in ("understood", "stopped_at", "expected", "could_end")}
@@ -87,7 +91,10 @@ class Matcher:
             if joined.best or (joined.reached > found.reached and joined.states):
                 found = joined._replace(open_trees=[self._tree(state, False) for state in joined.states])
         if found.best:
-            meanings = list(map(meaning_of, found.best))
+            events, ambiguity = resolved(found.best[0])
+            if ambiguity:
+                return Match(text, False, *meaning_of(events), candidates=ambiguity.candidates)
+            meanings = [meaning_of(resolved(own)[0]) for own in found.best]
             first, *others = (own for index, own in enumerate(meanings) if own not in meanings[:index])
             words = tuple(event for event in found.best[0] if isinstance(event, str))
             return Match(text, True, first.intent, first.slots, words, tuple(others))

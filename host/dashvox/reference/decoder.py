@@ -167,7 +167,9 @@ class Decoder:
     def _unless_echo(self, result: Result) -> Result:
         words = result.words
         if words and self._is_echo(words[0].start_sample, words[-1].end_sample, result.decided_sample):
-            return replace(result, accepted=False, confidence=0.0, reason=Reason.NO_COMMAND, doubtful_slot=None)
+            return replace(
+                result, accepted=False, confidence=0.0, reason=Reason.NO_COMMAND, doubtful_slot=None, candidates=()
+            )
         return result
 
     def _search_again(self, recent: deque[Array], next_frame: int, late: int) -> None:

@@ -39,7 +39,7 @@ def cancel(tables: Tables, frames: Array) -> Cancelled:
     canceller = _Canceller(tables, len(played))
     blocks = zip(before := emphasised(heard), np.stack(list(map(emphasised, played)), axis=2), strict=True)
     removed = np.array([canceller.run(*block) for block in blocks], np.int64).reshape(before.shape)
-    sizes = np.abs([before[:-1], before[:-1] - removed[1:]]).sum(axis=(2, 3)).T >> 12
+    sizes = np.abs(np.stack([before[:-1], before[:-1] - removed[1:]])).sum(axis=(2, 3)).T >> 12
     in_order = removed.swapaxes(1, 2).ravel().tolist()
     restored_q4 = accumulate(in_order, lambda held, value: held + value - ((held + 8) >> 4))
     cleaned = to_samples(heard[:-BLOCK] - shift_round(np.fromiter(restored_q4, np.int64)[BLOCK:], 4))

@@ -39,7 +39,7 @@ def folder(tmp_path_factory):
     save_model(shrink(model, states, 4, 32), folder / "tiny.dvm")
     grammar = write_grammar(folder, "public <call> = call <contact> [now {when=1}]*;")
     recognizer = Recognizer(grammar, model=folder / "tiny.dvm", reserve="contact", second_pass=True)
-    recognizer.build(folder / "build", nbest=2)
+    recognizer.build(folder / "build", nbest=2, channels="mp", rate=8000)
     sources = [folder / "build/dashvox_tables.c", *folder.glob("build/decoder/**/*.c")]
     subprocess.run(["clang", *FLAGS, "-c", *sources], cwd=folder, check=True)
 
@@ -51,6 +51,9 @@ def folder(tmp_path_factory):
         (Kind.GET_BOOK, b""),
         (Kind.LISTEN, struct.pack("<2B2H", 1, 2, 500, 100)),
         (Kind.AUDIO, struct.pack("<I", 2000) + bytes(range(150))),
+        (Kind.FRAMES, b""),
+        (Kind.FRAMES, struct.pack("<I", 2500) + np.repeat(np.arange(101) ** 3 % 9973, 2).astype("<i2").tobytes()),
+        (Kind.GET_LEVELS, b""),
         (Kind.FINISH, b""),
         (Kind.GET_PROFILE, b""),
         (Kind.SET_PROFILE, profile),

@@ -88,6 +88,7 @@ def _label_tables(labels: list[Label], longest: int, depth: int) -> dict[str, An
     def room(label: Label) -> int:
         """A word may stand in the text and in every open slot, and so may a value."""
         texts = [mark.value or "" for mark in label.marks if mark.kind == "begin"]
+        texts = [text for text in texts if not text.startswith("\n")]  # candidates stay in the tables
         return (1 + depth) * sum(len(text.encode()) + 1 for text in [*texts, label.word.text if label.word else ""])
 
     marks = [mark for label in labels for mark in label.marks]
