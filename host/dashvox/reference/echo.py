@@ -50,8 +50,9 @@ def cancel(tables: Tables, frames: Array) -> Cancelled:
 class _Canceller:
     def __init__(self, tables: Tables, channels: int) -> None:
         self.tables, self.path, self.suppressor = tables, EchoFilter(tables, channels), Suppressor()
-        self.played = np.zeros((2, channels, HALF), np.int64)
-        self.error, self.owed = np.zeros((2, 2, HALF), np.int64)
+        self.played: Array = np.zeros((2, channels, HALF), np.int64)
+        self.error: Array = np.zeros((2, HALF), np.int64)
+        self.owed: Array = np.zeros((2, HALF), np.int64)
         self.sums = np.zeros((2, LAGS, 64), np.int64)
         self.gain_q8 = self.muted = self.blocks = 0
         self.settled: int | None = None
