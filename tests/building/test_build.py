@@ -47,7 +47,7 @@ def test_the_firmware_runs_on_neon_and_has_no_mutable_globals(builds):
     symbols = [line.split()[1:] for line in listing.splitlines()]
     assert ["T", "dvx_dot8_neon"] in symbols and ["T", "dvx_dot8_c"] not in symbols
     variables = {name.partition(".")[0] for kind, name in symbols if kind in "bd"}
-    assert variables == {"memory", "samples", "text", "text_length", "handle"}  # all of the application
+    assert variables == {"memory", "asked", "decoder", "input", "text", "text_length", "handle"}  # the application's
 
 
 def test_float_helpers_and_allocators_are_noticed(builds, tmp_path):

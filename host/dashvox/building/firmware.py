@@ -28,7 +28,7 @@ from dashvox_codegen.schema import Tables
 
 Grammars = Mapping[str, Compiled]
 _LEAST_ACTIVE = 50
-_FEWER_WORDS = 64  # of a result: more than anyone says in one breath
+_FEWER_WORDS = 64, 48, 32, 24, 20, 16  # of a result; the first is more than anyone says in one breath
 _SHRINKING_TABLES = "gaussian_", "byte_", "weight", "sparse_"
 
 
@@ -123,8 +123,8 @@ def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars],
     return recompile(model)
 
 
-def _with_fewer_words(tables: Tables) -> Tables:
-    return replace(tables, max_words=min(tables.max_words, _FEWER_WORDS))
+def _with_fewer_words(tables: Tables, words: int) -> Tables:
+    return replace(tables, max_words=min(tables.max_words, words))
 
 
 def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_bytes: int) -> Grammars:
@@ -136,8 +136,11 @@ def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_
 
     active = max(compiled.tables.max_active for compiled in grammars.values())
     allowed, least = needed(active) - excess, min(active, _LEAST_ACTIVE)
-    if needed(least) > allowed:
-        grammars = {name: replace(own, tables=_with_fewer_words(own.tables)) for name, own in grammars.items()}
+    for words in _FEWER_WORDS:
+        if needed(least) > allowed:
+            grammars = {
+                name: replace(own, tables=_with_fewer_words(own.tables, words)) for name, own in grammars.items()
+            }
     if needed(least) > allowed:
         contacts = f" and {book_bytes:,} for the head unit's contacts (--max-contacts)" * bool(book_bytes)
         raise DashvoxError(

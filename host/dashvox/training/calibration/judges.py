@@ -34,6 +34,9 @@ class Judge(NamedTuple):
         logits = expit(measures_q8 / 256 @ self.hidden.T) @ self.output[:-1] + self.output[-1]
         return np.clip(np.rint(256 * logits), -SURE_Q8, SURE_Q8).astype(int)
 
+    def lowered(self, log_odds: float) -> "Judge":
+        return Judge(self.hidden, np.append(self.output[:-1], self.output[-1] - log_odds))
+
     def flat(self) -> tuple[float, ...]:
         """The decoder takes a unit's thousandths for Q10."""
         weights = np.concatenate([self.hidden.ravel(), 1.024 * self.output[:-1], self.output[-1:]])
@@ -57,17 +60,20 @@ class Judges(NamedTuple):
         return np.append(trial.sentence[: -len(said)], said)
 
 
-def fit_judges(outcomes: Outcomes) -> Judges:
-    """The first two judges may veto, so each learns what its evidence means if all else is right."""
+def fit_judges(outcomes: Outcomes, caution: float = 0.0) -> Judges:
+    """The first two judges may veto, so each learns what its evidence means if all else is right.
+
+    `caution` is taken off the log odds of a command.
+    """
     trials = outcomes.sentences
     words = [(trial.words[place], right) for trial in trials for place, right in _telling_words(trial)]
     clear = [trial for trial in trials if trial.right or trial.left_over]
     first = Judges(
-        _fit(measures.WORD, [row for row, _ in words], [right for _, right in words]),
-        _fit(measures.LEFTOVER, [trial.leftover for trial in clear], [trial.right for trial in clear]),
+        _fit(measures.WORD, [row for row, _ in words], [right for _, right in words]).lowered(caution),
+        _fit(measures.LEFTOVER, [trial.leftover for trial in clear], [trial.right for trial in clear]).lowered(caution),
     )
     sentence = _fit(measures.SENTENCE, list(map(first.sentence_measures, trials)), [trial.right for trial in trials])
-    return first._replace(sentence=sentence, wake=_fit_wake(outcomes))
+    return first._replace(sentence=sentence.lowered(caution), wake=_fit_wake(outcomes))
 
 
 def _telling_words(trial: Sentence) -> list[tuple[int, bool]]:

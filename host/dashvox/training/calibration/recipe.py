@@ -22,6 +22,7 @@ MOST_SHARDS = 16
 _COPIES = 2
 _LEAST_WORD_COST, _LEAST_SKIP_COST = 3.0, 1.0  # with less, short words and hurried ones are made of other speech
 _MOST_GRAMMARS, _FURTHER_GRAMMARS, _MOST_TRIALS = 200, 45, 120
+_FURTHER_CAUTION = 1.0  # their trials have few voices and few words, and so promise too much
 # For long lists of names, among which a long one said fast must not pass for a short one.
 _FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
 _STAGING = Staging(
@@ -47,7 +48,7 @@ def calibrate(
         for language in others:
             seeds = range(min(sum(len(shard.utterances) for shard in speech[language]) + 15, _FURTHER_GRAMMARS))
             outcomes += hold_trials(workspace, tried, aligners[language], speech[language], noises, seeds)
-        model = replace(model, further=Further(tuning, fit_judges(outcomes).calibration()))
+        model = replace(model, further=Further(tuning, fit_judges(outcomes, _FURTHER_CAUTION).calibration()))
     if first in speech:
         model = replace(model, tuning=_with_rivals(model, loose=len(model.languages) > 1 and not model.further))
         outcomes = hold_trials(workspace, model, aligners[first], speech[first], noises)
