@@ -13,7 +13,7 @@ from dashvox.building.notices import notices
 from dashvox.building.shrinking import shrink_by
 from dashvox.compiler.confusions import find_confusions
 from dashvox.compiler.pipeline import Compiled, guessed_words
-from dashvox.compiler.quantise.search import limit_active
+from dashvox.compiler.quantise.search import limit_active, limit_words
 from dashvox.engines.intake import Intake
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
@@ -123,10 +123,6 @@ def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars],
     return recompile(model)
 
 
-def _with_fewer_words(tables: Tables, words: int) -> Tables:
-    return replace(tables, max_words=min(tables.max_words, words))
-
-
 def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_bytes: int) -> Grammars:
     def limited(active: int) -> dict[str, Tables]:
         return {name: limit_active(compiled.tables, active) for name, compiled in grammars.items()}
@@ -138,9 +134,7 @@ def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_
     allowed, least = needed(active) - excess, min(active, _LEAST_ACTIVE)
     for words in _FEWER_WORDS:
         if needed(least) > allowed:
-            grammars = {
-                name: replace(own, tables=_with_fewer_words(own.tables, words)) for name, own in grammars.items()
-            }
+            grammars = {name: replace(own, tables=limit_words(own.tables, words)) for name, own in grammars.items()}
     if needed(least) > allowed:
         contacts = f" and {book_bytes:,} for the head unit's contacts (--max-contacts)" * bool(book_bytes)
         raise DashvoxError(

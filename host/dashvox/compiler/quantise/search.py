@@ -62,6 +62,13 @@ def limit_active(tables: Tables, active: int) -> Tables:
     return replace(tables, max_active=active, history_records=records)
 
 
+def limit_words(tables: Tables, words: int) -> Tables:
+    """A longer result is refused."""
+    fewer = max(tables.max_words - words, 0)
+    word_bytes = (tables.text_bytes - tables.max_slots - 1) // (tables.max_words + 1)
+    return replace(tables, max_words=tables.max_words - fewer, text_bytes=tables.text_bytes - fewer * word_bytes)
+
+
 def _most_active(graph: StateGraph, model: Model, judged: bool) -> int:
     if any(label.word and label.word.text == ANY_CONTACT for label in graph.labels):
         return model.tuning.max_active
