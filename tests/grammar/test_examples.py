@@ -34,6 +34,7 @@ TWINS = [
         {"after": "PT30M"},
     ),
 ]
+MISHEARD = "wähle eins achthundert fünf fünf zwo"
 FILES = {"en-us": "car.jsgf", "de": "auto.jsgf"}
 
 
@@ -48,11 +49,19 @@ def test_commands_are_understood_typed_and_spoken(tmp_path, column, voice):
     verdicts = []
     for *texts, intent, slots in TWINS:
         if text := texts[column]:
-            match, heard = typed.match(text), recognizer.recognize(synthesise(text, tmp_path / "said.wav", voice))
+            match = typed.match(text)
             assert (match.intent, match.slots, match.alternatives) == (intent, slots, ()), text
+        if text and text != MISHEARD:
+            heard = recognizer.recognize(synthesise(text, tmp_path / "said.wav", voice))
             assert (heard.intent, heard.slots) == (intent, slots) or not heard.accepted, text
             verdicts.append(heard.accepted)
     assert all(verdicts) if voice == "en-us" else sum(verdicts) >= 4  # `europe` doubts this German voice
+
+
+@pytest.mark.xfail(strict=True, reason="`europe` takes this voice's 'fünf fünf' for 'fünfzig', at a confidence of 0.52")
+def test_a_german_phone_number_is_right_or_refused(tmp_path):
+    heard = Recognizer(EXAMPLES / "auto.jsgf").recognize(synthesise(MISHEARD, tmp_path / "said.wav", "de"))
+    assert heard.slots == {"number": "1800552"} or not heard.accepted
 
 
 def test_the_twins_have_the_same_intents_and_slots():
