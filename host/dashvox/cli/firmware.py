@@ -132,7 +132,8 @@ def run(
                 total = {"instructions": counted.total}
                 if profile_stages:
                     details = {"stages": counted.by_stage(), "frames": counted.frame_figures()}
-                    total["least_rate"] = counted.least_rate(built.audio)
+                    least_rate = counted.least_rate(built.audio)
+                    total |= {"least_rate": least_rate} if as_json else {}
             except CannotCount as refusal:
                 note(f"{file}: has no counts, as {refusal}")
                 replayed = emulator.replay(samples, listening, 0, number)
@@ -145,7 +146,7 @@ def run(
                 for name, count in counts.items():
                     say(f"  {name + ' frame' * (group == 'frames'):12}{count:>14,}")
             if details and not as_json:
-                say(f"  {'least rate':12}{total['least_rate']:>14,} a second, for the head unit to lose no audio")
+                say(f"  {'least rate':12}{least_rate:>14,} a second, for the head unit to lose no audio")
 
         for_each_file(audio, work)
 
