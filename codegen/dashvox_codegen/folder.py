@@ -76,8 +76,9 @@ class Build:
         return AudioFormat(**self.manifest["audio"]) if self.manifest.get("audio") else None
 
     @property
-    def rate(self) -> int:
-        return (self.audio or AudioFormat()).rate
+    def hardware(self) -> AudioFormat:
+        """What its firmware takes: `audio`, or without a converter the decoder's own format."""
+        return self.audio or AudioFormat()
 
     @property
     def is_version_1(self) -> bool:

@@ -108,7 +108,9 @@ class Recognizer:
             return self.stream(listening, on_event).decode(samples)
         if engine not in list(Engine):
             raise DashvoxError(f"{engine}: no such engine; choose one of: {', '.join(Engine)}")
-        samples, echo = take_in(tables, AudioFormat(channels=layout), samples.tobytes())
+        echo = None
+        if layout != "m":
+            samples, echo = take_in(tables, AudioFormat(channels=layout), samples.tobytes())
         acoustics = FloatAcoustics(self._compiled) if engine == Engine.FLOAT else IntegerAcoustics(tables)
         return Decoder(tables, acoustics, listening, on_event=on_event, echo=echo).decode(samples)
 

@@ -53,10 +53,8 @@ def build_firmware(
         tables = {name: compiled.tables for name, compiled in grammars.items()}
         first = next(iter(tables.values()))
         book = book_room(list(tables.values()), wishes)
-        spellers, room = (
-            speller_names(list(tables.values()), book),
-            Room(nbest, _decoder_bytes(tables.values(), nbest), book),
-        )
+        spellers = speller_names(list(tables.values()), book)
+        room = _with_intake(Room(nbest, _decoder_bytes(tables.values(), nbest), book), first, audio)
         notes = {
             "gaussians": len(first.gaussian_costs_q3),
             "states": len(next(iter(grammars.values())).states),
@@ -68,9 +66,7 @@ def build_firmware(
             "confusions": confusions,
         }
         try:
-            return write_build(
-                folder, tables, board, _with_intake(room, first, audio), budget, notes, notices(whole, spellers)
-            )
+            return write_build(folder, tables, board, room, budget, notes, notices(whole, spellers))
         except CodegenError as over:
             if leaner := wishes.leaner(book, over):
                 wishes = leaner

@@ -102,8 +102,8 @@ def _as_the_hardware_gives(build: Build, item: PathLike | Array, layout: str | N
         samples = check_samples(item, len(layout or "m"))
         rows = to_pcm(sorted_out(np.column_stack([samples]), layout or "m"))
         return as_given(build.audio, rows)
-    blocks = audio_blocks(Path(item), raw_rate, layout_for(build, Path(item), layout), rate=build.rate)
-    return as_given(build.audio, joined_blocks(str(item), blocks, build.rate), build.rate)
+    blocks = audio_blocks(Path(item), raw_rate, layout_for(build, Path(item), layout), rate=build.hardware.rate)
+    return as_given(build.audio, joined_blocks(str(item), blocks, build.hardware.rate), build.hardware.rate)
 
 
 def reference_trace(tables: Tables, samples: Array, listening: Listening, audio: AudioFormat | None = None) -> Trace:

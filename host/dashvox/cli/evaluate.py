@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from dashvox.acoustics.profile import load_profile
 from dashvox.checks.advice import Change, changes
 from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, percent
 from dashvox.checks.gates import Gates
@@ -99,7 +98,7 @@ def evaluate(
 def _of_build(folder: Path, grammar: Path | None, profile: Path | None, listening: Listening) -> Evaluator:
     build = open_build(folder)
     tables = build.tables(build.grammar_number(grammar.name.removesuffix(".jsgf") if grammar else None))
-    driver = load_profile(profile, [tables.model_id, *tables.former_model_ids]).pack() if profile else b""
+    driver = options.packed_profile(profile, tables)
     return Evaluator(tables, listening, profile=driver)
 
 

@@ -125,14 +125,18 @@ def run(
     with Emulator(built) as emulator:
 
         def work(file: str) -> None:
-            heard = checked_audio(file, rate, layout_for(built, Path(file), channels), built.rate)
-            samples, details, total = as_given(built.audio, heard, built.rate), dict[str, Any](), dict[str, Any]()
+            heard = checked_audio(file, rate, layout_for(built, Path(file), channels), built.hardware.rate)
+            samples, details, total = (
+                as_given(built.audio, heard, built.hardware.rate),
+                dict[str, Any](),
+                dict[str, Any](),
+            )
             try:
                 replayed, counted = emulator.count(samples, listening, number)
                 total = {"instructions": counted.total}
                 if profile_stages:
                     details = {"stages": counted.by_stage(), "frames": counted.frame_figures()}
-                    least_rate = counted.least_rate(built.audio)
+                    least_rate = counted.least_rate(built.hardware)
                     total |= {"least_rate": least_rate} if as_json else {}
             except CannotCount as refusal:
                 note(f"{file}: has no counts, as {refusal}")

@@ -10,9 +10,13 @@ from dashvox.aliases import Array
 from dashvox.cli.output import note, say
 from dashvox.files.audio import SAMPLE_RATE, audio_blocks, joined_blocks
 
-_FULL_SCALE = 32_000
+FULL_SCALE = 32_000
 _QUIET_DB = -40  # of the peak
 _CLIPPED_SHARE = 0.01
+
+
+def microphone_sizes(block: Array) -> Array:
+    return np.abs((block if block.ndim == 1 else block[:, 0]).astype(np.int32))
 
 
 def checked_audio(file: str, raw_rate: int | None, channels: str | None = None, rate: int = SAMPLE_RATE) -> Array:
@@ -30,9 +34,9 @@ def checked_blocks(
         note(text)
 
     for block in audio_blocks(Path(file), raw_rate, channels, explain, rate):
-        sizes = np.abs((block if block.ndim == 1 else block[:, 0]).astype(np.int32))
+        sizes = microphone_sizes(block)
         peak = max(peak, sizes.max(initial=0))
-        clipped += (sizes >= _FULL_SCALE).sum()
+        clipped += (sizes >= FULL_SCALE).sum()
         count += len(block)
         yield block
     if explained:

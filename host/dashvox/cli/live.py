@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dashvox.aliases import Array
-from dashvox.cli.levels import checked_blocks
+from dashvox.cli.levels import FULL_SCALE, checked_blocks, microphone_sizes
 from dashvox.cli.output import note, say
 from dashvox.errors import DashvoxError
 from dashvox.files import microphone
@@ -15,7 +15,6 @@ from dashvox.files.audio import SAMPLE_RATE, sound_blocks
 from dashvox.files.channels import check_layout
 
 _MUTE_S = 3
-_CLIPPED = 32_000
 _FLOOR_DB, _METER_WIDTH = -60, 30
 
 
@@ -55,9 +54,9 @@ def _metered(name: str, blocks: Iterable[Array], rate: int) -> Iterator[Array]:
     try:
         for block in filter(len, blocks):
             _show("")
-            peak = np.abs((block if block.ndim == 1 else block[:, 0]).astype(np.int32)).max()
+            peak = microphone_sizes(block).max()
             silent = 0 if peak else silent + len(block)
-            problems = {"is silent; unmute it": silent > _MUTE_S * rate, "clips; lower its gain": peak >= _CLIPPED}
+            problems = {"is silent; unmute it": silent > _MUTE_S * rate, "clips; lower its gain": peak >= FULL_SCALE}
             for problem in {problem for problem, found in problems.items() if found} - told:
                 note(f"{name}: {problem}")
                 told.add(problem)

@@ -8,11 +8,13 @@ from typing import Annotated
 
 import typer
 
+from dashvox.acoustics.profile import load_profile
 from dashvox.cli.output import note, note_guessed
 from dashvox.errors import DashvoxError
 from dashvox.recognizer import Engine, Recognizer
 from dashvox.results import Listening
 from dashvox_codegen.progress import step
+from dashvox_codegen.schema import Tables
 
 Audio = Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Recordings; - is standard input.")]
 BuildFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'dashvox build' wrote.")]
@@ -87,6 +89,11 @@ def each_once(option: str, pairs: Iterable[tuple[str, str]], remedy: str = "leav
 def list_files(lists: Sequence[str] | None) -> dict[str, str]:
     pairs = assignments("--list", "SLOT=FILE", lists)
     return each_once("--list", ((name.strip("<>"), file) for name, file in pairs), "join the two files")
+
+
+def packed_profile(profile: Path | None, tables: Tables) -> bytes:
+    """For a build's tables; empty if there is none."""
+    return load_profile(profile, [tables.model_id, *tables.former_model_ids]).pack() if profile else b""
 
 
 def listening(

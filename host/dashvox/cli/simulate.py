@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from dashvox.acoustics.profile import load_profile
 from dashvox.cli import options
 from dashvox.cli.levels import show_levels
 from dashvox.cli.live import heard_blocks, is_live
@@ -62,7 +61,7 @@ def simulate(
     tables, current = build.tables(number), ""
     if contacts and not len(tables.contact_labels):
         raise DashvoxError(f"{folder}: this grammar has no slot for contacts; build it with --reserve SLOT")
-    driver = load_profile(profile, [tables.model_id, *tables.former_model_ids]).pack() if profile else b""
+    driver = options.packed_profile(profile, tables)
     if by_spelling and not contacts:
         raise DashvoxError("--by-spelling: has no names to spell; give them with --contacts FILE")
     book = read_contacts(contacts, tables, lexicons or (), by_spelling) if contacts else None
@@ -81,7 +80,7 @@ def simulate(
             unit.ask(Kind.SET_PROFILE, driver, str(profile))
             if button:
                 unit.ask(Kind.WAKE, subject="--button")
-            for block in heard_blocks(file, rate, layout_for(build, Path(file), channels), build.rate):
+            for block in heard_blocks(file, rate, layout_for(build, Path(file), channels), build.hardware.rate):
                 unit.feed(block)
             unit.ask(Kind.FINISH)
             if levels:

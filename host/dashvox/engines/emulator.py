@@ -15,7 +15,6 @@ from dashvox.engines.intake import as_given
 from dashvox.engines.replay import Replayed, read_replay_output, replay_input
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening
-from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.elf import Firmware, read_firmware
 from dashvox_codegen.folder import Build
 from dashvox_codegen.toolchain import require, run_tool
@@ -91,7 +90,7 @@ class Emulator:
         (self.folder / "input.bin").write_bytes(replay_input(data, listening, trace, grammar, build.is_version_1))
         (self.folder / "output.bin").write_bytes(b"")
         command = [*self.command, *options]
-        patience_s = _PATIENCE_S + _PATIENCE_PER_AUDIO_S * len(data) / (build.audio or AudioFormat()).bytes_per_second
+        patience_s = _PATIENCE_S + _PATIENCE_PER_AUDIO_S * len(data) / build.hardware.bytes_per_second
         try:
             run = subprocess.run(
                 command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=patience_s

@@ -16,7 +16,6 @@ from dashvox.engines.intake import as_given
 from dashvox.engines.serial_link import Kind, Message, Receiver
 from dashvox.errors import DashvoxError
 from dashvox.results import Event, Listener, Listening, Result
-from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build
 
@@ -39,7 +38,8 @@ class HeadUnit:
         on_fault: Callable[[str], None],
         on_event: Listener | None = None,
     ) -> None:
-        self.on_event, self._audio, self._levels = on_event, build.audio, b""
+        self.on_event, self._levels = on_event, b""
+        self._audio, self._hardware = build.audio, build.hardware
         self.elf, self.on_result, self.on_fault = build.folder / "head-unit.elf", on_result, on_fault
         if not build.manifest.get("head_unit"):
             raise DashvoxError(f"{build.folder}: has no head unit; give its board a uart.c, and build it again")
@@ -96,14 +96,14 @@ class HeadUnit:
 
     def feed(self, samples: Array) -> None:
         """At the build's rate: the microphone, or rows of it and the playback."""
-        size = min(MESSAGE_SAMPLES, _MOST_AUDIO_BYTES // (self._audio or AudioFormat()).frame_bytes)
+        size = min(MESSAGE_SAMPLES, _MOST_AUDIO_BYTES // self._hardware.frame_bytes)
         for start in range(0, len(samples), size):
             self.send(self.audio(samples[start : start + size]), "the audio")
         self.settle()
 
     def audio(self, samples: Array) -> Message:
         first, self._sample = self._sample, (self._sample + len(samples)) % 2**32
-        data = as_given(self._audio, samples, (self._audio or AudioFormat()).rate)
+        data = as_given(self._audio, samples, self._hardware.rate)
         return self.message(Kind.FRAMES if self._audio else Kind.AUDIO, struct.pack("<I", first) + data)
 
     def levels(self) -> dict[str, int]:

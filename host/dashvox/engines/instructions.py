@@ -73,9 +73,8 @@ class Instructions:
     def frame_figures(self) -> dict[str, int]:
         return {"mean": sum(self.frames) // max(len(self.frames), 1), "worst": max(self.frames, default=0)}
 
-    def least_rate(self, audio: AudioFormat | None) -> int:
+    def least_rate(self, audio: AudioFormat) -> int:
         """Instructions a second with which the head unit keeps up, and its ring never overflows."""
-        audio = audio or AudioFormat()
         line = _FRAMING * audio.bytes_per_second
         slack_s, work = max(audio.ring_bytes / line - _MESSAGE_S - _SENDING_S, 0), np.array(self.frames or [0])
 
