@@ -29,7 +29,7 @@ static void select_best(dvx_codebook *codebook, int32_t gaussians, int32_t wante
             best[place] = best[place - 1];
         best[place] = key;
         if (found == wanted)
-            bar = best[wanted - 1] / DVX_MOST_GAUSSIANS - 1;
+            bar = dvx_cost_of(best[wanted - 1]) - 1;
     }
 }
 

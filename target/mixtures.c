@@ -31,9 +31,8 @@ static void add_sparse(const dvx_tables *tables, const int32_t *best, const uint
     uint8_t whole_q3 = 255;
     for (int32_t rank = 0; rank < tables->best_count; rank++)
         whole_q3 = dvx_add_term(log_add_q3, whole_q3, dvx_behind_q3(best, rank) + HEADROOM_Q3);
-    for (uint8_t *sixteen = costs_q3; sixteen < costs_q3 + columns; sixteen += 16)
-        for (size_t i = 0; i < 16; i++)
-            sixteen[i] = 255;
+    for (uint32_t *four = (uint32_t *)(void *)costs_q3, *const end = four + columns / 4; four < end; four += 4)
+        four[0] = four[1] = four[2] = four[3] = UINT32_MAX;
     DVX_KERNEL(mix)(tables->floors_q3, whole_q3, log_add_q3, columns, costs_q3);
 
     for (int32_t rank = 0; rank < tables->best_count; rank++) {

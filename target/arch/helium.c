@@ -91,11 +91,44 @@ void dvx_dot8_helium(const int8_t *matrix, const int8_t *vector, size_t inputs, 
     }
 }
 
-static inline int32_t add_row4(int32_t sum, const uint8_t *pairs, int8x16_t low, int8x16_t high)
+static inline uint8x16_t next_u8(const uint8_t **place)
 {
-    const uint8x16_t both = vld1q_u8(pairs);
+    uint8x16_t values;
+#if !defined(__clang__) && defined(__OPTIMIZE__) /* GCC 12 would work out each address by itself */
+    __asm__ volatile("vldrb.8 %q0, [%1], #16" : "=w"(values), "+r"(*place) : : "memory");
+#else
+    values = vld1q_u8(*place);
+    *place += 16;
+#endif
+    return values;
+}
+
+static inline int32_t add_row4(int32_t sum, uint8x16_t both, int8x16_t low, int8x16_t high)
+{
     sum = vmladavaq_s8(sum, vreinterpretq_s8_u8(vandq_u8(both, vdupq_n_u8(15))), low);
     return vmladavaq_s8(sum, vreinterpretq_s8_u8(vshrq_n_u8(both, 4)), high);
+}
+
+/* Adds the products of `blocks` times 32 inputs to every row's sum. */
+DVX_ALWAYS_INLINE void add_part4(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums,
+                                 size_t blocks)
+{
+    for (const int32_t *const end = sums + rows; sums < end; sums += 4, matrix += 2 * inputs) {
+        int32_t a = sums[0], b = sums[1], c = sums[2], d = sums[3];
+        const uint8_t *pairs = matrix, *x = (const uint8_t *)vector;
+#pragma GCC unroll 10
+        for (size_t block = 0; block < blocks; block++) {
+            const int8x16_t low = vreinterpretq_s8_u8(next_u8(&x)), high = vreinterpretq_s8_u8(next_u8(&x));
+            a = add_row4(a, next_u8(&pairs), low, high);
+            b = add_row4(b, next_u8(&pairs), low, high);
+            c = add_row4(c, next_u8(&pairs), low, high);
+            d = add_row4(d, next_u8(&pairs), low, high);
+        }
+        sums[0] = a;
+        sums[1] = b;
+        sums[2] = c;
+        sums[3] = d;
+    }
 }
 
 void dvx_dot4_helium(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
@@ -103,19 +136,18 @@ void dvx_dot4_helium(const uint8_t *matrix, const int8_t *vector, size_t inputs,
     int32_t start = 0;
     for (size_t i = 0; i < inputs; i += 16)
         start -= 8 * vaddvq_s8(vld1q_s8(vector + i));
-    for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
-        int32_t a = start, b = start, c = start, d = start;
-        for (const int8_t *x = vector; x < vector + inputs; x += 32, matrix += 64) {
-            const int8x16_t low = vld1q_s8(x), high = vld1q_s8(x + 16);
-            a = add_row4(a, matrix, low, high);
-            b = add_row4(b, matrix + 16, low, high);
-            c = add_row4(c, matrix + 32, low, high);
-            d = add_row4(d, matrix + 48, low, high);
-        }
-        sums[0] = a;
-        sums[1] = b;
-        sums[2] = c;
-        sums[3] = d;
+    for (size_t row = 0; row < rows; row += 4)
+        vst1q_s32(sums + row, vdupq_n_s32(start));
+    for (size_t done = 0, blocks; done < inputs; done += 32 * blocks) {
+        const size_t left = (inputs - done) / 32;
+        if (left >= 10)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 10);
+        else if (left >= 8)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 8);
+        else if (left >= 4)
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 4);
+        else
+            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1);
     }
 }
 

@@ -96,11 +96,12 @@ void DVX_TWIN(split)(const int32_t *points, const int32_t *twiddles_q31, int32_t
 
 void DVX_TWIN(rescale)(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
 {
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i += 4) {
-        const int32x4_t scaled = vshlq_n_s32(vld1q_s32(sums + i) + vld1q_s32(biases + i), 6);
-        vst1q_s32(sums + i, vqrdmulhq_s32(scaled, vld1q_s32(gains_q25 + i)));
-    }
+    for (const int32_t *in = sums, *const end = sums + count; sums < end;)
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 32; i += 4) {
+            const int32x4_t scaled = vshlq_n_s32(load_on(&in, 4) + load_on(&biases, 4), 6);
+            store_on(&sums, 4, vqrdmulhq_s32(scaled, load_on(&gains_q25, 4)));
+        }
 }
 
 void DVX_TWIN(costs)(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count)

@@ -145,17 +145,20 @@ static inline int32x4_t add_row8(int32x4_t sum, byte_pair x, const int8_t **row)
 
 void dvx_window_neon(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4)
 {
-    const complex4 zero = {vdupq_n_s32(0), vdupq_n_s32(0)};
-    size_t i = 0;
-    for (; i < DVX_FRAME_SAMPLES / 2; i += 4) {
-        const int16x4x2_t before = vld2_s16(samples + 2 * i), now = vld2_s16(samples + 2 * i + 1);
-        const int32x4x2_t window = vld2q_s32(window_q31 + 2 * i);
-        const complex4 z = {vqrdmulhq_s32(vmlsl_n_s16(vshll_n_s16(now.val[0], 5), before.val[0], 31), window.val[0]),
-                            vqrdmulhq_s32(vmlsl_n_s16(vshll_n_s16(now.val[1], 5), before.val[1], 31), window.val[1])};
-        store(points_q4 + i, z);
+    const int16x4_t emphasis = vdup_n_s16(31);
+    const int16_t *later = samples + 1;
+    for (size_t i = 0; i < DVX_FRAME_SAMPLES; i += 8, samples += 8, later += 8, window_q31 += 8) {
+        const int16x4x2_t before = vld2_s16(samples), now = vld2_s16(later);
+        const int32x4x2_t window = vld2q_s32(window_q31);
+        const int32x4_t re = vmlsl_s16(vshll_n_s16(now.val[0], 5), before.val[0], emphasis);
+        const int32x4_t im = vmlsl_s16(vshll_n_s16(now.val[1], 5), before.val[1], emphasis);
+        store_on(&points_q4, DVX_POINTS, vqrdmulhq_s32(re, window.val[0]));
+        store_on(&points_q4, 4 - DVX_POINTS, vqrdmulhq_s32(im, window.val[1]));
     }
-    for (; i < DVX_POINTS; i += 4)
-        store(points_q4 + i, zero);
+    for (size_t i = DVX_FRAME_SAMPLES / 2; i < DVX_POINTS; i += 4) {
+        store_on(&points_q4, DVX_POINTS, vdupq_n_s32(0));
+        store_on(&points_q4, 4 - DVX_POINTS, vdupq_n_s32(0));
+    }
 }
 
 static inline int64x2_t add_energy(int64x2_t sum, int32x4_t values, int32x4_t weights_q31)
@@ -165,20 +168,25 @@ static inline int64x2_t add_energy(int64x2_t sum, int32x4_t values, int32x4_t we
     return vmlal_s32(sum, vget_high_s32(weighted), vget_high_s32(values));
 }
 
+static inline int64x2_t band_energy(const int32_t *bin, const int32_t **weight, size_t length)
+{
+    int64x2_t sum = vdupq_n_s64(0);
+    for (; length; length -= 4) {
+        const int32x4_t weights = load_on(weight, 4), re = load_on(&bin, DVX_POINTS);
+        sum = add_energy(add_energy(sum, re, weights), load_on(&bin, 4 - DVX_POINTS), weights);
+    }
+    return sum;
+}
+
 void dvx_energies_neon(const dvx_tables *tables, const int32_t *bins_q5, int64_t *energies_q10)
 {
     const int32_t *weight = tables->mel_weights_q31;
-    for (size_t band = 0; band < DVX_BANDS; band++) {
-        const int32_t *bin = bins_q5 + tables->mel_starts[band], *const end = weight + tables->mel_lengths[band];
-        int64x2_t sum = vdupq_n_s64(0);
-        do {
-            const int32x4_t weights = vld1q_s32(weight);
-            const complex4 z = load(bin);
-            sum = add_energy(add_energy(sum, z.re, weights), z.im, weights);
-            bin += 4;
-            weight += 4;
-        } while (weight < end);
-        vst1_s64(energies_q10 + band, vadd_s64(vget_low_s64(sum), vget_high_s64(sum)));
+    const uint8_t *start = tables->mel_starts, *length = tables->mel_lengths;
+    for (const int64_t *const end = energies_q10 + DVX_BANDS; energies_q10 < end; energies_q10 += 2) {
+        const int64x2_t a = band_energy(bins_q5 + *start++, &weight, *length++);
+        const int64x2_t b = band_energy(bins_q5 + *start++, &weight, *length++);
+        vst1q_s64(energies_q10, vaddq_s64(vcombine_s64(vget_low_s64(a), vget_low_s64(b)),
+                                          vcombine_s64(vget_high_s64(a), vget_high_s64(b))));
     }
 }
 
@@ -271,6 +279,7 @@ static inline void sum_blocks4(int32x4_t *sums, const uint8_t **matrix, const in
 static inline int16x8_t start_of(const int8_t *vector, size_t blocks)
 {
     int16x8_t start = vdupq_n_s16(0);
+#pragma GCC unroll 16
     for (size_t i = 0; i < 32 * blocks; i += 16) {
         const int8x16_t x = vld1q_s8(vector + i);
         start = vmlal_s8(vmlal_s8(start, vget_low_s8(x), vdup_n_s8(-8)), vget_high_s8(x), vdup_n_s8(-8));
@@ -278,9 +287,9 @@ static inline int16x8_t start_of(const int8_t *vector, size_t blocks)
     return start;
 }
 
-/* Adds the products of `blocks` times 32 inputs, up to 16 times, to every row's sum. */
-static inline void add_part4(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums,
-                             size_t blocks)
+/* The products of `blocks` times 32 inputs, up to 16 times, for every row. */
+static inline void sum_part4(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums,
+                             size_t blocks, bool adds)
 {
     const size_t some = blocks < 8 ? blocks : 8;
     const int16x8_t start = start_of(vector, some), later_start = start_of(vector + 32 * some, blocks - some);
@@ -291,27 +300,28 @@ static inline void add_part4(const uint8_t *matrix, const int8_t *vector, size_t
         sum_blocks4(four, &pairs, &next, some, start, false);
         if (blocks > some)
             sum_blocks4(four, &pairs, &next, blocks - some, later_start, true);
-        vst1q_s32(sums, totals(four[0], four[1], four[2], four[3]) + vld1q_s32(sums));
+        const int32x4_t own = totals(four[0], four[1], four[2], four[3]);
+        vst1q_s32(sums, adds ? own + vld1q_s32(sums) : own);
     }
 }
 
 __attribute__((flatten)) void dvx_dot4_neon(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows,
                                             int32_t *sums)
 {
-    for (size_t row = 0; row < rows; row += 4)
-        vst1q_s32(sums + row, vdupq_n_s32(0));
-    for (size_t done = 0, blocks; done < inputs; done += 32 * blocks) {
-        const size_t left = (inputs - done) / 32;
-        if (left >= 10)
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 10);
-        else if (left >= 8)
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 8);
-        else if (left >= 4)
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 4);
-        else if (left >= 2)
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 2);
+    const size_t first = inputs >= 320 ? 10 : inputs >= 256 ? 8 : inputs >= 128 ? 4 : 1;
+    if (first == 10)
+        sum_part4(matrix, vector, inputs, rows, sums, 10, false);
+    else if (first == 8)
+        sum_part4(matrix, vector, inputs, rows, sums, 8, false);
+    else if (first == 4)
+        sum_part4(matrix, vector, inputs, rows, sums, 4, false);
+    else
+        sum_part4(matrix, vector, inputs, rows, sums, 1, false);
+    for (size_t done = 32 * first, blocks; done < inputs; done += 32 * blocks) {
+        if (inputs - done >= 64)
+            sum_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 2, true);
         else
-            add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1);
+            sum_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1, true);
     }
 }
 
@@ -395,19 +405,28 @@ void dvx_full_squares_neon(const int16_t *features_q8, const int16_t *means_q8, 
     }
 }
 
-void dvx_byte_squares_neon(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,
-                           int32_t *squares)
+/* Of the next Gaussian. */
+static inline int32x4_t next_squares(byte_pair x, const uint8_t **means, const uint8_t **scales_q6)
+{
+    byte_pair mean, scale;
+    LOAD_PAIR(mean, *means);
+    LOAD_PAIR(scale, *scales_q6);
+    const int32x4_t half = add_byte_squares(vdupq_n_s32(0), x.val[0], mean.val[0], scale.val[0]);
+    return add_byte_squares(half, x.val[1], mean.val[1], scale.val[1]);
+}
+
+__attribute__((flatten)) void dvx_byte_squares_neon(const uint8_t *features, const uint8_t *means,
+                                                    const uint8_t *scales_q6, size_t gaussians, int32_t *squares)
 {
     byte_pair x;
     LOAD_PAIR(x, features);
-#pragma GCC unroll 4
-    for (const int32_t *const end = squares + gaussians; squares < end; squares++) {
-        byte_pair mean, scale;
-        LOAD_PAIR(mean, means);
-        LOAD_PAIR(scale, scales_q6);
-        const int32x4_t half = add_byte_squares(vdupq_n_s32(0), x.val[0], mean.val[0], scale.val[0]);
-        *squares = total(add_byte_squares(half, x.val[1], mean.val[1], scale.val[1]));
+    for (; gaussians >= 4; gaussians -= 4) {
+        const int32x4_t a = next_squares(x, &means, &scales_q6), b = next_squares(x, &means, &scales_q6);
+        const int32x4_t c = next_squares(x, &means, &scales_q6);
+        store_on(&squares, 4, totals(a, b, c, next_squares(x, &means, &scales_q6)));
     }
+    while (gaussians--)
+        *squares++ = total(next_squares(x, &means, &scales_q6));
 }
 
 /* A table lookup past the table's end gives zero. */

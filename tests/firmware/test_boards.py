@@ -1,15 +1,21 @@
 import shutil
 import subprocess
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines
 
-from dashvox import DashvoxError, Listening, read_audio
+from dashvox import DashvoxError, Listening, Recognizer, read_audio
+from dashvox.acoustics.modelfile import load_model, save_model
+from dashvox.acoustics.packing import to_nibbles
+from dashvox.acoustics.transform import NetLayer
 from dashvox.checks.traces import Trace, first_difference
 from dashvox.checks.verification import reference_trace
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.replay import TRACE_STAGES
+from dashvox.training.common.regrouping import merge_gaussians
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import open_build
@@ -31,6 +37,29 @@ def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
         assert f"dvx_dot8_{KERNELS[board]}" in read_firmware(build.elf).symbols
     heard = json_lines(dashvox("simulate", small, "--json", TEN_OF_CLUBS))
     assert heard == [{"file": str(TEN_OF_CLUBS), **cards_recognizer().recognize(TEN_OF_CLUBS).as_json()}]
+
+
+@pytest.fixture(scope="module")
+def odd_sizes(tmp_path_factory):
+    """The kernels take inputs and Gaussians in parts of several sizes. These leave every kind of rest."""
+    model, rng = merge_gaussians(load_model("en-small"), 511), np.random.default_rng(0)
+    layers = [model.transform.layers[0]]
+    for inputs, outputs in pairwise([len(layers[0].bias), 32, 96, 224, 288, 416, 32]):
+        weights = to_nibbles(rng.normal(0, inputs**-0.5, (outputs, inputs))).astype(np.float32)
+        layers.append(NetLayer(weights, np.zeros(outputs, np.float32), 0, False, -1, layers[0].limit / 2, bits=4))
+    layers.append(replace(layers[-1], weights=np.eye(32, dtype=np.float32), limit=31.0, bits=8))
+    path = tmp_path_factory.mktemp("odd") / "odd.dvm"
+    save_model(replace(model, transform=replace(model.transform, layers=tuple(layers))), path)
+    return Recognizer(CARDS_GRAMMAR, model=path)
+
+
+@pytest.mark.parametrize("board", ["cortex-a9", "cortex-m55"])
+def test_a_model_of_odd_sizes_is_bit_exact(odd_sizes, tmp_path, board):
+    odd_sizes.build(tmp_path / "out", board)
+    build, samples = open_build(tmp_path / "out"), read_audio(TEN_OF_CLUBS)[:8000]
+    with Emulator(build) as emulator:
+        found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
+    assert first_difference(reference_trace(build.tables(), samples, Listening()), found) is None
 
 
 @pytest.mark.parametrize("board", ["cortex-m4", "cortex-m33"])
