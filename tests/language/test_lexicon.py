@@ -67,3 +67,9 @@ def test_a_missing_sound_becomes_the_nearest():
 def test_a_french_mute_e_may_be_sounded():
     assert phones("porte", "fr") == ["p ɔ ʁ t", "p ɔ ʁ t ə"]
     assert len(phones("port", "fr")) == len(phones("musée", "fr")) == len(phones("que", "fr")) == 1
+    assert phones("une", "fr") == ["y n", "y n ə"]
+
+
+def test_french_un_may_be_said_as_in():
+    assert phones("lundi", "fr") == ["l œ̃ d i", "l ɛ̃ d i"]
+    assert phones("vin", "fr") == ["v ɛ̃"]

@@ -1,4 +1,4 @@
-"""What French words gain in company, or when they are said with care. espeak-ng gives neither for a word alone."""
+"""What French words gain in company, or from the way they are said. espeak-ng gives one way, for a word alone."""
 
 import re
 
@@ -15,10 +15,11 @@ _LIAISONS = {
 _LENT = {word: consonant for consonant, words in _LIAISONS.items() for word in words.split()}
 
 
-def with_mute_e(text: str, phones: Pronunciation) -> list[Pronunciation]:
-    """A last `e` after a consonant is sounded in slow speech, and in the south."""
-    sounded = phones and re.search(r"\w\w\wes?$", text) and not phone_class(phones[-1]).endswith("V")
-    return [phones, (*phones, "ə")] if sounded else [phones]
+def french_ways(text: str, phones: Pronunciation) -> list[Pronunciation]:
+    """A last `e` after a consonant is sounded in slow speech, and in the south. The north says "brun" as "brin"."""
+    sounded = phones and re.search(r"\w\wes?$", text) and not phone_class(phones[-1]).endswith("V")
+    ways = [phones, (*phones, "ə")] if sounded else [phones]
+    return ways + [tuple("ɛ̃" if phone == "œ̃" else phone for phone in way) for way in ways if "œ̃" in way]
 
 
 def liaison(word: Word) -> str | None:

@@ -14,7 +14,7 @@ from dashvox.files.textfile import read_text
 from dashvox.language.espeak import guess_ipa
 from dashvox.language.formfile import Form, parse_form, without_comment
 from dashvox.language.forms import Reader, combinations, reader_of
-from dashvox.language.french import FRENCH, with_mute_e
+from dashvox.language.french import FRENCH, french_ways
 from dashvox.language.ipa import Pronunciation, clean_symbols, parse_ipa
 from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, as_ipa, from_arpabet, from_ipa
 from dashvox.language.spoken import plain_letters, spoken_words, word_key
@@ -169,7 +169,7 @@ def _guess(keys: Sequence[str], language: str) -> dict[str, list[Pronunciation]]
     convert = from_ipa if language == ENGLISH else clean_symbols
     guesses = guess_ipa([plain_letters(key) if language in _WESTERN else key for key in keys], language)
     pairs = zip(keys, map(convert, guesses), strict=True)
-    return {key: with_mute_e(key, phones) if language == FRENCH else [phones] for key, phones in pairs}
+    return {key: french_ways(key, phones) if language == FRENCH else [phones] for key, phones in pairs}
 
 
 def _cmudict_entries(wanted: set[str]) -> dict[str, list[Pronunciation]]:
