@@ -21,7 +21,7 @@ TASKS = "places-en", "commands", "places-de", "places-it", "places-fr", "places-
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--model", default=str(WORK / "five.dvm"), help="of five languages, with the English codebook")
+    parser.add_argument("--model", default=str(WORK / "es.dvm"), help="of five languages, with the English codebook")
     parser.add_argument("--main", default="en", choices=list(CORPORA))
     asked = parser.parse_args()
     model, sources = load_model(asked.model), {code: Sources(own, (), NOISES) for code, own in CORPORA.items()}
