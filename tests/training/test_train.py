@@ -65,6 +65,10 @@ def test_a_flat_start_learns_the_words_and_lists_what_failed(folder, first_run):
     assert (folder / "lda.dvm.work/failed.txt").read_text() == "u0\n"
 
 
+def test_a_figure_of_known_speakers_is_named_as_one(folder, first_run):
+    assert "of speakers who were trained on" in (folder / "lda.dvm.work/log.txt").read_text()
+
+
 def test_the_model_keeps_what_adaptation_needs(folder, first_run):
     model = load_model(folder / "lda.dvm")
     assert np.linalg.matrix_rank(model.transform.dct) == 32 and np.linalg.matrix_rank(model.transform.lda) == 99

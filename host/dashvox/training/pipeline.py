@@ -177,6 +177,7 @@ class Corpus:
             phones = PAUSE, *sorted(ENGLISH_PHONES)
         self.phones = phones or choose_phones(self.lexicon.pronunciations.get(word, [()])[0] for word in words)
         self.utterances, self.noises = utterances, sources.noises
+        self._language, self._log = language, workspace.log
         self._split = partial(
             make_shards, language=language, lexicon=self.lexicon, phones=self.phones, folder=workspace.folder
         )
@@ -185,7 +186,9 @@ class Corpus:
     def held_out_shards(self) -> list[Shard]:
         spared = held_out_speakers([utterance.speaker for utterance in self.utterances])
         held_out = [utterance for utterance in self.utterances if utterance.speaker in spared]
-        shards = self._split(held_out) if len(held_out) >= _LEAST_HELD_OUT else self.shards
+        if too_few := len(held_out) < _LEAST_HELD_OUT:
+            self._log(f"too little {self._language} is held out: its figure is of speakers who were trained on")
+        shards = self.shards if too_few else self._split(held_out)
         return shards[:: -(-len(shards) // MOST_SHARDS)]
 
     def report(self, model: Model, failed: list[str]) -> Trained:

@@ -76,6 +76,7 @@ class Workspace:
         yield from track(items, f"{title:<28}", total, console=self.console)
 
     def log(self, line: str) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
         with (self.folder / "log.txt").open("a", encoding="utf-8") as file:
             print(time.strftime("%X"), line, file=file)
 
