@@ -57,6 +57,7 @@ def users_files(home):
 
 
 @pytest.mark.usefixtures("users_files")
+@pytest.mark.slow
 def test_the_other_pages_commands_run():
     """In an order in which each page finds what it needs. Those of training take an hour; see test_train.py."""
     expected = {
