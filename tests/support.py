@@ -17,8 +17,12 @@ import soundfile
 
 from dashvox import Listening, Recognizer, read_audio
 from dashvox.acoustics.modelfile import load_model
+from dashvox.checks.traces import Trace, first_difference
+from dashvox.checks.verification import reference_trace
 from dashvox.cli import main
 from dashvox.compiler.pipeline import compile_grammar
+from dashvox.engines.emulator import Emulator
+from dashvox.engines.replay import TRACE_STAGES
 from dashvox.grammar.loader import load_grammar
 
 ROOT = Path(__file__).parents[1]
@@ -178,3 +182,10 @@ def write_corpus(folder, texts, speaker=lambda path: "driver"):
     for name, column in (("wav.scp", str), ("text", texts.get), ("utt2spk", speaker)):
         (folder / name).write_text("".join(f"u{n} {column(path)}\n" for n, path in enumerate(texts)), "utf-8")
     return folder
+
+
+def firmware_difference(build, samples):
+    """The first place where a build's firmware departs from the reference, or None."""
+    with Emulator(build) as emulator:
+        found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
+    return first_difference(reference_trace(build.tables(), samples, Listening()), found)

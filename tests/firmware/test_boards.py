@@ -5,16 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines
+from support import CARDS_GRAMMAR, EXTREMES, TEN_OF_CLUBS, cards_recognizer, dashvox, firmware_difference, json_lines
 
-from dashvox import DashvoxError, Listening, Recognizer, read_audio
+from dashvox import DashvoxError, Recognizer, read_audio
 from dashvox.acoustics.modelfile import load_model, save_model
 from dashvox.acoustics.packing import to_nibbles
 from dashvox.acoustics.transform import NetLayer
-from dashvox.checks.traces import Trace, first_difference
-from dashvox.checks.verification import reference_trace
-from dashvox.engines.emulator import Emulator
-from dashvox.engines.replay import TRACE_STAGES
 from dashvox.training.common.regrouping import merge_gaussians
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.elf import read_firmware
@@ -31,9 +27,7 @@ def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
     small = shutil.copytree(builds("net", board), tmp_path / "small")
     make(small, "-B", "OPTIMISE=-Os")
     for build in map(open_build, (builds("net", board), small, builds("lda", board), builds("full", board))):
-        with Emulator(build) as emulator:
-            found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
-        assert first_difference(reference_trace(build.tables(), samples, Listening()), found) is None
+        assert firmware_difference(build, samples) is None
         assert f"dvx_dot8_{KERNELS[board]}" in read_firmware(build.elf).symbols
     heard = json_lines(dashvox("simulate", small, "--json", TEN_OF_CLUBS))
     assert heard == [{"file": str(TEN_OF_CLUBS), **cards_recognizer().recognize(TEN_OF_CLUBS).as_json()}]
@@ -57,9 +51,7 @@ def odd_sizes(tmp_path_factory):
 def test_a_model_of_odd_sizes_is_bit_exact(odd_sizes, tmp_path, board):
     odd_sizes.build(tmp_path / "out", board)
     build, samples = open_build(tmp_path / "out"), read_audio(TEN_OF_CLUBS)[:8000]
-    with Emulator(build) as emulator:
-        found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
-    assert first_difference(reference_trace(build.tables(), samples, Listening()), found) is None
+    assert firmware_difference(build, samples) is None
 
 
 @pytest.mark.parametrize("board", ["cortex-m4", "cortex-m33"])

@@ -6,13 +6,9 @@ from itertools import product
 
 import numpy as np
 import pytest
-from support import EXTREMES, ROOT, TEN_OF_CLUBS
+from support import EXTREMES, ROOT, TEN_OF_CLUBS, firmware_difference
 
-from dashvox import Listening, read_audio
-from dashvox.checks.traces import Trace, first_difference
-from dashvox.checks.verification import reference_trace
-from dashvox.engines.emulator import Emulator
-from dashvox.engines.replay import TRACE_STAGES
+from dashvox import read_audio
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 
@@ -67,6 +63,4 @@ def test_a_sample_is_bit_exact(builds, tmp_path, board, compiler, target, option
     make(folder, "OPTIMISE=-O0", "./firmware.elf")
     assert (folder / "firmware.elf").read_bytes() != before
     build, samples = open_build(folder), np.concatenate([read_audio(TEN_OF_CLUBS), EXTREMES["loudest noise"][:4000]])
-    with Emulator(build) as emulator:
-        found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
-    assert first_difference(reference_trace(build.tables(), samples, Listening()), found) is None
+    assert firmware_difference(build, samples) is None
