@@ -5,7 +5,7 @@
 #include "common.h"
 
 typedef struct {
-    int16_t q8[DVX_BANDS];
+    DVX_ALIGNED int16_t q8[DVX_BANDS];
 } dvx_frame;
 
 /* ---- spectrum.c ---- */
@@ -31,7 +31,7 @@ void dvx_mel(const dvx_tables *tables, const int32_t *bins_q5, dvx_frame *frame)
 /* ---- mean.c ---- */
 
 typedef struct {
-    int32_t mean_q16[DVX_BANDS];
+    DVX_ALIGNED int32_t mean_q16[DVX_BANDS];
     int32_t count;
     int32_t background_q16; /* negative before the first frame */
     int32_t peak_q16;       /* the foreground's level */
@@ -94,7 +94,7 @@ void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const in
 
 typedef struct {
     uint8_t *costs_q3; /* of the columns, relative to the garbage model; then of the loop's phones */
-    uint8_t *falls_q3; /* what a term takes off a total, by how far it leads that */
+    uint8_t *falls_q3; /* what a term takes off a total, by how far it leads that: from -255 to 255 */
 } dvx_mixtures;
 
 void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena);

@@ -11,19 +11,18 @@ void dvx_codebook_place(dvx_codebook *codebook, const dvx_tables *tables, dvx_ar
 
 static void select_best(dvx_codebook *codebook, int32_t gaussians, int32_t wanted)
 {
-    const int32_t *costs = codebook->costs_q3;
+    const int32_t *const costs = codebook->costs_q3, *const last_four = costs + dvx_max(gaussians - 4, 0);
     int32_t *best = codebook->best, bar = 0, found = 0;
 
     /* The last step's winners are enough candidates, so the worst of them bounds this step's winners. */
     for (int32_t rank = 0; rank < wanted; rank++)
         bar = dvx_max(bar, costs[dvx_gaussian_of(best[rank])]);
-    for (int32_t gaussian = 0; gaussian < gaussians; gaussian++) {
-        while (gaussian + 4 < gaussians && costs[gaussian] > bar && costs[++gaussian] > bar && costs[++gaussian] > bar &&
-               costs[++gaussian] > bar)
-            gaussian++; /* most are passed over, so four share a test of the end */
-        if (costs[gaussian] > bar)
+    for (const int32_t *cost = costs, *const end = costs + gaussians; cost < end; cost++) {
+        while (cost < last_four && *cost > bar && *++cost > bar && *++cost > bar && *++cost > bar)
+            cost++; /* most are passed over, so four share a test of the end */
+        if (*cost > bar)
             continue;
-        const int32_t key = costs[gaussian] * DVX_MOST_GAUSSIANS + gaussian;
+        const int32_t key = *cost * DVX_MOST_GAUSSIANS + (int32_t)(cost - costs);
         int32_t place = found < wanted ? found++ : wanted - 1;
         for (; place > 0 && best[place - 1] > key; place--)
             best[place] = best[place - 1];

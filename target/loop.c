@@ -7,9 +7,10 @@
 
 void dvx_phone_costs(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
 {
+    const int32_t phones = tables->loop_phones;
     int16_t own_q3[DVX_MOST_LOOP_PHONES];
     int32_t all_q3 = UNSEEN_Q3;
-    for (int32_t phone = 0; phone < tables->loop_phones; phone++)
+    for (int32_t phone = 0; phone < phones; phone++)
         own_q3[phone] = UNSEEN_Q3;
     for (int32_t rank = 0; rank < tables->best_count; rank++) {
         const size_t gaussian = dvx_gaussian_of(best[rank]), phone = tables->gaussian_phones[gaussian];
@@ -17,7 +18,7 @@ void dvx_phone_costs(const dvx_tables *tables, const int32_t *best, uint8_t *cos
         own_q3[phone] = (int16_t)dvx_log_add(tables, own_q3[phone], cost_q3);
         all_q3 = dvx_log_add(tables, all_q3, cost_q3);
     }
-    for (int32_t phone = 0; phone < tables->loop_phones; phone++)
+    for (int32_t phone = 0; phone < phones; phone++)
         costs_q3[phone] = (uint8_t)dvx_clamp(own_q3[phone] - all_q3, 0, ABSENT_Q3);
 }
 

@@ -9,9 +9,12 @@
 void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena)
 {
     mixtures->costs_q3 = dvx_take(arena, (size_t)(tables->columns + tables->loop_phones), 1);
-    mixtures->falls_q3 = dvx_take(arena, tables->floors_q3_count ? 2 * MOST_APART + 1 : 0, sizeof(uint8_t));
-    for (int32_t lead = -MOST_APART; mixtures->falls_q3 && tables->floors_q3_count && lead <= MOST_APART; lead++)
-        mixtures->falls_q3[MOST_APART + lead] = (uint8_t)dvx_min(-dvx_log_add(tables, 0, -lead), 255);
+    uint8_t *const falls_q3 = dvx_take(arena, tables->floors_q3_count ? 2 * MOST_APART + 1 : 0, sizeof(uint8_t));
+    if (!falls_q3 || !tables->floors_q3_count)
+        return;
+    mixtures->falls_q3 = falls_q3 + MOST_APART;
+    for (int32_t lead = -MOST_APART; lead <= MOST_APART; lead++)
+        mixtures->falls_q3[lead] = (uint8_t)dvx_min(-dvx_log_add(tables, 0, -lead), 255);
 }
 
 static void add_dense(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
@@ -42,8 +45,9 @@ static void add_sparse(const dvx_tables *tables, const int32_t *best, const uint
         const int32_t behind_q3 = dvx_behind_q3(best, rank);
 #pragma GCC unroll 4
         for (; column < end; column++, weight_q3++) {
-            const int32_t total_q3 = costs_q3[*column], term_q3 = dvx_to_byte(*weight_q3 + behind_q3);
-            costs_q3[*column] = (uint8_t)dvx_to_byte(total_q3 - falls_q3[total_q3 - term_q3]);
+            uint8_t *const cost_q3 = costs_q3 + *column;
+            const int32_t total_q3 = *cost_q3, term_q3 = dvx_to_byte(*weight_q3 + behind_q3);
+            *cost_q3 = (uint8_t)dvx_to_byte(total_q3 - falls_q3[total_q3 - term_q3]);
         }
     }
 }
@@ -52,7 +56,7 @@ void dvx_mixtures_run(const dvx_mixtures *mixtures, const dvx_tables *tables, co
 {
     uint8_t *const costs_q3 = mixtures->costs_q3;
     if (tables->floors_q3_count)
-        add_sparse(tables, best, mixtures->falls_q3 + MOST_APART, costs_q3);
+        add_sparse(tables, best, mixtures->falls_q3, costs_q3);
     else
         add_dense(tables, best, costs_q3);
     DVX_KERNEL(relate)(costs_q3, costs_q3[GARBAGE_COLUMN], (size_t)tables->columns);

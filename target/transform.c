@@ -64,17 +64,18 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
 {
     const int8_t *weights = tables->net_weights;
     const uint8_t *nibbles = tables->net_nibbles;
-    const int16_t *window = (const int16_t *)transform->window;
     int32_t *sums = transform->sums;
     size_t width = window_values(tables), row = 0;
     ring signal = {transform->signals, width, depth(tables, 0)}, below = signal;
 
     transform->clock++;
     const int32_t shift = tables->transform_shift;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < width; i++)
-        sums[i] = dvx_shift_round(window[i], shift);
-    DVX_KERNEL(activate)(sums, NULL, -127, width, recent(transform, signal, 0));
+    for (size_t frame = 0; frame < (size_t)tables->window_frames; frame++) {
+        DVX_ALIGNED int32_t scaled[DVX_BANDS];
+        for (size_t band = 0; band < DVX_BANDS; band++)
+            scaled[band] = dvx_shift_round(transform->window[frame].q8[band], shift);
+        DVX_KERNEL(activate)(scaled, NULL, -127, DVX_BANDS, recent(transform, signal, 0) + frame * DVX_BANDS);
+    }
 
     for (size_t layer = 0;; layer++) {
         const size_t outputs = tables->layer_outputs[layer], gap = tables->layer_gaps[layer];

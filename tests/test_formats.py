@@ -15,7 +15,7 @@ from dashvox import DashvoxError, Listening, Recognizer, Stream, _bridge, read_a
 from dashvox.acoustics.modelfile import load_model
 from dashvox.checks.verification import bridge_trace, reference_trace
 from dashvox_codegen.folder import open_build
-from dashvox_codegen.image import unpack_image
+from dashvox_codegen.image import pack_image, unpack_image
 
 RULES = "public <play> = (ten | seven) {rank} of (clubs | hearts) {suit};"
 
@@ -50,6 +50,16 @@ def test_a_damaged_or_newer_image_is_refused():
         for read in (_bridge.Image, unpack_image):
             with pytest.raises((ValueError, DashvoxError), match=message):
                 read(data)
+
+
+def test_an_image_with_an_empty_band_is_refused():
+    """The NEON kernel takes a band's first four bins before it looks at the length."""
+    tables = open_build(FIXTURES / "build-v1").tables()
+    lengths, weights = tables.mel_lengths.copy(), tables.mel_weights_q31[tables.mel_lengths[0] :]
+    lengths[0] = 0
+    vars(tables).update(mel_lengths=lengths, mel_weights_q31=weights)
+    with pytest.raises(ValueError, match="damaged"):
+        _bridge.Image(pack_image(tables))
 
 
 def test_a_damaged_or_newer_model_is_refused(tmp_path):

@@ -21,9 +21,13 @@ void *memcpy(void *restrict to, const void *restrict from, size_t size)
     unsigned char *out = to;
     const unsigned char *in = from;
     const uintptr_t addresses = (uintptr_t)to | (uintptr_t)from;
-    if (addresses % 4 == 0)
-        for (; size >= sizeof(block); size -= sizeof(block), out += sizeof(block), in += sizeof(block))
+    if (addresses % 4 == 0) {
+        for (const unsigned char *const end = in + size / sizeof(block) * sizeof(block); in != end;) {
             *(block *)(void *)out = *(const block *)(const void *)in;
+            out += sizeof(block), in += sizeof(block);
+        }
+        size %= sizeof(block);
+    }
     if (addresses % 2 == 0)
         for (; size >= 2; size -= 2, out += 2, in += 2)
             *(half_word *)(void *)out = *(const half_word *)(const void *)in;

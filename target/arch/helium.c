@@ -91,18 +91,6 @@ void dvx_dot8_helium(const int8_t *matrix, const int8_t *vector, size_t inputs, 
     }
 }
 
-static inline uint8x16_t next_u8(const uint8_t **place)
-{
-    uint8x16_t values;
-#if !defined(__clang__) && defined(__OPTIMIZE__) /* GCC 12 would work out each address by itself */
-    __asm__ volatile("vldrb.8 %q0, [%1], #16" : "=w"(values), "+r"(*place) : : "memory");
-#else
-    values = vld1q_u8(*place);
-    *place += 16;
-#endif
-    return values;
-}
-
 static inline int32_t add_row4(int32_t sum, uint8x16_t both, int8x16_t low, int8x16_t high)
 {
     sum = vmladavaq_s8(sum, vreinterpretq_s8_u8(vandq_u8(both, vdupq_n_u8(15))), low);

@@ -107,9 +107,10 @@ void DVX_TWIN(rescale)(int32_t *sums, const int32_t *biases, const int32_t *gain
 void DVX_TWIN(costs)(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count)
 {
     const int32x4_t right = vdupq_n_s32(-shift), highest = vdupq_n_s32(DVX_HIGHEST_COST_Q3);
+    const int32_t *in = squares;
 #pragma GCC unroll 4
-    for (; count >= 4; count -= 4, squares += 4, constants_q3 += 4)
-        vst1q_s32(squares, vminq_s32(vrshlq_s32(vld1q_s32(squares), right) + widened(constants_q3), highest));
+    for (; count >= 4; count -= 4, constants_q3 += 4)
+        store_on(&squares, 4, vminq_s32(vrshlq_s32(load_on(&in, 4), right) + widened(constants_q3), highest));
     dvx_costs_c(squares, constants_q3, shift, count);
 }
 

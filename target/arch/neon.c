@@ -22,6 +22,12 @@ static inline int32x4_t totals(int32x4_t a, int32x4_t b, int32x4_t c, int32x4_t 
 {
 #ifdef __aarch64__
     return vpaddq_s32(vpaddq_s32(a, b), vpaddq_s32(c, d));
+#elif !defined(__clang__) && defined(__OPTIMIZE__) /* GCC 12 would copy both halves into place */
+    __asm__("vpadd.i32 %e0, %e0, %f0\n\tvpadd.i32 %f0, %e2, %f2\n\tvpadd.i32 %e1, %e1, %f1\n\t"
+            "vpadd.i32 %f1, %e3, %f3\n\tvpadd.i32 %e0, %e0, %f0\n\tvpadd.i32 %f0, %e1, %f1"
+            : "+&w"(a), "+&w"(c)
+            : "w"(b), "w"(d));
+    return a;
 #else
     return vcombine_s32(vpadd_s32(vget_low_s32(a) + vget_high_s32(a), vget_low_s32(b) + vget_high_s32(b)),
                         vpadd_s32(vget_low_s32(c) + vget_high_s32(c), vget_low_s32(d) + vget_high_s32(d)));
@@ -146,9 +152,8 @@ static inline int32x4_t add_row8(int32x4_t sum, byte_pair x, const int8_t **row)
 void dvx_window_neon(const int16_t *samples, const int32_t *window_q31, int32_t *points_q4)
 {
     const int16x4_t emphasis = vdup_n_s16(31);
-    const int16_t *later = samples + 1;
-    for (size_t i = 0; i < DVX_FRAME_SAMPLES; i += 8, samples += 8, later += 8, window_q31 += 8) {
-        const int16x4x2_t before = vld2_s16(samples), now = vld2_s16(later);
+    for (size_t i = 0; i < DVX_FRAME_SAMPLES; i += 8, samples += 8, window_q31 += 8) {
+        const int16x4x2_t before = vld2_s16(samples), now = vld2_s16(samples + 1);
         const int32x4x2_t window = vld2q_s32(window_q31);
         const int32x4_t re = vmlsl_s16(vshll_n_s16(now.val[0], 5), before.val[0], emphasis);
         const int32x4_t im = vmlsl_s16(vshll_n_s16(now.val[1], 5), before.val[1], emphasis);
@@ -171,10 +176,10 @@ static inline int64x2_t add_energy(int64x2_t sum, int32x4_t values, int32x4_t we
 static inline int64x2_t band_energy(const int32_t *bin, const int32_t **weight, size_t length)
 {
     int64x2_t sum = vdupq_n_s64(0);
-    for (; length; length -= 4) {
+    do {
         const int32x4_t weights = load_on(weight, 4), re = load_on(&bin, DVX_POINTS);
         sum = add_energy(add_energy(sum, re, weights), load_on(&bin, 4 - DVX_POINTS), weights);
-    }
+    } while (length -= 4);
     return sum;
 }
 
@@ -308,15 +313,15 @@ static inline void sum_part4(const uint8_t *matrix, const int8_t *vector, size_t
 __attribute__((flatten)) void dvx_dot4_neon(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows,
                                             int32_t *sums)
 {
-    const size_t first = inputs >= 320 ? 10 : inputs >= 256 ? 8 : inputs >= 128 ? 4 : 1;
-    if (first == 10)
-        sum_part4(matrix, vector, inputs, rows, sums, 10, false);
-    else if (first == 8)
-        sum_part4(matrix, vector, inputs, rows, sums, 8, false);
-    else if (first == 4)
-        sum_part4(matrix, vector, inputs, rows, sums, 4, false);
+    size_t first;
+    if (inputs >= 320)
+        sum_part4(matrix, vector, inputs, rows, sums, first = 10, false);
+    else if (inputs >= 256)
+        sum_part4(matrix, vector, inputs, rows, sums, first = 8, false);
+    else if (inputs >= 128)
+        sum_part4(matrix, vector, inputs, rows, sums, first = 4, false);
     else
-        sum_part4(matrix, vector, inputs, rows, sums, 1, false);
+        sum_part4(matrix, vector, inputs, rows, sums, first = 1, false);
     for (size_t done = 32 * first, blocks; done < inputs; done += 32 * blocks) {
         if (inputs - done >= 64)
             sum_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 2, true);

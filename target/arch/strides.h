@@ -30,4 +30,18 @@ static inline void store_on(int32_t **place, int32_t stride, int32x4_t values)
 }
 #endif
 
+#ifdef DVX_HELIUM
+static inline uint8x16_t next_u8(const uint8_t **place)
+{
+    uint8x16_t values;
+#if !defined(__clang__) && defined(__OPTIMIZE__) /* GCC 12 would work out each address by itself */
+    __asm__ volatile("vldrb.8 %q0, [%1], #16" : "=w"(values), "+r"(*place) : : "memory");
+#else
+    values = vld1q_u8(*place);
+    *place += 16;
+#endif
+    return values;
+}
+#endif
+
 #endif
