@@ -25,6 +25,7 @@ from dashvox.training.common.workspace import Workspace
 from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
 from dashvox.training.staging.phonebank import make_phone_bank
 
+ENGLISH_CORPORA = [DATA / "train" / f"en-{name}" for name in ("an4", "crowd", "learners", "read", "studio")]
 _READ_UTTERANCES = 16  # of each speaker of en-read
 _HIGHEST_MALE_HZ = 145
 

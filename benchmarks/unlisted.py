@@ -1,4 +1,4 @@
-"""How often a lone word is accepted though a long list lacks it. Each task's grammar loses the entries that are said."""
+"""How often a lone word is accepted though a long list lacks it. Each task's grammar loses all that is said."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory

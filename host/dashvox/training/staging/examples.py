@@ -62,6 +62,16 @@ def pause_script(spoken: Spoken, pause: int, length: float) -> Array:
     return np.array([[0], [spoken.edges[pause] + duration // 4], [duration - duration // 4 * 2], [length]])
 
 
+def recorded_places(spoken: Spoken, script: Array, length: int) -> tuple[Array, Array]:
+    """For each of a script's first `length` frames, its place in the bank, between frames too, and its column."""
+    _, starts, sources, lengths = script
+    ends = np.cumsum(lengths)
+    time = np.arange(length) + 0.5
+    owners = np.searchsorted(ends, time)
+    places = starts[owners] + (time - (ends - lengths)[owners]) * (sources / lengths)[owners] - 0.5
+    return np.clip(places, spoken.edges[0], spoken.edges[-1] - 1), owners
+
+
 class Examples:
     """A script has a column per phone: its number, its start and length in the bank, and its new length."""
 
@@ -146,19 +156,14 @@ class Examples:
 
     def perform(self, spoken: Spoken, script: Array, length: int, rng: Rng) -> tuple[Array, Array]:
         """The mel energies of a script's first `length` frames, and the column of the script that each belongs to."""
-        phones, starts, sources, lengths = script
-        ends = np.cumsum(lengths)
-        time = np.arange(length) + 0.5
-        owners = np.searchsorted(ends, time)
-        places = starts[owners] + (time - (ends - lengths)[owners]) * (sources / lengths)[owners] - 0.5
-        places = np.clip(places, spoken.edges[0], spoken.edges[-1] - 1)
+        places, owners = recorded_places(spoken, script, length)
         copy = self.copies[int(rng.integers(len(self.copies)))]
         recorded = copy[spoken.edges[0] : spoken.edges[-1]]
         whole = places.astype(int) - spoken.edges[0]
         before = recorded.take(whole, axis=0).astype(np.float32)
         after = recorded.take(whole + 1, axis=0, mode="clip").astype(np.float32)
         frames = before + (after - before) * (places % 1).astype(np.float32)[:, None]
-        energies, in_pause = augment.to_energies(frames), phones[owners] == 0
+        energies, in_pause = augment.to_energies(frames), script[0, owners] == 0
         if self.staging.high_pitch and rng.random() < self.staging.high_pitch:
             energies = np.where(in_pause[:, None], energies, augment.high_pitch(energies, rng))
         if in_pause.any() and rng.random() < 0.25 * self.staging.channel:
