@@ -12,8 +12,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from distributed import LocalCluster
-from support import dashvox, interrupted, synthesise, write_grammar
+from support import CARDS, CARDS_GRAMMAR, dashvox, interrupted, synthesise, write_grammar
 
+from dashvox import Recognizer
 from dashvox.acoustics.modelfile import load_model, save_model
 
 WORDS = {
@@ -139,6 +140,16 @@ def test_a_further_language_and_its_gaussians(folder, first_run):
     assert len(after) == 88 and np.array_equal(after.means[:64], before.means)
     assert min(word_accuracy(folder, wide, language) for language in WORDS) > 85
     assert "add --data de=DIR" in dashvox("codebook", "--model", two, *data[:2], "-o", wide, status=1).stderr
+
+
+@pytest.mark.slow
+def test_a_further_language_leaves_the_first_as_it_was(folder):
+    """Its weights once raised the garbage model, and pauses then swallowed English words."""
+    two = folder / "small-two.dvm"
+    dashvox("train", "--base", "en-small", "--language", "de", "--data", folder / "de", "-o", two)
+    before, after = (Recognizer(CARDS_GRAMMAR, model=model) for model in ("en-small", two))
+    assert [after.recognize(file) for file in CARDS] == [before.recognize(file) for file in CARDS]
+    assert word_accuracy(folder, two, "de") > 85
 
 
 @pytest.mark.slow

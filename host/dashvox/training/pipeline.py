@@ -19,7 +19,7 @@ from dashvox.language.words import Word
 from dashvox.training.calibration.recipe import MOST_SHARDS, calibrate, with_templates
 from dashvox.training.common.shards import Shard, make_shards
 from dashvox.training.common.workspace import Workspace, fetch
-from dashvox.training.languages.borrowing import choose_phones, seed_language, train_language
+from dashvox.training.languages.borrowing import choose_phones, seed_language, train_language, within_garbage
 from dashvox.training.languages.codebook_recipe import CodebookOptions, rebuild_codebook
 from dashvox.training.languages.samples import draw_sample
 from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
@@ -79,7 +79,7 @@ def add_language(workspace: Workspace, sources: Sources, language: str, base: Mo
     for _ in range(_ALIGNMENTS):
         sample = draw_sample(workspace, model, corpus.shards, sources.noises)
         model = train_language(model, language, sample)
-    return corpus.report(model, sample.failed)
+    return corpus.report(within_garbage(model, base.weights), sample.failed)
 
 
 def change_codebook(

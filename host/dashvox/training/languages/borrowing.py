@@ -21,7 +21,7 @@ from dashvox.training.languages.samples import Sample
 
 _LEAST_SHARE = 0.001  # rarer phones come from loan words, and are replaced by their nearest
 _MOST_PHONES = 100
-_ROUNDS = 3
+_ROUNDS, _FILLINGS = 3, 50
 # In steps of real speech.
 _PULL_TO_PRIOR = 30.0
 _PULL_TO_DONOR = 100.0
@@ -73,6 +73,19 @@ def train_language(model: Model, language: str, sample: Sample) -> Model:
     all_weights, occupancies = model.weights.copy(), model.state_counts.copy()
     all_weights[own], occupancies[own] = weights, counts.sum(axis=1)
     return replace(model, weights=all_weights, state_counts=occupancies)
+
+
+def within_garbage(model: Model, known: Array) -> Model:
+    """Keeps the garbage model that of the first states, whose weights are `known`: the judges were fitted against it.
+
+    What a later state weighs beyond it goes, nearly all, to that state's other Gaussians.
+    """
+    if not model.calibration.word_judge:
+        return model
+    limits, weights = known.max(axis=0), model.weights[len(known) :]
+    for _ in range(_FILLINGS):
+        weights = np.minimum(normalised(weights), limits)
+    return replace(model, weights=np.vstack([known, weights]).astype(np.float32))
 
 
 def _borrow(languages: Mapping[str, PhoneSet], phones: tuple[str, ...]) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from dashvox.training.common.mixtures import normalised, smooth_weights, state_c
 from dashvox.training.common.moments import Moments
 from dashvox.training.common.regrouping import merge_nearest
 from dashvox.training.common.workspace import Workspace, fingerprint
-from dashvox.training.languages.borrowing import train_language
+from dashvox.training.languages.borrowing import train_language, within_garbage
 from dashvox.training.languages.samples import Sample
 from dashvox.training.languages.weighted_codebook import extend
 from dashvox_codegen.schema import MOST_GAUSSIANS
@@ -73,7 +73,7 @@ def rebuild_codebook(
     model = replace(model, codebook=codebook, weights=weights)
     for name in workspace.track("Mixture weights", list(model.languages)[1:]):
         model = train_language(model, name, samples[name])
-    return model
+    return within_garbage(model, own) if kept and not options.added else model
 
 
 def _fit_codebook(features: Array, size: int, like: Codebook) -> Codebook:
