@@ -1,4 +1,5 @@
 import pytest
+from overrun import HELD_BYTES, held_build
 from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, cards_recognizer, dashvox, joined, json_lines, write_grammar
 
 from dashvox import DashvoxError, Listening, read_audio
@@ -97,20 +98,17 @@ def test_damaged_and_lost_audio_is_reported_and_bridged(unit):
     assert (unit.results[0].text, unit.results[0].decided_sample) == ("ten of clubs", len(samples))
 
 
-def test_an_overrun_is_reported_and_the_next_command_is_understood(unit):
-    """Each of these messages asks for a second of work, so they come faster than any processor takes them."""
-    samples = read_audio(TEN_OF_CLUBS)
-    flood = (
-        unit.message(Kind.AUDIO, (16_000 * n).to_bytes(4, "little") + samples[5000:5100].tobytes()) for n in range(40)
-    )
-    unit.write(b"".join(message.frame() for message in flood) + bytes(20_000))
-    unit.hello()
-    assert any("overrun" in fault for fault in unit.faults)
-    unit.listen(Listening())
-    unit.ask(Kind.SET_PROFILE)
-    unit.feed(samples)
-    unit.ask(Kind.FINISH)
-    assert unit.results == [cards_recognizer().recognize(samples)]
+def test_an_overrun_is_reported_and_the_next_command_is_understood(builds, tmp_path):
+    results, faults, samples = [], [], read_audio(TEN_OF_CLUBS)
+    with HeadUnit(open_build(held_build(builds(), tmp_path / "held")), results.append, faults.append) as unit:
+        unit.write(b"".join(unit.audio(samples[5000:5100]).frame() for _ in range(60))[:HELD_BYTES])
+        unit.hello()
+        assert any("overrun" in fault for fault in faults)
+        unit.listen(Listening())
+        unit.ask(Kind.SET_PROFILE)
+        unit.feed(samples)
+        unit.ask(Kind.FINISH)
+    assert results == [cards_recognizer().recognize(samples)]
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,12 @@
 """A client of version 1 drives the head unit that the present code builds."""
 
-import json
 import struct
-import subprocess
+from itertools import accumulate
 
 import pytest
+from overrun import HELD_BYTES, held_build
 from release import client as v1
-from release.stored import GRAMMAR, SHORT, STORED, known, recorded, speech
+from release.stored import GRAMMAR, SHORT, STORED, connected, known, recorded, speech
 from support import TEN_OF_CLUBS
 
 from dashvox import Listening, Recognizer, read_audio
@@ -22,16 +22,8 @@ def ten():
 
 @pytest.fixture
 def unit(new_build):
-    command = json.loads((new_build / "manifest.json").read_text("utf-8"))["emulator"]
-    command += ["-display", "none", "-monitor", "none", "-nic", "none", "-kernel", new_build / "head-unit.elf"]
-    command += ["-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as qemu:
-        try:
-            unit = v1.Client(qemu.stdin, qemu.stdout)
-            unit.greeting = unit.receive()
-            yield unit
-        finally:
-            qemu.kill()
+    with connected(new_build, v1.Client) as unit:
+        yield unit
 
 
 def test_it_greets_and_starts_in_push_to_talk(unit, ten):
@@ -105,10 +97,13 @@ def test_refusals_and_faults(unit):
     assert best["decided_sample"] == 5000
 
 
-def test_an_overrun(unit, ten):
-    """Each message asks for a second of lost audio to be filled in, so they come faster than they are taken."""
-    flood = (unit.frame(v1.AUDIO, struct.pack("<I", 16_000 * n) + ten[10_000:10_200]) for n in range(40))
-    unit.write(b"".join(flood) + bytes(3 * unit.greeting[1][1]))
-    while (message := unit.receive())[0] != v1.FAULT or message[1][0] != v1.OVERRUN:
-        assert message[0] in (v1.DONE, v1.FAULT)
-    assert message[1][1] > 0
+def test_an_overrun(new_build, tmp_path, ten):
+    """The messages that fit into the ring are answered, the other bytes are counted, and the unit recovers."""
+    with connected(held_build(new_build, tmp_path / "held"), v1.Client) as unit:
+        ring = unit.greeting[1][1]
+        frames = [unit.frame(v1.AUDIO, struct.pack("<I", 100 * n) + ten[10_000:10_200]) for n in range(60)]
+        unit.write(b"".join(frames)[:HELD_BYTES])
+        whole = sum(end <= ring for end in accumulate(map(len, frames)))
+        answers = [(v1.DONE, (number, 0)) for number in range(whole)] + [(v1.FAULT, (v1.OVERRUN, HELD_BYTES - ring))]
+        assert sorted(unit.receive() for _ in answers) == answers
+        assert unit.ask(v1.FINISH)[:2] == [(v1.FAULT, (v1.DAMAGED, 1)), (v1.FAULT, (v1.LOST, len(frames) - whole))]
