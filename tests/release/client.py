@@ -50,13 +50,16 @@ class Client:
         body = frame.replace(b"\xdb\xdc", b"\xc0").replace(b"\xdb\xdd", b"\xdb")
         kind, number, contents = body[0], body[1], body[2:-2]
         assert body[-2:] == crc(body[:-2]) and number == self.received % 256
-        assert INFO <= kind <= PROFILE, f"version 1 has no message of type {kind:#x}"
         self.received += 1
+        return kind, self.read(kind, contents)
+
+    def read(self, kind, contents):
+        assert INFO <= kind <= PROFILE, f"version 1 has no message of type {kind:#x}"
         if kind == RESULT:
-            return kind, [json.loads(line) for line in contents.splitlines()]
+            return [json.loads(line) for line in contents.splitlines()]
         if kind == PROFILE:
-            return kind, contents
-        return kind, struct.unpack_from({INFO: "<5H", DONE: "<2B", FAULT: "<2I"}[kind], contents)
+            return contents
+        return struct.unpack_from({INFO: "<5H", DONE: "<2B", FAULT: "<2I"}[kind], contents)
 
     def ask(self, kind, contents=b"", status=0):
         """The messages before its DONE."""

@@ -5,11 +5,8 @@
 What a release has recorded is never recorded again: a later release gets a folder of its own.
 """
 
-import inspect
-import json
 import lzma
 import sys
-import tarfile
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -17,12 +14,11 @@ from pathlib import Path
 import numpy as np
 from dashvox.modelfile import load_model, save_model  # where f03fc14 has them
 from release import surface
+from release.recording import archive_build, write_records
 from release.stored import BUILT_IN, GRAMMAR, MODES, WAKE, build_arguments, speech
 from support import CARDS, FIXTURES, TEN_OF_CLUBS, dashvox, write_corpus
 
-import dashvox as package
 from dashvox import Recognizer, Stream, _bridge, read_audio
-from dashvox.adaptation import normalisation
 
 
 def make_net(path, corpus):
@@ -65,13 +61,8 @@ def make_files(folder, scratch):
         dashvox("build", "-g", GRAMMAR, "--model", *options, "-o", scratch / name)
         (folder / f"{name}.bin.xz").write_bytes(lzma.compress((scratch / name / "tables.bin").read_bytes()))
 
-    def keep(member):
-        member.mtime = 0
-        return None if member.name.endswith((".hex", ".map")) else member
-
     dashvox(*build_arguments(folder), "-o", scratch / "build")
-    with tarfile.open(folder / "build.tar.xz", "w:xz") as archive:
-        archive.add(scratch / "build", "build", filter=keep)
+    archive_build(scratch / "build", folder / "build.tar.xz")
 
 
 def results(folder, scratch):
@@ -93,15 +84,6 @@ def results(folder, scratch):
     return found | {"lda.profile": heard(model=folder / "lda.dvm", profile=folder / "lda.profile")}
 
 
-def python_names():
-    for name in package.__all__:
-        yield f"dashvox:{name}"
-        yield from (f"dashvox:{name}.{member}" for member in surface.members(getattr(package, name)))
-    for name, value in vars(normalisation).items():
-        if name[0] != "_" and inspect.getmodule(value) is normalisation:
-            yield f"dashvox.adaptation.normalisation:{name}"
-
-
 def shapes(folder, scratch):
     found = {use: surface.shape(lines) for use, lines in surface.outputs(scratch / "build", scratch, folder).items()}
     # A stage is listed only if it ran, and without a second pass this one need not.
@@ -109,24 +91,10 @@ def shapes(folder, scratch):
     return found
 
 
-def text(value, depth):
-    """JSON with one line for each value at `depth`."""
-    if not (depth and value and isinstance(value, dict)):
-        return json.dumps(value)
-    lines = ",\n".join(f"{json.dumps(key)}: {text(own, depth - 1)}" for key, own in value.items())
-    return "{\n " + lines.replace("\n", "\n ") + "\n}"
-
-
 def record(folder, scratch):
     folder.mkdir()
     make_files(folder, scratch)
-    for name, value, depth in (
-        ("results", results(folder, scratch), 2),
-        ("commands", surface.commands(), 2),
-        ("python", {name: surface.python_name(name) for name in python_names()}, 1),
-        ("outputs", shapes(folder, scratch), 3),
-    ):
-        (folder / f"{name}.json").write_text(text(value, depth) + "\n", "utf-8")
+    write_records(folder, results(folder, scratch), shapes(folder, scratch))
 
 
 if __name__ == "__main__":

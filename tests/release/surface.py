@@ -10,7 +10,7 @@ from enum import Enum
 
 import numpy as np
 import typer
-from release.stored import GRAMMAR, SHORT, STORED, TRAILING_SILENCE_MS, WAKE, speech
+from release.stored import GRAMMAR, SHORT, STORED, TRAILING_SILENCE_MS, WAKE, known, speech
 from support import CARDS, TEN_OF_CLUBS, dashvox, json_lines, write_corpus, write_wav
 
 from dashvox.cli import app
@@ -100,7 +100,7 @@ def outputs(build, scratch, fixtures=STORED):
 
 
 def kind(line):
-    return "partial" if "partial" in line else "whole"
+    return next((key for key in ("partial", "event", "levels") if key in line), "whole")
 
 
 def field_types(values, path=""):
@@ -123,3 +123,11 @@ def shape(lines):
     kinds = list(map(kind, lines))
     fields = {own: field_types([line for line in lines if kind(line) == own]) for own in sorted(set(kinds))}
     return {"lines": kinds.count("whole"), "fields": fields}
+
+
+def assert_shape_kept(lines, old):
+    """The lines are as many and of the same kinds as in the recorded shape, and have all of its fields."""
+    new = shape(lines)
+    assert (new["lines"], new["fields"].keys()) == (old["lines"], old["fields"].keys())
+    for name, fields in old["fields"].items():
+        assert known(new["fields"][name], fields) == fields

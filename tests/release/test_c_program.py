@@ -7,16 +7,10 @@ import subprocess
 from collections import defaultdict
 from pathlib import Path
 
-from release.stored import STORED, known, recorded, speech
+from release.stored import STORED, compile_program, known, recorded, speech
 from support import TEN_OF_CLUBS
 
 from dashvox import read_audio
-
-# A struct may gain fields at its end, which an old initialiser leaves zero.
-STRICT = (
-    "-std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wstrict-prototypes -Wundef -Werror "
-    "-Wno-missing-field-initializers"
-)
 
 
 def ranks(results):
@@ -28,9 +22,7 @@ def ranks(results):
 
 
 def test_the_program_compiles_and_runs(new_build, tmp_path):
-    sources = [new_build / "dashvox_tables.c", *new_build.glob("decoder/*.c"), *new_build.glob("decoder/arch/*.c")]
-    compiler = ["cc", *STRICT.split(), "-DDVX_PORTABLE", "-I", new_build, Path(__file__).with_name("program.c")]
-    subprocess.run([*compiler, *sources, "-o", tmp_path / "program"], check=True)
+    program = compile_program(Path(__file__).with_name("program.c"), new_build, tmp_path)
     for name in ("plain.bin", "wake.bin"):
         (tmp_path / name).write_bytes(lzma.decompress((STORED / f"{name}.xz").read_bytes()))
     for name in ("lda.profile", "en.profile"):
@@ -39,7 +31,7 @@ def test_the_program_compiles_and_runs(new_build, tmp_path):
     read_audio(TEN_OF_CLUBS).tofile(tmp_path / "ten.raw")
 
     heard, old = defaultdict(list), recorded("results")
-    for line in subprocess.check_output([tmp_path / "program"], cwd=tmp_path, text=True).splitlines():
+    for line in subprocess.check_output([program], cwd=tmp_path, text=True).splitlines():
         label, written, fields = line.split("\t")
         heard[label].append(json.loads(fields))
         assert known(json.loads(written), heard[label][-1]) == heard[label][-1]

@@ -1,4 +1,4 @@
-"""A script or a Python program written against the first release keeps working. Additions are allowed."""
+"""A script or a Python program written against a release keeps working. Additions are allowed."""
 
 import math
 import re
@@ -6,13 +6,23 @@ from xml.etree import ElementTree
 
 import pytest
 from release import surface
-from release.stored import GRAMMAR, MODES, STORED, WAKE, known, recorded, speech
+from release.second.stored import STORED as SECOND
+from release.stored import GRAMMAR, MODES, STORED, WAKE, recorded, speech
 from support import CARDS, SEVEN_OF_CLUBS, TEN_OF_CLUBS, dashvox, write_corpus, write_wav
 
 import dashvox as package
 from dashvox import DashvoxError, Listening, Recognizer, adapt, read_audio
 
 MODEL = STORED / "lda.dvm"
+
+
+def of_each_release(record):
+    """Parameters of a test: each entry's name in the releases' records of that name, and what was recorded of it."""
+    return [
+        pytest.param(name, old, id=f"{stored.name}-{name}")
+        for stored in (STORED, SECOND)
+        for name, old in recorded(record, stored).items()
+    ]
 
 
 def takes_as_much(new, old):
@@ -26,11 +36,11 @@ def commands():
     return surface.commands()
 
 
-@pytest.mark.parametrize("command", recorded("commands"))
-def test_a_command_keeps_its_parameters(commands, command):
+@pytest.mark.parametrize(("command", "parameters"), of_each_release("commands"))
+def test_a_command_keeps_its_parameters(commands, command, parameters):
     before, now = (
-        {spelling: facts for key, facts in own[command].items() for spelling in re.split(" (?=-)", key)}
-        for own in (recorded("commands"), commands)
+        {spelling: facts for key, facts in own.items() for spelling in re.split(" (?=-)", key)}
+        for own in (parameters, commands[command])
     )
     assert before.keys() - now.keys() == set()
     assert [name for name in now if "required" in now[name] and "required" not in before.get(name, ())] == []
@@ -41,7 +51,7 @@ def test_a_command_keeps_its_parameters(commands, command):
         assert "required" in old or new.get("default") == old.get("default"), name
         assert new.get("min", -math.inf) <= old.get("min", -math.inf), name
         assert new.get("max", math.inf) >= old.get("max", math.inf), name
-    for key in recorded("commands")[command]:
+    for key in parameters:
         assert all(now[spelling] is now[key.split()[0]] for spelling in re.findall(r"-\S+", key)), key
 
 
@@ -52,10 +62,7 @@ def outputs(new_build, tmp_path_factory):
 
 @pytest.mark.parametrize("use", recorded("outputs"))
 def test_json_keeps_its_fields_and_has_no_new_kind_of_line(outputs, use):
-    old, new = recorded("outputs")[use], surface.shape(outputs[use])
-    assert (new["lines"], new["fields"].keys()) == (old["lines"], old["fields"].keys())
-    for kind, fields in old["fields"].items():
-        assert known(new["fields"][kind], fields) == fields
+    surface.assert_shape_kept(outputs[use], recorded("outputs")[use])
 
 
 def test_plain_output_and_exit_statuses(tmp_path):
@@ -78,9 +85,9 @@ def test_evaluate_fails_below_its_floor(tmp_path):
     assert [case.get("name") for case in failed] == ["sentence accuracy"]
 
 
-@pytest.mark.parametrize("name", recorded("python"))
-def test_a_python_name_keeps_its_arguments(name):
-    old, new = recorded("python")[name], surface.python_name(name)
+@pytest.mark.parametrize(("name", "old"), of_each_release("python"))
+def test_a_python_name_keeps_its_arguments(name, old):
+    new = surface.python_name(name)
     module, _, path = name.partition(":")
     assert module != "dashvox" or path.split(".")[0] in package.__all__
     if isinstance(old, str):

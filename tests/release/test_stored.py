@@ -2,10 +2,20 @@
 
 import json
 import lzma
-import tarfile
 
 import pytest
-from release.stored import BUILT_IN, GRAMMAR, MODES, SHORT, STORED, TRAILING_SILENCE_MS, known, recorded, speech
+from release.stored import (
+    BUILT_IN,
+    GRAMMAR,
+    MODES,
+    SHORT,
+    STORED,
+    TRAILING_SILENCE_MS,
+    known,
+    recorded,
+    speech,
+    unpack_build,
+)
 from support import CARDS, TEN_OF_CLUBS, dashvox, json_lines, write_wav
 
 from dashvox import Recognizer, Stream, _bridge, read_audio
@@ -75,11 +85,7 @@ def test_a_board_file(new_build):
 
 @pytest.fixture(scope="module")
 def old_build(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("stored")
-    with tarfile.open(STORED / "build.tar.xz") as archive:
-        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
-        archive.extractall(folder)
-    return folder / "build"
+    return unpack_build(STORED, tmp_path_factory.mktemp("stored"))
 
 
 @pytest.mark.parametrize(
