@@ -1,4 +1,8 @@
-"""Compiled objects, from the cache where the compiler, its options and every file that it read are the same."""
+"""Compiled objects, from the cache where the compiler, its options and every file that it read are the same.
+
+ccache cannot take its place. The check of the stack needs the call graph that GCC writes beside each object, and
+ccache 4.7, which Debian 12 has, restores the object without it.
+"""
 
 import os
 import re
