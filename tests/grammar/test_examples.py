@@ -36,6 +36,8 @@ TWINS = [
 ]
 MISHEARD = "wähle eins achthundert fünf fünf zwo"
 FILES = {"en-us": "car.jsgf", "de": "auto.jsgf"}
+# `europe` doubts this German voice. A refusal does not excuse a wrong best hypothesis, so each has its own limit.
+MOST_MISHEARD, MOST_REFUSED = {"en-us": 0, "de": 1}, {"en-us": 0, "de": 4}
 
 
 @cache
@@ -46,16 +48,18 @@ def grammar(voice):
 @pytest.mark.parametrize(("column", "voice"), list(enumerate(FILES)))
 def test_commands_are_understood_typed_and_spoken(tmp_path, column, voice):
     typed, recognizer = Matcher(grammar(voice)), Recognizer(EXAMPLES / FILES[voice])
-    verdicts = []
+    misheard, refused = [], []
     for *texts, intent, slots in TWINS:
         if text := texts[column]:
             match = typed.match(text)
             assert (match.intent, match.slots, match.alternatives) == (intent, slots, ()), text
         if text and text != MISHEARD:
             heard = recognizer.recognize(synthesise(text, tmp_path / "said.wav", voice))
-            assert (heard.intent, heard.slots) == (intent, slots) or not heard.accepted, text
-            verdicts.append(heard.accepted)
-    assert all(verdicts) if voice == "en-us" else sum(verdicts) >= 4  # `europe` doubts this German voice
+            misheard += [text] * ((heard.intent, heard.slots) != (intent, slots))
+            refused += [text] * (not heard.accepted)
+    assert set(misheard) <= set(refused), "a wrong result was accepted"
+    assert len(misheard) <= MOST_MISHEARD[voice], misheard
+    assert len(refused) <= MOST_REFUSED[voice], refused
 
 
 @pytest.mark.xfail(strict=True, reason="`europe` takes this voice's 'fünf fünf' for 'fünfzig', at a confidence of 0.52")
