@@ -11,6 +11,8 @@ from support import FIXTURES, cards_recognizer
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.modelfile import load_model, save_model
 
+LONGEST = "train", "wheel", "boards", "compilers", "sanitizers", "echo", "second_release"
+
 
 def pytest_configure(config):
     """A run has a cache of its own, which its workers and the commands that they start inherit."""
@@ -22,7 +24,7 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(items):
     """The longest files start first."""
-    items.sort(key=lambda item: item.path.name not in ("test_train.py", "test_wheel.py", "test_boards.py"))
+    items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in LONGEST)
 
 
 @pytest.fixture(scope="session")
