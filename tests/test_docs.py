@@ -13,7 +13,7 @@ from dashvox import read_audio
 from dashvox.cli import app
 from dashvox.grammar.loader import load_grammar
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def block(page, language):
@@ -106,3 +106,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
             assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+
+
+def test_the_paths_that_make_quick_runs_exist():
+    paths = re.findall(r"\btests/[\w/.]+", (ROOT / "Makefile").read_text("utf-8"))
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
