@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import soxr
 from scipy.signal import butter, oaconvolve, sosfilt
-from tasks import DATA, NOISES, WORK
+from tasks import DATA, NOISES, ROOT, WORK
 
 from dashvox import SAMPLE_RATE, read_audio
 from dashvox.aliases import Array
 from dashvox.corpus import load_samples, read_corpus
 from dashvox.files.audio import to_pcm
-from dashvox.training.staging.phonebank import held_out_speakers
+from dashvox.training.common.split import Part, read_split
 
 DRIVER = 1300  # the root mean square of the loudest eighth of a second
 
@@ -56,7 +56,8 @@ CABINS = {
 def commands() -> dict[str, Array]:
     """Short sentences, each by a speaker whom the models were not trained on."""
     everyone = read_corpus(DATA / "train" / "en-crowd")
-    spared = held_out_speakers([f"en-crowd/{one.speaker}" for one in everyone] * 2)
+    listed = read_split(ROOT / "models" / "split.txt").listed
+    spared = {speaker for speaker, part in listed.items() if part == Part.DEVELOPMENT}
     chosen = [one for one in everyone if f"en-crowd/{one.speaker}" in spared and 3 <= len(one.words) <= 9]
     chosen = [one for one in chosen if re.fullmatch("[a-z' ]+", " ".join(one.words))]
     return {" ".join(one.words): samples for one, samples in zip(chosen, load_samples(chosen), strict=True)}

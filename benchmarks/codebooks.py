@@ -7,9 +7,10 @@ from rich.console import Console
 from tasks import DATA, NOISES, WORK, accuracies, heading, row
 
 from dashvox.acoustics.modelfile import load_model
+from dashvox.training.common.speech import Sources
 from dashvox.training.common.workspace import Workspace
 from dashvox.training.languages.codebook_recipe import CodebookOptions
-from dashvox.training.pipeline import Sources, change_codebook
+from dashvox.training.pipeline import change_codebook
 
 CORPORA = {
     "en": [DATA / "train" / name for name in ("en-read", "en-learners", "en-an4")],

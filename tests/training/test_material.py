@@ -4,13 +4,12 @@ import torch
 
 from dashvox.acoustics.modelfile import load_model
 from dashvox.training.common.regrouping import merge_gaussians, split_gaussians
-from dashvox.training.net.network import trainable_mixtures
+from dashvox.training.net.scorers import Mixtures
 from dashvox.training.staging.augment import high_pitch
-from dashvox.training.staging.phonebank import held_out_speakers
 
 
 def best_states(model, features):
-    mixtures = trainable_mixtures(model.codebook, model.weights, [len(model.weights) - 1])
+    mixtures = Mixtures(model.codebook, model.weights, [len(model.weights) - 1])
     return mixtures(torch.from_numpy(features)[:, None]).detach()[:, 0].log().numpy()
 
 
@@ -21,14 +20,6 @@ def test_a_resized_codebook_scores_much_as_before(regroup, size):
     assert len(resized.codebook) == size
     assert resized.weights.sum(axis=1) == pytest.approx(model.weights.sum(axis=1), rel=1e-3)
     assert np.corrcoef(best_states(model, features).ravel(), best_states(resized, features).ravel())[0, 1] > 0.9
-
-
-def test_a_small_corpus_spares_more_speakers_but_not_its_main_one():
-    few = [f"speaker{number}" for number in range(2000)]
-    small, large = held_out_speakers(few), held_out_speakers(few * 20)
-    assert large < small and 50 < len(large) < 110 and 340 < len(small) < 460
-    main = min(small)
-    assert held_out_speakers(few + [main] * 400) == small - {main}
 
 
 def test_a_high_voice_leaves_gaps_between_its_low_harmonics_and_spares_hisses():

@@ -16,6 +16,7 @@ from support import CARDS, CARDS_GRAMMAR, dashvox, interrupted, synthesise, writ
 
 from dashvox import Recognizer
 from dashvox.acoustics.modelfile import load_model, save_model
+from dashvox.training.net.checkpoint import load_checkpoint
 
 WORDS = {
     "en": ["radio", "left", "music", "seven", "phone", "cancel", "window", "stop"],
@@ -123,11 +124,61 @@ def test_full_covariances(folder, first_run):
     assert load_model(folder / "full.dvm").codebook.is_full and word_accuracy(folder, folder / "full.dvm") > 90
 
 
-@pytest.mark.slow
-def test_the_net_transform(folder, first_run):
-    arguments = "--transform", "net", "--updates", 100, "--aligner", folder / "lda.dvm", "-o", folder / "net.dvm"
-    dashvox("train", "--data", folder / "en", "--gaussians", 128, "--states", 100, *arguments)
+def net_stage(folder, *options, status=0):
+    work = "--work", folder / "lda.dvm.work", "--aligner", folder / "lda.dvm", "--jobs", 1
+    return dashvox("train", "--data", folder / "en", *work, *options, status=status)
+
+
+NARROW = "--transform", "net", "--channels", 32, 32, "--gaussians", 64, "--states", 100, "--replicas", 1
+
+
+def test_a_net_learns_the_words_from_nothing_in_two_stages(folder, first_run):
+    first = net_stage(folder, *NARROW, "--compact", 12, "--updates", 200, "--until", 100, "-o", folder / "half.ckpt")
+    assert "100 of 200 updates are done" in first.stdout
+    net_stage(folder, "--from", folder / "half.ckpt", "--aligner", folder / "half.ckpt", "-o", folder / "net.dvm")
+    model = load_model(folder / "net.dvm")
+    assert model.packing.kept_weights == 12 and {layer.bits for layer in model.transform.layers[1:-1]} == {4}
     assert word_accuracy(folder, folder / "net.dvm") > 80
+
+
+@pytest.mark.slow
+def test_the_seed_decides_a_training(folder, first_run, tmp_path):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        net_stage(folder, *NARROW, "--updates", 40, "--until", 3, "--seed", seed, "-o", tmp_path / f"{name}.ckpt")
+        for progress in folder.glob("lda.dvm.work/steps/updates-*"):
+            progress.unlink()
+    a, b, c = (load_checkpoint(tmp_path / f"{name}.ckpt").model.network.weights[0] for name in "abc")
+    assert a.equal(b) and not a.equal(c)
+
+
+@pytest.mark.slow
+def test_two_languages_are_trained_from_nothing_by_two_replicas(folder):
+    data = "--data", f"en={folder / 'en'}", "--data", f"de={folder / 'de'}", "--main-share", 0.5
+    dashvox("train", *data, *NARROW[:-2], "--updates", 400, "--aligner", "europe", "-o", folder / "both.dvm")
+    assert min(word_accuracy(folder, folder / "both.dvm", language) for language in WORDS) > 80
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (("--seed", 1), "--seed does not go with --transform lda"),
+        (("--transform", "net", "--until", 5), "--until writes a checkpoint"),
+        (("--transform", "net", "--augment", "rain=1"), "no such setting"),
+        (("--transform", "net", "--augment", "road=12%"), "write a number from 0 to 1"),
+        (("--from", "absent.ckpt"), "absent.ckpt: no such checkpoint"),
+    ],
+)
+def test_what_train_cannot_do_is_named(tmp_path, options, message):
+    assert message in dashvox("train", "--data", tmp_path, *options, "-o", tmp_path / "m.dvm", status=1).stderr
+
+
+def damaged(model, path):
+    """The model with noise in its last layer, so that it hears badly until it has been trained again."""
+    *layers, last = model.transform.layers
+    noise = np.random.default_rng(0).normal(0, 2, len(last.bias)).astype(np.float32)
+    transform = replace(model.transform, layers=(*layers, replace(last, bias=last.bias + noise)))
+    save_model(replace(model, transform=transform), path)
+    return path
 
 
 @pytest.mark.slow
@@ -154,8 +205,10 @@ def test_a_further_language_leaves_the_first_as_it_was(folder):
 
 @pytest.mark.slow
 def test_a_model_is_resized_and_made_compact(folder, first_run):
-    options = "--channels", 96, 128, "--compact", 12, "--updates", 20, "--anchor", 0.25, "--aligner", "en-lda"
-    dashvox("refine", "--model", "en", "--data", f"en={folder / 'en'}", *options, "-o", folder / "narrow.dvm")
+    options = "--channels", 96, 128, "--compact", 12, "--updates", 150, "--anchor", 0.25, "--aligner", "en-lda"
+    start = damaged(load_model("en"), folder / "start.dvm")
+    assert word_accuracy(folder, start) < 50
+    dashvox("refine", "--model", start, "--data", f"en={folder / 'en'}", *options, "-o", folder / "narrow.dvm")
     model = load_model(folder / "narrow.dvm")
     assert model.packing.kept_weights == 15
     assert {(len(layer.bias), layer.bits) for layer in model.transform.layers[1:-1]} == {(96, 4), (128, 4)}
@@ -164,8 +217,10 @@ def test_a_model_is_resized_and_made_compact(folder, first_run):
 
 @pytest.mark.slow
 def test_a_student_with_fewer_gaussians_learns_from_a_teacher(folder):
-    options = "--teacher", "en", "--gaussians", 256, "--compact", 12, "--updates", 30, "--aligner", "en-lda"
-    dashvox("refine", "--model", "en-small", "--data", f"en={folder / 'en'}", *options, "-o", folder / "student.dvm")
+    options = "--teacher", "en", "--gaussians", 256, "--compact", 12, "--updates", 150, "--aligner", "en-lda"
+    start = damaged(load_model("en-small"), folder / "start.dvm")
+    assert word_accuracy(folder, start) < 50
+    dashvox("refine", "--model", start, "--data", f"en={folder / 'en'}", *options, "-o", folder / "student.dvm")
     assert len(load_model(folder / "student.dvm").codebook) == 256
     assert word_accuracy(folder, folder / "student.dvm") > 80
     assert "held out, en: " in (folder / "student.dvm.work/log.txt").read_text()
@@ -192,11 +247,21 @@ def test_all_languages_are_trained_jointly(folder):
     two = {name: model.languages[name] for name in WORDS}
     parts = {"weights": model.weights[:states], "state_counts": model.state_counts[:states], "templates": None}
     parts |= {"further": None}
-    save_model(replace(model, languages=two, **parts), folder / "pair.dvm")
+    damaged(replace(model, languages=two, **parts), folder / "pair.dvm")
+    assert word_accuracy(folder, folder / "pair.dvm", "de") < 50
     data = "--data", f"en={folder / 'test-en'}", "--data", f"de={folder / 'test-de'}"
-    dashvox("refine", "--model", folder / "pair.dvm", *data, "--updates", 10, "-o", folder / "joint.dvm")
-    before, after = (load_model(folder / name).transform.layers[0].weights for name in ("pair.dvm", "joint.dvm"))
-    assert 0 < np.abs(after - before).max() < 0.1 * np.abs(before).max()
+    dashvox(
+        "refine",
+        "--model",
+        folder / "pair.dvm",
+        *data,
+        "--updates",
+        150,
+        "--aligner",
+        "europe",
+        "-o",
+        folder / "joint.dvm",
+    )
     assert word_accuracy(folder, folder / "joint.dvm", "de") > 85
     joint = load_model(folder / "joint.dvm")
     assert joint.for_languages(["en"]).calibration != joint.for_languages(["de", "en"]).calibration

@@ -1,39 +1,28 @@
 """From Kaldi data directories to a calibrated model."""
 
 import importlib.util
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from dashvox.acoustics.model import Model
 from dashvox.acoustics.transform import NetTransform
-from dashvox.corpus import read_corpus
 from dashvox.errors import DashvoxError
-from dashvox.language.lexicon import look_up, read_lexicons
-from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, PAUSE
 from dashvox.language.words import Word
 from dashvox.training.calibration.recipe import MOST_SHARDS, calibrate, with_templates
-from dashvox.training.common.shards import Shard, make_shards
-from dashvox.training.common.workspace import Workspace, fetch
-from dashvox.training.languages.borrowing import choose_phones, seed_language, train_language, within_garbage
+from dashvox.training.common.hybrid import AcousticModel
+from dashvox.training.common.speech import Corpus, Sources
+from dashvox.training.common.workspace import Workspace
+from dashvox.training.languages.borrowing import seed_language, train_language, within_garbage
 from dashvox.training.languages.codebook_recipe import CodebookOptions, rebuild_codebook
 from dashvox.training.languages.samples import draw_sample
 from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
-from dashvox.training.staging.phonebank import held_out_speakers
+
+if TYPE_CHECKING:
+    from dashvox.training.net.checkpoint import Checkpoint
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
-_LEAST_HELD_OUT = 15  # utterances; with fewer, the judges are fitted to all speakers
-
-
-@dataclass(frozen=True)
-class Sources:
-    corpora: Sequence[Path]
-    lexicons: Sequence[Path] = ()
-    noises: Sequence[Path] = ()
 
 
 @dataclass(frozen=True)
@@ -49,26 +38,49 @@ def train_lda(workspace: Workspace, sources: Sources, language: str, options: Ma
     corpus = Corpus(workspace, sources, language)
     recipe = LdaRecipe(workspace, corpus.shards, sources.noises)
     model = recipe.train(corpus.phones, LdaOptions(**options))
-    return corpus.report(_finish(workspace, model, {language: model}, {language: corpus}), recipe.failed)
+    return _report(_finish(workspace, model, {language: model}, {language: corpus}), [corpus], recipe.failed)
 
 
-def train_net(
-    workspace: Workspace, sources: Sources, language: str, options: Mapping[str, Any], aligner: Model | None
-) -> Trained:
-    """`options` are fields of `NetOptions`. Without an aligner, an `lda` model is trained first to be one."""
+@dataclass(frozen=True)
+class Stage:
+    """One run of a `net` model's training."""
+
+    options: Mapping[str, Any]  # fields of `NetOptions`; the others are the checkpoint's, or the defaults
+    aligners: Sequence[str] = ()  # models or checkpoints
+    teacher: str | None = None  # a model or a checkpoint
+    start: Path | None = None  # the checkpoint to go on from
+    until: int | None = None  # if given, the stage ends at this update, with a checkpoint
+
+
+def train_net(workspace: Workspace, sources: Mapping[str, Sources], stage: Stage) -> "Trained | Checkpoint":
+    """A language that no aligner knows is aligned by an `lda` model, which is trained first."""
     _require_torch()
-    from dashvox.training.net.recipe import NetOptions, gather_material, train_network
+    from dashvox.training.net import recipe, stages
+    from dashvox.training.net.tasks import Speech, align_speech
 
-    if aligner is None:
-        sizes = {name: options[name] for name in options.keys() & {"gaussians", "states"}}
-        aligner = train_lda(workspace, sources, language, sizes).model
-    if language not in aligner.languages:
-        raise DashvoxError(f"the aligner does not know '{language}'; leave out --aligner")
-    corpus = Corpus(workspace, sources, language, aligner.languages[language].phones)
-    material_file = gather_material(workspace, corpus.shards, sources.noises, aligner, NetOptions(**options))
-    model = train_network(workspace, material_file, NetOptions(**options))
-    model = _finish(workspace, model, {language: _aligner_of(language, model, [aligner])}, {language: corpus})
-    return corpus.report(model, fetch(material_file).bank.failed)
+    start, options = stages.resume(stage.start, list(sources), stage.options, stage.until)
+    offered = list(map(stages.load_aligner, stage.aligners))
+    teacher = stages.load_teacher(stage.teacher, next(iter(sources)), start.model if start else None)
+    corpora, speech = {}, {}
+    for language in start.model.languages if start else sources:
+        phones = start.model.languages[language].phones if start else None
+        aligner = next((one for one in offered if _aligns(one, language, phones)), None)
+        if not aligner and (offered or start):
+            raise DashvoxError(f"no --aligner knows '{language}' with the phones of this training; add one that does")
+        if not aligner:
+            sizes = {name: stage.options[name] for name in stage.options.keys() & {"gaussians", "states"}}
+            aligner = train_lda(workspace, sources[language], language, sizes).model
+        corpora[language] = Corpus(workspace, sources[language], language, aligner.languages[language].phones)
+        speech[language] = Speech(corpora[language].shards, aligner)
+
+    start = start or recipe.first_checkpoint(workspace, speech, options, teacher)
+    tasks = recipe.tasks_of(workspace, start, speech, next(iter(sources.values())).noises)
+    end = recipe.train_until(workspace, start, tasks, stage.until or options.updates, teacher)
+    if stage.until:
+        return end
+    model = recipe.export(end, tasks)
+    failed = [name for own in speech.values() for name in align_speech(workspace, own).failed]
+    return _report(_finish(workspace, model, dict.fromkeys(corpora, model), corpora), corpora.values(), failed)
 
 
 def add_language(workspace: Workspace, sources: Sources, language: str, base: Model) -> Trained:
@@ -79,7 +91,7 @@ def add_language(workspace: Workspace, sources: Sources, language: str, base: Mo
     for _ in range(_ALIGNMENTS):
         sample = draw_sample(workspace, model, corpus.shards, sources.noises)
         model = train_language(model, language, sample)
-    return corpus.report(within_garbage(model, base.weights), sample.failed)
+    return _report(within_garbage(model, base.weights), [corpus], sample.failed)
 
 
 def change_codebook(
@@ -99,25 +111,27 @@ def refine(
     sources: Mapping[str, Sources],
     options: Mapping[str, Any],
     offered_aligners: Sequence[Model],
-    teacher: Model | None = None,
+    teacher: str | None = None,
 ) -> Model:
     """`sources` hold speech of each of the model's languages. `options` are fields of `Refinement`."""
     if not isinstance(model.transform, NetTransform):
         raise DashvoxError("an lda model has no network to refine; choose a net model")
-    if teacher and not _can_teach(teacher, model):
-        raise DashvoxError("the teacher has other states than --model; choose a net model that it was refined from")
     if (count := options.get("gaussians", 0)) > 2 * len(model.codebook):
         raise DashvoxError(f"--gaussians {count}: is over twice the model's {len(model.codebook)}; ask for fewer")
     if count and options.get("anchor"):
         raise DashvoxError("--anchor does not go with --gaussians; leave one out")
     _require_torch()
     from dashvox.training.net.refinement import Refinement, train_jointly
+    from dashvox.training.net.stages import load_teacher
+    from dashvox.training.net.tasks import Speech
+    from dashvox.training.net.trainable import TrainableModel
 
+    teaching = load_teacher(teacher, next(iter(model.languages)), TrainableModel.of(model))
     corpora = _all_speech(workspace, model, sources)
-    speech = {name: corpus.shards for name, corpus in corpora.items()}
     aligners = {name: _aligner_of(name, model, offered_aligners) for name in corpora}
+    speech = {name: Speech(corpus.shards, aligners[name]) for name, corpus in corpora.items()}
     noises = next(iter(sources.values())).noises
-    model = train_jointly(workspace, model, speech, noises, aligners, Refinement(**options), teacher)
+    model = train_jointly(workspace, model, speech, noises, Refinement(**options), teaching)
     return _finish(workspace, model, aligners, corpora)
 
 
@@ -125,30 +139,30 @@ def recalibrate(workspace: Workspace, model: Model, sources: Sources, language: 
     """Only the judges and the costs of other speech change, so profiles still serve."""
     corpus = Corpus(workspace, sources, language, model.phone_set(language).phones)
     aligners = {language: _aligner_of(language, model, [aligner] if aligner else [])}
-    return calibrate(workspace, model, aligners, {language: corpus.held_out_shards()}, sources.noises)
+    return calibrate(workspace, model, aligners, {language: corpus.calibration_shards(MOST_SHARDS)}, sources.noises)
 
 
-def _finish(
-    workspace: Workspace, model: Model, aligners: Mapping[str, Model], corpora: Mapping[str, "Corpus"]
-) -> Model:
+def _finish(workspace: Workspace, model: Model, aligners: Mapping[str, Model], corpora: Mapping[str, Corpus]) -> Model:
     model = with_templates(workspace, model, aligners, {name: corpus.shards for name, corpus in corpora.items()})
-    held_out = {name: corpus.held_out_shards() for name, corpus in corpora.items()}
+    held_out = {name: corpus.calibration_shards(MOST_SHARDS) for name, corpus in corpora.items()}
     return calibrate(workspace, model, aligners, held_out, next(iter(corpora.values())).noises)
 
 
-def _can_teach(teacher: Model, student: Model) -> bool:
-    theirs, own = (next(iter(model.languages.values())) for model in (teacher, student))
-    pairs = (teacher.mean_prior, student.mean_prior), (theirs.tying, own.tying)
-    return teacher.transform.timing == student.transform.timing and all(np.array_equal(*pair) for pair in pairs)
+def _report(model: Model, corpora: Collection[Corpus], failed: list[str]) -> Trained:
+    utterances = sum(len(shard.utterances) for corpus in corpora for shard in corpus.shards)
+    return Trained(model, utterances, failed, [word for corpus in corpora for word in corpus.lexicon.guessed])
+
+
+def _aligns(aligner: AcousticModel, language: str, phones: tuple[str, ...] | None) -> bool:
+    return language in aligner.languages and phones in (None, aligner.languages[language].phones)
 
 
 def _aligner_of(language: str, model: Model, offered: Sequence[Model]) -> Model:
     """The first that has the language's phones."""
-    own = model.languages[language].phones
-    return next((one for one in offered if language in one.languages and one.languages[language].phones == own), model)
+    return next((one for one in offered if _aligns(one, language, model.languages[language].phones)), model)
 
 
-def _all_speech(workspace: Workspace, model: Model, sources: Mapping[str, Sources]) -> dict[str, "Corpus"]:
+def _all_speech(workspace: Workspace, model: Model, sources: Mapping[str, Sources]) -> dict[str, Corpus]:
     for language in sources:
         model.phone_set(language)
     if missing := [language for language in model.languages if language not in sources]:
@@ -159,37 +173,3 @@ def _all_speech(workspace: Workspace, model: Model, sources: Mapping[str, Source
 def _require_torch() -> None:
     if not importlib.util.find_spec("torch"):
         raise DashvoxError("the net transform is trained with PyTorch; run: pip install torch")
-
-
-class Corpus:
-    """The utterances in shards. Unless `phones` are given, they are those that the transcripts use."""
-
-    def __init__(self, workspace: Workspace, sources: Sources, language: str, phones: tuple[str, ...] = ()) -> None:
-        # Two corpora may use one speaker name for two people.
-        utterances = [
-            replace(utterance, speaker=f"{folder.resolve().name}/{utterance.speaker}")
-            for folder in sources.corpora
-            for utterance in sorted(read_corpus(folder), key=lambda utterance: utterance.recording)
-        ]
-        words = [Word(text, language) for utterance in utterances for text in utterance.words]
-        self.lexicon = look_up(words, read_lexicons(sources.lexicons))
-        if language == ENGLISH and not phones:
-            phones = PAUSE, *sorted(ENGLISH_PHONES)
-        self.phones = phones or choose_phones(self.lexicon.pronunciations.get(word, [()])[0] for word in words)
-        self.utterances, self.noises = utterances, sources.noises
-        self._language, self._log = language, workspace.log
-        self._split = partial(
-            make_shards, language=language, lexicon=self.lexicon, phones=self.phones, folder=workspace.folder
-        )
-        self.shards = self._split(utterances)
-
-    def held_out_shards(self) -> list[Shard]:
-        spared = held_out_speakers([utterance.speaker for utterance in self.utterances])
-        held_out = [utterance for utterance in self.utterances if utterance.speaker in spared]
-        if too_few := len(held_out) < _LEAST_HELD_OUT:
-            self._log(f"too little {self._language} is held out: its figure is of speakers who were trained on")
-        shards = self.shards if too_few else self._split(held_out)
-        return shards[:: -(-len(shards) // MOST_SHARDS)]
-
-    def report(self, model: Model, failed: list[str]) -> Trained:
-        return Trained(model, sum(len(shard.utterances) for shard in self.shards), failed, self.lexicon.guessed)

@@ -13,6 +13,7 @@ from dashvox.training.calibration.judges import Judges, fit_judges
 from dashvox.training.calibration.templates import estimate_templates
 from dashvox.training.calibration.trials import Outcomes, run_trials
 from dashvox.training.common.shards import Shard, extract_features
+from dashvox.training.common.split import Part
 from dashvox.training.common.workspace import Workspace, cached, fingerprint, store
 from dashvox.training.staging.augment import make_noise_bank
 from dashvox.training.staging.examples import Material, Staging
@@ -93,7 +94,7 @@ def hold_trials(
     def gather() -> Material:
         extract_features(workspace, shards, _COPIES)
         bank = make_phone_bank(workspace, shards, aligner, phone_set, _COPIES, folder)
-        noise_bank = make_noise_bank(noises, shards, clips=min(8, 2 * len(shards)))
+        noise_bank = make_noise_bank(noises, shards, min(8, 2 * len(shards)), Part.CALIBRATION)
         return Material(bank, noise_bank, model.mean_prior, model.foreground_span, phone_set, _STAGING)
 
     utterances = len(cached(folder / "material", gather).bank.utterances)

@@ -74,7 +74,7 @@ class Outcomes:
 def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> Outcomes:
     """`count` utterances against one grammar, and as many of talk against some wake phrases."""
     model, rng = fetch(model_file), np.random.default_rng([3, seed])
-    examples = examples_in(material_file, model.transform.timing, None)
+    examples = examples_in(material_file, model.transform.timing)
     author, outcomes = Author(examples, rng), Outcomes()
     write = author.kinds()[seed % len(author.kinds())]
     trial = write()

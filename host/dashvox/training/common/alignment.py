@@ -70,6 +70,10 @@ def align(
         costs = -codebook.pick(states).log_densities(features)
     else:
         costs = mixture_costs(*codebook.best(features, best_count), weights[states])
+    return align_by_costs(graph, phone_set, costs, columns)
+
+
+def align_by_costs(graph: StateGraph, phone_set: PhoneSet, costs: Array, columns: Array) -> Alignment | None:
     if (path := best_nodes(graph, costs, columns)) is None:
         return None
     moved = np.diff(path, prepend=-1) != 0

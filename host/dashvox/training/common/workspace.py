@@ -13,6 +13,7 @@ from rich.progress import track
 
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
+from dashvox.files.fingerprint import code_fingerprint
 from dashvox.training.common.workers import Cluster, Processes
 
 T = TypeVar("T")
@@ -20,7 +21,8 @@ _AHEAD = 3  # pieces per worker
 
 
 def fingerprint(*inputs: object) -> str:
-    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
+    """Dashvox's own code counts as an input, so a result of other code is never taken for a finished step."""
+    return hashlib.sha256(repr((code_fingerprint(), inputs)).encode()).hexdigest()[:16]
 
 
 def store(path: Path, value: object) -> None:

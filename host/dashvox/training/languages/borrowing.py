@@ -4,8 +4,7 @@ Each phone borrows the tree of the nearest phone that the model has. Its states 
 and move as far as their data carries them.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,26 +13,16 @@ from dashvox.acoustics.model import PAUSE_STATE, Model, PhoneSet
 from dashvox.aliases import Array
 from dashvox.compiler.inventory import nearest_phones
 from dashvox.errors import DashvoxError
-from dashvox.language.ipa import Pronunciation, distance
-from dashvox.language.phones import PAUSE, as_ipa
+from dashvox.language.ipa import distance
+from dashvox.language.phones import as_ipa
 from dashvox.training.common.mixtures import monophone_of_states, normalised, state_counts
 from dashvox.training.languages.samples import Sample
 
-_LEAST_SHARE = 0.001  # rarer phones come from loan words, and are replaced by their nearest
-_MOST_PHONES = 100
 _ROUNDS, _FILLINGS = 3, 50
 # In steps of real speech.
 _PULL_TO_PRIOR = 30.0
 _PULL_TO_DONOR = 100.0
 _LEAST_DONOR_SHARE = 0.4
-
-
-def choose_phones(spoken: Iterable[Pronunciation]) -> tuple[str, ...]:
-    counts = Counter(phone for pronunciation in spoken for phone in pronunciation)
-    common = [phone for phone, count in counts.most_common(_MOST_PHONES) if count >= _LEAST_SHARE * counts.total()]
-    if not common:
-        raise DashvoxError("the transcripts hold no word that can be pronounced; check the text files")
-    return PAUSE, *sorted(common)
 
 
 def seed_language(model: Model, language: str, phones: tuple[str, ...]) -> Model:

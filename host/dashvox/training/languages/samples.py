@@ -55,7 +55,7 @@ def _draw(workspace: Workspace, model: Model, shards: Sequence[Shard], noises: S
 
 def _stage(piece: int, file: Path, steps: int) -> tuple[Array, Array]:
     transform, material = fetch(file)
-    examples, rng = material.examples(transform.timing, held_out=None), np.random.default_rng([4, piece])
+    examples, rng = material.examples(transform.timing), np.random.default_rng([4, piece])
     length = _EXAMPLE_FRAMES // transform.timing.stride
     staged = [examples.labelled_frames(length, rng) for _ in range(steps // length + 1)]
     features = np.vstack([transform.apply(frames)[:length] for frames, _, _ in staged])

@@ -9,9 +9,9 @@ from torch import Tensor
 
 from dashvox.aliases import Array
 
-_LEAK = 1e-3  # chance per step of a jump to any state, which also covers unseen transitions
+LEAK = 1e-3  # chance per step of a jump to any state, which also covers unseen transitions
 _LEAST_COUNT = 3
-_TOLERANCE_STEPS = 2  # how far the spoken states may move from their alignment
+TOLERANCE_STEPS = 2  # how far the spoken states may move from their alignment
 
 
 def state_bigram(states: Array, state_count: int) -> scipy.sparse.csr_array:
@@ -28,42 +28,42 @@ def state_bigram(states: Array, state_count: int) -> scipy.sparse.csr_array:
 class Mmi:
     """As in the decoder, staying in a state is free."""
 
-    def __init__(self, bigram: scipy.sparse.csr_array, shares: Array) -> None:
+    def __init__(self, bigram: scipy.sparse.csr_array, priors: Array) -> None:
         transitions = (bigram + scipy.sparse.eye_array(bigram.shape[0])).toarray().astype(np.float32)
         with warnings.catch_warnings(action="ignore"):  # PyTorch calls its sparse tensors beta
             self.onward = torch.from_numpy(transitions.T.copy()).to_sparse_csr()
             self.backward = torch.from_numpy(transitions).to_sparse_csr()
-        self.shares = torch.tensor(shares, dtype=torch.float32)[:, None]
+        self.priors = torch.tensor(priors, dtype=torch.float32)
 
     @torch.no_grad()
-    def occupancies(self, likelihoods: Tensor) -> Tensor:
+    def denominator_occupancies(self, likelihoods: Tensor) -> Tensor:
         """Each state's posterior among all sequences. Both are (steps, batch, states)."""
         likelihoods = likelihoods.transpose(1, 2).contiguous()
         posteriors = torch.empty_like(likelihoods)
-        reach = self.shares
+        reach = priors = self.priors[:, None]
         for step, likelihood in enumerate(likelihoods):
             alpha = torch.mul(reach, likelihood, out=posteriors[step])
             alpha /= alpha.sum(0)
-            reach = (self.onward @ alpha).add_(self.shares, alpha=_LEAK)
+            reach = (self.onward @ alpha).add_(priors, alpha=LEAK)
         beta = torch.ones_like(reach)
         for step in range(len(likelihoods) - 1, -1, -1):
             posterior = posteriors[step].mul_(beta)
             posterior /= posterior.sum(0)
             beta *= likelihoods[step]
             beta /= beta.sum(0)
-            beta = (self.backward @ beta).add_(self.shares.T @ beta, alpha=_LEAK)
+            beta = (self.backward @ beta).add_(priors.T @ beta, alpha=LEAK)
         return posteriors.transpose(1, 2)
 
 
 @torch.no_grad()
-def spoken_occupancies(likelihoods: Tensor, states: Tensor) -> tuple[Tensor, Tensor]:
+def numerator_occupancies(likelihoods: Tensor, states: Tensor) -> tuple[Tensor, Tensor]:
     """Realign the labelled states a little. Returns candidate states and their posteriors, (steps, batch, runs)."""
     labels = states.numpy()
     steps, batch = labels.shape
     runs = np.cumsum(np.diff(labels, axis=0, prepend=labels[:1]) != 0, axis=0)
     sequence = np.zeros((batch, runs.max() + 1), np.int64)
     sequence[np.arange(batch), runs] = labels
-    padded = np.pad(runs, ((_TOLERANCE_STEPS, _TOLERANCE_STEPS), (0, 0)), mode="edge")[..., None]
+    padded = np.pad(runs, ((TOLERANCE_STEPS, TOLERANCE_STEPS), (0, 0)), mode="edge")[..., None]
     places = np.arange(sequence.shape[1])
     allowed = (padded[:steps] <= places) & (places <= padded[-steps:])
     candidates = torch.from_numpy(sequence).expand(steps, -1, -1)

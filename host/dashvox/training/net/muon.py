@@ -1,9 +1,12 @@
-"""The Muon optimiser, in float32. PyTorch's works in bfloat16, which doubles training's time where it is emulated."""
+"""The Muon optimiser. PyTorch's always works in bfloat16, which doubles training's time where that is emulated."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import torch
 from torch import Tensor
+
+from dashvox.training.net.propagation import working_type
 
 _NEWTON_SCHULZ = 3.4445, -4.775, 2.0315
 
@@ -17,20 +20,28 @@ class Muon(torch.optim.Optimizer):
     @torch.no_grad()
     def step(self) -> None:
         for group in self.param_groups:
+            by_shape: dict[torch.Size, list[Tensor]] = defaultdict(list)
             for matrix in group["params"]:
-                velocity = self.state[matrix].setdefault("velocity", torch.zeros_like(matrix))
-                velocity.lerp_(matrix.grad, 1 - group["momentum"])
-                direction = _orthogonal(matrix.grad.lerp(velocity, group["momentum"]))
-                matrix.mul_(1 - group["lr"] * group["weight_decay"])
-                matrix.sub_(direction, alpha=0.2 * max(matrix.shape) ** 0.5 * group["lr"])
+                by_shape[matrix.shape].append(matrix)
+            for shape, matrices in by_shape.items():
+                directions = _orthogonal(torch.stack([self._nesterov(own, group["momentum"]) for own in matrices]))
+                for matrix, direction in zip(matrices, directions.float(), strict=True):
+                    matrix.mul_(1 - group["lr"] * group["weight_decay"])
+                    matrix.sub_(direction, alpha=0.2 * max(shape) ** 0.5 * group["lr"])
+
+    def _nesterov(self, matrix: Tensor, momentum: float) -> Tensor:
+        """The step's direction, with a norm of 1."""
+        if "velocity" not in (state := self.state[matrix]):
+            state["velocity"] = torch.zeros_like(matrix)
+        direction = matrix.grad.lerp(state["velocity"].lerp_(matrix.grad, 1 - momentum), momentum)
+        return direction.div_(direction.norm().clamp(min=1e-7)).to(working_type())
 
 
-def _orthogonal(matrix: Tensor) -> Tensor:
-    if len(matrix) > matrix.shape[1]:
-        return _orthogonal(matrix.T).T
+def _orthogonal(matrices: Tensor) -> Tensor:
+    if matrices.shape[1] > matrices.shape[2]:
+        return _orthogonal(matrices.mT).mT
     a, b, c = _NEWTON_SCHULZ
-    matrix = matrix / matrix.norm().clamp(min=1e-7)
     for _ in range(5):
-        gram = matrix @ matrix.T
-        matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=b, alpha=c), matrix, beta=a)
-    return matrix
+        gram = matrices @ matrices.mT
+        matrices = torch.baddbmm(matrices, torch.baddbmm(gram, gram, gram, beta=b, alpha=c), matrices, beta=a)
+    return matrices

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +13,12 @@ from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE, read_audio
 from dashvox.training.common.shards import Shard
+from dashvox.training.common.split import Part, noise_part
 from dashvox.training.staging.noises import SYNTHETIC
 
 _CLIP_FRAMES = 800
 _VARIED_SHARE = 0.3
+_RUMBLE_HZ, _RUMBLE_SHARE = 400.0, 0.7  # road noise has at least this share of its power below this frequency
 _CENTRES_HZ = frontend.band_edges_hz()[1:-1]
 # Speech and noise in one band add with random phases; the fewer bins a band has, the less that averages out.
 _CROSS_TERM = np.sqrt(np.minimum(1.5, 4 * (frontend.mel_filters() ** 2).sum(axis=1))).astype(np.float32)
@@ -33,8 +35,24 @@ class NoiseBank:
     kinds: list[list[Array]]
 
     def draw(self, length: int, rng: np.random.Generator) -> Array:
+        return self._vary(self.kinds[rng.integers(len(self.kinds))], length, rng)
+
+    def draw_road(self, length: int, rng: np.random.Generator) -> Array:
+        """Of the kinds that rumble as a car does."""
+        kinds = self._rumbling or self.kinds
+        return self._vary(kinds[rng.integers(len(kinds))], length, rng)
+
+    @cached_property
+    def _rumbling(self) -> list[list[Array]]:
+        def low_share(clip: Array) -> float:
+            powers = clip.mean(axis=0) * _LOUDNESS
+            return float(powers[_CENTRES_HZ < _RUMBLE_HZ].sum() / (powers.sum() + 1e-9))
+
+        return [clips for clips in self.kinds if np.median(list(map(low_share, clips))) > _RUMBLE_SHARE]
+
+    @staticmethod
+    def _vary(clips: list[Array], length: int, rng: np.random.Generator) -> Array:
         """At times at another speed, or swelling and ebbing, so that few recordings stand for many."""
-        clips = self.kinds[rng.integers(len(self.kinds))]
         clip = clips[rng.integers(len(clips))]
         speed = np.exp(rng.uniform(-0.5, 0.5)) if rng.random() < _VARIED_SHARE else 1
         noise = clip.take(rng.integers(len(clip)) + (speed * np.arange(length)).astype(int), axis=0, mode="wrap")
@@ -45,9 +63,11 @@ class NoiseBank:
         return noise * _colour(rng, 1.0)
 
 
-def make_noise_bank(recordings: Sequence[Path], shards: Sequence[Shard], clips: int) -> NoiseBank:
-    """The user's recordings, babble made of the training speech, and `clips` of each synthetic noise."""
-    rng = np.random.default_rng(0)
+def make_noise_bank(
+    recordings: Sequence[Path], shards: Sequence[Shard], clips: int, part: Part = Part.TRAINING
+) -> NoiseBank:
+    """The user's recordings, babble made of `shards`, and `clips` of each synthetic noise. No two parts share any."""
+    rng = np.random.default_rng(list(Part).index(part))
     length = _CLIP_FRAMES * frontend.HOP_SAMPLES
     kinds = [[frontend.mel_energies(make(length, rng)) for _ in range(clips)] for make in SYNTHETIC]
     talkers = [np.vstack(shards[i].log_mel(1))[:20_000] for i in rng.permutation(len(shards))[:40]]
@@ -57,7 +77,7 @@ def make_noise_bank(recordings: Sequence[Path], shards: Sequence[Shard], clips: 
         samples = read_audio(path)
         if len(samples) < SAMPLE_RATE or not samples.any():
             raise DashvoxError(f"{path}: is silent or shorter than a second; give a longer noise recording")
-        kinds += [[frontend.mel_energies(samples, warp) for warp in (0.8, 0.9, 1.0, 1.1, 1.25)]] * 2
+        kinds += [[frontend.mel_energies(noise_part(samples, part), warp) for warp in (0.8, 0.9, 1.0, 1.1, 1.25)]] * 2
     return NoiseBank(kinds)
 
 

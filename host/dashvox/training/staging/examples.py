@@ -17,7 +17,7 @@ from dashvox.training.common.alignment import encode_contexts
 from dashvox.training.common.workspace import fetch
 from dashvox.training.staging import augment
 from dashvox.training.staging.augment import NoiseBank
-from dashvox.training.staging.phonebank import PhoneBank, Spoken, held_out_speakers, spread_positions
+from dashvox.training.staging.phonebank import PhoneBank, Spoken, spread_positions
 
 Rng = np.random.Generator
 BATCH, STEPS = 32, 80
@@ -32,17 +32,18 @@ class Staging:
     """How much of each kind of variety the examples get."""
 
     short_cuts: float = 0.4  # share of examples made of one to three words at a time
-    tempo: float = 0.15  # deviation of the log of the speaking rate
-    drawn_out: float = 0.12  # share of phrases that are said very slowly, so that a held sound is not taken for music
-    high_pitch: float = 0.0  # share in a voice of 180 to 520 Hz
-    noisy: float = 0.8
-    least_snr_db: float = -2.0
+    tempo: float = 0.1  # deviation of the log of the speaking rate
+    drawn_out: float = 0.06  # share of phrases that are said very slowly, so that a held sound is not taken for music
+    high_pitch: float = 0.06  # share in a voice of 180 to 520 Hz
+    road: float = 0.12  # share in loud road noise, at -6 to 8 dB
+    noisy: float = 0.65  # of the others, the share in any noise
+    least_snr_db: float = 3.0  # of that noise; the highest is 28
     channel: float = 0.9  # share with another microphone, level or bandwidth
     narrow: float = 0.15  # of these, the share with a narrower band
     level_db: float = 9.0  # their deviation of level
-    masked: float = 0.3  # share with a few bands blanked
-    second_voice: float = 0.4  # share with a fainter talker throughout, who is labelled as pause
-    trailing_off: float = 0.3  # share in which the voice sinks by 5 to 20 dB
+    masked: float = 0.1  # share with a few bands blanked
+    second_voice: float = 0.2  # share with a fainter talker throughout, who is labelled as pause
+    trailing_off: float = 0.12  # share in which the voice sinks by 5 to 20 dB
     events: float = 0.1  # share with a bang, with noise that is switched on or off, and with digital silence; each
 
 
@@ -193,7 +194,9 @@ class Examples:
     def surround(self, energies: Array, speaking: Array, power: float, rng: Rng) -> Array:
         """Log-mel frames of the speech in noise and through a microphone. `power` is the foreground's."""
         staging, length = self.staging, len(energies)
-        if rng.random() < staging.noisy:
+        if rng.random() < staging.road:
+            energies = augment.add_noise(energies, self.noises.draw_road(length, rng), rng.uniform(-6, 8), rng, power)
+        elif rng.random() < staging.noisy:
             noise = self.noises.draw(length, rng)
             noise = augment.switched(noise, rng) if rng.random() < staging.events else noise
             energies = augment.add_noise(energies, noise, rng.uniform(staging.least_snr_db, 28), rng, power)
@@ -234,16 +237,13 @@ class Material:
     phone_set: PhoneSet
     staging: Staging
 
-    def examples(self, timing: Timing, held_out: bool | None = False) -> Examples:
-        """With `held_out` None, or with no speaker on the side that is asked for, all speakers are used."""
-        everything = self.bank.utterances
-        spared = held_out_speakers([spoken.speaker for spoken in everything])
-        utterances = [spoken for spoken in everything if (spoken.speaker in spared) == held_out] or everything
+    def examples(self, timing: Timing) -> Examples:
+        bank = self.bank
         return Examples(
-            utterances, self.bank.frames(), self.noises, self.prior, self.span, self.phone_set, timing, self.staging
+            bank.utterances, bank.frames(), self.noises, self.prior, self.span, self.phone_set, timing, self.staging
         )
 
 
 @lru_cache(maxsize=8)
-def examples_in(material: Path, timing: Timing, held_out: bool | None = False) -> Examples:
-    return fetch(material).examples(timing, held_out)
+def examples_in(material: Path, timing: Timing) -> Examples:
+    return fetch(material).examples(timing)

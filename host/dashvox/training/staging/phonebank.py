@@ -1,7 +1,5 @@
 """The aligned corpus, phone by phone, in files that every training process maps into memory."""
 
-import zlib
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,27 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from dashvox.acoustics.frontend import BANDS
-from dashvox.acoustics.model import Model, PhoneSet
+from dashvox.acoustics.model import PhoneSet
+from dashvox.acoustics.transform import FEATURES
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
-from dashvox.training.common.alignment import LONGEST_FRAMES, NOTHING_FITS, align, encode_contexts, transcript_graphs
+from dashvox.training.common.alignment import (
+    LONGEST_FRAMES,
+    NOTHING_FITS,
+    align_by_costs,
+    encode_contexts,
+    transcript_graphs,
+)
+from dashvox.training.common.hybrid import AcousticModel, checksum, state_costs
 from dashvox.training.common.shards import Shard
 from dashvox.training.common.tree import ContextMoments
 from dashvox.training.common.workspace import Workspace, cached, fingerprint
-
-_SMALL_CORPUS, _MANY_SPEAKERS = 5000, 40  # in utterances, and in people
-
-
-def held_out_speakers(speakers: Sequence[str]) -> set[str]:
-    """One in 25 is kept from the network's training, to calibrate it. `speakers` has each utterance's.
-
-    A small corpus with many speakers spares one in five, but none who says a tenth of it.
-    """
-    counts = Counter(speakers)
-    small = len(speakers) < _SMALL_CORPUS and len(counts) >= _MANY_SPEAKERS
-    spared = (speaker for speaker, count in counts.items() if not small or 10 * count < len(speakers))
-    return {speaker for speaker in spared if zlib.crc32(speaker.encode()) % (5 if small else 25) == 0}
 
 
 @dataclass(frozen=True)
@@ -59,7 +52,7 @@ _Aligned = tuple[list[Spoken], list[str], ContextMoments, int]  # then the names
 
 
 def make_phone_bank(
-    workspace: Workspace, shards: Sequence[Shard], aligner: Model, shape: PhoneSet, copies: int, folder: Path
+    workspace: Workspace, shards: Sequence[Shard], aligner: AcousticModel, shape: PhoneSet, copies: int, folder: Path
 ) -> PhoneBank:
     """`shape` gives the positions within a phone that the moments are kept for."""
     utterances, failed, start = [], [], 0
@@ -90,21 +83,23 @@ def spread_positions(instances: Array, positions: int) -> Array:
     return (np.arange(len(instances)) - (np.cumsum(counts) - counts)[instances]) * positions // counts[instances]
 
 
-def _align_once(shard: Shard, aligner: Model, shape: PhoneSet) -> _Aligned:
-    key = aligner.identity(), zlib.crc32(aligner.weights.tobytes()), aligner.tuning.skip_cost, shape.tying.shape
+def _align_once(shard: Shard, aligner: AcousticModel, shape: PhoneSet) -> _Aligned:
+    key = checksum(aligner), aligner.tuning.skip_cost, shape.tying.shape
     return cached(shard.folder / f"aligned-{fingerprint(key)}", partial(_align_shard, shard, aligner, shape))
 
 
-def _align_shard(shard: Shard, aligner: Model, shape: PhoneSet) -> _Aligned:
+def _align_shard(shard: Shard, aligner: AcousticModel, shape: PhoneSet) -> _Aligned:
     phone_set, stride = aligner.languages[shard.language], aligner.transform.timing.stride
     graphs = transcript_graphs(shard, phone_set, aligner.tuning.skip_cost)
-    spoken, failed, start, best_count = [], [], 0, aligner.tuning.best_gaussians
-    all_features, all_contexts = [np.zeros((0, aligner.codebook.means.shape[1]))], [np.zeros(0, np.int32)]
+    spoken, failed, start = [], [], 0
+    all_features, all_contexts = [np.zeros((0, FEATURES))], [np.zeros(0, np.int32)]
     for utterance, graph, frames in zip(shard.utterances, graphs, shard.log_mel(0), strict=True):
         alignment = None
         if 0 < len(frames) <= LONGEST_FRAMES:
             features = aligner.transform.apply(aligner.normalised(frames))
-            alignment = align(graph, phone_set, features, aligner.codebook, aligner.weights, best_count)
+            states, columns = np.unique(graph.states, return_inverse=True)
+            costs = state_costs(aligner, shard.language, features, states)
+            alignment = align_by_costs(graph, phone_set, costs, columns)
         if alignment is None:
             failed.append(utterance.name)
         else:
