@@ -1,6 +1,7 @@
 """Writes further training speech as folders of recordings with their texts: one for each kind and language.
 
-`asterisk` is the studio prompts of Debian's asterisk-core-sounds-{es,fr,it} and their -g722 packages; it needs PyAV.
+`asterisk` is the studio prompts of Debian's asterisk-core-sounds-{en,es,fr,it} and their -g722 packages.
+It needs PyAV.
 `synthetic` is espeak-ng reading a corpus's transcripts. It is no real speech.
 """
 

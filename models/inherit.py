@@ -1,6 +1,6 @@
-"""Lets a model take the profiles of one that it replaces but was not refined from.
+"""Lets a model take the profiles of others that it was not refined from, such as the one that it replaces.
 
-A profile maps log-mel frames, which all models share. Usage: python models/inherit.py NEW.dvm OLD.dvm OUTPUT.dvm
+A profile maps log-mel frames, which all models share. Usage: python models/inherit.py NEW.dvm OLD.dvm... OUTPUT.dvm
 """
 
 import sys
@@ -10,6 +10,6 @@ from pathlib import Path
 from dashvox.acoustics.modelfile import load_model, save_model
 
 if __name__ == "__main__":
-    new, old = map(load_model, sys.argv[1:3])
-    identities = dict.fromkeys([*new.former_identities, *old.identities()])
-    save_model(replace(new, former_identities=tuple(identities)), Path(sys.argv[3]))
+    new, *others = map(load_model, sys.argv[1:-1])
+    identities = dict.fromkeys([*new.former_identities, *(own for other in others for own in other.identities())])
+    save_model(replace(new, former_identities=tuple(identities)), Path(sys.argv[-1]))
