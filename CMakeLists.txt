@@ -15,9 +15,10 @@ endfunction()
 
 add_cython_module(_loops dashvox)
 
-file(GLOB decoder CONFIGURE_DEPENDS target/*.c target/arch/*.c)
+file(GLOB decoder CONFIGURE_DEPENDS target/*/*.c target/kernels/arch/*.c)
+file(GLOB stages LIST_DIRECTORIES true CONFIGURE_DEPENDS target/*)
 add_cython_module(_bridge dashvox ${decoder})
-target_include_directories(_bridge PRIVATE target)
+target_include_directories(_bridge PRIVATE ${stages})
 
 # `dashvox build` copies these sources into its output. An editable install finds them in the checkout.
 if(NOT SKBUILD_STATE STREQUAL "editable")

@@ -15,8 +15,8 @@ from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 from dashvox.engines.floating import FloatAcoustics
-from dashvox.reference.acoustics import Frames
-from dashvox.reference.decoder import Decoder
+from dashvox.reference.frontend.frontend import Frames
+from dashvox.reference.listen.decoder import Decoder
 
 Normalisation = Callable[[Array], Array]
 _RASTA_FILTER = [0.2, 0.1, 0.0, -0.1, -0.2], [1.0, -0.98]

@@ -21,14 +21,14 @@ from dashvox.compiler.phonebook import read_contacts
 from dashvox.compiler.spellers import load_speller, speller_for, speller_path
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.native import open_tables
-from dashvox.grammar.lists import read_names
 from dashvox.grammar.loader import load_grammar
+from dashvox.grammar.phonebooks.lists import read_names
 from dashvox.language.espeak import guess_ipa
 from dashvox.language.ipa import Pronunciation
 from dashvox.language.lexicon import CMUDICT, look_up
 from dashvox.language.phones import from_ipa
 from dashvox.language.words import Word
-from dashvox.reference.spelling import guess_word
+from dashvox.reference.lists.g2p import guess_word
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 

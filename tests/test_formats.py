@@ -24,7 +24,7 @@ RULES = "public <play> = (ten | seven) {rank} of (clubs | hearts) {suit};"
 def test_models_of_version_1(name):
     stored = json.loads((FIXTURES / "expected.json").read_text())[name]
     model = load_model(FIXTURES / name)
-    assert model.identity() == stored["identity"] and model.templates and model.calibration.sentence[0]
+    assert model.identity() == stored["identity"] and model.templates and model.calibration.sentence_weights[0]
     assert model.features(read_audio(TEN_OF_CLUBS))[15] == pytest.approx(np.array(stored["features"]), abs=0.01)
 
 

@@ -1,14 +1,17 @@
-"""Renders the templates. Run as a module, it prints the decoder's tables.h."""
+"""Renders the templates. Run as a module, it rewrites the decoder's generated headers."""
 
+import inspect
+import re
 import string
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dashvox_codegen import schema
-from dashvox_codegen.schema import ARRAYS, SPECS, Array, Spec, Tables
+from dashvox_codegen import schema, sources, thresholds
+from dashvox_codegen.schema import ARRAYS, SCALARS, SPECS, Array, Spec, Tables
 from dashvox_codegen.speller import Speller
 
 if TYPE_CHECKING:
@@ -24,7 +27,21 @@ def render(template: str, **values: Any) -> str:
 def layout_header() -> str:
     names = "MOST_GAUSSIANS", "MOST_BEST", "MOST_TOKENS", "MOST_LOOP_PHONES", "ARC_COST_BITS", "NO_ENDING"
     constants = {name: getattr(schema, name) for name in names}
-    return render("tables.h", specs=SPECS, constants=constants, mark_kinds=schema.MARK_KINDS)
+    return render(
+        "tables.h", specs=SPECS, scalars=SCALARS, arrays=ARRAYS, constants=constants, mark_kinds=schema.MARK_KINDS
+    )
+
+
+def thresholds_header() -> str:
+    _, _, lines = inspect.getsource(thresholds).split('"""')
+    definitions = re.sub(r"(?m)^(\w+) = (\d+)$", r"#define DVX_\1 \2", re.sub(r"(?m)^# (.*)", r"/* \1 */", lines))
+    return render("thresholds.h", definitions=definitions.strip())
+
+
+def generated_headers() -> dict[Path, str]:
+    """The headers that are kept in the decoder's sources, with what each must hold."""
+    base = sources.DECODER / "base"
+    return {base / "tables.h": layout_header(), base / "thresholds.h": thresholds_header()}
 
 
 def tables_source(grammars: Sequence[Tables], terse: bool = False) -> str:
@@ -53,7 +70,7 @@ def distinct_arrays(grammars: Sequence[Tables]) -> list[tuple[str, Spec, Array]]
     for number, tables in enumerate(grammars, 1):
         for spec in ARRAYS:
             if len(values := getattr(tables, spec.name)):
-                name = f"{spec.name}_{number}" if number > 1 else spec.name
+                name = f"{spec.stored_name}_{number}" if number > 1 else spec.stored_name
                 found.setdefault((spec, values.tobytes()), (name, spec, values))
     return list(found.values())
 
@@ -104,4 +121,5 @@ def _environment() -> "jinja2.Environment":
 
 
 if __name__ == "__main__":
-    print(layout_header(), end="")
+    for header, text in generated_headers().items():
+        header.write_text(text, "utf-8")

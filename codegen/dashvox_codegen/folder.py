@@ -171,13 +171,14 @@ def _image_name(grammar: int) -> str:
 
 
 def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room) -> None:
-    trees = [("decoder", sources.DECODER), *(("board", folder) for folder in board.folders)]
-    for name, tree in [*trees, *((name, sources.FIRMWARE / name) for name in ("apps", "common"))]:
-        for path in sorted(tree.glob("*") if name == "board" else tree.rglob("*")):
-            if path.suffix in (".c", ".h", ".S", ".ld"):
-                copy = draft / name / path.relative_to(tree)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path, copy)
+    copies = {"decoder" / name: path for name, path in sources.decoder_files().items()}
+    copies |= {Path("board", path.name): path for folder in board.folders for path in folder.glob("*")}
+    for tree in ("apps", "common"):
+        copies |= {path.relative_to(sources.FIRMWARE): path for path in (sources.FIRMWARE / tree).rglob("*")}
+    for copy, path in copies.items():
+        if path.suffix in (".c", ".h", ".S", ".ld"):
+            (draft / copy).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, draft / copy)
     for name in ("Makefile", "CMakeLists.txt", "dashvox_tables.h"):
         (draft / name).write_text(render(name, board=board, room=room, count=len(grammars)), "utf-8")
     (draft / "dashvox_tables.c").write_text(tables_source(grammars), "utf-8")

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
 from dashvox.aliases import Array
-from dashvox.reference.contacts import Contact
-from dashvox.reference.stages import RawRow
+from dashvox.reference.base.stages import RawRow
+from dashvox.reference.lists.contacts import Contact
 from dashvox.results import Listening
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.speller import Speller

@@ -22,9 +22,9 @@ from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples, read_audio
 from dashvox.grammar.loader import load_grammars
 from dashvox.language.lexicon import read_lexicons
-from dashvox.reference.acoustics import IntegerAcoustics
-from dashvox.reference.decoder import Decoder
-from dashvox.reference.intake import take_in
+from dashvox.reference.audio.intake import take_in
+from dashvox.reference.listen.acoustics import IntegerAcoustics
+from dashvox.reference.listen.decoder import Decoder
 from dashvox.results import Listener, Listening, Result
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.boards import find_board

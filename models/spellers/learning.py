@@ -13,7 +13,7 @@ from network import Examples, Network, as_bytes, train
 from dashvox.acoustics.modelfile import load_model
 from dashvox.language.ipa import Pronunciation, fit, phone_class
 from dashvox.language.phones import as_ipa
-from dashvox.reference.spelling import PLACES, REACH, history_rows, letter_rows
+from dashvox.reference.lists.g2p import PLACES, REACH, history_rows, letter_rows
 
 
 def phones_of(language: str) -> tuple[tuple[str, ...], int]:

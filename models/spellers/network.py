@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from dashvox.aliases import Array
-from dashvox.reference.spelling import INPUT_SHIFT, MIDDLE_SHIFT, OUTPUT_SHIFT, STATE_SHIFT
+from dashvox.reference.lists.g2p import INPUT_SHIFT, MIDDLE_SHIFT, OUTPUT_SHIFT, STATE_SHIFT
 from dashvox.training.net.muon import Muon
 
 _BATCH = 1024

@@ -13,7 +13,7 @@ from dashvox.language.ipa import Pronunciation
 from dashvox.language.lexicon import look_up
 from dashvox.language.spoken import plain_letters
 from dashvox.language.words import Word
-from dashvox.reference.written import CAPITAL, CHARACTERS, FIGURES, ZERO, spell_name
+from dashvox.reference.lists.g2p_text import CAPITAL, CHARACTERS, FIGURES, ZERO, spell_name
 from dashvox_codegen.speller import Speller
 
 Listed = tuple[str, Pronunciation]

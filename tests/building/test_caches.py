@@ -12,12 +12,12 @@ from support import FIXTURES, write_grammar
 
 from dashvox.acoustics.modelfile import load_model
 from dashvox.compiler import caching, pipeline
-from dashvox.grammar.automaton import build_word_graph
 from dashvox.grammar.caching import cached_graph
+from dashvox.grammar.graphs.automaton import build_word_graph
+from dashvox.grammar.graphs.simplify import simplify
 from dashvox.grammar.imports import GrammarSet
-from dashvox.grammar.lists import read_names
 from dashvox.grammar.loader import load_grammar
-from dashvox.grammar.simplify import simplify
+from dashvox.grammar.phonebooks.lists import read_names
 from dashvox.language import espeak
 from dashvox_codegen import cache, objects
 from dashvox_codegen.image import pack_image

@@ -30,7 +30,7 @@ from dashvox.corpus import Utterance
 from dashvox.corpus.labels import Labels, read_slots
 from dashvox.engines.native import Stream, open_tables
 from dashvox.grammar.loader import load_grammar
-from dashvox.reference.sentences import word_graph
+from dashvox.reference.search.sentences import word_graph
 from dashvox.results import HeardWord, Reason, Result
 from dashvox_codegen.folder import open_build
 

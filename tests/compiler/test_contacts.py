@@ -11,7 +11,7 @@ from dashvox.checks.verification import reference_trace
 from dashvox.compiler.pipeline import compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammars
-from dashvox.reference.contacts import Contact, fill_contacts, phone_table
+from dashvox.reference.lists.contacts import Contact, fill_contacts, phone_table
 from dashvox_codegen.image import unpack_image
 
 RULES = "public <play> = (<contact> of (clubs | hearts | spades))+ | five <contact> {again};"

@@ -15,7 +15,7 @@ from dashvox.compiler.pipeline import compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammar
 from dashvox.language.phones import ENGLISH_PHONES
-from dashvox.reference.graph import BEGINS, graph_of
+from dashvox.reference.search.graph import BEGINS, graph_of
 from dashvox_codegen.image import pack_image
 
 

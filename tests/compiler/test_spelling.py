@@ -10,8 +10,8 @@ from dashvox.compiler.spellers import load_speller, speller_for, speller_path
 from dashvox.engines.native import open_tables
 from dashvox.language.lexicon import look_up
 from dashvox.language.words import Word
-from dashvox.reference.contacts import Contact, fill_contacts
-from dashvox.reference.written import spell_name
+from dashvox.reference.lists.contacts import Contact, fill_contacts
+from dashvox.reference.lists.g2p_text import spell_name
 
 ODD = [
     "Dr. J. R. O’Neil-Ávila",

@@ -19,7 +19,7 @@ from support import (
 
 from dashvox import Listening, Recognizer, _bridge, read_audio, verify
 from dashvox.engines.native import open_tables
-from dashvox.reference.echo import cancel
+from dashvox.reference.audio.echo import cancel
 from dashvox_codegen.elf import read_firmware
 
 

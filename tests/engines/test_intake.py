@@ -11,7 +11,7 @@ from support import CARDS_GRAMMAR, TEN_OF_CLUBS, cards_recognizer, dashvox, json
 from dashvox import DashvoxError, Listening, _bridge, read_audio
 from dashvox.engines.intake import as_given
 from dashvox.files.audio import to_pcm
-from dashvox.reference.converter import convert
+from dashvox.reference.audio.converter import convert
 from dashvox_codegen.audio import ENCODINGS, AudioFormat
 
 RATES = 8000, 11_025, 16_000, 22_050, 32_000, 44_100, 47_999, 48_000

@@ -10,7 +10,7 @@ from dashvox import DashvoxError, Listening, Stream, read_audio
 from dashvox.checks.traces import Trace, first_difference
 from dashvox.checks.verification import reference_trace
 from dashvox.engines.native import open_tables
-from dashvox.reference.stages import Stage
+from dashvox.reference.base.stages import Stage
 
 
 @pytest.mark.parametrize("engine", ["native", "reference", "float"])

@@ -18,9 +18,9 @@ from support import (
 
 from dashvox import DashvoxError, Listening, Reason, Recognizer, read_audio, verify
 from dashvox.checks.verification import bridge_trace
-from dashvox.reference.acoustics import IntegerAcoustics
-from dashvox.reference.decoder import Decoder
-from dashvox.reference.stages import Stage
+from dashvox.reference.base.stages import Stage
+from dashvox.reference.listen.acoustics import IntegerAcoustics
+from dashvox.reference.listen.decoder import Decoder
 
 FIVES, SPADES = "Five, five!", "eight of spades"
 PHRASE, COMMAND, OTHER = map(read_audio, (FIVE_FIVE, SEVEN_OF_CLUBS, TEN_OF_CLUBS))

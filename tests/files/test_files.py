@@ -10,8 +10,8 @@ from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, THREE_CARDS, cards_recog
 
 from dashvox import DashvoxError, read_audio
 from dashvox.corpus import read_corpus
-from dashvox.grammar.lists import read_names
 from dashvox.grammar.loader import load_grammar
+from dashvox.grammar.phonebooks.lists import read_names
 from dashvox.language.lexicon import read_lexicon
 
 

@@ -1,6 +1,6 @@
 """Walks a word graph as the decoder would."""
 
-from dashvox.grammar.meaning import meaning_of
+from dashvox.grammar.graphs.meaning import meaning_of
 
 
 def paths(graph, longest):

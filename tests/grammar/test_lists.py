@@ -3,8 +3,8 @@ from grammar.sentences import meanings, paths
 from support import write_grammar
 
 from dashvox import DashvoxError
-from dashvox.grammar.lists import read_names
 from dashvox.grammar.loader import load_grammar
+from dashvox.grammar.phonebooks.lists import read_names
 
 
 def saved(folder, name, text):

@@ -5,9 +5,9 @@ import pytest
 from support import write_grammar
 
 from dashvox import DashvoxError
-from dashvox.grammar.lists import read_names
 from dashvox.grammar.loader import load_grammar, load_grammars
 from dashvox.grammar.matching import Matcher
+from dashvox.grammar.phonebooks.lists import read_names
 
 PHOTO = base64.encodebytes(bytes(range(256)) * 3).decode().strip()
 JURGEN = {"Jürgen Groß": ["Jürgen Groß", "Jürgen", "Groß"]}

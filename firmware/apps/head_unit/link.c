@@ -1,5 +1,7 @@
 #include "link.h"
 
+#include "outbox.h"
+
 enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD, CRC_START = 0xFFFF };
 
 /* The polynomial 0x1021, a byte at a time. Over a message with its CRC, high byte first, this comes to 0. */
@@ -52,7 +54,7 @@ void link_begin(link_sender *sender, uint8_t type)
 {
     const uint8_t head[] = {type, sender->number++};
     sender->crc = CRC_START;
-    link_put(END);
+    outbox_put(END);
     link_add(sender, head, sizeof head);
 }
 
@@ -61,8 +63,8 @@ void link_add(link_sender *sender, const void *data, size_t size)
     for (const uint8_t *byte = data; size--; byte++) {
         sender->crc = add_to_crc(sender->crc, *byte);
         if (*byte == END || *byte == ESCAPE)
-            link_put(ESCAPE);
-        link_put(*byte == END ? ESCAPED_END : *byte == ESCAPE ? ESCAPED_ESCAPE : *byte);
+            outbox_put(ESCAPE);
+        outbox_put(*byte == END ? ESCAPED_END : *byte == ESCAPE ? ESCAPED_ESCAPE : *byte);
     }
 }
 
@@ -70,5 +72,5 @@ void link_end(link_sender *sender)
 {
     const uint8_t tail[] = {(uint8_t)(sender->crc >> 8), (uint8_t)sender->crc};
     link_add(sender, tail, sizeof tail);
-    link_put(END);
+    outbox_put(END);
 }

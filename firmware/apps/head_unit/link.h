@@ -30,9 +30,7 @@ typedef struct {
     uint16_t crc;
 } link_sender;
 
-/* In the application: sends a byte, after those before it. */
-void link_put(uint8_t byte);
-
+/* A message is sent through the outbox. */
 void link_begin(link_sender *sender, uint8_t type);
 void link_add(link_sender *sender, const void *data, size_t size);
 void link_end(link_sender *sender);

@@ -1,8 +1,7 @@
 /* The UART's interrupt fills a ring, and the head unit empties it. Its answers wait in another, and go out whenever
  * the UART has room. With both empty, the core sleeps. */
 #include "board.h"
-#include "dashvox_tables.h"
-#include "link.h"
+#include "outbox.h"
 #include "uart.h"
 #include "unit.h"
 
@@ -16,36 +15,6 @@
 
 static volatile uint8_t ring[UNIT_RING_BYTES];
 static volatile uint32_t written, taken, dropped; /* each has one writer */
-
-/* Only what is longer than this makes the unit wait. The first result may: the ring lasts for far longer. */
-static uint8_t outbox[256 + 2048 * (DASHVOX_NBEST - 1)];
-static size_t oldest, unsent;
-
-/* For a board that does not say. */
-__attribute__((weak)) bool uart_has_room(void)
-{
-    return true;
-}
-
-static void send_oldest(void)
-{
-    uart_send(outbox[oldest]);
-    oldest = (oldest + 1) % sizeof outbox;
-    unsent--;
-}
-
-static void send_what_fits(void)
-{
-    while (unsent && uart_has_room())
-        send_oldest();
-}
-
-void link_put(uint8_t byte)
-{
-    if (unsent == sizeof outbox)
-        send_oldest();
-    outbox[(oldest + unsent++) % sizeof outbox] = byte;
-}
 
 IN_INTERRUPT void uart_dropped(void)
 {
@@ -65,8 +34,7 @@ IN_INTERRUPT void uart_received(uint8_t byte)
 void board_fault_at(uintptr_t address)
 {
     unit_report_crash(BOARD_FAULT_STATUS, (uint32_t)address);
-    while (unsent)
-        send_oldest();
+    outbox_send_all();
     board_exit(BOARD_FAULT_STATUS);
 }
 
@@ -83,14 +51,15 @@ int main(void)
     unit_start();
     for (uint32_t reported = 0;;) {
         __asm__ volatile(INTERRUPTS_OFF ::: "memory"); /* or a byte could come between the test and the sleep */
-        if (taken == written && !unsent)
+        if (taken == written && !outbox_unsent)
             __asm__ volatile("wfi");
         __asm__ volatile(INTERRUPTS_ON ::: "memory");
         for (const uint32_t end = written; taken != end; taken = taken + 1) {
             unit_take(ring[taken % UNIT_RING_BYTES]);
-            send_what_fits();
+            if (outbox_unsent)
+                outbox_send_what_fits();
         }
-        send_what_fits();
+        outbox_send_what_fits();
         const uint32_t lost = dropped - reported;
         if (lost)
             unit_report(UNIT_OVERRUN, lost);

@@ -69,7 +69,7 @@ dvx_status phonebook_add(const char *text, size_t size)
 {
     if (!size || text[size - 1])
         return DVX_BAD_ARGUMENT;
-    const dvx_entry entry = {text, after(text, text + size), NULL, 0};
+    const dvx_entry entry = {.name = text, .phones = after(text, text + size)};
     if (!entry.phones || !suits_all(&entry))
         return DVX_BAD_CONTACT;
     const dvx_status status = plain_count < DASHVOX_CONTACTS ? keep(&entry, size) : DVX_FULL;
@@ -83,8 +83,12 @@ dvx_status phonebook_add_entry(const uint8_t *contents, size_t size)
         return DVX_BAD_ARGUMENT;
     const char *const name = (const char *)contents + 2, *const end = name + (size - 2);
     const char *const phones = after(name, end), *const value = after(phones, end);
-    const dvx_entry entry = {name, phones && *phones ? phones : NULL, value && *value ? value : NULL,
-                             (uint16_t)(contents[0] | contents[1] << 8)};
+    const dvx_entry entry = {
+        .name = name,
+        .phones = phones && *phones ? phones : NULL,
+        .value = value && *value ? value : NULL,
+        .weight = (uint16_t)(contents[0] | contents[1] << 8),
+    };
     return suits_all(&entry) ? keep(&entry, size - 2) : DVX_BAD_CONTACT;
 }
 
@@ -92,7 +96,8 @@ static dvx_status fill(size_t grammar)
 {
 #if DASHVOX_SPELLING
     if (SPELLER(grammar))
-        return dvx_spell_book(&last.filled, memory, sizeof memory, last.empty, SPELLER(grammar), entries, count, &last.taken);
+        return dvx_spell_book(&last.filled, memory, sizeof memory, last.empty, SPELLER(grammar), entries, count,
+                              &last.taken);
 #endif
     (void)grammar;
     return dvx_fill_book(&last.filled, memory, sizeof memory, last.empty, entries, count, &last.taken);

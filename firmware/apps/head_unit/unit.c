@@ -84,7 +84,8 @@ static void send_event(void *user, const dvx_event *event)
     link_end(user);
 }
 
-/* A new decoder, with the contacts as they are now. It inherits the driver, by way of `scratch`, unless that is null. */
+/* A new decoder, with the contacts as they are now. It inherits the driver, by way of `scratch`, unless that is null.
+ */
 static dvx_status restart(uint8_t *scratch)
 {
     const dvx_tables *tables = dashvox_grammars[grammar];

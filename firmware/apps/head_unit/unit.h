@@ -1,4 +1,4 @@
-/* The head unit: it takes the bytes of commands, and sends its answers with link_put. The manual has the protocol. */
+/* The head unit: it takes the bytes of commands, and sends its answers with outbox_put. The manual has the protocol. */
 #ifndef UNIT_H
 #define UNIT_H
 

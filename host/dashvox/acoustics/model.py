@@ -43,43 +43,74 @@ class PhoneSet:
 
 @dataclass(frozen=True)
 class Tuning:
-    """Search settings that suit the model's scores. Costs are in nats."""
+    """The search settings that training chose. Costs are in nats."""
 
     best_gaussians: int = 16
     beam: float = 130.0
     max_active: int = 1000
-    active_per_label: float = 2.0  # a small grammar gets fewer tokens, if the model is a net with judges
-    word_cost: float = 20.0
-    pause_cost: float = 2.0
+    active_per_label: float = 2.0  # with a calibrated TDNN, a small grammar gets this many tokens for each word
+    word_cost: float = 20.0  # the word insertion penalty
+    pause_cost: float = 2.0  # of entering an optional pause
     skip_cost: float | None = None  # of leaving a phone one state early; None forbids it
     filler_cost: float = 10.0  # per step, for sound in a pause that is neither silence nor a word
-    # These take effect once the model has judges, and the judges are fitted to them.
-    switch_cost: float = 0.0  # of a change of phone in the loop of phones
-    rival_margin: float = 0.0  # per step, what other speech costs a pause more than it costs that loop
-    lead_margin: float = 0.0  # the same before the first word
+
+
+@dataclass(frozen=True)
+class StepThresholds:
+    """In nats per step. A step is speech as far as silence explains it worse than the garbage model does."""
+
+    speech_floor: float  # up to this cost as silence, a step is no speech
+    speech_span: float  # from this much more on, it is wholly speech
+    mismatch_slack: float  # a step may cost a word this much more than the phone loop before it counts as a mismatch
+
+
+# An LDA step is one frame, and its scores spread more widely than those of a TDNN's step of three frames.
+TDNN_THRESHOLDS = StepThresholds(speech_floor=2.25, speech_span=2.25, mismatch_slack=1.125)
+LDA_THRESHOLDS = StepThresholds(speech_floor=5.0, speech_span=5.0, mismatch_slack=2.5)
+
+
+@dataclass(frozen=True)
+class RejectionCosts:
+    """Penalties in the search that keep other speech out of the words, in nats."""
+
+    switch_cost: float = 0.0  # of a change of phone in the phone loop
+    filler_margin: float = 0.0  # per step, what other speech costs a pause more than it costs the phone loop
+    lead_margin: float = 0.0  # the same before the first word and after the last
     wake_margin: float = 0.0  # the same before a wake phrase
     faint_cost: float = 0.0  # per step, the most that a background voice costs a pause
-    haste_cost: float = 0.0  # per frame by which a deciding word is too short
+    short_word_cost: float = 0.0  # per frame by which a semantically relevant word is too short
+    least_word_cost: float = 0.0  # a floor under the tuning's word cost
+    least_skip_cost: float = 0.0  # a floor under the tuning's skip cost
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """From measures to the log odds of being right: by the judges of `reference.verdict`, flattened as in the tables.
+    """The confidence model: its weights, flattened as in the tables, and the penalties that it was fitted with.
 
-    A model of version 1 has none, and weighs the measures of `reference.confidence` instead.
+    A model of format 1 has only the weights of its two logistic regressions.
     """
 
-    word: tuple[float, ...] = (0.0,) * 4
-    sentence: tuple[float, ...] = (0.0,) * 6
-    word_judge: tuple[float, ...] = ()
-    leftover_judge: tuple[float, ...] = ()
-    sentence_judge: tuple[float, ...] = ()
-    wake_judge: tuple[float, ...] = ()
+    word_weights: tuple[float, ...] = (0.0,) * 4
+    sentence_weights: tuple[float, ...] = (0.0,) * 6
+    word_mlp: tuple[float, ...] = ()
+    leftover_mlp: tuple[float, ...] = ()
+    sentence_mlp: tuple[float, ...] = ()
+    wake_mlp: tuple[float, ...] = ()
+    costs: RejectionCosts = RejectionCosts()
+
+    @property
+    def has_mlps(self) -> bool:
+        return bool(self.word_mlp)
+
+    def applied_to(self, tuning: Tuning) -> Tuning:
+        """The settings that the decoder searches with."""
+        skip_cost = None if tuning.skip_cost is None else max(tuning.skip_cost, self.costs.least_skip_cost)
+        return replace(tuning, word_cost=max(tuning.word_cost, self.costs.least_word_cost), skip_cost=skip_cost)
 
 
 @dataclass(frozen=True)
-class Further:
-    """For grammars with any language but the first. Those have had less speech, so their words fit less closely."""
+class AdditionalLanguages:
+    """For grammars with any language but the first. Those have less training speech, so their words fit less well."""
 
     tuning: Tuning
     calibration: Calibration
@@ -113,13 +144,20 @@ class Model:
     foreground_span: float = 0.0  # of the running mean that the transform was trained behind
     former_identities: tuple[int, ...] = ()  # of the models that it was refined from, whose profiles it takes
     packing: Packing = field(default_factory=Packing)
-    further: Further | None = None
+    additional: AdditionalLanguages | None = None
+    own_thresholds: StepThresholds | None = None  # None for those of its kind of transform
 
     def for_languages(self, languages: Iterable[str]) -> "Model":
         """With the tuning and the judges that suit them."""
-        if self.further and set(languages) - {next(iter(self.languages))}:
-            return replace(self, tuning=self.further.tuning, calibration=self.further.calibration)
+        if self.additional and set(languages) - {next(iter(self.languages))}:
+            return replace(self, tuning=self.additional.tuning, calibration=self.additional.calibration)
         return self
+
+    def search_tuning(self) -> Tuning:
+        return self.calibration.applied_to(self.tuning)
+
+    def step_thresholds(self) -> StepThresholds:
+        return self.own_thresholds or (TDNN_THRESHOLDS if self.transform.timing.stride > 1 else LDA_THRESHOLDS)
 
     def normalised(self, log_mel: Array, mean: Array | None = None) -> Array:
         """Less the running mean, which starts from `mean` or else from the prior."""

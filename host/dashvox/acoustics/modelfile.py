@@ -4,15 +4,15 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dashvox.acoustics.codebook import Codebook
-from dashvox.acoustics.model import Calibration, Further, Model, PhoneSet, Templates, Tuning
+from dashvox.acoustics.model import AdditionalLanguages, Model, PhoneSet, Templates
 from dashvox.acoustics.packing import Packing
+from dashvox.acoustics.settings import fields_of, pack_search, pack_thresholds, stored, unpack_search, unpack_thresholds
 from dashvox.acoustics.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
@@ -42,12 +42,12 @@ def save_model(model: Model, path: Path) -> None:
         "transform": transform,
         "sharpness": model.codebook.sharpness,
         "languages": {language: phone_set.phones for language, phone_set in model.languages.items()},
-        "tuning": asdict(model.tuning),
-        "calibration": asdict(model.calibration),
+        **pack_search(model.tuning, model.calibration),
+        **pack_thresholds(model.step_thresholds(), model.tuning),
         "foreground_span": model.foreground_span,
         "former_identities": model.former_identities,
-        "packing": asdict(model.packing),
-        "further": model.further and asdict(model.further),
+        "packing": stored(model.packing),
+        "further": model.additional and pack_search(model.additional.tuning, model.additional.calibration),
     }
     arrays |= {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
@@ -91,6 +91,7 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
     if not all(np.isfinite(array).all() for array in arrays.values()):
         raise ValueError("not finite")
     templates = {name[9:]: array.astype(np.float32) for name, array in arrays.items() if name.startswith("template_")}
+    tuning, calibration = unpack_search(header)
     model = Model(
         arrays["mean_prior"],
         _unpack_transform(header["transform"], arrays),
@@ -98,21 +99,19 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         np.exp(arrays["weight_costs_q3"] / np.float32(-8)),
         arrays["state_counts"],
         {name: PhoneSet(tuple(phones), arrays[f"tying_{name}"]) for name, phones in header["languages"].items()},
-        *_unpack_judging(header),
+        tuning,
+        calibration,
         Templates(**templates) if templates else None,
         float(header.get("foreground_span", 0)),
         tuple(map(int, header.get("former_identities", ()))),
-        Packing(**header.get("packing", {})),
-        Further(*_unpack_judging(header["further"])) if header.get("further") else None,
+        Packing(**fields_of(Packing, header.get("packing", {}))),
+        AdditionalLanguages(*unpack_search(header["further"])) if header.get("further") else None,
+        unpack_thresholds(header, tuning),
     )
-    states = max(own.state_count for own in model.languages.values())
+    states = max(phone_set.state_count for phone_set in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)) or model.state_counts.shape != (states,):
         raise ValueError("the parts do not fit each other")
     return model
-
-
-def _unpack_judging(header: Mapping[str, Any]) -> tuple[Tuning, Calibration]:
-    return Tuning(**header["tuning"]), Calibration(**{name: tuple(own) for name, own in header["calibration"].items()})
 
 
 def _pack_transform(transform: Transform) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -121,10 +120,10 @@ def _pack_transform(transform: Transform) -> tuple[dict[str, Any], dict[str, Arr
     layers = []
     arrays: dict[str, Array] = {}
     for number, layer in enumerate(transform.layers):
-        fields = asdict(layer)
-        arrays |= {f"net_{name}_{number}": fields.pop(name).astype(np.float32) for name in ("weights", "bias")}
-        layers.append(fields)
-    timing = transform.timing._asdict()
+        arrays[f"net_weights_{number}"] = layer.weights.astype(np.float32)
+        arrays[f"net_bias_{number}"] = layer.bias.astype(np.float32)
+        layers.append(stored(layer))
+    timing = stored(transform.timing)
     return {"kind": "net", "timing": timing, "input_limit": transform.input_limit, "layers": layers}, arrays
 
 
@@ -132,7 +131,7 @@ def _unpack_transform(header: Mapping[str, Any], arrays: Mapping[str, Array]) ->
     if header["kind"] == "lda":
         return LdaTransform(arrays["dct"], arrays["lda"], arrays["lda_offset"])
     layers = tuple(
-        NetLayer(arrays[f"net_weights_{number}"], arrays[f"net_bias_{number}"], **fields)
+        NetLayer(arrays[f"net_weights_{number}"], arrays[f"net_bias_{number}"], **fields_of(NetLayer, fields))
         for number, fields in enumerate(header["layers"])
     )
-    return NetTransform(Timing(**header["timing"]), header["input_limit"], layers)
+    return NetTransform(Timing(**fields_of(Timing, header["timing"])), header["input_limit"], layers)

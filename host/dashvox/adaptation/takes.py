@@ -15,7 +15,7 @@ from dashvox.aliases import Array
 from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.stategraph import StateGraph, expand
 from dashvox.corpus import Utterance, load_samples
-from dashvox.grammar.wordgraph import WordGraph
+from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.language.lexicon import look_up, read_lexicons
 from dashvox.language.phones import phone_numbers
 from dashvox.language.words import Word

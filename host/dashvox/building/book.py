@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dashvox.compiler.spellers import speller_for, speller_path
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
-from dashvox.reference.contacts import contact_language, contact_phones
+from dashvox.reference.lists.contacts import contact_language, contact_phones
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.folder import OverBudget
 from dashvox_codegen.schema import Tables

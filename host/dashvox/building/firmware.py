@@ -17,7 +17,7 @@ from dashvox.compiler.quantise.search import limit_active, limit_words
 from dashvox.engines.intake import Intake
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
-from dashvox.reference.contacts import phone_table
+from dashvox.reference.lists.contacts import phone_table
 from dashvox.results import Listening
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.boards import Board

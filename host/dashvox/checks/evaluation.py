@@ -10,7 +10,7 @@ from dashvox.corpus import Utterance, load_samples
 from dashvox.engines.native import Stream, open_tables
 from dashvox.files.audio import SAMPLE_RATE
 from dashvox.language.lexicon import Entries
-from dashvox.reference.sentences import with_language, word_graph
+from dashvox.reference.search.sentences import with_language, word_graph
 from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.schema import Tables
 

@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 
 from dashvox.corpus import Utterance
 from dashvox.corpus.labels import UNLABELLED, Labels
-from dashvox.grammar.deciding import idle_words
+from dashvox.grammar.graphs.relevance import irrelevant_words
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.matching import Match, Matcher
 from dashvox.language.forms import readings
@@ -105,7 +105,7 @@ def word_errors(transcripts: Sequence[str], heard: str, language: str) -> tuple[
 class Marker:
     def __init__(self, grammar: Grammar, lexicon: Entries | None = None) -> None:
         self._matcher, self._language, graph = Matcher(grammar, lexicon), grammar.language, grammar.words
-        self._idle = {word.text for word in idle_words(graph, lambda word: len(word.text) <= _SLIGHT_LETTERS)}
+        self._idle = {word.text for word in irrelevant_words(graph, lambda word: len(word.text) <= _SLIGHT_LETTERS)}
         marks = {mark for arcs in graph.arcs for arc in arcs for mark in arc.marks}
         marks |= {mark for ending in graph.endings.values() for mark in ending.marks}
         self.intents, self.slots, self.phrases = (

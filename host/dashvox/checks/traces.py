@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashvox.aliases import Array
-from dashvox.reference.stages import RawRow, Stage
+from dashvox.reference.base.stages import RawRow, Stage
 from dashvox.results import Event, Result
 from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 

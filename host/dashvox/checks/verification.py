@@ -22,10 +22,10 @@ from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
 from dashvox.files.audio import audio_blocks, check_samples, joined_blocks, to_pcm
 from dashvox.files.channels import sorted_out
-from dashvox.reference.acoustics import IntegerAcoustics
-from dashvox.reference.decoder import Decoder
-from dashvox.reference.intake import take_in
-from dashvox.reference.stages import RawRow
+from dashvox.reference.audio.intake import take_in
+from dashvox.reference.base.stages import RawRow
+from dashvox.reference.listen.acoustics import IntegerAcoustics
+from dashvox.reference.listen.decoder import Decoder
 from dashvox.results import Event, Listening
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.elf import read_firmware

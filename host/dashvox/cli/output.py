@@ -8,7 +8,7 @@ import typer
 
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE
-from dashvox.grammar.meaning import Meaning
+from dashvox.grammar.graphs.meaning import Meaning
 from dashvox.results import Event, Reason, Result
 
 _LISTED = 12

@@ -13,9 +13,9 @@ from dashvox.cli import options
 from dashvox.cli.output import note, say
 from dashvox.errors import DashvoxError
 from dashvox.files.textfile import decode_text
+from dashvox.grammar.graphs.meaning import Meaning
 from dashvox.grammar.loader import load_grammar
 from dashvox.grammar.matching import Match, Matcher
-from dashvox.grammar.meaning import Meaning
 from dashvox.grammar.sampling import sample_sentences
 from dashvox.language.lexicon import read_lexicons
 

@@ -29,7 +29,7 @@ from dashvox.cli.training_options import (
 )
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
-from dashvox.grammar.syntax import language_of
+from dashvox.grammar.jsgf.syntax import language_of
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 if TYPE_CHECKING:

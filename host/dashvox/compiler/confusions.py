@@ -6,7 +6,7 @@ from functools import cache
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from dashvox.grammar.wordgraph import WordArc, WordGraph
+from dashvox.grammar.graphs.wordgraph import WordArc, WordGraph
 from dashvox.language import ipa
 from dashvox.language.ipa import Pronunciation
 from dashvox.language.phones import as_ipa

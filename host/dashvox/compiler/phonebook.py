@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dashvox.compiler.pipeline import listed_entries
-from dashvox.grammar.lists import read_names
-from dashvox.grammar.names import Name, sayable, with_lexicon
+from dashvox.grammar.phonebooks.lists import read_names
+from dashvox.grammar.phonebooks.names import Name, sayable, with_lexicon
 from dashvox.language.lexicon import look_up, read_lexicons
 from dashvox.language.phones import phone_numbers
-from dashvox.reference.contacts import Contact, contact_language, contact_phones
+from dashvox.reference.lists.contacts import Contact, contact_language, contact_phones
 from dashvox_codegen.schema import Tables
 
 _HEAVIEST = 0xFFFF

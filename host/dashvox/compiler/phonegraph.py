@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dashvox.grammar.wordgraph import Mark, WordArc, WordGraph
+from dashvox.grammar.graphs.wordgraph import Mark, WordArc, WordGraph
 from dashvox.language.words import Word
 
 NO_LABEL = 0

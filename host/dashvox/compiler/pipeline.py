@@ -19,18 +19,19 @@ from dashvox.compiler.quantise.codebook import codebook_tables
 from dashvox.compiler.quantise.confidence import confidence_tables
 from dashvox.compiler.quantise.contacts import Gates, reserve
 from dashvox.compiler.quantise.foreground import foreground_tables
+from dashvox.compiler.quantise.format1 import format1_tables
 from dashvox.compiler.quantise.frontend import frontend_tables
 from dashvox.compiler.quantise.graph import LEAST_NODES, packed
 from dashvox.compiler.quantise.mixtures import mixture_tables
+from dashvox.compiler.quantise.mlp import Spellings, mlp_tables
 from dashvox.compiler.quantise.search import search_tables
 from dashvox.compiler.quantise.transform import transform_tables
-from dashvox.compiler.quantise.verdict import Spellings, verdict_tables
 from dashvox.compiler.quantise.warping import warping_tables
 from dashvox.compiler.stategraph import StateGraph, expand
 from dashvox.errors import DashvoxError
-from dashvox.grammar.lists import Name
+from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.grammar.loader import Grammar
-from dashvox.grammar.wordgraph import WordGraph
+from dashvox.grammar.phonebooks.lists import Name
 from dashvox.language.french import liaison, takes_liaison
 from dashvox.language.lexicon import Entries, Lexicon, Transcription, look_up, read_lexicons
 from dashvox.language.spoken import word_key
@@ -84,9 +85,9 @@ def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexico
         suited = model.for_languages(grammar.languages())
         tables = quantise(suited, graph, grammar.words, spelled, states).tables
         if gates:
-            tables = reserve(tables, graph, gates, states, suited.tuning)
+            tables = reserve(tables, graph, gates, states, suited.search_tuning())
         elif len(graph.states) >= LEAST_NODES:
-            tables = packed(tables, graph, suited.tuning.skip_cost)
+            tables = packed(tables, graph, suited.search_tuning().skip_cost)
         results.append(tables)
     return states, results
 
@@ -126,7 +127,7 @@ def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
         spelled[word] = [*own, *chain(*read)]
         surcharges |= {(word, said): _READING_COST for said in chain(*read)}
     phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
-    graph = expand(phones, (gates or inventory).phone_set, model.tuning)
+    graph = expand(phones, (gates or inventory).phone_set, model.search_tuning())
     return _Expanded(graph, spelled, gates)
 
 
@@ -146,18 +147,19 @@ def quantise(
     model: Model, graph: StateGraph, words: WordGraph, spelled: Spellings, states: Array | None = None
 ) -> Compiled:
     states = np.unique(graph.states) if states is None else states
-    judged = {}
-    if model.calibration.word_judge:
-        judged = foreground_tables(model, states) | verdict_tables(model, graph.labels, words, spelled)
+    calibrated = {}
+    if model.calibration.has_mlps:
+        calibrated = foreground_tables(model, states) | mlp_tables(model, graph.labels, words, spelled)
     try:
         tables = Tables(
             **frontend_tables(model.mean_prior, model.foreground_span),
             **transform_tables(model.transform),
             **codebook_tables(model.codebook, model.packing.gaussian_bits),
             **mixture_tables(model, states),
-            **search_tables(graph, words, states, model, bool(judged)),
+            **search_tables(graph, words, states, model),
             **confidence_tables(model),
-            **judged,
+            **format1_tables(model, words),
+            **calibrated,
             model_id=model.identity(),
             former_model_ids=np.array(model.former_identities),
         )

@@ -10,7 +10,7 @@ import numpy as np
 from dashvox.acoustics.modelfile import BUILT_IN
 from dashvox.errors import DashvoxError
 from dashvox.language.phones import phone_numbers
-from dashvox.reference.contacts import contact_language, contact_phones
+from dashvox.reference.lists.contacts import contact_language, contact_phones
 from dashvox_codegen.schema import Tables
 from dashvox_codegen.speller import Speller
 

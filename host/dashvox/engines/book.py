@@ -8,8 +8,8 @@ from dashvox.compiler.phonebook import Book
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
-from dashvox.grammar.names import skipping_notes
-from dashvox.reference.contacts import Contact
+from dashvox.grammar.phonebooks.names import skipping_notes
+from dashvox.reference.lists.contacts import Contact
 from dashvox_codegen.schema import CONTACT_NAME_BYTES, CONTACT_PHONES
 
 _FULL, _BAD_CONTACT = 6, 7

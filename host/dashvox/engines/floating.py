@@ -9,10 +9,10 @@ from dashvox.acoustics.codebook import mixture_costs
 from dashvox.aliases import Array
 from dashvox.compiler.pipeline import Compiled
 from dashvox.compiler.quantise.mixtures import column_weights
-from dashvox.reference.acoustics import Frames, Scored, scored
-from dashvox.reference.foreground import levels
-from dashvox.reference.mixtures import GARBAGE_COLUMN
-from dashvox.reference.speaker import built_in_profile
+from dashvox.reference.acoustic.mixtures import GARBAGE_COLUMN
+from dashvox.reference.acoustic.scorer import Scored, scored
+from dashvox.reference.frontend.frontend import Frames, levels
+from dashvox.reference.frontend.speaker import built_in_profile
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from dashvox.engines.replay import Replayed
 from dashvox.errors import DashvoxError
-from dashvox.reference.stages import RawRow, Stage
+from dashvox.reference.base.stages import RawRow, Stage
 from dashvox.results import Event, Listening, Result
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.errors import CodegenError

@@ -12,7 +12,7 @@ from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE, channel_count, to_pcm
 from dashvox.files.channels import check_layout, places
-from dashvox.reference.stages import RawRow, Stage
+from dashvox.reference.base.stages import RawRow, Stage
 from dashvox_codegen.audio import ENCODINGS, HIGHEST_RATE, LOWEST_RATE, AudioFormat
 from dashvox_codegen.folder import Build
 

@@ -7,7 +7,7 @@ from dashvox.aliases import Array
 from dashvox.engines.intake import Intake
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples
-from dashvox.reference.stages import RawRow
+from dashvox.reference.base.stages import RawRow
 from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.image import pack_image

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dashvox.aliases import Array
 from dashvox.engines.intake import as_given
 from dashvox.errors import DashvoxError
-from dashvox.reference.stages import RawRow
+from dashvox.reference.base.stages import RawRow
 from dashvox.results import Event, Listening, Result
 
 TRACE_STAGES, TRACE_TABLES = 1, 2

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from dashvox.files.fingerprint import code_fingerprint
+from dashvox.grammar.graphs.wordgraph import Ending, Mark, WordArc, WordGraph
 from dashvox.grammar.imports import GrammarSet
-from dashvox.grammar.syntax import Range, Rule
-from dashvox.grammar.wordgraph import Ending, Mark, WordArc, WordGraph
+from dashvox.grammar.jsgf.syntax import Range, Rule
 from dashvox.language.words import Word
 from dashvox_codegen import cache
 
@@ -37,7 +37,7 @@ def _described(grammars: GrammarSet) -> list[object]:
 
 def _graph(arcs: list[Any], endings: list[Any], origins: list[Any], wake_start: int) -> WordGraph:
     def marks(rows: list[Any]) -> tuple[Mark, ...]:
-        return tuple(map(Mark._make, rows))
+        return tuple(Mark(kind, name, tuple(value) if isinstance(value, list) else value) for kind, name, value in rows)
 
     return WordGraph(
         [[WordArc(marks(rows), Word(*word), cost, target) for rows, word, cost, target in own] for own in arcs],

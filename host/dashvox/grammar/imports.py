@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
-from dashvox.grammar.lists import list_rule
-from dashvox.grammar.names import Name, sayable
-from dashvox.grammar.parser import parse_file
-from dashvox.grammar.ranges import range_rule
-from dashvox.grammar.syntax import GrammarFile, Range, Reference, Rule
+from dashvox.grammar.jsgf.parser import parse_file
+from dashvox.grammar.jsgf.ranges import range_rule
+from dashvox.grammar.jsgf.syntax import GrammarFile, Range, Reference, Rule
+from dashvox.grammar.phonebooks.lists import list_rule
+from dashvox.grammar.phonebooks.names import Name, sayable
 
 SUFFIXES = (".jsgf", ".gram", ".jgram")
 LIBRARY = Path(__file__).parent / "library"  # the grammars of package `dashvox`

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
-from dashvox.grammar.automaton import build_word_graph
 from dashvox.grammar.caching import cached_graph
+from dashvox.grammar.graphs.automaton import build_word_graph
+from dashvox.grammar.graphs.simplify import simplify
+from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
 from dashvox.grammar.imports import GrammarSet
-from dashvox.grammar.lists import read_names
-from dashvox.grammar.names import Name, with_lexicon
-from dashvox.grammar.simplify import simplify
-from dashvox.grammar.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.grammar.phonebooks.lists import read_names
+from dashvox.grammar.phonebooks.names import Name, with_lexicon
 from dashvox.language.spoken import spoken_words
 from dashvox.language.words import Word
 

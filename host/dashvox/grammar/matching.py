@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-from dashvox.grammar.candidates import resolved
+from dashvox.grammar.graphs.candidates import resolved
+from dashvox.grammar.graphs.meaning import Meaning, meaning_of
+from dashvox.grammar.graphs.wordgraph import Mark, WordArc
 from dashvox.grammar.loader import Grammar
-from dashvox.grammar.meaning import Meaning, meaning_of
-from dashvox.grammar.wordgraph import Mark, WordArc
 from dashvox.language.forms import Piece, Reader
 from dashvox.language.lexicon import Entries, reader_with
 from dashvox.language.numerals import NUMERALS

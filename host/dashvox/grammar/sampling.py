@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import cycle, islice
 
+from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Ending, WordArc, WordGraph
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.matching import Matcher
-from dashvox.grammar.wordgraph import ANY_CONTACT, Ending, WordArc, WordGraph
 from dashvox.language.lexicon import Entries
 
 _LONG_SENTENCE = 14  # from this many words on, a sentence takes the shortest way to its end

@@ -17,7 +17,7 @@ from dashvox.grammar.matching import Matcher
 from dashvox.grammar.sampling import sample_sentences
 from dashvox.language.lexicon import Entries
 from dashvox.page.webassembly import decoder_module
-from dashvox.reference.sentences import with_language
+from dashvox.reference.search.sentences import with_language
 from dashvox.results import Listening
 from dashvox_codegen.image import pack_image
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from dashvox.errors import DashvoxError
 from dashvox_codegen import cache
 from dashvox_codegen.progress import step
-from dashvox_codegen.sources import DECODER
+from dashvox_codegen.sources import DECODER, include_flags
 from dashvox_codegen.toolchain import run_tool
 
 TOOLS = "clang", "wasm-ld"
@@ -25,12 +25,12 @@ def require_tools() -> list[Path]:
 
 
 def decoder_module() -> bytes:
-    sources = [Path(__file__).with_name("exports.c"), *sorted(DECODER.glob("*.c"))]
+    sources = [Path(__file__).with_name("exports.c"), *sorted(DECODER.glob("*/*.c"))]
     texts = [path.read_bytes() for path in (*sources, *sorted(DECODER.rglob("*.h")))]
     if stored := cache.load(key := cache.digest(_FLAGS, cache.stamps(require_tools()), texts)):
         return stored[0]
     with step("Compiling the decoder"), tempfile.TemporaryDirectory(prefix="dashvox-") as name:
-        run_tool(["clang", *_FLAGS, f"-I{DECODER}", *map(str, sources), "-o", "decoder.wasm"], Path(name))
+        run_tool(["clang", *_FLAGS, *include_flags(), *map(str, sources), "-o", "decoder.wasm"], Path(name))
         module = (Path(name) / "decoder.wasm").read_bytes()
     cache.store(key, [module])
     return module

@@ -4,7 +4,7 @@ import jinja2
 
 from dashvox.building.firmware import memory_use
 from dashvox.checks.verification import ENGINES
-from dashvox.reference.stages import Stage
+from dashvox.reference.base.stages import Stage
 from dashvox.report.accuracy import Accuracy
 from dashvox.report.facts import Facts
 

@@ -1,12 +1,13 @@
 /* The head unit gets the input as it is, and then as whole messages: the parts between the bytes 0xC0, framed anew. */
 #include "apps/head_unit/link.h"
+#include "apps/head_unit/outbox.h"
 #include "apps/head_unit/unit.h"
 
 static uint8_t framed[1 << 16];
 static size_t framed_size;
 static bool framing;
 
-void link_put(uint8_t byte)
+void outbox_put(uint8_t byte)
 {
     if (framing && framed_size < sizeof framed)
         framed[framed_size++] = byte;

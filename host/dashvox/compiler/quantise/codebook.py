@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashvox.acoustics.codebook import Codebook
-from dashvox.reference.codebook import STORED_TRIANGLE
+from dashvox.reference.acoustic.codebook import STORED_TRIANGLE
 from dashvox_codegen.schema import VALUE_LIMIT
 
 _BYTE_UNITS = 24  # per standard deviation at most, since a distance stops at 255

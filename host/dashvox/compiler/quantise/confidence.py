@@ -8,11 +8,9 @@ from dashvox.acoustics.model import Model
 
 
 def confidence_tables(model: Model) -> dict[str, Any]:
-    tuning, calibration = model.tuning, model.calibration
+    thresholds = model.step_thresholds()
     return {
-        "speech_floor_q3": round(8 * tuning.filler_cost / 2),
-        "speech_span_q3": round(8 * tuning.filler_cost / 2),
-        "word_weights_q8": np.rint(256 * np.array(calibration.word)),
-        "sentence_weights_q8": np.rint(256 * np.array(calibration.sentence)),
+        "speech_floor_q3": round(8 * thresholds.speech_floor),
+        "speech_span_q3": round(8 * thresholds.speech_span),
         "logistic": np.floor(1000 / (1 + np.exp(8 - (np.arange(256) + 0.5) / 16))),
     }

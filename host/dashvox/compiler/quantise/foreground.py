@@ -16,15 +16,15 @@ _RUMBLE_HZ = 250.0  # below this, a car is louder than its driver
 
 def foreground_tables(model: Model, states: Array) -> dict[str, Any]:
     """`states` are those of the columns from 1 on."""
-    tuning, centres_hz = model.tuning, frontend.band_edges_hz()[1:-1]
+    penalties, centres_hz = model.calibration.costs, frontend.band_edges_hz()[1:-1]
     loudness = frontend.loudness_weights() / (1 + (_RUMBLE_HZ / centres_hz) ** 6)
     costs = {
-        "loop_switch_q3": tuning.switch_cost,
-        "rival_margin_q3": tuning.rival_margin,
-        "lead_margin_q3": tuning.lead_margin,
-        "wake_margin_q3": tuning.wake_margin,
-        "faint_filler_q3": tuning.faint_cost,
-        "haste_q3": tuning.haste_cost,
+        "loop_switch_q3": penalties.switch_cost,
+        "filler_margin_q3": penalties.filler_margin,
+        "lead_margin_q3": penalties.lead_margin,
+        "wake_margin_q3": penalties.wake_margin,
+        "faint_filler_q3": penalties.faint_cost,
+        "short_word_q3": penalties.short_word_cost,
     }
     return {
         "level_costs_q3": np.rint(8 * np.log(loudness.max() / loudness)),
@@ -51,11 +51,11 @@ def _loop_tables(model: Model, states: Array) -> dict[str, Any]:
 def _state_phones(model: Model, owners: Array) -> Array:
     """A phone of any language is the one of the loop whose Gaussians have most of its weight."""
     codes = np.zeros(len(model.weights), int)
-    for own in model.languages.values():
-        for phone in range(1, len(own.phones)):
-            shares = np.bincount(owners, _phone_weights(model, own, phone), 2)
-            codes[own.tying[:, :, phone]] = 2 * (1 + shares[1:].argmax())
-            codes[own.tying[0, :, phone]] += 1
+    for language in model.languages.values():
+        for phone in range(1, len(language.phones)):
+            shares = np.bincount(owners, _phone_weights(model, language, phone), 2)
+            codes[language.tying[:, :, phone]] = 2 * (1 + shares[1:].argmax())
+            codes[language.tying[0, :, phone]] += 1
     return codes
 
 

@@ -1,4 +1,4 @@
-"""Packs the graph of a long list, as target/graph.h has it."""
+"""Packs the graph of a long list, as target/search/graph.h has it."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,17 @@ import numpy as np
 
 from dashvox.aliases import Array
 from dashvox.compiler.stategraph import StateGraph
-from dashvox.reference.graph import BEGINS, COLUMNS, FAR, FAR_BITS, LABELLED, SKIPS, UNIT_BITS, graph_of, label_units
+from dashvox.reference.search.graph import (
+    BEGINS,
+    COLUMNS,
+    FAR,
+    FAR_BITS,
+    LABELLED,
+    SKIPS,
+    UNIT_BITS,
+    graph_of,
+    label_units,
+)
 from dashvox_codegen.schema import ARC_COST_BITS, MOST_NODES, Tables
 
 LEAST_NODES = 4096  # a smaller graph is searched faster as it is, and would save little

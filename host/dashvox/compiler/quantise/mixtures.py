@@ -7,7 +7,7 @@ import numpy as np
 from dashvox.acoustics.model import Model
 from dashvox.acoustics.packing import sparse
 from dashvox.aliases import Array
-from dashvox.reference.mixtures import GARBAGE_COLUMN, HEADROOM_Q3
+from dashvox.reference.acoustic.mixtures import GARBAGE_COLUMN, HEADROOM_Q3
 
 _LEAST_ABOVE_FLOOR = 2.0  # a weight below so many floors is not worth its bytes
 

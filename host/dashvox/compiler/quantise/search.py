@@ -10,34 +10,34 @@ import numpy as np
 from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
 from dashvox.compiler.phonegraph import Label
+from dashvox.compiler.quantise.format1 import SearchRules, search_rules
 from dashvox.compiler.stategraph import StateGraph
-from dashvox.grammar.deciding import open_tags
-from dashvox.grammar.wordgraph import ANY_CONTACT, WordGraph
-from dashvox.reference.search import LEAD_COLUMN
+from dashvox.grammar.graphs.candidates import to_stored
+from dashvox.grammar.graphs.relevance import open_tags
+from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.reference.compat.format1 import is_format1
+from dashvox.reference.search.search import LEAD_COLUMN
 from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING, Tables
 
 LOOP_WORDS = 256  # the longest result of a grammar that has no longest sentence
 MOST_WORDS = 4096
 _ACTIVE_PER_PHRASE = 48
 _LEAST_LABELS = 100  # a smaller grammar gets the tokens of one so large
-# Without judges, the nats per step of other talk before a wake phrase. With less, the phrase itself passes for such
-# talk, and is missed; with more, such talk passes for the phrase.
-_LEAD_FILLER_COST = 3.5
 
 
-def search_tables(graph: StateGraph, words: WordGraph, states: Array, model: Model, judged: bool) -> dict[str, Any]:
-    """`states` include those that the graph reaches, rising. If `judged`, a last pause is like the first."""
+def search_tables(graph: StateGraph, words: WordGraph, states: Array, model: Model) -> dict[str, Any]:
+    """`states` include those that the graph reaches, in rising order."""
     columns, tuning = 1 + np.searchsorted(states, graph.states), model.tuning
+    rules = search_rules(not model.calibration.has_mlps)
     columns[[0, words.wake_start, words.wake_start and words.wake_start + 1]] = LEAD_COLUMN
-    if judged:
+    if rules.last_pause_is_like_first:
         columns[np.flatnonzero(np.isfinite(graph.ending_costs))] = LEAD_COLUMN
     costs = np.minimum(np.rint(8 * graph.costs), (1 << ARC_COST_BITS) - 1).astype(np.int64)
     endings = np.where(np.isfinite(graph.ending_costs), np.minimum(8 * graph.ending_costs, NO_ENDING - 1), NO_ENDING)
     phrases = len(words.arcs[words.wake_start]) if words.wake_start else 0
-    active, longest = _most_active(graph, model, judged), _longest_sentence(words)
+    active, longest = _most_active(graph, model, rules), _longest_sentence(words)
     return {
         "filler_q3": round(8 * tuning.filler_cost),
-        "lead_filler_q3": round(8 * (_LEAD_FILLER_COST if phrases else tuning.filler_cost)),
         "pause_nodes": graph.pause_nodes,
         "boundary_nodes": graph.boundary_nodes,
         "node_columns": columns,
@@ -48,7 +48,7 @@ def search_tables(graph: StateGraph, words: WordGraph, states: Array, model: Mod
         "ending_costs_q3": np.rint(endings),
         "beam_q3": round(8 * tuning.beam),
         "max_active": active,
-        "history_records": _history_records(active, longest, judged),
+        "history_records": _history_records(active, longest, rules),
         "wake_start": words.wake_start,
         "wake_active": _ACTIVE_PER_PHRASE * phrases,
         "max_words": longest,
@@ -58,7 +58,7 @@ def search_tables(graph: StateGraph, words: WordGraph, states: Array, model: Mod
 
 def limit_active(tables: Tables, active: int) -> Tables:
     active = min(active, tables.max_active)
-    records = _history_records(active, tables.max_words, tables.has_judges)
+    records = _history_records(active, tables.max_words, search_rules(is_format1(tables)))
     return replace(tables, max_active=active, history_records=records)
 
 
@@ -69,17 +69,17 @@ def limit_words(tables: Tables, words: int) -> Tables:
     return replace(tables, max_words=tables.max_words - fewer, text_bytes=tables.text_bytes - fewer * word_bytes)
 
 
-def _most_active(graph: StateGraph, model: Model, judged: bool) -> int:
+def _most_active(graph: StateGraph, model: Model, rules: SearchRules) -> int:
     if any(label.word and label.word.text == ANY_CONTACT for label in graph.labels):
         return model.tuning.max_active
     enough = len(graph.states)
-    if judged and model.transform.timing.stride > 1:
+    if rules.tokens_follow_grammar_size and model.transform.timing.stride > 1:
         enough = min(enough, round(model.tuning.active_per_label * max(len(graph.labels), _LEAST_LABELS)))
     return min(enough, model.tuning.max_active)
 
 
-def _history_records(active: int, longest: int, judged: bool) -> int:
-    return min((2 if judged else 3) * active + 2 * longest, 65_000)
+def _history_records(active: int, longest: int, rules: SearchRules) -> int:
+    return min(rules.records_per_token * active + 2 * longest, 65_000)
 
 
 def _label_tables(labels: list[Label], longest: int, depth: int) -> dict[str, Any]:
@@ -94,8 +94,7 @@ def _label_tables(labels: list[Label], longest: int, depth: int) -> dict[str, An
 
     def room(label: Label) -> int:
         """A word may stand in the text and in every open slot, and so may a value."""
-        texts = [mark.value or "" for mark in label.marks if mark.kind == "begin"]
-        texts = [text for text in texts if not text.startswith("\n")]  # candidates stay in the tables
+        texts = [mark.text or "" for mark in label.marks if mark.kind == "begin" and not isinstance(mark.value, tuple)]
         return (1 + depth) * sum(len(text.encode()) + 1 for text in [*texts, label.word.text if label.word else ""])
 
     marks = [mark for label in labels for mark in label.marks]
@@ -106,7 +105,7 @@ def _label_tables(labels: list[Label], longest: int, depth: int) -> dict[str, An
         "first_marks": np.cumsum([0] + [len(label.marks) for label in labels]),
         "mark_kinds": [MARK_KINDS.index(mark.kind) for mark in marks],
         "mark_names": [offset(mark.name or None) for mark in marks],
-        "mark_values": [offset(mark.value) for mark in marks],
+        "mark_values": [offset(None if mark.value is None else to_stored(mark.value)) for mark in marks],
         "strings": np.frombuffer(strings, np.uint8),
         "max_slots": slots,
         "text_bytes": (longest + 1) * max(map(room, labels)) + slots + 1,

@@ -18,6 +18,6 @@ def warping_tables(model: Model, states: Array) -> dict[str, Any]:
         "second_pass_frames": SECOND_PASS_FRAMES,
         "warp_places_q8": np.rint([256 * frontend.warp_places(warp) for warp in frontend.CHILD_WARPS]),
         "dct_q14": np.rint(dct * 2**14),
-        "template_means_q6": np.pad(np.rint(64 * templates.means @ dct.T), padding),
-        "template_precisions_q12": np.clip(np.pad(np.rint(4096 / templates.variances), padding), 1, 65535),
+        "state_means_q6": np.pad(np.rint(64 * templates.means @ dct.T), padding),
+        "state_precisions_q12": np.clip(np.pad(np.rint(4096 / templates.variances), padding), 1, 65535),
     }

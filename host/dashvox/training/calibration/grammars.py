@@ -49,7 +49,7 @@ class _Words(NamedTuple):
         return _Words(long or words, short or words, neighbours)
 
 
-class Author:
+class GrammarWriter:
     """Writes JSGF whose words stand for strings of phones."""
 
     def __init__(self, examples: Examples, rng: Rng) -> None:
@@ -66,11 +66,11 @@ class Author:
         size, listed, unlisted, entries = int(rng.choice(_LIST_SIZES)), list[Phrase](), list[Phrase](), []
         for _ in range(min(size, _MOST_SAID)):
             phrase = draw_phrase(self.examples, 1 if rng.random() < 0.85 else 2, rng)
-            luck = rng.random()
-            (listed if luck > 0.11 or not listed else unlisted).append(phrase)
+            draw = rng.random()
+            (listed if draw > 0.11 or not listed else unlisted).append(phrase)
             entries += [phrase.words] * (listed[-1] is phrase)
-            entries += [self._padded(phrase.words)] * (luck < 0.06)
-            entries += [(*phrase.words[:-1], self._near_miss(phrase.words[-1]))] * (0.06 <= luck < 0.2)
+            entries += [self._padded(phrase.words)] * (draw < 0.06)
+            entries += [(*phrase.words[:-1], self._near_miss(phrase.words[-1]))] * (0.06 <= draw < 0.2)
         entries += [(self._any_word(),) for _ in range(size - len(entries))]
         choice = f"({' | '.join(dict.fromkeys(map(self._text, entries)))})"
         return Trial([choice + " {name}" * (rng.random() < 0.5)], listed, unlisted)
@@ -116,7 +116,7 @@ class Author:
             )
             grammar = load_grammar(path, wake_phrases=[self._text(phrase.words) for phrase in wake_phrases])
         spelled = self.spellings()
-        graph = expand(spell(grammar.words, spelled), self.examples.phone_set, model.tuning)
+        graph = expand(spell(grammar.words, spelled), self.examples.phone_set, model.search_tuning())
         return quantise(model, graph, grammar.words, spelled)
 
     def spellings(self) -> dict[Word, list[Phones]]:
@@ -159,25 +159,25 @@ class Author:
 
     def _optional_part(self) -> str:
         """Mostly none; else one that is not said."""
-        luck, short = self.rng.random(), self._text([self._any_of(self.words.short)])
-        if luck > 0.16:
+        draw, short = self.rng.random(), self._text([self._any_of(self.words.short)])
+        if draw > 0.16:
             return ""
         values = self._either(self._any_word() for _ in range(self.rng.integers(2, 7)))
-        return f"[{short}]" if luck < 0.02 else f"[{short * (luck < 0.08)} {values} {{extra}}]"
+        return f"[{short}]" if draw < 0.02 else f"[{short * (draw < 0.08)} {values} {{extra}}]"
 
     def _padded(self, words: tuple[Phones, ...]) -> tuple[Phones, ...]:
         """With a short word before or after, which at times echoes the end: "go home" for "go"."""
-        luck, short = self.rng.random(), self._any_of(self.words.short)
+        draw, short = self.rng.random(), self._any_of(self.words.short)
         echoes = [word for word in self.words.short if words[-1][-1] in word and len(word) < 4] or [short]
-        return (short, *words) if luck < 0.35 else (*words, short if luck < 0.55 else self._any_of(echoes))
+        return (short, *words) if draw < 0.35 else (*words, short if draw < 0.55 else self._any_of(echoes))
 
     def _near_miss(self, word: Phones) -> Phones:
         """Half of the word, by itself or with another's half; or the word with a third of its phones changed."""
-        rng, phones, luck, half = self.rng, list(word), self.rng.random(), (len(word) + 1) // 2
-        if luck < 0.25 and len(word) > 3:
-            return word[:half] if luck < 0.12 else word[-half:]
-        if luck < 0.55:
-            return (*word[:half], *self._any_word()[-2:]) if luck < 0.4 else (*self._any_word()[:2], *word[-half:])
+        rng, phones, draw, half = self.rng, list(word), self.rng.random(), (len(word) + 1) // 2
+        if draw < 0.25 and len(word) > 3:
+            return word[:half] if draw < 0.12 else word[-half:]
+        if draw < 0.55:
+            return (*word[:half], *self._any_word()[-2:]) if draw < 0.4 else (*self._any_word()[:2], *word[-half:])
         for place in rng.choice(len(word), (len(word) + 2) // 3, replace=False):
             phones[place] = int(rng.choice(self.words.neighbours[phones[place] - 1]))
         return tuple(phones)

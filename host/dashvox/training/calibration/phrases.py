@@ -56,17 +56,19 @@ def draw_phrase(examples: Examples, size: int, rng: Rng, least_frames: int = 28)
     return phrase
 
 
-def stage(examples: Examples, phrase: Phrase, rng: Rng, drawls: Sequence[int] = (), mute: bool = False) -> Staged:
+def stage(
+    examples: Examples, phrase: Phrase, rng: Rng, hesitation_phones: Sequence[int] = (), mute: bool = False
+) -> Staged:
     """With pauses around it, in noise, and at times over a second voice.
 
-    With `drawls`, one of those phones is drawn out to an "uh". If `mute`, all is there but the words.
+    With `hesitation_phones`, one of those phones is drawn out to an "uh". If `mute`, all is there but the words.
     """
     spoken, second_voice = phrase.spoken, rng.random() < _SECOND_VOICE_SHARE
     longest = 350 if rng.random() < 0.45 else 70
     scripts = _word_scripts(examples, phrase, rng)
-    if drawls:
+    if hesitation_phones:
         place = 0 if rng.random() < 0.5 else int(rng.integers(len(scripts) + 1))
-        scripts.insert(place, (_hesitation(spoken, drawls, rng), False))
+        scripts.insert(place, (_hesitation(spoken, hesitation_phones, rng), False))
     scripts = [(_pause(spoken, rng.uniform(10, longest), rng), False), *scripts]
     scripts.append((_pause(spoken, rng.uniform(15, longest), rng), False))
     edges = np.cumsum([0, *(script[3].sum() for script, _ in scripts)]).astype(int).tolist()
@@ -108,9 +110,9 @@ def _pause(spoken: Spoken, frames: float, rng: Rng) -> Array:
     return np.hstack([np.zeros((4, 0)), *(pause_script(spoken, pause, frames / pieces) for pause in chosen)])
 
 
-def _hesitation(spoken: Spoken, drawls: Sequence[int], rng: Rng) -> Array:
+def _hesitation(spoken: Spoken, hesitation_phones: Sequence[int], rng: Rng) -> Array:
     durations = np.diff(spoken.edges)
-    vowel = int(np.argmax(durations * np.isin(spoken.phones, drawls) * rng.uniform(0.5, 1, len(durations))))
+    vowel = int(np.argmax(durations * np.isin(spoken.phones, hesitation_phones) * rng.uniform(0.5, 1, len(durations))))
     trim = durations[vowel] // 4
     drawn_out = [
         [spoken.phones[vowel]],

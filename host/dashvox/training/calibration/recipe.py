@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.acoustics.model import Further, Model, Templates, Tuning
-from dashvox.training.calibration.judges import Judges, fit_judges
+from dashvox.acoustics.model import AdditionalLanguages, Model, RejectionCosts, Templates
+from dashvox.training.calibration.mlp import ConfidenceModel, fit_confidence_model
 from dashvox.training.calibration.templates import estimate_templates
 from dashvox.training.calibration.trials import Outcomes, run_trials
 from dashvox.training.common.shards import Shard, extract_features
@@ -21,9 +21,22 @@ from dashvox.training.staging.phonebank import make_phone_bank
 
 MOST_SHARDS = 16
 _COPIES = 2
-_LEAST_WORD_COST, _LEAST_SKIP_COST = 3.0, 1.0  # with less, short words and hurried ones are made of other speech
-_MOST_GRAMMARS, _FURTHER_GRAMMARS, _MOST_TRIALS = 200, 45, 120
-_FURTHER_CAUTION = 1.0  # their trials have few voices and few words, and so promise too much
+# A word or skip cost below these floors lets other speech pass for short or hurried words.
+_FLOORS = RejectionCosts(least_word_cost=3.0, least_skip_cost=1.0)
+_TDNN_COSTS = replace(
+    _FLOORS,
+    switch_cost=2.7,
+    filler_margin=3.375,
+    lead_margin=1.8,
+    wake_margin=2.025,
+    faint_cost=0.675,
+    short_word_cost=0.405,
+)
+_LDA_COSTS = replace(
+    _FLOORS, switch_cost=12.0, filler_margin=7.5, lead_margin=7.0, wake_margin=4.5, faint_cost=1.5, short_word_cost=0.9
+)
+_MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 200, 45, 120
+_ADDITIONAL_LOG_ODDS_OFFSET = 1.0  # their trials have few voices and few words, and so promise too much
 # For long lists of names, among which a long one said fast must not pass for a short one.
 _FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
 _STAGING = Staging(
@@ -44,38 +57,25 @@ def calibrate(
     """
     first = next(iter(model.languages))
     if others := [language for language in speech if language != first]:
-        tuning = replace(_with_rivals(model, loose=True), **_FOR_NAMES)
-        tried, outcomes = replace(model, tuning=tuning), Outcomes()
+        tuning, costs = replace(model.tuning, **_FOR_NAMES), _rejection_costs(model, loose=True)
+        tried, outcomes = replace(model, tuning=tuning, calibration=ConfidenceModel().calibration(costs)), Outcomes()
         for language in others:
-            seeds = range(min(sum(len(shard.utterances) for shard in speech[language]) + 15, _FURTHER_GRAMMARS))
+            seeds = range(min(sum(len(shard.utterances) for shard in speech[language]) + 15, _ADDITIONAL_GRAMMARS))
             outcomes += hold_trials(workspace, tried, aligners[language], speech[language], noises, seeds)
-        model = replace(model, further=Further(tuning, fit_judges(outcomes, _FURTHER_CAUTION).calibration()))
+        calibration = fit_confidence_model(outcomes, _ADDITIONAL_LOG_ODDS_OFFSET).calibration(costs)
+        model = replace(model, additional=AdditionalLanguages(tuning, calibration))
     if first in speech:
-        model = replace(model, tuning=_with_rivals(model, loose=len(model.languages) > 1 and not model.further))
+        costs = _rejection_costs(model, loose=len(model.languages) > 1 and not model.additional)
+        model = replace(model, calibration=ConfidenceModel().calibration(costs))
         outcomes = hold_trials(workspace, model, aligners[first], speech[first], noises)
-        model = replace(model, calibration=fit_judges(outcomes).calibration())
+        model = replace(model, calibration=fit_confidence_model(outcomes).calibration(costs))
     return model
 
 
-def _with_rivals(model: Model, loose: bool) -> Tuning:
-    """The costs of other speech, in proportion to that of a step of any sound.
-
-    Where words are a `loose` fit, as those of further languages are, a cheap lead would swallow their first syllables.
-    """
-    tuning, stride = model.tuning, model.transform.timing.stride
-    filler = tuning.filler_cost
-    rival_margin, cheap_lead = 0.75 * filler, (0.4 if stride > 1 else 0.7) * filler
-    return replace(
-        tuning,
-        word_cost=max(tuning.word_cost, _LEAST_WORD_COST),
-        skip_cost=None if tuning.skip_cost is None else max(tuning.skip_cost, _LEAST_SKIP_COST),
-        switch_cost=0.2 * filler * (3 if stride > 1 else 6),
-        rival_margin=rival_margin,
-        lead_margin=rival_margin if loose else cheap_lead,
-        wake_margin=0.45 * filler,
-        faint_cost=0.15 * filler,
-        haste_cost=0.09 * filler,
-    )
+def _rejection_costs(model: Model, loose: bool) -> RejectionCosts:
+    """If words are a `loose` fit, as in additional languages, a cheap first pause would take their first syllables."""
+    costs = _TDNN_COSTS if model.transform.timing.stride > 1 else _LDA_COSTS
+    return replace(costs, lead_margin=costs.filler_margin) if loose else costs
 
 
 def hold_trials(
@@ -98,7 +98,7 @@ def hold_trials(
         return Material(bank, noise_bank, model.mean_prior, model.foreground_span, phone_set, _STAGING)
 
     utterances = len(cached(folder / "material", gather).bank.utterances)
-    store(folder / "model", replace(model, calibration=Judges().calibration()))
+    store(folder / "model", model)
     count = min(_MOST_TRIALS, 30 + utterances // 4)
     work = partial(run_trials, model_file=folder / "model", material_file=folder / "material", count=count)
     outcomes = workspace.sum("Calibrating", work, seeds or range(min(_MOST_GRAMMARS, 15 + utterances**2 // 1500)))

@@ -11,19 +11,19 @@ from rapidfuzz import fuzz
 from dashvox import _bridge
 from dashvox.acoustics.frontend import HOP_SAMPLES
 from dashvox.aliases import Array
-from dashvox.compiler.quantise.verdict import idle_among
+from dashvox.compiler.quantise.mlp import irrelevant_among
 from dashvox.engines.native import open_tables
-from dashvox.grammar.wordgraph import WordGraph
+from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.language.phones import as_ipa
-from dashvox.reference.stages import RawRow
+from dashvox.reference.base.stages import RawRow
 from dashvox.results import Listening, Result
-from dashvox.training.calibration.grammars import Author, Trial
+from dashvox.training.calibration.grammars import GrammarWriter, Trial
 from dashvox.training.calibration.phrases import Phrase, Staged, draw_phrase, stage
 from dashvox.training.common.workspace import fetch
 from dashvox.training.staging.examples import Examples, Rng, examples_in
 
 # What is said. Most of it is no command, as in a car.
-_OCCASIONS = {
+_SCENARIOS = {
     "command": 0.40,
     "hesitant": 0.04,
     "unlisted": 0.11,
@@ -33,7 +33,7 @@ _OCCASIONS = {
     "talk": 0.10,
     "nothing": 0.04,
 }
-_DRAWLS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
+_HESITATION_SOUNDS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
 _LEFT_OVER_FRAMES = 18  # less may be a blurred border, or a slurred "the"
 _WAKE_PHRASES, _WAKE_REPEATS = 16, 3
 _WAKE_PHONES = range(6, 13)
@@ -75,20 +75,25 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
     """`count` utterances against one grammar, and as many of talk against some wake phrases."""
     model, rng = fetch(model_file), np.random.default_rng([3, seed])
     examples = examples_in(material_file, model.transform.timing)
-    author, outcomes = Author(examples, rng), Outcomes()
-    write = author.kinds()[seed % len(author.kinds())]
+    writer, outcomes = GrammarWriter(examples, rng), Outcomes()
+    write = writer.kinds()[seed % len(writer.kinds())]
     trial = write()
-    compiled = author.compile(model, trial.rules)
-    image, idle = open_tables(compiled.tables), {word.text for word in idle_among(compiled.words, author.spellings())}
-    drawls = [number for number, sound in enumerate(as_ipa(examples.phone_set.phones[1:]), 1) if sound in _DRAWLS]
-    for occasion in rng.choice(list(_OCCASIONS), count, p=list(_OCCASIONS.values())):
-        phrase = _phrase_for(occasion, trial, examples, rng)
-        staged = stage(examples, phrase, rng, drawls * (occasion == "hesitant"), mute=occasion == "nothing")
-        result, rows = _hear(image, staged, Listening())
-        said, kind = list(map(author.name, phrase.words))[: len(staged.spans)], f"{write.__name__} {occasion}"
+    compiled = writer.compile(model, trial.rules)
+    image, irrelevant = (
+        open_tables(compiled.tables),
+        {word.text for word in irrelevant_among(compiled.words, writer.spellings())},
+    )
+    hesitation_phones = [
+        number for number, sound in enumerate(as_ipa(examples.phone_set.phones[1:]), 1) if sound in _HESITATION_SOUNDS
+    ]
+    for scenario in rng.choice(list(_SCENARIOS), count, p=list(_SCENARIOS.values())):
+        phrase = _phrase_for(scenario, trial, examples, rng)
+        staged = stage(examples, phrase, rng, hesitation_phones * (scenario == "hesitant"), mute=scenario == "nothing")
+        result, rows = _decode(image, staged, Listening())
+        said, kind = list(map(writer.name, phrase.words))[: len(staged.spans)], f"{write.__name__} {scenario}"
         if result.complete and result.words:
             heard = [word.word for word in result.words]
-            right = _accepts(compiled.words, said) and _without(idle, heard) == _without(idle, said)
+            right = _accepts(compiled.words, said) and _without(irrelevant, heard) == _without(irrelevant, said)
             labels = _right_words(result, said, staged), _is_left_over(result, staged), right
             outcomes.sentences.append(Sentence(np.array(rows[:-2]), rows[-2], rows[-1], *labels, kind))
         else:
@@ -97,7 +102,7 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
         phrases = _wake_phrases(examples, rng)
         _try_wake_phrases(
             outcomes,
-            open_tables(author.compile(model, [author.name(phrases[0].words[0])], phrases).tables),
+            open_tables(writer.compile(model, [writer.name(phrases[0].words[0])], phrases).tables),
             phrases,
             examples,
             count,
@@ -106,16 +111,16 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
     return outcomes
 
 
-def _phrase_for(occasion: str, trial: Trial, examples: Examples, rng: Rng) -> Phrase:
-    own = trial.unlisted if occasion == "unlisted" and trial.unlisted else trial.listed
+def _phrase_for(scenario: str, trial: Trial, examples: Examples, rng: Rng) -> Phrase:
+    own = trial.unlisted if scenario == "unlisted" and trial.unlisted else trial.listed
     phrase = own[rng.integers(len(own))]
-    if occasion == "other" or (occasion == "unlisted" and not trial.unlisted):
+    if scenario == "other" or (scenario == "unlisted" and not trial.unlisted):
         return draw_phrase(examples, len(phrase.places) if rng.random() < 0.5 else int(rng.choice([1, 1, 2, 3])), rng)
-    if occasion == "talk":
+    if scenario == "talk":
         return draw_phrase(examples, int(rng.integers(4, 14)), rng)
-    if occasion == "broken off" and len(phrase.places) > 1:
+    if scenario == "broken off" and len(phrase.places) > 1:
         return phrase.part(0, int(rng.integers(1, len(phrase.places))))
-    return _extended(phrase, rng, rng.random() < 0.5) if occasion == "extended" else phrase
+    return _extended(phrase, rng, rng.random() < 0.5) if scenario == "extended" else phrase
 
 
 def _extended(phrase: Phrase, rng: Rng, before_first: bool) -> Phrase:
@@ -129,7 +134,7 @@ def _extended(phrase: Phrase, rng: Rng, before_first: bool) -> Phrase:
     return phrase
 
 
-def _hear(image: _bridge.Image, staged: Staged, listening: Listening) -> tuple[Result, list[Array]]:
+def _decode(image: _bridge.Image, staged: Staged, listening: Listening) -> tuple[Result, list[Array]]:
     """With the measures that the judges were shown."""
     rows: list[RawRow] = []
     decoder = _bridge.Decoder(image, listening, rows)
@@ -144,8 +149,8 @@ def _accepts(graph: WordGraph, words: Sequence[str]) -> bool:
     return bool(states & graph.endings.keys())
 
 
-def _without(idle: set[str], words: Sequence[str]) -> list[str]:
-    return [word for word in words if word not in idle]
+def _without(irrelevant: set[str], words: Sequence[str]) -> list[str]:
+    return [word for word in words if word not in irrelevant]
 
 
 def _overlaps(result: Result, staged: Staged) -> Array:
@@ -179,10 +184,10 @@ def _try_wake_phrases(
     listening = Listening(wake_sensitivity=0)
     for phrase in [*phrases] * _WAKE_REPEATS:
         said = _extended(phrase, rng, before_first=True) if rng.random() < 0.6 else phrase
-        outcomes.wakes.append(np.array(_hear(image, stage(examples, said, rng), listening)[1]))
+        outcomes.wakes.append(np.array(_decode(image, stage(examples, said, rng), listening)[1]))
     sounds = [bytes(sum(phrase.words, ())) for phrase in phrases]
     for talk in (Phrase.whole(examples.draw(rng)).part(0, 30) for _ in range(count)):
         if all(fuzz.partial_ratio(sound, bytes(sum(talk.words, ()))) < _ALIKE_PERCENT for sound in sounds):
             staged = stage(examples, talk, rng)
             outcomes.talk_frames += len(staged.frames_q8) * len(phrases)
-            outcomes.false_wakes += [np.array(rows)] if (rows := _hear(image, staged, listening)[1]) else []
+            outcomes.false_wakes += [np.array(rows)] if (rows := _decode(image, staged, listening)[1]) else []

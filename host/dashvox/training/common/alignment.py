@@ -12,7 +12,7 @@ from dashvox.acoustics.model import PhoneSet, Tuning
 from dashvox.aliases import Array
 from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.stategraph import StateGraph, expand
-from dashvox.grammar.wordgraph import WordGraph
+from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.training.common.shards import Shard
 from dashvox.training.common.workspace import cached, fingerprint
 

@@ -1,0 +1,64 @@
+"""Tables of the judges, and of what they know of each word."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from dashvox.acoustics.model import Model
+from dashvox.compiler.phonegraph import Label
+from dashvox.grammar.graphs.relevance import irrelevant_words
+from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.language.words import Word
+from dashvox.reference.search.labels import Traits
+from dashvox_codegen.thresholds import FUNCTION_WORD_PHONES
+
+Spellings = Mapping[Word, Sequence[tuple[int, ...]]]
+
+
+def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled: Spellings) -> dict[str, Any]:
+    calibration = model.calibration
+    return {
+        "mismatch_slack_q3": round(8 * model.step_thresholds().mismatch_slack),
+        "mismatch_shift": 0 if model.transform.timing.stride > 1 else 2,
+        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled)],
+        "word_mlp_q8": np.rint(256 * np.array(calibration.word_mlp)),
+        "leftover_mlp_q8": np.rint(256 * np.array(calibration.leftover_mlp)),
+        "sentence_mlp_q8": np.rint(256 * np.array(calibration.sentence_mlp)),
+        "wake_mlp_q8": np.rint(256 * np.array(calibration.wake_mlp)),
+    }
+
+
+def irrelevant_among(words: WordGraph, spelled: Spellings) -> set[Word]:
+    return irrelevant_words(
+        words, lambda word: word.text != ANY_CONTACT and min(map(len, spelled[word])) <= FUNCTION_WORD_PHONES
+    )
+
+
+def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings) -> list[Traits]:
+    irrelevant, homophone_ids, branching = irrelevant_among(words, spelled), _homophone_ids(spelled), dict[Label, int]()
+    for arcs in words.arcs:
+        count = len({arc.word for arc in arcs})
+        for label in (Label(arc.marks, arc.word) for arc in arcs):
+            branching[label] = max(branching.get(label, 1), count)
+
+    def of(label: Label) -> Traits:
+        if not (word := label.word):
+            return Traits(0, 0, 0)
+        phones = min(*map(len, spelled[word]), 255)
+        return Traits(0 if word in irrelevant else homophone_ids[word], round(8 * math.log(branching[label])), phones)
+
+    return list(map(of, labels))
+
+
+def _homophone_ids(spelled: Spellings) -> dict[Word, int]:
+    """Words that are written alike, or can be said alike, share a number: nothing that is heard can part them."""
+    numbers: dict[Hashable, int] = {}
+    homophone_ids: dict[Word, int] = {}
+    for word, variants in spelled.items():
+        keys = word.text.casefold(), *variants
+        homophone_ids[word] = next((numbers[key] for key in keys if key in numbers), len(homophone_ids) % 0xFFFF + 1)
+        for key in keys:
+            numbers.setdefault(key, homophone_ids[word])
+    return homophone_ids

@@ -1,0 +1,1 @@
+"""Word graphs: finite automata over words, with marks for intents and slots."""

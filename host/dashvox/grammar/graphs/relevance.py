@@ -1,0 +1,75 @@
+"""Which words decide what a sentence means. A doubt between the others, such as "a" and "an", rejects nothing."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+
+from dashvox.grammar.graphs.wordgraph import Mark, WordArc, WordGraph
+from dashvox.language.words import Word
+
+
+def irrelevant_words(graph: WordGraph, slight: Callable[[Word], bool]) -> set[Word]:
+    """Those that stand outside all slots, and are optional or only lead to or from a slot of one intent.
+
+    For a word that is `slight`, such as "a", it is enough to do so in one place.
+    """
+    leaving = graph.arcs[: graph.wake_start or None]
+    onward = {state: {arc.target for arc in arcs} for state, arcs in enumerate(leaving)}
+    backward: dict[int, set[int]] = defaultdict(set)
+    by_intent: dict[str, set[int]] = defaultdict(set)
+    for state, arcs in enumerate(leaving):
+        for arc in arcs:
+            backward[arc.target].add(state)
+        for marks in [*(arc.marks for arc in arcs), graph.endings[state].marks if state in graph.endings else ()]:
+            for mark in filter(lambda mark: mark.kind == "intent", marks):
+                by_intent[mark.name].add(state)
+    slotted = [(state, arc.target) for state, arcs in enumerate(leaving) for arc in arcs if _opens_slot(arc.marks)]
+    before_slot, after_slot = _reached((s for s, _ in slotted), backward), _reached((t for _, t in slotted), onward)
+    seen, undecided = set[int](), set[int]()
+    for states in by_intent.values():
+        own = _reached(states, backward)
+        undecided |= seen & own
+        seen |= own
+
+    @cache
+    def choices(state: int) -> set[tuple[Word, int] | None]:
+        return {(arc.word, arc.target) for arc in leaving[state]} | ({None} if state in graph.endings else set())
+
+    @cache
+    def is_optional(state: int, target: int) -> bool:
+        return state != target and choices(target) <= choices(state)
+
+    def is_idle(state: int, arc: WordArc) -> bool:
+        carries = state not in undecided and (state in after_slot or arc.target in before_slot)
+        return carries or is_optional(state, arc.target)
+
+    depths = open_tags(graph)
+    uses = {
+        (arc.word, not depths[arc.target] and is_idle(state, arc)) for state, arcs in enumerate(leaving) for arc in arcs
+    }
+    return {word for word, idle in uses if idle and (slight(word) or (word, False) not in uses)}
+
+
+def open_tags(graph: WordGraph) -> dict[int, int]:
+    """How many tags are open during the words that lead into each state of the sentences."""
+    depths, order = {0: 0}, [0]
+    for state in order:  # the list grows while it is read
+        for arc in graph.arcs[state]:
+            if arc.target not in depths:
+                depths[arc.target] = depths[state] + sum((m.kind == "begin") - (m.kind == "end") for m in arc.marks)
+                order.append(arc.target)
+    return depths
+
+
+def _opens_slot(marks: tuple[Mark, ...]) -> bool:
+    return any(mark.kind == "begin" and mark.name for mark in marks)
+
+
+def _reached(starts: Iterable[int], neighbours: Mapping[int, set[int]]) -> set[int]:
+    found = set(starts)
+    pending = list(found)
+    while pending:
+        fresh = neighbours[pending.pop()] - found
+        found |= fresh
+        pending += fresh
+    return found

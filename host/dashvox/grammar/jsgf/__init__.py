@@ -1,0 +1,1 @@
+"""JSGF text to a syntax tree."""

@@ -1,0 +1,1 @@
+"""The acoustic scorer: normalised frames to the cost of each HMM state."""

@@ -1,0 +1,1 @@
+"""Format conversion and acoustic echo cancellation."""

@@ -1,0 +1,1 @@
+"""Fixed-point arithmetic, and the stages at which engines are compared."""

@@ -1,0 +1,1 @@
+"""All that only tables of earlier formats need."""

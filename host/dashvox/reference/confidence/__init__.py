@@ -1,0 +1,1 @@
+"""Confidence features, the confidence model and the accept/reject decision."""

@@ -1,0 +1,1 @@
+"""The front end: samples to normalised log-mel frames."""

@@ -1,0 +1,1 @@
+"""The listening state machine, which joins the other parts."""

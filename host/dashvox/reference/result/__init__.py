@@ -1,0 +1,1 @@
+"""The words, intent and slots of a hypothesis."""

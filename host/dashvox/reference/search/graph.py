@@ -1,0 +1,61 @@
+"""The search graph as arrays by node, from plain or packed tables. target/search/graph.h describes the packing."""
+
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dashvox.aliases import Array
+from dashvox_codegen.schema import ARC_COST_BITS, Tables
+
+BEGINS, SKIPS, LABELLED, COLUMNS, FAR = 0x8000, 0x4000, 0x2000, 0x2000, 0x4000
+UNIT_BITS, FAR_BITS = 15, 7  # the second is of a far arc's cost, and of its target's high part
+
+
+class Graph(NamedTuple):
+    """Not every number is a node's, if the graph is packed."""
+
+    columns: Array
+    labels: Array
+    first_arcs: Array
+    targets: Array
+    costs: Array
+
+
+def label_units(tables: Tables) -> int:
+    return 1 + (len(tables.label_words) > 1 << UNIT_BITS)
+
+
+@lru_cache(maxsize=2)
+def graph_of(tables: Tables) -> Graph:
+    targets, costs = np.divmod(tables.arcs.astype(np.int64), 1 << ARC_COST_BITS)
+    plain = Graph(tables.node_columns, tables.node_labels, tables.first_arcs.astype(np.int64), targets, costs)
+    return _unpacked(tables, plain) if len(tables.packed_nodes) else plain
+
+
+def _unpacked(tables: Tables, pauses: Graph) -> Graph:
+    units, labels = tables.packed_nodes.tolist(), np.zeros(len(tables.packed_nodes), np.int64)
+    starts = np.flatnonzero(tables.packed_nodes >= BEGINS)[len(pauses.columns) :].tolist()
+    written: dict[int, list[tuple[int, int]]] = {}
+    for node, end in pairwise(starts):
+        place, arcs = node + 1, []
+        for _ in range(label_units(tables) if units[node] & LABELLED else 0):
+            labels[node], place = labels[node] << UNIT_BITS | units[place], place + 1
+        while place < end:
+            if far := units[place] >= FAR:
+                cost, high = divmod(units[place] - FAR, 1 << FAR_BITS)
+            arcs.append((high << UNIT_BITS | units[place + 1], cost) if far else (place + units[place], 0))
+            place += 1 + far
+        written[node] = arcs or [(end, 0)]
+
+    counts, flat = np.zeros(len(units) + 1, np.int64), list(zip(pauses.targets, pauses.costs, strict=True))
+    counts[1 : len(pauses.first_arcs)] = np.diff(pauses.first_arcs)
+    for node, arcs in written.items():
+        own = list(arcs)
+        for skipped, cost in arcs if units[node] & SKIPS else ():
+            own += [(target, cost + tables.packed_skip_q3 + more) for target, more in written[skipped]]
+        counts[node + 1] = len(own)
+        flat += own
+    targets, costs = np.array(flat, np.int64).T
+    return Graph(tables.packed_nodes % COLUMNS, labels, np.cumsum(counts), targets, costs)

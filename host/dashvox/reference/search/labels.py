@@ -1,0 +1,42 @@
+"""What the search and the verdict know of a label's word. All is 0 in tables without judges."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dashvox.grammar.graphs.candidates import from_stored
+from dashvox.grammar.graphs.wordgraph import Mark
+from dashvox_codegen.schema import MARK_KINDS, Tables
+
+
+class Traits(NamedTuple):
+    homophone_id: int  # a hash that homophones share; 0 for a word that changes neither the intent nor a slot
+    branching_q3: int  # the logarithm of how many words could stand in its place
+    phones: int
+
+    @classmethod
+    def of(cls, tables: Tables, label: int) -> "Traits":
+        packed = int(tables.label_traits[label]) if len(tables.label_traits) else 0
+        return cls(packed >> 16, packed >> 8 & 255, packed & 255)
+
+    def packed(self) -> int:
+        return self.homophone_id << 16 | self.branching_q3 << 8 | self.phones
+
+
+def wake_mark(tables: Tables, label: int) -> Mark | None:
+    return next((mark for mark in marks_of(tables, label) if mark.kind == "wake"), None)
+
+
+def role_of(tables: Tables, label: int) -> int:
+    return int(tables.label_roles[label]) if len(tables.label_roles) else label
+
+
+def marks_of(tables: Tables, label: int) -> Iterator[Mark]:
+    role = role_of(tables, label)
+    for mark in range(tables.first_marks[role], tables.first_marks[role + 1]):
+        value = from_stored(string_at(tables, tables.mark_values[mark])) if tables.mark_values[mark] else None
+        yield Mark(MARK_KINDS[tables.mark_kinds[mark]], string_at(tables, tables.mark_names[mark]), value)
+
+
+def string_at(tables: Tables, offset: int) -> str:
+    rest = tables.strings[offset:]
+    return rest[: rest.argmin()].tobytes().decode()

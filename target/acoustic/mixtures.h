@@ -1,0 +1,16 @@
+/* From the best Gaussians to each state's cost above the garbage model, a negative log-likelihood ratio. */
+#ifndef DVX_MIXTURES_H
+#define DVX_MIXTURES_H
+
+#include "codebook.h"
+
+typedef struct {
+    uint8_t *costs_q3; /* of the columns, relative to the garbage model; then of the loop's phones */
+    uint8_t *falls_q3; /* what a term takes off a total, by how far it leads that: from -255 to 255 */
+} dvx_mixtures;
+
+void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena);
+/* Sets `costs_q3` from the best Gaussians of a step. */
+void dvx_mixtures_run(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best);
+
+#endif

@@ -1,0 +1,28 @@
+/* The accept/reject decision, and the reason for a rejection. */
+#ifndef DVX_DECISION_H
+#define DVX_DECISION_H
+
+#include "confidence.h"
+
+/* A slot that holds a name which fits several people. Both are null if there is none. */
+typedef struct {
+    const char *slot;
+    const char *candidates; /* separated as in dvx_result */
+} dvx_ambiguity;
+
+/* What the decision needs to know beside the hypothesis and its confidence. */
+typedef struct {
+    int32_t threshold; /* the least confidence that is accepted */
+    dvx_ambiguity ambiguity;
+    bool cut;        /* the search did not follow the utterance to its end */
+    bool steady;     /* the VAD found no voiced frame in it */
+    bool broken_off; /* an unfinished command fits it much better than this hypothesis */
+    bool echo;       /* its words are the residual echo of the playback */
+} dvx_circumstances;
+
+/* The result has its words and slots. Sets its `complete`, `confidence`, `accepted`, `reason`, `doubtful_slot` and
+ * `candidates`, which no other function does. */
+void dvx_decide(dvx_result *result, const dvx_tables *tables, const dvx_hypothesis *hypothesis,
+                const dvx_confidence *confidence, const dvx_circumstances *circumstances);
+
+#endif

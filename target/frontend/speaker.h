@@ -1,0 +1,30 @@
+/* The driver's profile: an affine map of each frame, and the warp and bias that the second pass carries on. */
+#ifndef DVX_SPEAKER_H
+#define DVX_SPEAKER_H
+
+#include "mean.h"
+
+typedef struct {
+    int16_t places_q8[DVX_BANDS]; /* where among the bands each band is read */
+    int16_t bias_q8[DVX_BANDS];
+} dvx_warp;
+
+/* As it is stored, after the header. docs/formats.md describes it. */
+typedef struct {
+    int16_t matrix_q12[DVX_BANDS * DVX_BANDS];
+    int16_t offsets_q8[DVX_BANDS];
+    dvx_warp warp;
+} dvx_voice;
+
+typedef struct {
+    dvx_voice voice;
+    bool neutral; /* the map changes nothing */
+} dvx_speaker;
+
+dvx_status dvx_profile_check(const dvx_tables *tables, const void *profile, size_t size);
+/* Takes a profile that has passed the check, or null for none. The running mean starts again from the profile's. */
+void dvx_speaker_load(dvx_speaker *speaker, dvx_mean *mean, const dvx_tables *tables, const void *profile);
+void dvx_speaker_save(const dvx_speaker *speaker, const dvx_mean *mean, const dvx_tables *tables, void *profile);
+void dvx_speaker_apply(const dvx_speaker *speaker, dvx_frame *frame);
+
+#endif

@@ -1,0 +1,194 @@
+/* The decoder's public functions. They check their arguments, and leave the work to the parts. */
+#include "decoder.h"
+
+#include "listening.h"
+
+struct dvx_decoder {
+    dvx_listening listening;
+    dvx_pipeline pipeline;
+};
+
+dvx_config dvx_default_config(void)
+{
+    return (dvx_config){
+        .mode = DVX_PUSH_TO_TALK,
+        .sensitivity = 500,
+        .nbest = 1,
+        .trailing_silence_ms = 570,
+        .max_utterance_ms = 20000,
+        .wake_sensitivity = -1,
+        .wake_wait_ms = 5000,
+    };
+}
+
+static bool within(int32_t value, int32_t low, int32_t high)
+{
+    return low <= value && value <= high;
+}
+
+static bool is_usable(const dvx_tables *tables, const dvx_config *config)
+{
+    return tables && config && (config->mode == DVX_PUSH_TO_TALK || config->mode == DVX_ALWAYS_ON) &&
+           within(config->sensitivity, 0, 1000) && within(config->nbest, 1, DVX_MOST_RESULTS) &&
+           within(config->trailing_silence_ms, 100, 10000) && within(config->max_utterance_ms, 1000, 600000) &&
+           (!tables->wake_start ||
+            (within(config->wake_sensitivity, -1, 1000) && within(config->wake_wait_ms, 500, 60000) &&
+             within(config->follow_up_ms, 0, 60000)));
+}
+
+/* Divides the memory among the parts. With a null `decoder` it only counts bytes, and the parts write to dummies. */
+static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_tables *tables, int32_t nbest)
+{
+    dvx_arena arena = {.base = (unsigned char *)decoder, .scratch = scratch};
+    dvx_pipeline *pipeline = decoder ? &decoder->pipeline : NULL;
+    union {
+        dvx_scorer scorer;
+        dvx_step_log log;
+        dvx_estimator estimator;
+        dvx_listening listening;
+    } dummy;
+
+    dvx_take(&arena, 1, sizeof *decoder);
+    dvx_frontend_place(decoder ? &pipeline->frontend : NULL, &arena);
+    dvx_scorer_place(decoder ? &pipeline->scorer : &dummy.scorer, tables, &arena);
+    dvx_step_log_place(decoder ? &pipeline->log : &dummy.log, tables, &arena);
+    dvx_estimator_place(decoder ? &pipeline->estimator : &dummy.estimator, tables, decoder ? &pipeline->log : NULL,
+                        &arena);
+    dvx_listening_place(decoder ? &decoder->listening : &dummy.listening, tables, nbest, &arena);
+    return arena;
+}
+
+size_t dvx_memory_size(const dvx_tables *tables, const dvx_config *config)
+{
+    if (!is_usable(tables, config))
+        return 0;
+    const dvx_arena counted = place(NULL, NULL, tables, config->nbest);
+    return counted.used + counted.scratch_bytes + DVX_ALIGNMENT - 1;
+}
+
+dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_tables *tables,
+                    const dvx_config *config)
+{
+    if (decoder)
+        *decoder = NULL;
+    if (!decoder || !memory || !is_usable(tables, config))
+        return DVX_BAD_ARGUMENT;
+    if (size < dvx_memory_size(tables, config))
+        return DVX_NO_ROOM;
+    dvx_decoder *fresh = (void *)dvx_align(memory);
+    place(fresh, dvx_align(memory) + place(NULL, NULL, tables, config->nbest).used, tables, config->nbest);
+    fresh->pipeline.tables = tables;
+    dvx_set_tracer(fresh, NULL, NULL);
+    dvx_frontend_init(&fresh->pipeline.frontend, tables, config->first_sample);
+    dvx_listening_init(&fresh->listening, &fresh->pipeline, config);
+    *decoder = fresh;
+    return DVX_OK;
+}
+
+dvx_status dvx_feed(dvx_decoder *decoder, const int16_t *samples, size_t count, size_t *used)
+{
+    dvx_status status = DVX_OK;
+    size_t done = 0;
+    if (used)
+        *used = 0;
+    if (!decoder || (count && !samples) || (!used && decoder->listening.config.mode == DVX_ALWAYS_ON))
+        return DVX_BAD_ARGUMENT;
+    dvx_pipeline *pipeline = &decoder->pipeline;
+    dvx_listening_resume(&decoder->listening, pipeline);
+    while (done < count && status == DVX_OK)
+        if (dvx_frontend_feed(&pipeline->frontend, pipeline->tables, samples + done, count - done, &done,
+                              &pipeline->trace))
+            status = dvx_listening_advance(&decoder->listening, pipeline);
+    if (used)
+        *used = done;
+    return status;
+}
+
+dvx_status dvx_feed_frame(dvx_decoder *decoder, const int16_t *frame_q8)
+{
+    dvx_pipeline *pipeline = &decoder->pipeline;
+    dvx_listening_resume(&decoder->listening, pipeline);
+    dvx_frontend_feed_frame(&pipeline->frontend, pipeline->tables, frame_q8, &pipeline->trace);
+    return dvx_listening_advance(&decoder->listening, pipeline);
+}
+
+dvx_status dvx_finish(dvx_decoder *decoder)
+{
+    return decoder ? dvx_listening_finish(&decoder->listening, &decoder->pipeline) : DVX_BAD_ARGUMENT;
+}
+
+dvx_status dvx_wake(dvx_decoder *decoder)
+{
+    return decoder ? dvx_listening_wake(&decoder->listening, &decoder->pipeline) : DVX_BAD_ARGUMENT;
+}
+
+bool dvx_is_awake(const dvx_decoder *decoder)
+{
+    return decoder && decoder->listening.awake && decoder->listening.pending != DVX_NEXT_SLEEP;
+}
+
+const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank)
+{
+    if (!decoder || rank >= decoder->listening.path_count)
+        return NULL;
+    return dvx_listening_result(&decoder->listening, &decoder->pipeline, &decoder->listening.paths[rank]);
+}
+
+const dvx_result *dvx_get_partial(dvx_decoder *decoder)
+{
+    if (!decoder)
+        return NULL;
+    const dvx_path path = dvx_search_leader(&decoder->listening.utterance.search);
+    return dvx_listening_result(&decoder->listening, &decoder->pipeline, &path);
+}
+
+dvx_status dvx_load_profile(dvx_decoder *decoder, const void *profile, size_t size)
+{
+    if (!decoder || !profile)
+        return DVX_BAD_ARGUMENT;
+    dvx_pipeline *pipeline = &decoder->pipeline;
+    const dvx_status status = dvx_profile_check(pipeline->tables, profile, size);
+    if (status == DVX_OK)
+        dvx_speaker_load(&pipeline->frontend.speaker, &pipeline->frontend.mean, pipeline->tables, profile);
+    return status;
+}
+
+dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t size)
+{
+    if (!decoder || !profile)
+        return DVX_BAD_ARGUMENT;
+    if (size < DVX_PROFILE_BYTES)
+        return DVX_NO_ROOM;
+    const dvx_pipeline *pipeline = &decoder->pipeline;
+    dvx_speaker_save(&pipeline->frontend.speaker, &pipeline->frontend.mean, pipeline->tables, profile);
+    return DVX_OK;
+}
+
+dvx_status dvx_reset_profile(dvx_decoder *decoder)
+{
+    if (!decoder)
+        return DVX_BAD_ARGUMENT;
+    dvx_frontend_reset_profile(&decoder->pipeline.frontend, decoder->pipeline.tables);
+    return DVX_OK;
+}
+
+void dvx_set_listener(dvx_decoder *decoder, dvx_listener *listen, void *user)
+{
+    if (decoder) {
+        decoder->listening.listen = listen;
+        decoder->listening.listener = user;
+    }
+}
+
+void dvx_set_echo_tests(dvx_decoder *decoder, const dvx_echo_tests *tests, const dvx_canceller *canceller,
+                        uint32_t next)
+{
+    const uint32_t offset = next - (uint32_t)decoder->pipeline.frontend.sample;
+    decoder->listening.echo = (dvx_echo_guard){.tests = tests, .canceller = canceller, .offset = offset};
+}
+
+void dvx_set_tracer(dvx_decoder *decoder, dvx_tracer *trace, void *user)
+{
+    if (decoder)
+        decoder->pipeline.trace = (dvx_trace){.call = trace, .user = user};
+}

@@ -1,0 +1,278 @@
+#include "listening.h"
+
+#include "rules.h"
+
+void dvx_listening_place(dvx_listening *listening, const dvx_tables *tables, int32_t nbest, dvx_arena *arena)
+{
+    dvx_utterance_place(&listening->utterance, tables, nbest, arena);
+    dvx_spotter_place(&listening->spotter, tables, arena);
+    dvx_report_place(&listening->report, tables, arena);
+}
+
+void dvx_listening_init(dvx_listening *listening, dvx_pipeline *pipeline, const dvx_config *config)
+{
+    listening->config = *config;
+    listening->listen = NULL;
+    listening->echo.tests = NULL;
+    listening->pending = DVX_NEXT_INPUT;
+    dvx_listening_resume(listening, pipeline);
+}
+
+/* ---- Transitions ---- */
+
+static void start_afresh(dvx_listening *listening, dvx_pipeline *pipeline, uint64_t first_sample)
+{
+    dvx_pipeline_restart(pipeline, 0);
+    pipeline->step_sample = first_sample;
+    dvx_spotter_restart(&listening->spotter, pipeline->tables, first_sample);
+    dvx_utterance_start(&listening->utterance, pipeline, 0);
+    listening->awake = true;
+    listening->since_waking = 0;
+}
+
+static void await_command(dvx_listening *listening, const dvx_tables *tables, uint64_t from_sample, int32_t wait_ms)
+{
+    const uint64_t end_sample = from_sample + (uint32_t)wait_ms * (DVX_SAMPLE_RATE / 1000);
+    listening->timeout = (dvx_event){.kind = DVX_EVENT_TIMEOUT, .start_sample = from_sample, .end_sample = end_sample};
+    listening->attentive = wait_ms || !tables->wake_start;
+}
+
+void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    const dvx_transition next = listening->pending;
+    listening->pending = DVX_NEXT_NOTHING;
+    listening->path_count = 0;
+    if (next == DVX_NEXT_NOTHING)
+        return;
+    listening->utterance.second_pass = false;
+    if (next == DVX_NEXT_INPUT || next == DVX_NEXT_BUTTON) {
+        const uint64_t now = pipeline->frontend.sample;
+        dvx_frontend_restart(&pipeline->frontend);
+        dvx_foreground_carry_over(&listening->utterance.foreground, 0, 0);
+        await_command(listening, pipeline->tables, now, next == DVX_NEXT_BUTTON ? listening->config.wake_wait_ms : 0);
+        start_afresh(listening, pipeline, now);
+    } else if (next == DVX_NEXT_FRESH_START) {
+        start_afresh(listening, pipeline, dvx_frontend_queue_start(&pipeline->frontend));
+    } else {
+        listening->awake = next != DVX_NEXT_SLEEP;
+        dvx_utterance_start(&listening->utterance, pipeline, 0);
+    }
+}
+
+static void announce(const dvx_listening *listening, const dvx_event *event)
+{
+    if (listening->listen)
+        listening->listen(listening->listener, event);
+}
+
+/* ---- Each step ---- */
+
+/* When a much louder voice sets in, or the echo canceller first converges, all before was background. The utterance
+ * then starts again, unless it sounds like a command so far. */
+static void listen_for_command(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    dvx_utterance *utterance = &listening->utterance;
+    dvx_utterance_step(utterance, pipeline, 0);
+    const bool taken_over = utterance->foreground.taken_over;
+    const bool settles = dvx_guard_settles(&listening->echo, pipeline->step_sample, dvx_step_samples(pipeline->tables));
+    if ((taken_over || settles) && !dvx_utterance_is_promising(utterance, pipeline))
+        dvx_utterance_start(utterance, pipeline, taken_over ? pipeline->log.best_room : 0);
+}
+
+/* A wake phrase inside what sounds like a command is part of that command. */
+static void listen_for_wake_phrase(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    const dvx_config *config = &listening->config;
+    dvx_spotter *spotter = &listening->spotter;
+    const dvx_event *event = &spotter->event;
+    const int32_t threshold = 1000 - (config->wake_sensitivity < 0 ? config->sensitivity : config->wake_sensitivity);
+    if (!dvx_spotter_step(spotter, pipeline, threshold) ||
+        (listening->attentive && dvx_utterance_is_promising(&listening->utterance, pipeline)) ||
+        dvx_guard_is_echo(&listening->echo, event->start_sample, event->end_sample, event->end_sample))
+        return;
+    announce(listening, event);
+    await_command(listening, pipeline->tables, event->end_sample, config->wake_wait_ms);
+    dvx_foreground_carry_over(&listening->utterance.foreground, spotter->level, event->end_sample);
+    dvx_utterance_start(&listening->utterance, pipeline, spotter->late);
+}
+
+static void search_step(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    const dvx_tables *tables = pipeline->tables;
+    if (listening->attentive)
+        listen_for_command(listening, pipeline);
+    else
+        dvx_endpoint_count(&listening->utterance.endpoint, tables,
+                           dvx_speech_of(tables, dvx_step_at(&pipeline->log, 0)));
+    if (tables->wake_start)
+        listen_for_wake_phrase(listening, pipeline);
+}
+
+/* Decodes the oldest waiting frame. Returns true if that completed a step. */
+static bool decode_frame(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    uint8_t level;
+    const dvx_frame *frame = dvx_frontend_take(&pipeline->frontend, &level);
+    listening->since_waking += listening->since_waking <= DVX_SETTLING_FRAMES;
+    dvx_step_log_add_frame(&pipeline->log, level);
+    if (pipeline->tables->second_pass_frames)
+        dvx_warp_buffer_add(&listening->utterance.buffer, pipeline->tables, frame);
+    const bool stepped = dvx_pipeline_push(pipeline, frame, &pipeline->frontend.speaker.voice.warp);
+    if (stepped)
+        search_step(listening, pipeline);
+    return stepped;
+}
+
+/* ---- Results ---- */
+
+/* Whether the best token of all is in the middle of what sounds like a command, and well ahead of this path. */
+static bool is_broken_off(const dvx_utterance *utterance, const dvx_pipeline *pipeline, const dvx_path *path)
+{
+    const dvx_path leader = dvx_search_leader(&utterance->search);
+    const int32_t lead_q3 = pipeline->tables->beam_q3 * DVX_BROKEN_OFF_BEAM_PERCENT / 100;
+    return !dvx_may_end(pipeline->tables, leader.token) && (!path->ended || path->score - leader.score > lead_q3) &&
+           dvx_utterance_is_promising(utterance, pipeline);
+}
+
+/* Leaves the result in `report`. */
+static dvx_confidence make_result(dvx_listening *listening, const dvx_pipeline *pipeline, const dvx_path *path,
+                                  const dvx_trace *trace)
+{
+    const dvx_tables *tables = pipeline->tables;
+    const dvx_utterance *utterance = &listening->utterance;
+    const uint64_t now = pipeline->frontend.sample;
+    dvx_result *result = &listening->report.result;
+    dvx_circumstances circumstances = {
+        .threshold = 1000 - listening->config.sensitivity,
+        .cut = dvx_utterance_is_cut(utterance),
+        .steady = dvx_utterance_is_steady(utterance, pipeline),
+        .broken_off = is_broken_off(utterance, pipeline, path), /* first, as it overwrites the estimator's words */
+    };
+    dvx_hypothesis hypothesis;
+    const dvx_confidence confidence =
+        dvx_estimate_command(&pipeline->estimator, tables, &utterance->search, path, &hypothesis, trace);
+    circumstances.ambiguity = dvx_report_fill(&listening->report, tables, &hypothesis, utterance->first_sample, now);
+    circumstances.echo = result->word_count && dvx_guard_is_echo(&listening->echo, result->words->start_sample,
+                                                                 result->words[result->word_count - 1].end_sample, now);
+    dvx_decide(result, tables, &hypothesis, &confidence, &circumstances);
+    return confidence;
+}
+
+const dvx_result *dvx_listening_result(dvx_listening *listening, const dvx_pipeline *pipeline, const dvx_path *path)
+{
+    const dvx_trace untraced = {.call = NULL};
+    make_result(listening, pipeline, path, &untraced);
+    return &listening->report.result;
+}
+
+/* Always on, stray sounds give no result. After a wake phrase, any speech does, since the user awaits an answer. */
+static bool is_worth_reporting(const dvx_listening *listening, const dvx_tables *tables,
+                               const dvx_confidence *confidence)
+{
+    const dvx_search *search = &listening->utterance.search;
+    const int32_t threshold = 1000 - listening->config.sensitivity;
+    return dvx_is_reportable(tables, &listening->report.result, confidence, threshold, dvx_has_begun(search)) ||
+           (tables->wake_start && search->speech * tables->stride >= DVX_ANSWERED_FRAMES * tables->speech_span_q3);
+}
+
+/* ---- The end of an utterance ---- */
+
+static dvx_status conclude(dvx_listening *listening, dvx_pipeline *pipeline, dvx_transition next)
+{
+    const dvx_tables *tables = pipeline->tables;
+    const dvx_result *result = &listening->report.result;
+    dvx_utterance *utterance = &listening->utterance;
+    listening->path_count = dvx_search_best_paths(&utterance->search, tables, listening->paths);
+    const dvx_confidence confidence = make_result(listening, pipeline, &listening->paths[0], &pipeline->trace);
+    if (result->accepted) {
+        if (utterance->second_pass)
+            pipeline->frontend.speaker.voice.warp = utterance->buffer.choice->warp;
+        dvx_foreground_carry_over(&utterance->foreground, confidence.level,
+                                  result->words[result->word_count - 1].end_sample);
+        await_command(listening, tables, pipeline->frontend.sample, listening->config.follow_up_ms);
+    }
+    if (next == DVX_NEXT_SLEEP && tables->wake_start && listening->attentive)
+        next = DVX_NEXT_UTTERANCE; /* asleep, it would miss the timeout */
+    if (next == DVX_NEXT_SLEEP && pipeline->frontend.since_onset < DVX_SETTLING_FRAMES)
+        next = DVX_NEXT_UTTERANCE; /* a voice set in during the second pass */
+    listening->pending = utterance->second_pass && next == DVX_NEXT_UTTERANCE ? DVX_NEXT_FRESH_START : next;
+    if (listening->config.mode == DVX_PUSH_TO_TALK || is_worth_reporting(listening, tables, &confidence))
+        return DVX_RESULT;
+    dvx_listening_resume(listening, pipeline);
+    return DVX_OK;
+}
+
+static dvx_status end_utterance(dvx_listening *listening, dvx_pipeline *pipeline, dvx_transition next)
+{
+    dvx_utterance *utterance = &listening->utterance;
+    if (!utterance->second_pass && dvx_second_pass_start(utterance, pipeline)) {
+        listening->after_second_pass = next;
+        if (next != DVX_NEXT_INPUT && dvx_spreads_second_pass(pipeline->tables))
+            return DVX_OK;
+    }
+    while (utterance->second_pass && !dvx_second_pass_continue(utterance, pipeline))
+        continue;
+    return conclude(listening, pipeline, next);
+}
+
+/* Always on, after each step: tests for an endpoint, for a timeout, and for the time to sleep. */
+static dvx_status watch_for_ends(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    const dvx_tables *tables = pipeline->tables;
+    const bool may_sleep = pipeline->frontend.since_onset == DVX_SETTLING_FRAMES;
+    dvx_utterance *utterance = &listening->utterance;
+    if (!listening->attentive) {
+        listening->awake = !(may_sleep && dvx_endpoint_is_idle(&utterance->endpoint, tables));
+        return DVX_OK;
+    }
+    if (dvx_utterance_has_ended(utterance, pipeline, &listening->config, may_sleep && !tables->wake_start))
+        return end_utterance(listening, pipeline, may_sleep ? DVX_NEXT_SLEEP : DVX_NEXT_UTTERANCE);
+    if (tables->wake_start && pipeline->step_sample >= listening->timeout.end_sample &&
+        !dvx_utterance_is_promising(utterance, pipeline)) {
+        announce(listening, &listening->timeout);
+        listening->attentive = false;
+        dvx_utterance_start(utterance, pipeline, 0);
+    }
+    return DVX_OK;
+}
+
+/* ---- Input ---- */
+
+dvx_status dvx_listening_advance(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    const dvx_frontend *frontend = &pipeline->frontend;
+    if (listening->utterance.second_pass) {
+        const bool done = dvx_second_pass_continue(&listening->utterance, pipeline);
+        return done ? conclude(listening, pipeline, listening->after_second_pass) : DVX_OK;
+    }
+    if (!listening->awake && !frontend->since_onset)
+        start_afresh(listening, pipeline, dvx_frontend_queue_start(frontend));
+
+    bool stepped = false;
+    for (int32_t i = 0; listening->awake && frontend->waiting && i < DVX_CATCH_UP_FRAMES; i++)
+        stepped = decode_frame(listening, pipeline);
+    if (!stepped || listening->config.mode != DVX_ALWAYS_ON || listening->since_waking <= DVX_SETTLING_FRAMES)
+        return DVX_OK;
+    return watch_for_ends(listening, pipeline);
+}
+
+dvx_status dvx_listening_finish(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    dvx_listening_resume(listening, pipeline);
+    if (listening->awake && !listening->utterance.second_pass) {
+        while (pipeline->frontend.waiting)
+            decode_frame(listening, pipeline);
+        while (dvx_pipeline_flush(pipeline))
+            search_step(listening, pipeline);
+    }
+    return end_utterance(listening, pipeline, DVX_NEXT_INPUT);
+}
+
+dvx_status dvx_listening_wake(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    if (!dvx_has_wake_button(pipeline->tables))
+        return DVX_BAD_ARGUMENT;
+    listening->pending = DVX_NEXT_BUTTON;
+    dvx_listening_resume(listening, pipeline);
+    return DVX_OK;
+}

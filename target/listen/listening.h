@@ -1,0 +1,57 @@
+/* The listening state machine. It takes frames from the pipeline, runs the searches, and makes the results.
+ *
+ *     asleep          only the front end runs, until the VAD reports an onset
+ *     awake           frames are scored; with wake phrases, only these are searched for
+ *     attentive       commands are searched for too, until an endpoint or a timeout
+ *     second pass     the utterance is decoded again, while new frames wait
+ *
+ * Without wake phrases, a decoder that is awake is attentive. In push-to-talk it never sleeps. */
+#ifndef DVX_LISTENING_H
+#define DVX_LISTENING_H
+
+#include "echo_guard.h"
+#include "result.h"
+#include "utterance.h"
+#include "wake.h"
+
+/* What follows an utterance. It is put off until the next call, because a result lasts until then. */
+typedef enum {
+    DVX_NEXT_NOTHING,
+    DVX_NEXT_UTTERANCE,   /* a new search */
+    DVX_NEXT_FRESH_START, /* the same with an empty scorer, from the oldest waiting frame */
+    DVX_NEXT_SLEEP,
+    DVX_NEXT_INPUT, /* after dvx_finish */
+    DVX_NEXT_BUTTON /* the same, but attentive as after a wake phrase */
+} dvx_transition;
+
+typedef struct {
+    bool awake, attentive;
+    dvx_transition pending, after_second_pass;
+    int32_t since_waking; /* frames, up to one more than DVX_SETTLING_FRAMES */
+    dvx_config config;
+    dvx_listener *listen;
+    void *listener;
+    dvx_echo_guard echo;
+    dvx_event timeout; /* the event that ends the wait for a command */
+    dvx_utterance utterance;
+    dvx_spotter spotter;
+    dvx_report report;
+    size_t path_count;
+    dvx_path paths[DVX_MOST_RESULTS]; /* of the utterance that has just ended */
+} dvx_listening;
+
+void dvx_listening_place(dvx_listening *listening, const dvx_tables *tables, int32_t nbest, dvx_arena *arena);
+void dvx_listening_init(dvx_listening *listening, dvx_pipeline *pipeline, const dvx_config *config);
+
+/* Makes the pending transition. Call it before any input. */
+void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline);
+/* Call it each time the front end has queued a frame. Returns DVX_RESULT if an utterance has ended, else DVX_OK. */
+dvx_status dvx_listening_advance(dvx_listening *listening, dvx_pipeline *pipeline);
+/* As dvx_finish and dvx_wake. */
+dvx_status dvx_listening_finish(dvx_listening *listening, dvx_pipeline *pipeline);
+dvx_status dvx_listening_wake(dvx_listening *listening, dvx_pipeline *pipeline);
+
+/* The result for a path of the utterance's search. It lasts until the next call. */
+const dvx_result *dvx_listening_result(dvx_listening *listening, const dvx_pipeline *pipeline, const dvx_path *path);
+
+#endif

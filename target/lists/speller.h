@@ -1,0 +1,65 @@
+/* Letter-to-sound: from a name in UTF-8 to a few ways to say it. reference/spelling.py describes the network. */
+#ifndef DVX_SPELLER_H
+#define DVX_SPELLER_H
+
+#include "contacts.h"
+
+#define DVX_WORD_LETTERS (DVX_CONTACT_PHONES / 2) /* a longer word is read in pieces */
+#define DVX_G2P_BEAM_Q3 28                        /* a way that is further behind the best is dropped */
+#define DVX_G2P_BEAM_SIZE 4                       /* in the beam */
+#define DVX_SPELLER_WIDTH 192                     /* of either layer, at most */
+#define DVX_SPELLER_PHONES 127                    /* at most */
+#define DVX_LETTER_SOUNDS 32                      /* of one letter, at most */
+
+/* Letters and phones count from 1. Letter 1 is the apostrophe; the vowels come next, and first among the phones. */
+struct dvx_speller {
+    const char *phones; /* their names, parted by spaces */
+    int32_t phone_count, vowels;
+    int32_t letters;       /* with 0, which stands beyond a word's ends */
+    int32_t vowel_letters; /* the last of them */
+    int32_t pairs_digits;  /* 1 if 1984 is also "nineteen eighty-four" */
+    int32_t inputs, state; /* the layers' widths, multiples of 32 */
+    /* [character][2] the symbols of U+0000 to U+024F, then of U+1E00 to U+1EFF. 128 marks a capital in the first, and
+     * in the second one that counts only at a word's end. */
+    const uint8_t *folds;
+    const uint8_t *accents; /* a letter, a combining mark less 0x300, and the letter that they make; ended by 0 */
+    const uint8_t *words;   /* a number of symbols and of phones, and then those; ended by 0. A word may come twice */
+    const uint8_t *letter_weights;  /* [row][inputs] plus 128 */
+    const int8_t *middle_weights;   /* [state][inputs] */
+    const uint8_t *history_weights; /* [row][state] plus 128 */
+    const int8_t *sound_weights;    /* [sound + 3][state] */
+    const uint16_t *first_sounds;   /* [letter + 1] */
+    const uint8_t *sound_phones;    /* [sound][2] 0 for none */
+    const uint8_t *log_add_q3;      /* [32] */
+};
+
+/* The likeliest first. */
+typedef struct {
+    dvx_pronunciation said[DVX_MOST_VARIANTS];
+    size_t count;
+} dvx_variants;
+
+typedef struct {
+    int32_t cost_q3;
+    uint8_t count, silent, vowels[2];
+    uint8_t phones[2 + DVX_CONTACT_PHONES]; /* two zeros, and then from the word's end on */
+} dvx_g2p_hypothesis;
+
+/* What is too large for a stack. It is aligned to DVX_ALIGNMENT, and holds nothing from one name to the next. */
+typedef struct {
+    int32_t middle[DVX_SPELLER_WIDTH], costs_q3[DVX_LETTER_SOUNDS];
+    int8_t signal[DVX_SPELLER_WIDTH];
+    dvx_g2p_hypothesis beam[2][DVX_G2P_BEAM_SIZE];
+    dvx_variants name, before, piece;
+} dvx_g2p_workspace;
+
+/* Sets the desk's `piece`. `word` has 1 to DVX_WORD_LETTERS letters. No way is empty, so there may be none. */
+void dvx_g2p_word(const dvx_speller *speller, const uint8_t *word, size_t length, dvx_g2p_workspace *workspace);
+
+/* For a `name` that dvx_text_length takes. Whether it has a letter or a digit that the speller knows. */
+bool dvx_g2p_can_convert(const dvx_speller *speller, const char *name);
+
+/* Returns the same, and sets the desk's `name`. What is past DVX_CONTACT_PHONES is left out. */
+bool dvx_g2p_name(const dvx_speller *speller, const char *name, dvx_g2p_workspace *workspace);
+
+#endif

@@ -1,0 +1,61 @@
+/* What the search and the verdict know of a label's word. Its traits are 0 in tables without judges. */
+#ifndef DVX_LABELS_H
+#define DVX_LABELS_H
+
+#include "common.h"
+
+static inline uint32_t dvx_traits(const dvx_tables *tables, uint32_t label)
+{
+    return tables->label_traits_count ? tables->label_traits[label] : 0;
+}
+
+/* Its row of label_languages and first_marks. */
+static inline uint32_t dvx_role(const dvx_tables *tables, uint32_t label)
+{
+    return tables->label_roles_count ? tables->label_roles[label] : label;
+}
+
+/* A hash that homophones share; 0 for a word that changes neither the intent nor a slot. */
+static inline uint16_t dvx_homophone_id(uint32_t traits)
+{
+    return (uint16_t)(traits >> 16);
+}
+
+/* The logarithm, in Q3, of how many words could stand in its place. */
+static inline int32_t dvx_branching_q3(uint32_t traits)
+{
+    return (int32_t)(traits >> 8 & 255);
+}
+
+static inline int32_t dvx_phones(uint32_t traits)
+{
+    return (int32_t)(traits & 255);
+}
+
+static inline bool dvx_is_relevant(const dvx_tables *tables, uint32_t label)
+{
+    return dvx_homophone_id(dvx_traits(tables, label));
+}
+
+/* Returns the label's first mark of this kind, or the number of marks if it has none. */
+uint32_t dvx_find_mark(const dvx_tables *tables, uint32_t label, uint8_t kind);
+
+/* Whether the label's word lies in the slot `name`, given whether the word before it does. */
+bool dvx_is_in_slot(const dvx_tables *tables, uint32_t label, const char *name, bool inside);
+
+/* A mark's value. For a name that fits several people, the tables hold their values, each after a line feed. */
+typedef struct {
+    enum { DVX_VALUE_TEXT, DVX_VALUE_CANDIDATES } kind;
+    const char *text; /* candidates are separated as in dvx_result */
+} dvx_value;
+
+#define DVX_CANDIDATE_PREFIX "\n"
+
+static inline dvx_value dvx_mark_value(const dvx_tables *tables, uint32_t mark)
+{
+    const char *stored = dvx_string(tables, tables->mark_values[mark]);
+    const bool several = *stored == *DVX_CANDIDATE_PREFIX;
+    return (dvx_value){.kind = several ? DVX_VALUE_CANDIDATES : DVX_VALUE_TEXT, .text = stored + several};
+}
+
+#endif

@@ -1,0 +1,40 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import expit
+from support import cards_tables
+
+from dashvox.reference.confidence import features
+from dashvox.reference.confidence.mlp import logit_q8
+from dashvox.training.calibration.mlp import _fit
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    """The truth falls with the deficit, the faster the longer the word. A misfit, against its direction, raises it."""
+    rng, names = np.random.default_rng(0), list(features.WORD)
+    rows = rng.integers(0, 256, (15_000, len(names)))
+    rows[:, 0] = 256
+    cost, length, mismatch = (rows[:, names.index(name)] / 256 for name in ("acoustic cost", "length", "mismatch"))
+    chances = expit((0.5 - cost) * (2 + 10 * length) + 0.5 * mismatch)
+    return rows, chances, _fit(features.WORD, list(rows), (rng.random(len(rows)) < chances).tolist())
+
+
+def test_an_mlp_finds_the_true_probabilities(fitted):
+    rows, chances, mlp = fitted
+    assert np.abs(expit(mlp.logits_q8(rows) / 256) - chances).mean() < 0.05
+
+
+def test_no_feature_pushes_against_its_direction(fitted):
+    rows, _, mlp = fitted
+    for place, direction in enumerate(features.WORD.values()):
+        raised = rows + 100 * (np.arange(rows.shape[1]) == place)
+        assert (direction * (mlp.logits_q8(raised) - mlp.logits_q8(rows)) >= 0).all()
+
+
+def test_the_integer_mlp_follows_the_fitted_one(fitted):
+    rows, _, mlp = fitted
+    tables = replace(cards_tables(), word_mlp_q8=np.rint(256 * np.array(mlp.flat())))
+    integers = [logit_q8(tables, tables.word_mlp_q8, row.tolist(), None) for row in rows[:200]]
+    assert np.abs(integers - mlp.logits_q8(rows[:200])).max() < 0.15 * 256
