@@ -76,7 +76,7 @@ def test_a_damaged_or_newer_model_is_refused(tmp_path):
 
 
 def test_a_model_table_image_and_manifest_of_version_2(tmp_path):
-    """A tiny compact net with judges, a foreground span and the first `en` as a former identity; a wake phrase."""
+    """A tiny compact TDNN with MLPs, a foreground span and the first `en` as a former identity; a wake phrase."""
     stored = FIXTURES / "version-2"
     old, samples = json.loads((stored / "results.json").read_text()), speech("always-on")
     listening = Listening(always_on=True, trailing_silence_ms=570, wake_sensitivity=0.9)

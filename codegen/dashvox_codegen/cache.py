@@ -23,14 +23,14 @@ _CHECKSUM_BYTES = 32
 
 
 def digest(*values: object) -> str:
-    """Of what JSON can hold, and of bytes, arrays, sets and dataclasses."""
+    """A hash of anything that JSON can hold, and of bytes, arrays, sets and dataclasses."""
     return hashlib.sha256(json.dumps(values, default=_plain, check_circular=False).encode()).hexdigest()
 
 
 def stamps(paths: Iterable[Path]) -> list[tuple[str, int, int, int]]:
-    """Stand for installed files that are too large to read each time."""
+    """Sizes and times that identify installed files which are too large to read each time."""
     found = ((str(path), path.stat()) for path in paths if path.is_file())
-    return [(name, own.st_size, own.st_mtime_ns, own.st_ino) for name, own in found]
+    return [(name, stat.st_size, stat.st_mtime_ns, stat.st_ino) for name, stat in found]
 
 
 def load(key: str) -> list[bytes] | None:
@@ -77,7 +77,7 @@ def _checksum(key: str, body: bytes) -> bytes:
 
 
 def _trim(folder: Path) -> None:
-    """Those that were used last stay. Another process may be removing the same."""
+    """Removes the least recently used entries. Another process may be removing the same ones."""
     entries, total = [], 0
     for entry in os.scandir(folder):
         with suppress(OSError):
@@ -95,6 +95,6 @@ def _plain(value: object) -> object:
     if isinstance(value, set | frozenset):
         return sorted(value)
     if is_dataclass(value):
-        own = (getattr(value, field.name) for field in fields(value))
-        return type(value).__name__, [list(each.items()) if isinstance(each, Mapping) else each for each in own]
+        values = (getattr(value, field.name) for field in fields(value))
+        return type(value).__name__, [list(each.items()) if isinstance(each, Mapping) else each for each in values]
     raise TypeError(f"a {type(value).__name__} cannot be part of a key")

@@ -33,7 +33,7 @@ class Firmware:
 
 
 def read_firmware(path: Path) -> Firmware:
-    # Late, so that commands without firmware start fast.
+    # The ELF library is imported here, so that commands without firmware start fast.
     from elftools.common.exceptions import ELFError
     from elftools.elf.constants import SH_FLAGS
     from elftools.elf.elffile import ELFFile

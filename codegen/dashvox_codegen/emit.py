@@ -26,7 +26,7 @@ def render(template: str, **values: Any) -> str:
 
 def layout_header() -> str:
     names = "MOST_GAUSSIANS", "MOST_BEST", "MOST_TOKENS", "MOST_LOOP_PHONES", "ARC_COST_BITS", "NO_ENDING"
-    constants = {name: getattr(schema, name) for name in names}
+    constants = {name: getattr(schema, name) for name in (*names, "PAUSE_COLUMN")}
     return render(
         "tables.h", specs=SPECS, scalars=SCALARS, arrays=ARRAYS, constants=constants, mark_kinds=schema.MARK_KINDS
     )
@@ -50,7 +50,7 @@ def tables_source(grammars: Sequence[Tables], terse: bool = False) -> str:
 
     def field(tables: Tables, spec: Spec) -> tuple[Spec, Array, str | None]:
         values = getattr(tables, spec.name)
-        equal = (name for name, own, stored in arrays if own == spec and np.array_equal(stored, values))
+        equal = (name for name, other, stored in arrays if other == spec and np.array_equal(stored, values))
         return spec, values, next(equal, None)
 
     fields = [[field(tables, spec) for spec in SPECS] for tables in grammars]
@@ -59,8 +59,8 @@ def tables_source(grammars: Sequence[Tables], terse: bool = False) -> str:
 
 def spellers_source(spellers: Sequence[Speller | None]) -> str:
     """One for each grammar; those of one language are the same object."""
-    distinct = [own for own in dict.fromkeys(spellers) if own]
-    numbers = [distinct.index(own) + 1 if own else 0 for own in spellers]
+    distinct = [speller for speller in dict.fromkeys(spellers) if speller]
+    numbers = [distinct.index(speller) + 1 if speller else 0 for speller in spellers]
     return render("spellers.c", spellers=distinct, numbers=numbers)
 
 

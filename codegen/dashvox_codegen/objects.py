@@ -32,7 +32,7 @@ def compile_objects(recipes: str, folder: Path, run: Run, jobs: int) -> None:
     if not all(map(_COMPILES.fullmatch, lines)):
         return
     commands = list(map(str.split, lines))
-    compilers = {name: _identity(name, run) for name in {own[0] for own in commands}}
+    compilers = {name: _identity(name, run) for name in {command[0] for command in commands}}
     headers = sorted(str(path.relative_to(folder)) for path in folder.rglob("*.h"))  # a new one may hide another
 
     def make_object(command: list[str]) -> None:
@@ -77,7 +77,7 @@ def _compile(key: str, command: list[str], folder: Path, run: Run) -> None:
     names = [name for name in (_contents(listing) or b"").split()[1:] if name != b"\\"]
     listing.unlink(missing_ok=True)
     read = [_contents(folder / os.fsdecode(name)) for name in names]
-    own = (text or b"" for name, text in zip(names, read, strict=True) if not name.startswith(b"/"))
-    if names and None not in read and not any(map(_UNTRACKED.search, own)):
+    local = (text or b"" for name, text in zip(names, read, strict=True) if not name.startswith(b"/"))
+    if names and None not in read and not any(map(_UNTRACKED.search, local)):
         cache.store(cache.digest(key, read), [_contents(target.with_suffix(suffix)) or b"" for suffix in _OUTPUTS])
         cache.store(key, names)

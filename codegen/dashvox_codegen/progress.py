@@ -18,9 +18,9 @@ DISPLAY: ContextVar[Callable[[Step], AbstractContextManager[object]] | None] = C
 
 @contextmanager
 def step(title: str, total: int = 0) -> Iterator[Step]:
-    own = Step(title, total)
+    current = Step(title, total)
     if display := DISPLAY.get():
-        with display(own):
-            yield own
+        with display(current):
+            yield current
     else:
-        yield own
+        yield current

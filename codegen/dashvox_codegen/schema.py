@@ -18,6 +18,7 @@ MOST_GAUSSIANS = 4096
 MOST_BEST = 32
 MOST_TOKENS = 16_000
 MOST_LOOP_PHONES = 64
+PAUSE_COLUMN = 1  # a column holds the cost of one tied state; this one is silence
 ARC_COST_BITS = 10
 MOST_NODES = 1 << (32 - ARC_COST_BITS)
 NO_ENDING = 0xFFFF

@@ -1,4 +1,4 @@
-"""The tables of letter-to-sound. They stand apart from `Tables`, so that only a program that uses them links them."""
+"""The tables of a G2P model. They stand apart from `Tables`, so that only a program that uses them links them."""
 
 from dataclasses import dataclass, fields
 from typing import NamedTuple
@@ -39,12 +39,12 @@ class Speller:
             raise CodegenError("the speller has too many phones or sounds of one letter, or layers of other widths")
 
     def scalars(self) -> dict[str, int]:
-        plain = {own.name: getattr(self, own.name) for own in fields(self) if own.type is int}
+        plain = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.type is int}
         state, inputs = self.middle_weights.shape
         return plain | {"phone_count": len(self.phones), "inputs": inputs, "state": state}
 
     def arrays(self) -> dict[str, Array]:
-        return {own.name: getattr(self, own.name) for own in fields(self) if own.type is Array}
+        return {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.type is Array}
 
 
 class BookRoom(NamedTuple):

@@ -23,7 +23,7 @@ class Image:
     def with_book(
         self, entries: Sequence[Contact], size: int, speller: Speller | None = None
     ) -> tuple[Image, int, str]:
-        """The same with values and weights, and with a speller by spelling too."""
+        """The same with values and weights. With a G2P model, entries need no phones."""
 
 class Converter:
     memory_size: int
@@ -53,7 +53,7 @@ class Decoder:
         """How many samples it took, and the results if an utterance ended there."""
 
     def feed_frames(self, frames_q8: Array) -> list[list[bytes]]:
-        """Log-mel frames in place of samples, for training. From here on only the verdict's rows are traced."""
+        """Log-mel frames in place of samples, for training. From here on only confidence features are traced."""
 
     def set_canceller(self, canceller: Canceller) -> None: ...
     def wake(self) -> None: ...

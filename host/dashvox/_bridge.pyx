@@ -129,7 +129,7 @@ cdef void append_row(void *rows, dvx_stage stage, const void *values, size_t cou
     (<list>rows).append((<int>stage, width, (<const char *>values)[: count * abs(width)]))
 
 
-cdef void append_verdict(void *rows, dvx_stage stage, const void *values, size_t count, int width) noexcept nogil:
+cdef void append_features(void *rows, dvx_stage stage, const void *values, size_t count, int width) noexcept nogil:
     if stage == DVX_STAGE_VERDICT:
         append_row(rows, stage, values, count, width)
 
@@ -350,7 +350,7 @@ cdef class Decoder:
         if frames.shape[1] != 32:
             raise ValueError("a frame has 32 bands")
         if self.rows is not None:
-            dvx_set_tracer(self.decoder, append_verdict, <void *>self.rows)
+            dvx_set_tracer(self.decoder, append_features, <void *>self.rows)
         utterances = []
         for number in range(frames.shape[0]):
             if dvx_feed_frame(self.decoder, &frames[number, 0]) == DVX_RESULT:

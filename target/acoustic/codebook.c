@@ -14,7 +14,7 @@ static void select_best(dvx_codebook *codebook, int32_t gaussians, int32_t wante
     const int32_t *const costs = codebook->costs_q3, *const last_four = costs + dvx_max(gaussians - 4, 0);
     int32_t *best = codebook->best, cutoff = 0, found = 0;
 
-    /* The last step's winners are enough candidates, so the worst of them bounds this step's winners. */
+    /* The worst present cost among the last step's best Gaussians is an upper bound for this step's best. */
     for (int32_t rank = 0; rank < wanted; rank++)
         cutoff = dvx_max(cutoff, costs[dvx_gaussian_of(best[rank])]);
     for (const int32_t *cost = costs, *const end = costs + gaussians; cost < end; cost++) {

@@ -4,7 +4,7 @@
 
 #define GARBAGE_COLUMN 0
 #define MOST_APART 255
-#define HEADROOM_Q3 28 /* is in every weight's cost, so that a sum of 32 terms stays above zero */
+#define HEADROOM_Q3 28 /* is added to every weight's cost, so that the sum of 32 terms keeps a cost above zero */
 
 void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena)
 {

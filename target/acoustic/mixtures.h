@@ -5,8 +5,8 @@
 #include "codebook.h"
 
 typedef struct {
-    uint8_t *costs_q3; /* of the columns, relative to the garbage model; then of the loop's phones */
-    uint8_t *falls_q3; /* what a term takes off a total, by how far it leads that: from -255 to 255 */
+    uint8_t *costs_q3; /* for each column, and then for each phone of the phone loop */
+    uint8_t *falls_q3; /* a table for log-addition: how far a total falls, by its difference from a term, -255 to 255 */
 } dvx_mixtures;
 
 void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena);

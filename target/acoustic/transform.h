@@ -10,7 +10,7 @@ typedef struct {
     dvx_frame window[DVX_MOST_WINDOW_FRAMES];
     int32_t filled;   /* frames in the window; negative before the first frame */
     int32_t withheld; /* outputs still to be dropped, for the delay */
-    int32_t owed;     /* frames that no feature vector stands for yet */
+    int32_t owed;     /* frames that have been pushed, but whose step is still to come */
     size_t clock;     /* which of each signal's recent values is the current one */
     int8_t *signals;  /* [input and hidden layers][recent steps][width] */
     size_t signal_bytes;

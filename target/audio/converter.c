@@ -5,7 +5,7 @@
 #define MOST_PHASES 32
 #define MOST_LINES 3     /* the microphone and the playback */
 #define PIECE 128        /* frames that are taken at a time */
-#define CUTOFF_Q16 63488 /* of half the lower rate */
+#define CUTOFF_Q16 63488 /* as a share of the lower rate's Nyquist frequency */
 #define CLIPPED (32000 * 256)
 #define MOST_FRAMES ((uint32_t)1 << 31)
 
@@ -167,7 +167,7 @@ static loudness take_line(const dvx_converter *converter, const uint8_t *frames,
     return mix(frames, converter->frame_bytes, count, places, place_count, converter->encoding, out, stride);
 }
 
-/* Each further line goes `apart` from the one before. */
+/* Deinterleaves the frames. Each channel's line starts `apart` samples after the previous one. */
 static void sort_out(dvx_converter *converter, const uint8_t *frames, size_t count, int16_t *out, size_t stride,
                      size_t apart)
 {

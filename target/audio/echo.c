@@ -1,5 +1,5 @@
-/* The echo canceller, block by block. It watches how well the error's phases follow the playback's at each lag:
- * that finds the echo and its delay, and tells a changed path from a voice. */
+/* The acoustic echo canceller, block by block. It tracks the phase coherence between the error and the playback at each
+ * lag. That detects the echo and its delay, and tells a changed echo path from double-talk. */
 #include "echo.h"
 
 #include "echo_guard.h"
@@ -8,10 +8,10 @@
 #define FIRST_PROBED_BIN 56 /* 1,750 Hz, above the road's noise */
 #define SIGN 64             /* so that a sum reaches 2,048 */
 /* Coherences, of 1,024. Chance gives the best lag 39, and seldom 55; an echo alone gives it 100 to 500. */
-#define CHANGED 50   /* from here the filter doubts itself */
-#define HEARD 70     /* an echo out of its reach; if it also removes next to nothing, it starts afresh */
-#define MISSED 100   /* likewise within its reach */
-#define ALL_ECHO 200 /* nothing passes */
+#define CHANGED 50   /* from here on, the filter's uncertainty is raised */
+#define HEARD 70     /* an echo beyond the filter's lags; the filter restarts if it also removes almost nothing */
+#define MISSED 100   /* the same for an echo within its lags */
+#define ALL_ECHO 200 /* the whole error is taken for echo */
 #define MUTED_BLOCKS 30
 
 struct dvx_canceller {
@@ -23,12 +23,12 @@ struct dvx_canceller {
     int16_t sums[DVX_LAGS][2 * DVX_PROBED_BINS];
     dvx_points window_q31;
     int16_t heard[1 + 2 * DVX_ECHO_BLOCK];
-    size_t filled, given; /* the second counts the samples of `heard` that are not to be written */
+    size_t filled, given; /* `given` counts the samples of `heard` that have already been written */
     int32_t removed_q4;
     int32_t gain_q8;        /* the filter's, smoothed */
     int32_t muted;          /* blocks for which all is taken for echo */
     uint32_t settled;       /* the sample at which the first muting ends */
-    bool engaged, settling; /* the second, for as long as a decoder may ask about that */
+    bool engaged, settling; /* `settling` holds for as long as a decoder may ask about `settled` */
 };
 
 typedef struct {
@@ -64,7 +64,8 @@ dvx_status dvx_canceller_init(dvx_canceller **canceller, void *memory, size_t si
     return DVX_OK;
 }
 
-/* Leaves the errors of this block in the second block of `points`, after zeros. Returns how much less they are. */
+/* Subtracts the predicted echo, and leaves this block's errors in the second half of `points`, after zeros. Returns the
+ * reduction that this gave. */
 static int32_t subtract(dvx_canceller *canceller)
 {
     dvx_echo_scratch *scratch = &canceller->scratch;
@@ -139,8 +140,8 @@ static bool adapt(dvx_canceller *canceller, int32_t gain_q8)
     return canceller->muted || best.coherence >= ALL_ECHO;
 }
 
-/* Takes the echo and what is suppressed, in `points`, from the block before this one. With neither, that is unchanged.
- * This block's errors lie in `more_bins`. */
+/* Writes the previous block, less the predicted echo and the suppressed part in `points`. This block's errors lie in
+ * `more_bins`. */
 static size_t write_block(dvx_canceller *canceller, int16_t *out)
 {
     dvx_echo_scratch *scratch = &canceller->scratch;
@@ -240,7 +241,7 @@ size_t dvx_cancel(dvx_canceller *canceller, const int16_t *frames, size_t count,
     return written;
 }
 
-/* They have not been through the filter. So once there is an echo, silence stands in for them. */
+/* The trailing samples have not been filtered. So once an echo has been detected, silence replaces them. */
 size_t dvx_cancel_finish(dvx_canceller *canceller, int16_t *out)
 {
     if (!canceller || !out)

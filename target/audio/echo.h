@@ -8,7 +8,9 @@
 #define DVX_PARTITIONS 8 /* blocks that the filter is long */
 #define DVX_LAGS 17      /* blocks by which an echo may be late */
 #define DVX_KEPT_BLOCKS (DVX_LAGS - 2 + DVX_PARTITIONS)
-#define DVX_REMEMBERED_BLOCKS 384 /* those that are judged, DVX_ECHO_LEAD, and what a wake event trails by */
+#define DVX_REMEMBERED_BLOCKS                                                               \
+    384 /* enough for the span that is tested, DVX_ECHO_LEAD, and the delay of a wake event \
+         */
 #define DVX_MOST_PLAYED 2
 #define DVX_EMPHASISED_LIMIT (31 * 32768)
 #define DVX_DB(decibels) ((decibels) * 85)
@@ -27,7 +29,7 @@ typedef struct {
 typedef struct {
     dvx_points weights_q20[DVX_PARTITIONS];
     dvx_played kept[DVX_KEPT_BLOCKS];
-    int32_t sizes_q8[DVX_PARTITIONS]; /* the logarithm of each partition's */
+    int32_t sizes_q8[DVX_PARTITIONS]; /* the logarithm of each partition's size */
     int16_t samples[1 + 2 * DVX_ECHO_BLOCK];
 } dvx_echo_path;
 
@@ -38,15 +40,15 @@ typedef struct {
     int32_t first_lag;         /* of the first partition */
     int32_t turn;              /* the partition that is constrained next */
     int32_t exponent;          /* that all partitions are brought to in this block */
-    int32_t drift;             /* of the clocks */
+    int32_t drift;             /* between the clocks of the microphone and the playback */
     int32_t concentration_q15; /* the sum of the shares' squares */
-    bool fresh;                /* the next block's levels set the doubts */
+    bool fresh;                /* the next block's levels initialise the uncertainty */
     int16_t shares_q15[DVX_MOST_PLAYED * DVX_PARTITIONS];
-    int32_t doubts_q16[DVX_POINTS] DVX_ALIGNED;  /* the level of the weights' error */
-    dvx_bin_values played_q8, echo_q8, error_q8; /* the last is smoothed */
+    int32_t uncertainty_q16[DVX_POINTS] DVX_ALIGNED; /* the Kalman filter's error variance for each bin, as a level */
+    dvx_bin_values played_q8, echo_q8, error_q8;     /* the last is smoothed */
 } dvx_echo_filter;
 
-/* What remains of the echo is brought down to the background. */
+/* The residual echo suppressor, which attenuates to the level of the background noise. */
 typedef struct {
     dvx_bin_values smooth_q8, background_q8, envelope_q8, leaks_q8;
     int32_t blocks; /* so far, up to a few */
@@ -70,13 +72,13 @@ static inline int32_t dvx_level_add(int32_t a_q8, int32_t b_q8)
     return more + (near * near >> 12);
 }
 
-/* 2 to the power of what is no more than 0. */
+/* 2 to the power of a level that is at most 0. */
 static inline int32_t dvx_power_q15(int32_t level_q8)
 {
     return ((256 + (level_q8 & 255)) << 7) >> dvx_min(-(level_q8 >> 8), 16);
 }
 
-/* The same, of what is less than 0. */
+/* The same, for a level below 0. */
 static inline int32_t dvx_power_q31(int32_t level_q8)
 {
     return ((256 + (level_q8 & 255)) << 22) >> dvx_min(-1 - (level_q8 >> 8), 31);
@@ -96,7 +98,8 @@ void dvx_echo_keep(dvx_echo_filter *filter, dvx_echo_scratch *scratch);
 /* Leaves the echo's samples in the second block of `points`, and its spectrum in `more_bins`. */
 void dvx_echo_predict(dvx_echo_filter *filter, dvx_echo_scratch *scratch);
 
-/* Learns from the error's spectrum in `bins`. `alarm_q16` raises the doubts of the bins that learn slowly. */
+/* Updates the filter from the error's spectrum in `bins`. `alarm_q16` raises the uncertainty of the bins that adapt
+ * slowly. */
 void dvx_echo_learn(dvx_echo_filter *filter, dvx_echo_scratch *scratch, int32_t alarm_q16);
 
 /* Starts from no weights, with the echo expected at `lag`, and as loud as the error. */
@@ -113,7 +116,7 @@ bool dvx_echo_was_all(const dvx_echo_history *history, uint32_t start, uint32_t 
 /* Follows the windowed error's levels, in `levels_q8`. */
 void dvx_suppressor_listen(dvx_suppressor *suppressor, const dvx_echo_scratch *scratch);
 
-/* At the first echo, which it may have taken for the background. */
+/* Call it when an echo is first detected, because the background estimate may have included that echo. */
 void dvx_suppressor_meet_echo(dvx_suppressor *suppressor);
 
 /* Turns the windowed error's spectrum in `bins` into the part that is to be removed; with `all`, down to the

@@ -1,12 +1,12 @@
-/* The echo's path, as a partitioned filter in the frequency domain. Each bin learns by a Kalman gain, which falls
- * while someone talks; the partitions share that by their sizes. */
+/* The echo path, as a partitioned-block frequency-domain adaptive filter. Each bin adapts by a Kalman gain, which falls
+ * during double-talk. The partitions share that gain in proportion to their sizes. */
 #include "echo.h"
 
 #define HIGHEST_DOUBT_Q16 (12 << 16)
 #define LOWEST_DOUBT_Q16 (-(32 << 16))
 #define WANDER_Q8 (-DVX_DB(24)) /* how much of a weight's power may change in a block */
 #define MOST_DRIFT (1 << 21)    /* 300 parts in a million */
-#define LEAST_CLAIM_Q15 2048    /* of a partition to learn, against the largest one's */
+#define LEAST_CLAIM_Q15 2048    /* the least share of the gain that a partition gets, relative to the largest one's */
 #define FIRST_BIN 8             /* from here to END_BIN, speech and music have most of their power */
 #define END_BIN 136
 
@@ -67,7 +67,7 @@ static int32_t *size_of(const dvx_echo_filter *filter, int32_t number)
     return &filter->paths[number / DVX_PARTITIONS].sizes_q8[number % DVX_PARTITIONS];
 }
 
-/* Of the first `count` partitions. */
+/* The largest of the first `count` partitions. */
 static int32_t largest(const dvx_echo_filter *filter, int32_t count)
 {
     int32_t best = 0;
@@ -135,7 +135,7 @@ void dvx_echo_predict(dvx_echo_filter *filter, dvx_echo_scratch *scratch)
     dvx_echo_inverse(filter->tables, scratch->bins, filter->exponent - 4, scratch->points);
 }
 
-/* One partition's response is cut back to a block. */
+/* The gradient constraint: it truncates one partition's impulse response to a block. */
 static void constrain(dvx_echo_filter *filter, dvx_echo_scratch *scratch)
 {
     int32_t *weights_q20 = weights_of(filter, filter->turn), size = 0;
@@ -179,12 +179,12 @@ static void doubt_everything(dvx_echo_filter *filter, const int16_t *levels_q8)
     const int32_t doubt_q16 = dvx_clamp(256 * (error_q8 - played_q8 + DVX_DB(10)), LOWEST_DOUBT_Q16, HIGHEST_DOUBT_Q16);
     filter->fresh = false;
     for (size_t i = 0; i < DVX_POINTS; i++) {
-        filter->doubts_q16[i] = doubt_q16;
+        filter->uncertainty_q16[i] = doubt_q16;
         filter->error_q8[i] = levels_q8[i];
     }
 }
 
-/* Clocks that drift leave an error at right angles to the echo, always on the same side. */
+/* Clock drift leaves an error in quadrature with the echo, whose sign stays the same. */
 static void follow_drift(dvx_echo_filter *filter, const dvx_echo_scratch *scratch)
 {
     const int32_t *error = scratch->bins, *echo = scratch->more_bins;
@@ -195,19 +195,20 @@ static void follow_drift(dvx_echo_filter *filter, const dvx_echo_scratch *scratc
     filter->drift = dvx_clamp(filter->drift + 128 * votes, -MOST_DRIFT, MOST_DRIFT);
 }
 
-/* Turns the error in `bins` into steps: it times the gain, over the playback's power. */
+/* Turns the error in `bins` into update steps: the error times the gain, divided by the playback's power. */
 static void find_steps(dvx_echo_filter *restrict filter, dvx_echo_scratch *restrict scratch, int32_t alarm_q16)
 {
     const int32_t learnt_q16 = filter->concentration_q15 + alarm_q16, unit_q8 = 256 * (filter->exponent + 36);
     for (size_t i = 0; i < DVX_POINTS; i++) {
         const int32_t level_q8 = scratch->levels_q8[i], weight_q8 = scratch->more_levels_q8[i] - 40 * 256;
-        const int32_t doubt_q8 = filter->doubts_q16[i] >> 8, expected_q8 = doubt_q8 + filter->played_q8[i];
+        const int32_t doubt_q8 = filter->uncertainty_q16[i] >> 8, expected_q8 = doubt_q8 + filter->played_q8[i];
         const int32_t error_q8 = dvx_level_add(filter->error_q8[i], level_q8) - 256;
         const int32_t gain_q8 = expected_q8 - dvx_level_add(expected_q8, error_q8);
         const int32_t wander_q15 = dvx_power_q15(dvx_min(weight_q8 + WANDER_Q8 - doubt_q8, 0));
         const int32_t change_q16 = 3 * wander_q15 + alarm_q16 - (dvx_power_q15(gain_q8) * (learnt_q16 >> 1) >> 14);
         filter->error_q8[i] = (int16_t)error_q8;
-        filter->doubts_q16[i] = dvx_clamp(filter->doubts_q16[i] + change_q16, LOWEST_DOUBT_Q16, HIGHEST_DOUBT_Q16);
+        filter->uncertainty_q16[i] =
+            dvx_clamp(filter->uncertainty_q16[i] + change_q16, LOWEST_DOUBT_Q16, HIGHEST_DOUBT_Q16);
 
         const int32_t up = dvx_max(28 - (level_q8 >> 9), 0);
         scratch->points[i] = dvx_power_q31(dvx_min(gain_q8 - filter->played_q8[i] + unit_q8 - 256 * up, -1));

@@ -1,8 +1,8 @@
 /* How loud the last seconds were, before the canceller and after it. */
 #include "echo.h"
 
-#define JUDGED_BLOCKS 256  /* those that lie further back are not looked at */
-#define FAINTEST_SHARE 100 /* a voice has one in so many parts of the microphone's power, or more */
+#define RECENT_BLOCKS 256  /* those that lie further back are not looked at */
+#define FAINTEST_SHARE 100 /* a voice keeps at least the microphone's power divided by this */
 
 void dvx_echo_remember(dvx_echo_history *history, uint32_t heard, uint32_t cleaned)
 {
@@ -19,7 +19,7 @@ bool dvx_echo_was_all(const dvx_echo_history *history, uint32_t start, uint32_t 
     for (uint32_t age = 0; age < DVX_REMEMBERED_BLOCKS; age++) {
         const uint32_t first = history->end - (age + 1) * DVX_ECHO_BLOCK, ago = now - first;
         const uint32_t place = (history->newest + DVX_REMEMBERED_BLOCKS - age) % DVX_REMEMBERED_BLOCKS;
-        if (first - start < end - start && ago > 2 * DVX_ECHO_BLOCK && ago <= JUDGED_BLOCKS * DVX_ECHO_BLOCK) {
+        if (first - start < end - start && ago > 2 * DVX_ECHO_BLOCK && ago <= RECENT_BLOCKS * DVX_ECHO_BLOCK) {
             heard += (uint32_t)history->heard[place] * history->heard[place];
             cleaned += (uint32_t)history->cleaned[place] * history->cleaned[place];
         }

@@ -1,14 +1,15 @@
-/* What the filter leaves is its own doubt, and a leak that is learnt: distortion, and a tail that it does not reach. */
+/* The residual echo is estimated from the filter's uncertainty and from a learnt leakage, which covers distortion and
+ * the tail beyond the filter. */
 #include "echo.h"
 
 #define SETTLING_BLOCKS 4
 #define YOUNG_BLOCKS 64              /* an echo that is found so soon was there from the start */
 #define LOW_BINS 8                   /* where pre-emphasis leaves the filter little to learn from */
-#define BACKGROUND_BIAS_Q8 DVX_DB(3) /* its mean lies above what is tracked */
+#define BACKGROUND_BIAS_Q8 DVX_DB(3) /* the background's mean lies this far above the tracked level */
 #define BACKGROUND_RISE_Q8 2         /* in a block; 1.5 dB a second */
-#define SPREAD_Q8 DVX_DB(30)         /* distortion reaches every bin, so far below the loudest */
+#define SPREAD_Q8 DVX_DB(30)         /* distortion reaches every bin, at this far below the loudest */
 #define DECAY_Q8 DVX_DB(4)           /* of the tail, in a block */
-#define CAUTION_Q8 DVX_DB(5)         /* by which the residue is overrated */
+#define CAUTION_Q8 DVX_DB(5)         /* the residual echo is overestimated by this much */
 
 void dvx_suppressor_listen(dvx_suppressor *restrict suppressor, const dvx_echo_scratch *restrict scratch)
 {
@@ -41,7 +42,7 @@ void dvx_suppressor_run(dvx_suppressor *restrict suppressor, const dvx_echo_filt
         const int32_t level_q8 = scratch->levels_q8[i], smooth_q8 = suppressor->smooth_q8[i];
         const int32_t echo_q8 = dvx_max(filter->echo_q8[i], loudest_q8 - SPREAD_Q8);
         const int32_t envelope_q8 = dvx_level_add(suppressor->envelope_q8[i] - DECAY_Q8, echo_q8);
-        const int32_t doubted_q8 = (filter->doubts_q16[i] >> 8) + filter->played_q8[i];
+        const int32_t doubted_q8 = (filter->uncertainty_q16[i] >> 8) + filter->played_q8[i];
         const int32_t residue_q8 = dvx_level_add(envelope_q8 + suppressor->leaks_q8[i], doubted_q8);
         const int32_t background_q8 = suppressor->background_q8[i] + BACKGROUND_BIAS_Q8;
         const int32_t vote_q8 = smooth_q8 > dvx_level_add(residue_q8, background_q8) ? 2 : -3;

@@ -1,4 +1,5 @@
-/* The one rule: round to nearest with ties upward, and saturate. The tables' ranges rule out any other overflow. */
+/* Fixed-point arithmetic. These shifts and products round to nearest, with ties upward; docs/formats.md lists the
+ * stages that round down. The tables' ranges rule out any overflow that is not saturated. */
 #ifndef DVX_ARITHMETIC_H
 #define DVX_ARITHMETIC_H
 
@@ -27,7 +28,7 @@ static inline int32_t dvx_mul_q31(int32_t value, int32_t factor)
 #define DVX_DSP
 #endif
 
-/* The same, for a `value` that can be doubled. */
+/* The same as dvx_mul_q31, for a `value` that can be doubled without overflow. */
 static inline int32_t dvx_mul_small_q31(int32_t value, int32_t factor)
 {
 #ifdef DVX_DSP
@@ -68,7 +69,7 @@ static inline int32_t dvx_to_byte(int32_t value)
 #endif
 }
 
-/* `value` is not zero. */
+/* The position of the highest bit that is set. `value` is not zero. */
 static inline int32_t dvx_top_bit(uint32_t value)
 {
 #if defined(__GNUC__) && __SIZEOF_INT__ == 4 && !defined(DVX_PORTABLE)
@@ -82,7 +83,7 @@ static inline int32_t dvx_top_bit(uint32_t value)
 #endif
 }
 
-/* Of so many half turns. It is off by 0.00001 at most. */
+/* The sine of an angle in units of pi. The error is at most 0.00001. */
 static inline int32_t dvx_sine_q30(int32_t half_turns_q16)
 {
     const int32_t phase = half_turns_q16 & 0xFFFF, x_q31 = dvx_min(dvx_min(phase, 0x10000 - phase), 0x7FFF) * 0x10000;

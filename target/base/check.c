@@ -7,22 +7,6 @@
 #define MOST_LAYERS 64
 #define SUM_ROOM ((int64_t)INT32_MAX - (1 << 23)) /* leaves space to round */
 
-uint32_t dvx_crc32(const void *data, size_t size)
-{
-    uint32_t table[16], crc = 0xFFFFFFFFu;
-    for (uint32_t nibble = 0; nibble < 16; nibble++) {
-        table[nibble] = nibble;
-        for (int bit = 0; bit < 4; bit++)
-            table[nibble] = table[nibble] >> 1 ^ (table[nibble] & 1 ? 0xEDB88320u : 0);
-    }
-    for (const unsigned char *byte = data; size--; byte++) {
-        crc ^= *byte;
-        crc = crc >> 4 ^ table[crc & 15];
-        crc = crc >> 4 ^ table[crc & 15];
-    }
-    return ~crc;
-}
-
 static inline bool outside(int64_t value, int64_t low, int64_t high)
 {
     return value < low || value > high;
@@ -49,7 +33,7 @@ static bool all_below(const uint32_t *values, size_t count, size_t limit)
     return !count;
 }
 
-/* `firsts` has one entry more than `count`. */
+/* Whether `firsts`, which has one entry more than `count`, divides `total` items into consecutive ranges. */
 static bool divides(const uint32_t *firsts, size_t count, size_t total)
 {
     for (size_t i = 0; i < count; i++)
@@ -171,7 +155,7 @@ static bool is_node(const dvx_tables *t, uint32_t node)
                                  : node < t->node_columns_count;
 }
 
-/* No unit is read before it is known not to begin a node, as the last one does. */
+/* The last unit begins a node, and each loop stops at such a unit, so no read passes the end. */
 static bool packed_nodes_are_sound(const dvx_tables *t)
 {
     const uint16_t *const units = t->packed_nodes;

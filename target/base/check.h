@@ -4,7 +4,7 @@
 
 #include "common.h"
 
-/* As in zlib. */
+/* The same CRC as zlib's. */
 uint32_t dvx_crc32(const void *data, size_t size);
 
 /* Whether no input can make the decoder read outside these tables, or overflow a sum. */

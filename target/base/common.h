@@ -14,7 +14,6 @@
 #define DVX_FEATURES 32
 #define DVX_TRIANGLE 640 /* values of a full Gaussian's factor */
 #define DVX_ALIGNMENT 16
-#define DVX_PAUSE_COLUMN 1 /* a column holds the cost of one tied state; this one is silence */
 
 /* The log-mel bands of 10 ms. */
 typedef struct {
@@ -58,7 +57,7 @@ static inline const char *dvx_string(const dvx_tables *tables, uint32_t offset)
     return (const char *)tables->strings + offset;
 }
 
-/* The cost of the sum of two chances. */
+/* The cost of the sum of two probabilities, from their costs. */
 static inline int32_t dvx_log_add_by(const uint8_t *log_add_q3, int32_t a_q3, int32_t b_q3)
 {
     const int32_t apart = a_q3 < b_q3 ? b_q3 - a_q3 : a_q3 - b_q3;
@@ -70,7 +69,7 @@ static inline int32_t dvx_log_add(const dvx_tables *tables, int32_t a_q3, int32_
     return dvx_log_add_by(tables->log_add_q3, a_q3, b_q3);
 }
 
-/* With a null `base`, it only counts. */
+/* Hands out the caller's memory. With a null `base`, it only counts the bytes. */
 typedef struct {
     unsigned char *base;
     size_t used;
@@ -85,7 +84,7 @@ static inline void *dvx_take(dvx_arena *arena, size_t count, size_t size)
     return piece;
 }
 
-/* Memory that all stages share. It holds nothing from one stage's run to its next. */
+/* Returns scratch memory that all stages share. It keeps nothing from one run of a stage to the next. */
 static inline void *dvx_borrow(dvx_arena *arena, size_t count, size_t size)
 {
     arena->scratch_bytes = count * size > arena->scratch_bytes ? count * size : arena->scratch_bytes;

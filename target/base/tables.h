@@ -10,6 +10,7 @@
 #define DVX_MOST_LOOP_PHONES 64
 #define DVX_ARC_COST_BITS 10
 #define DVX_NO_ENDING 65535
+#define DVX_PAUSE_COLUMN 1
 
 #ifdef __GNUC__
 #define DVX_ALIGNED __attribute__((aligned(16)))

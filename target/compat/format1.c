@@ -6,7 +6,8 @@
 #define WORD_FEATURES 4
 #define SENTENCE_FEATURES 6
 
-/* One, shortness, nats of deficit per step, and the share of the steps that sound like speech. */
+/* The features: the constant 1, shortness, the acoustic cost per step in nats, and the share of the steps that are
+ * speech. */
 static void span_features(const dvx_tables *tables, const dvx_aligned_word *word, int32_t *features_q8)
 {
     features_q8[0] = 256;
@@ -22,7 +23,8 @@ static int32_t word_confidence(const dvx_tables *tables, const dvx_aligned_word 
     return dvx_logistic(tables, dvx_weighted_sum(tables->word_weights_q8, features_q8, WORD_FEATURES));
 }
 
-/* Those of all words together, the worst word's deficit per step, and the share of the speech in no word. */
+/* It uses the features of all words together, the worst word's cost per step, and the share of the speech that lies in
+ * pauses. */
 static int32_t sentence_confidence(const dvx_tables *tables, const dvx_aligned_word *words, size_t count,
                                    int32_t pause_speech)
 {

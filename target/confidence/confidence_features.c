@@ -3,14 +3,14 @@
 #include "labels.h"
 #include "logistic.h"
 
-/* The speech in some steps of a pause, in the tables' speech_span_q3 per step. */
+/* The speech in some steps of a pause, by its level against the words. A step counts up to speech_span_q3. */
 typedef struct {
-    int32_t loud, near, faint; /* `near` includes `loud`; neither has hesitations and drawls */
+    int32_t loud, near, faint; /* `near` includes `loud`; neither includes hesitations */
     int32_t hesitant;
-    int32_t peak; /* the level of the loudest */
+    int32_t peak; /* the level of the loudest near speech */
 } leftover;
 
-/* From 0 towards 1, and a half at `half`. */
+/* Compresses a value to between 0 and 1. The result is a half at `half`. */
 static int32_t soft_q8(int32_t value, int32_t half)
 {
     return dvx_ratio_q8(value, value + half);
@@ -21,7 +21,7 @@ static int32_t nats_q8(int32_t sum_q3, int32_t steps)
     return dvx_ratio_q8(sum_q3, 8 * steps);
 }
 
-/* What a step of speech costs the right word, or the loop. */
+/* What a step of speech typically costs in the right word, or in the phone loop. */
 static int32_t typical_q3(const dvx_tables *tables)
 {
     return tables->filler_q3 * DVX_TYPICAL_COST_PERCENT / 100;
@@ -69,7 +69,8 @@ static int32_t pause_end(const dvx_hypothesis *hypothesis, size_t place)
     return place < hypothesis->count ? hypothesis->words[place].first_step : hypothesis->steps;
 }
 
-/* Of a pause that began too long ago, all that the search took for the foreground's speech counts as loud. */
+/* If a pause began before the oldest logged step, all the foreground speech that the search counted in it is taken as
+ * loud. */
 static leftover leftover_in(const dvx_evidence *evidence, size_t first_pause, size_t end_pause)
 {
     const dvx_hypothesis *hypothesis = evidence->hypothesis;
@@ -103,7 +104,7 @@ static int32_t frames_after(const dvx_evidence *evidence, size_t place)
     return frames_of(evidence, sum.near);
 }
 
-/* Of the speech that runs on from a word with no break, as when the word is part of a longer one. */
+/* The frames of speech that continue a word with no break, as when it is only part of a longer word. */
 static int32_t frames_joined(const dvx_evidence *evidence, int32_t first, int32_t end, int32_t direction)
 {
     int32_t frames = 0;
@@ -157,7 +158,7 @@ dvx_evidence dvx_gather_evidence(const dvx_tables *tables, const dvx_step_log *l
 
 bool dvx_is_hum(const dvx_evidence *evidence)
 {
-    /* One that is there from the first step has probably been going on, so half the time will do. */
+    /* A hum that is present at the first step has probably been going on, so half the time is enough. */
     int32_t frames = DVX_HUM_FRAMES / 2, plateau = step_in(evidence, evidence->oldest)->level;
     for (int32_t step = evidence->oldest; step < evidence->hypothesis->steps && frames < DVX_HUM_FRAMES; step++) {
         const int32_t level = step_in(evidence, step)->level;
@@ -170,7 +171,7 @@ bool dvx_is_hum(const dvx_evidence *evidence)
     return frames >= DVX_HUM_FRAMES;
 }
 
-/* The measures that a word, a sentence and a wake phrase share. Returns where the next one goes. */
+/* Writes the features that a word, a sentence and a wake phrase share. Returns where the next one goes. */
 static int32_t *span_features(const dvx_tables *tables, const dvx_span *span, int32_t *next_q8)
 {
     const int32_t frames = span->steps * tables->stride;
@@ -187,7 +188,8 @@ static int32_t *span_features(const dvx_tables *tables, const dvx_span *span, in
     return next_q8;
 }
 
-/* How clear this voice is in this noise. A few usual steps stand in where there are no other words. */
+/* The mean cost per step of the other words, which shows how clear this voice is in this noise. It is smoothed toward
+ * the typical cost. */
 static int32_t others_nats_q8(const dvx_evidence *evidence, int32_t sum_q3, int32_t steps)
 {
     return nats_q8(sum_q3 + DVX_PRIOR_STEPS * typical_q3(evidence->tables), steps + DVX_PRIOR_STEPS);
@@ -243,7 +245,7 @@ void dvx_leftover_features(const dvx_evidence *evidence, int32_t *features_q8)
     features_q8[13] = nats_q8(evidence->whole.loop_q3, evidence->whole.steps);
 }
 
-/* How far the level falls from the first word on. */
+/* How far the level falls below the words' after the middle of the first word. Steady noise has little contrast. */
 static int32_t contrast_q8(const dvx_evidence *evidence)
 {
     const dvx_aligned_word *first = evidence->hypothesis->words;

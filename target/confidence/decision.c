@@ -2,7 +2,7 @@
 
 #include "labels.h"
 
-/* By how many steps the credible words outnumber the others, leaving out those of the slot `but`. */
+/* The steps of the credible words less those of the other words, leaving out the slot `but`. */
 static int32_t credible_steps(const dvx_tables *tables, const dvx_hypothesis *hypothesis, const char *but)
 {
     int32_t steps = 0;

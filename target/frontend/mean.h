@@ -8,7 +8,7 @@ typedef struct {
     DVX_ALIGNED int32_t mean_q16[DVX_BANDS];
     int32_t count;
     int32_t background_q16; /* negative before the first frame */
-    int32_t peak_q16;       /* the foreground's level */
+    int32_t peak_q16;       /* the level of the loudest recent speech */
 } dvx_mean;
 
 void dvx_mean_init(dvx_mean *mean, const dvx_tables *tables);

@@ -1,4 +1,5 @@
-/* The driver's profile: an affine map of each frame, and the warp and bias that the second pass carries on. */
+/* The speaker profile: an affine transform of each frame, and the VTLN warp and bias that the last second pass found.
+ */
 #ifndef DVX_SPEAKER_H
 #define DVX_SPEAKER_H
 
@@ -18,11 +19,11 @@ typedef struct {
 
 typedef struct {
     dvx_voice voice;
-    bool neutral; /* the map changes nothing */
+    bool neutral; /* the transform is the identity */
 } dvx_speaker;
 
 dvx_status dvx_profile_check(const dvx_tables *tables, const void *profile, size_t size);
-/* Takes a profile that has passed the check, or null for none. The running mean starts again from the profile's. */
+/* Takes a profile that has passed the check, or null for none. CMN starts again from the profile's mean. */
 void dvx_speaker_load(dvx_speaker *speaker, dvx_mean *mean, const dvx_tables *tables, const void *profile);
 void dvx_speaker_save(const dvx_speaker *speaker, const dvx_mean *mean, const dvx_tables *tables, void *profile);
 void dvx_speaker_apply(const dvx_speaker *speaker, dvx_frame *frame);

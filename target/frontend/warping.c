@@ -44,7 +44,7 @@ static int32_t divide_round(int64_t value, int64_t divisor)
     return (int32_t)(raised / (2 * divisor) - (raised % (2 * divisor) < 0));
 }
 
-/* One warp's best bias, and the weighted squares that remain with it. */
+/* Finds the best bias for one warp, and returns the weighted squared error that remains. */
 static int64_t fit(const int16_t *places_q8, const dvx_tables *tables, const dvx_warp_buffer *buffer, int32_t steps,
                    int32_t *bias_q6)
 {

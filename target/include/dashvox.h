@@ -132,13 +132,13 @@ size_t dvx_convert(dvx_converter *converter, const void *frames, size_t count, i
 
 /* On a full scale of 32768. */
 typedef struct {
-    uint32_t frames;  /* that these are of; it stops counting at 2^31 */
+    uint32_t frames;  /* how many were measured; it stops counting at 2^31 */
     uint32_t clipped; /* samples of the microphones, within 0.2 dB of full scale */
     int32_t peak, root_mean_square;
     int32_t playback_peak;
 } dvx_levels;
 
-/* Of what was converted since the last call. */
+/* Returns the levels of what was converted since the last call. */
 dvx_levels dvx_take_levels(dvx_converter *converter);
 
 /* ---- Echo cancellation. A program that calls none of these links none of it. ---- */
@@ -162,9 +162,9 @@ size_t dvx_cancel(dvx_canceller *canceller, const int16_t *frames, size_t count,
 /* Before dvx_finish: writes the samples that still trail, 2 * DVX_ECHO_BLOCK at most, and returns their number. */
 size_t dvx_cancel_finish(dvx_canceller *canceller, int16_t *out);
 
-/* With this, the decoder accepts no command and no wake phrase that is 20 dB fainter than the echo it lay in, as that
- * is what remains of the echo. Call it after each dvx_init, and feed that decoder all that the canceller gives from
- * then on, each piece before the canceller has taken DVX_ECHO_LEAD more frames. */
+/* Makes the decoder reject residual echo: any command or wake phrase that is 20 dB fainter than the echo around it.
+ * Call it after each dvx_init. From then on, feed that decoder all that the canceller gives, each piece before the
+ * canceller has taken DVX_ECHO_LEAD more frames. */
 #define DVX_ECHO_LEAD 16000
 void dvx_set_canceller(dvx_decoder *decoder, const dvx_canceller *canceller);
 
@@ -191,8 +191,8 @@ typedef void dvx_listener(void *user, const dvx_event *event);
 
 void dvx_set_listener(dvx_decoder *decoder, dvx_listener *listen, void *user);
 
-/* Stands in for the wake phrase: for a button, or after the car has asked a question. It gives no event.
- * An utterance under way is dropped, and the next sample that is fed starts a new one. */
+/* Acts as if the wake phrase was heard: for a button, or after the car has asked a question. It gives no event. An
+ * utterance under way is dropped, and the next sample that is fed starts a new one. */
 dvx_status dvx_wake(dvx_decoder *decoder);
 
 /* ---- Driver profiles, from `dashvox adapt` or dvx_save_profile. Change them between utterances. ---- */
@@ -202,8 +202,8 @@ dvx_status dvx_wake(dvx_decoder *decoder);
 /* Switches to a driver. The bytes are copied, and need no alignment. If they are refused, nothing changes. */
 dvx_status dvx_load_profile(dvx_decoder *decoder, const void *profile, size_t size);
 
-/* Writes the profile with what has been learnt since: the running mean, and the second pass's warp and bias.
- * `size` is at least DVX_PROFILE_BYTES. */
+/* Writes the profile with what has been learnt since it was loaded: the CMN mean, and the second pass's VTLN warp and
+ * bias. `size` is at least DVX_PROFILE_BYTES. */
 dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t size);
 
 /* Forgets the driver. What remains is the profile that the tables were built with, if any. */
@@ -216,7 +216,7 @@ dvx_status dvx_reset_profile(dvx_decoder *decoder);
 
 typedef struct {
     const char *name;   /* UTF-8; what results report. Give it twice for two pronunciations. */
-    const char *phones; /* parted by spaces, such as "AE1 N AH0"; manifest.json lists them */
+    const char *phones; /* separated by spaces, such as "AE1 N AH0"; manifest.json lists them */
 } dvx_contact;
 
 /* Bytes with which dvx_fill_contacts takes all of these; 0 if an argument or a contact is bad. */
@@ -233,22 +233,22 @@ dvx_status dvx_fill_contacts(const dvx_tables **filled, void *memory, size_t siz
  * different values sound alike, the result is DVX_AMBIGUOUS. Texts have up to DVX_CONTACT_NAME_BYTES, on one line. */
 typedef struct {
     const char *name;   /* what is said */
-    const char *phones; /* null to have them made from the name's spelling */
+    const char *phones; /* null to have G2P derive them from the name */
     const char *value;  /* what the slot holds; null for the name */
     uint16_t weight;    /* how likely it is beside the others; 0 counts as 1 */
 } dvx_entry;
 
-/* DVX_OK, or DVX_BAD_CONTACT for an entry that would stop the filling, such as a name that is all emoji.
- * It is quick. `speller` may be null; then an entry needs its phones. */
+/* Returns DVX_OK, or DVX_BAD_CONTACT for an entry that would stop the filling, such as a name that is all emoji. It is
+ * quick. `speller` may be null; then an entry needs its phones. */
 dvx_status dvx_check_entry(const dvx_tables *tables, const dvx_speller *speller, const dvx_entry *entry);
 
 /* As dvx_fill_contacts, for entries that have their phones. DASHVOX_BOOK_BYTES is a suitable size. */
 dvx_status dvx_fill_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                          const dvx_entry *entries, size_t count, size_t *taken);
 
-/* The same for any entries. `speller` is the grammar's own in dashvox_spellers; it is linked only if you name it.
- * Where it is unsure of a name it adds up to two more pronunciations, as far as room is left when all have their first.
- */
+/* The same for any entries, with grapheme-to-phoneme conversion (G2P) for those without phones. `speller` is the
+ * grammar's G2P model in dashvox_spellers; it is linked only if you name it. G2P adds up to two more pronunciations of
+ * a name, as far as room is left when all names have their first. */
 dvx_status dvx_spell_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                           const dvx_speller *speller, const dvx_entry *entries, size_t count, size_t *taken);
 
@@ -288,11 +288,11 @@ typedef struct {
     size_t slot_count;
     const dvx_word *words;
     size_t word_count;
-    int32_t cost_q3;         /* eighths of a nat behind the garbage model; lower is better */
+    int32_t cost_q3;         /* the cost above the garbage model, in eighths of a nat; lower is better */
     uint64_t decided_sample; /* how far the input had come */
     dvx_reason reason;
     const char *doubtful_slot; /* its name; null for any other reason */
-    const char *candidates;    /* their values, parted by line feeds; null for any other reason */
+    const char *candidates;    /* their values, separated by line feeds; null for any other reason */
 } dvx_result;
 
 /* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last.

@@ -73,7 +73,7 @@ static size_t item_bytes(size_t phones)
 
 #define FIXED_BYTES ((BUCKETS + 1) * sizeof(void *))
 
-/* A value may need a line feed, and the end of the list. */
+/* Each value may need a separator and a terminator. */
 static size_t value_bytes(const char *value)
 {
     return value ? dvx_text_length(value, 1) + 2 : 0;
@@ -85,7 +85,7 @@ static bool has_room(const dvx_list *list, const dvx_tally *tally, size_t more)
     return more <= left && dvx_tree_size(list->tables, tally) <= left - more;
 }
 
-/* It lies below `low`, which is not moved. */
+/* Writes an item just below `low`, without claiming that memory. */
 static dvx_list_item *draft(unsigned char *low, const char *name, const char *value, const dvx_pronunciation *said,
                             int32_t cost_q3)
 {
@@ -101,7 +101,7 @@ static dvx_list_item *draft(unsigned char *low, const char *name, const char *va
     return item;
 }
 
-/* How many phones they begin with alike, the last pause included. */
+/* The length of their common prefix of phones, including the final silence. */
 static size_t agreement(const dvx_list_item *a, const dvx_list_item *b)
 {
     size_t count = 0;
@@ -110,7 +110,8 @@ static size_t agreement(const dvx_list_item *a, const dvx_list_item *b)
     return count;
 }
 
-/* A phone's nodes depend on the next phone too. Each name keeps a phone of its own, for its label. */
+/* A triphone depends on the next phone, so one phone fewer than the common prefix is shared. Each name keeps at least
+ * one phone for its label. */
 static uint8_t shared_phones(const dvx_list_item *a, const dvx_list_item *b)
 {
     return a && b ? (uint8_t)dvx_clamp((int32_t)agreement(a, b) - 1, 0, a->count - 1) : 0;
@@ -126,7 +127,7 @@ static void join(dvx_list_item *head, dvx_list_item *item)
         last = last->homophone ? last->homophone : (last->homophone = item);
 }
 
-/* Puts it in its place, or with a saying that has its phones; that takes no room. `tally` has its value already. */
+/* Inserts the item in order, or merges it with a homophone, which takes no nodes. `tally` already counts its value. */
 static bool insert(dvx_list *list, dvx_list_item *item, dvx_tally tally, size_t more, bool may_grow)
 {
     const size_t phones = (size_t)list->tables->contact_phones;
@@ -205,7 +206,8 @@ dvx_status dvx_list_add(dvx_list *list, const char *name, const char *value, con
     return DVX_OK;
 }
 
-/* Once room has run out, further ways still join their like, or some candidates would be missing there. */
+/* After room has run out, additional pronunciations still merge with their homophones, or candidates would be missing.
+ */
 void dvx_list_close(dvx_list *list, const dvx_tables **filled, size_t *taken)
 {
     dvx_list_item *first = NULL, **last = &first;

@@ -1,4 +1,4 @@
-/* The sound of one word: a small network and a narrow beam, from the last letter to the first. */
+/* G2P for one word: a small neural network and a narrow beam search, from the last letter to the first. */
 #include "kernels.h"
 #include "speller.h"
 
@@ -14,7 +14,8 @@ typedef struct {
     size_t sound;
 } offer;
 
-/* The rows' sums, with `extra` unless that is null, rectified. Four bytes of a row are added in two halves. */
+/* Sums the rows, adds `extra` unless it is null, and applies a ReLU. Four bytes of a row are added at a time, in two
+ * 32-bit words. */
 DVX_ALWAYS_INLINE void add_rows(const uint8_t *const *rows, size_t count, size_t width, const int32_t *extra,
                                 int32_t shift, int8_t *out)
 {
@@ -51,7 +52,7 @@ static void read_letters(const dvx_speller *s, const uint8_t *word, int32_t leng
         middle[i] = dvx_shift_round(middle[i], MIDDLE_SHIFT);
 }
 
-/* The cost of each of `count` sounds from `first` on, after a guess. */
+/* Scores `count` of the letter's sounds from `first` on, as extensions of a hypothesis. */
 static void score_sounds(const dvx_speller *s, const dvx_g2p_hypothesis *after, size_t first, size_t count,
                          dvx_g2p_workspace *workspace)
 {
@@ -75,7 +76,7 @@ static void score_sounds(const dvx_speller *s, const dvx_g2p_hypothesis *after, 
         costs_q3[i] += after->cost_q3 - total_q3;
 }
 
-/* Keeps the DVX_G2P_BEAM_SIZE cheapest in order; of equals, the earlier. `best` has room for one more. */
+/* Keeps the DVX_G2P_BEAM_SIZE cheapest offers in order; the earlier wins a tie. `best` has room for one more. */
 static size_t rank_offer(offer *best, size_t count, offer candidate)
 {
     size_t place = count;
@@ -100,7 +101,7 @@ static void extend(const dvx_speller *s, const offer *candidate, int32_t least_q
     }
 }
 
-/* Unless it is silent, or sounds like an earlier one. Doubts count from `least_q3`. */
+/* Adds the hypothesis unless it is empty or repeats an earlier variant. Its penalty is its cost above `least_q3`. */
 static void add_variant(const dvx_g2p_hypothesis *candidate, int32_t least_q3, dvx_variants *variants)
 {
     dvx_pronunciation *const said = &variants->said[variants->count];

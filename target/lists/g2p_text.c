@@ -1,4 +1,4 @@
-/* A name as it is written: its words, initials, numbers and signs, each with its sound. */
+/* Text normalisation for G2P: it splits a name into words, initials, numbers and signs, and pronounces each. */
 #include "speller.h"
 
 #define APOSTROPHE 1
@@ -8,7 +8,7 @@
 #define CAPITAL 128
 #define LATIN_END 0x250
 #define LONGEST_INITIALISM 4
-#define ALTERNATIVE_Q3 8 /* the doubt of one that the network does not give */
+#define ALTERNATIVE_Q3 8 /* the penalty of a variant that a rule adds */
 
 typedef struct {
     uint8_t symbols[1 + DVX_CONTACT_NAME_BYTES + 2]; /* between zeros; no character has more than it has bytes */
@@ -33,7 +33,8 @@ static void add_accent(const dvx_speller *speller, uint32_t mark, uint8_t *lette
             *letter = accent[2];
 }
 
-/* A character that the speller lacks parts words, as a space does. Returns whether there is a letter or a digit. */
+/* Maps characters to the model's symbols. An unknown character separates words, as a space does. Returns whether there
+ * is a letter or a digit. */
 static bool fold(const dvx_speller *speller, const char *name, writing *out)
 {
     bool sayable = false, is_ending = false;
@@ -87,7 +88,8 @@ static void say_each(const dvx_speller *speller, const uint8_t *symbols, size_t 
         say_listed(speller, symbols + i, 1, false, said);
 }
 
-/* Of up to four digits. Every number to 99 is listed, and each hundred and thousand, last as it is before more. */
+/* Pronounces up to four digits. The word list has every number to 99, and each hundred and thousand; the last variant
+ * of those is the form before more digits. */
 static void say_number(const dvx_speller *speller, const uint8_t *digits, size_t length, dvx_pronunciation *said)
 {
     for (; length; digits++, length--) {
@@ -101,7 +103,7 @@ static void say_number(const dvx_speller *speller, const uint8_t *digits, size_t
     }
 }
 
-/* An empty one after the others. If there is no room, it takes the place of the last. */
+/* Appends an empty variant. If there is no room, it replaces the last one. */
 static dvx_pronunciation *new_variant(dvx_variants *variants)
 {
     variants->count -= variants->count == DVX_MOST_VARIANTS;
@@ -125,7 +127,7 @@ static void read_digits(const dvx_speller *speller, const uint8_t *digits, size_
         say_each(speller, digits, length, new_variant(variants));
 }
 
-/* A letter is listed with its name, and then as a word if it is one. */
+/* For a single letter, the word list has the letter's name first, and then its pronunciation as a word if it is one. */
 static void read_word(const dvx_speller *speller, const writing *text, size_t start, size_t length,
                       dvx_g2p_workspace *workspace)
 {
@@ -150,7 +152,7 @@ static void read_word(const dvx_speller *speller, const writing *text, size_t st
         say_each(speller, word, length, new_variant(variants));
 }
 
-/* Of the word, number or sign that begins at `start`. Returns its number of symbols. */
+/* Pronounces the word, number or sign that begins at `start`. Returns its number of symbols. */
 static size_t read_piece(const dvx_speller *speller, const writing *text, size_t start, dvx_g2p_workspace *workspace)
 {
     dvx_variants *const variants = &workspace->piece;
@@ -178,7 +180,7 @@ bool dvx_g2p_can_convert(const dvx_speller *speller, const char *name)
     return fold(speller, name, &text);
 }
 
-/* The least doubtful of all that go on from one of `before` with one of `piece`; of equals, the earlier. */
+/* Keeps the cheapest concatenations of a variant of `before` with one of `piece`; the earlier wins a tie. */
 static void concatenate(const dvx_variants *before, const dvx_variants *piece, dvx_variants *variants)
 {
     uint32_t used = 0;

@@ -1,11 +1,12 @@
-/* Letter-to-sound: from a name in UTF-8 to a few ways to say it. reference/spelling.py describes the network. */
+/* Grapheme-to-phoneme conversion (G2P): from a name in UTF-8 to a few pronunciations. The reference's g2p.py describes
+ * the model. */
 #ifndef DVX_SPELLER_H
 #define DVX_SPELLER_H
 
 #include "contacts.h"
 
 #define DVX_WORD_LETTERS (DVX_CONTACT_PHONES / 2) /* a longer word is read in pieces */
-#define DVX_G2P_BEAM_Q3 28                        /* a way that is further behind the best is dropped */
+#define DVX_G2P_BEAM_Q3 28                        /* a hypothesis that is further behind the best is dropped */
 #define DVX_G2P_BEAM_SIZE 4                       /* in the beam */
 #define DVX_SPELLER_WIDTH 192                     /* of either layer, at most */
 #define DVX_SPELLER_PHONES 127                    /* at most */
@@ -13,7 +14,7 @@
 
 /* Letters and phones count from 1. Letter 1 is the apostrophe; the vowels come next, and first among the phones. */
 struct dvx_speller {
-    const char *phones; /* their names, parted by spaces */
+    const char *phones; /* their names, separated by spaces */
     int32_t phone_count, vowels;
     int32_t letters;       /* with 0, which stands beyond a word's ends */
     int32_t vowel_letters; /* the last of them */
@@ -33,7 +34,7 @@ struct dvx_speller {
     const uint8_t *log_add_q3;      /* [32] */
 };
 
-/* The likeliest first. */
+/* Pronunciation variants, the likeliest first. */
 typedef struct {
     dvx_pronunciation said[DVX_MOST_VARIANTS];
     size_t count;
@@ -45,7 +46,8 @@ typedef struct {
     uint8_t phones[2 + DVX_CONTACT_PHONES]; /* two zeros, and then from the word's end on */
 } dvx_g2p_hypothesis;
 
-/* What is too large for a stack. It is aligned to DVX_ALIGNMENT, and holds nothing from one name to the next. */
+/* Working memory that is too large for a stack. It is aligned to DVX_ALIGNMENT, and keeps nothing from one name to the
+ * next. */
 typedef struct {
     int32_t middle[DVX_SPELLER_WIDTH], costs_q3[DVX_LETTER_SOUNDS];
     int8_t signal[DVX_SPELLER_WIDTH];
@@ -53,13 +55,14 @@ typedef struct {
     dvx_variants name, before, piece;
 } dvx_g2p_workspace;
 
-/* Sets the desk's `piece`. `word` has 1 to DVX_WORD_LETTERS letters. No way is empty, so there may be none. */
+/* Sets the workspace's `piece`. `word` has 1 to DVX_WORD_LETTERS letters. Empty pronunciations are dropped, so there
+ * may be none. */
 void dvx_g2p_word(const dvx_speller *speller, const uint8_t *word, size_t length, dvx_g2p_workspace *workspace);
 
-/* For a `name` that dvx_text_length takes. Whether it has a letter or a digit that the speller knows. */
+/* Whether the name has a letter or a digit that the G2P model knows. It must have passed dvx_text_length. */
 bool dvx_g2p_can_convert(const dvx_speller *speller, const char *name);
 
-/* Returns the same, and sets the desk's `name`. What is past DVX_CONTACT_PHONES is left out. */
+/* Returns the same, and sets the workspace's `name`. Phones beyond DVX_CONTACT_PHONES are left out. */
 bool dvx_g2p_name(const dvx_speller *speller, const char *name, dvx_g2p_workspace *workspace);
 
 #endif

@@ -1,8 +1,7 @@
-/* Tables with names in the reserved slot: the graph is copied, and gains a tree of their phones at each site.
- *
- * Names share a phone's nodes as far as they agree in it and its neighbours. A name's label is on the first phone that
- * is its own. A root's first node begins a word, so it goes among the boundary nodes, and the nodes behind move up.
- * Each door into a site has roots of its own, as their sound depends on the phone before them. */
+/* Builds tables with names in the reserved slot. The graph is copied, and gains a prefix tree of the names' triphones
+ * at each site, a place where the slot occurs. A name's label is on the first phone that it shares with no other name.
+ * A door is a left context of a site. Each door has its own roots, because their states depend on that phone. A root's
+ * first node begins a word, so it is inserted among the boundary nodes, and all later nodes move up. */
 #include "contacts.h"
 #include "labels.h"
 
@@ -21,11 +20,11 @@ typedef struct {
     uint8_t *mark_kinds, *strings;
 } builder;
 
-/* A phone of a name, and its place among all that are not shared. */
+/* A position in a walk over the tree: one phone of one name. */
 typedef struct {
     const dvx_list_item *name;
     size_t depth;
-    size_t names, phones, roots; /* before it; but `roots` includes its own */
+    size_t names, phones, roots; /* how many come before it; `roots` also counts this name's root */
 } tree_cursor;
 
 static size_t door_count(const dvx_tables *t)
@@ -33,13 +32,13 @@ static size_t door_count(const dvx_tables *t)
     return t->contact_doors_count ? t->contact_doors_count : t->contact_labels_count;
 }
 
-/* Its site << 8 | the phone before. */
+/* Returns the door's site << 8 | its left-context phone. */
 static size_t door_at(const dvx_tables *t, size_t door)
 {
     return t->contact_doors_count ? t->contact_doors[door] : door << 8;
 }
 
-/* Its door << 8 | the phone that a name must begin with, or 0 for any. */
+/* Returns the entry's door << 8 | the phone that a name must begin with, or 0 for any. */
 static size_t entry_at(const dvx_tables *t, size_t entry)
 {
     return (size_t)(t->contact_entries[entry] >> DVX_ARC_COST_BITS) << (t->contact_doors_count ? 0 : 8);
@@ -87,7 +86,8 @@ static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, cons
     return arena.used + DVX_ALIGNMENT - 1;
 }
 
-/* A name always decides. The hash of its meaning stands for its sound, so that two ways to say it are no rivals. */
+/* A name is always relevant. Its homophone id is a hash of its value, so that two names for one person do not compete.
+ */
 static uint32_t name_traits(const uint8_t *meaning, const dvx_list_item *name)
 {
     uint32_t hash = 0;
@@ -96,7 +96,7 @@ static uint32_t name_traits(const uint8_t *meaning, const dvx_list_item *name)
     return (hash + 1) << 16 | name->count;
 }
 
-/* The logarithm of the names' number, unless the site has more rivals by itself. */
+/* The log branching factor is that of the number of names, unless the site already has a larger one. */
 static uint32_t branching_q3(const builder *b, uint32_t like)
 {
     return (uint32_t)dvx_max(dvx_ln_q3(b->base, b->tally->distinct), dvx_branching_q3(dvx_traits(b->base, like)));
@@ -131,7 +131,7 @@ static void add_text(builder *b, const char *text)
         b->strings[b->out->strings_count++] = (uint8_t)*text++;
 }
 
-/* Its name, and then its value if it has one. Of several values, each follows a line feed. Returns where they begin. */
+/* Stores the name, and then its value or its candidates. Returns where those begin, or 0 if it has none. */
 static uint32_t add_strings(builder *b, const dvx_list_item *name)
 {
     add_text(b, name->name);
@@ -196,7 +196,7 @@ static uint32_t cost_of(const tree_cursor *at)
     return has_label(at) ? at->name->cost_q3 : 0;
 }
 
-/* To the first phone that the next name does not share. Its `name` is null past the last. */
+/* Moves to the first phone that the next name does not share. After the last name, `name` is null. */
 static void next_name(tree_cursor *at)
 {
     at->phones += at->name->count - at->depth;
@@ -212,7 +212,7 @@ static tree_cursor first_cursor(const builder *b)
     return first;
 }
 
-/* `place` is a root's door, and any other phone's site. */
+/* For a root, `place` is its door; for any other phone, it is its site. */
 static size_t node_of(const builder *b, const tree_cursor *at, size_t place, size_t position)
 {
     const dvx_tables *t = b->base;
@@ -225,7 +225,7 @@ static size_t node_of(const builder *b, const tree_cursor *at, size_t place, siz
     return (size_t)t->boundary_nodes + (at->roots - 1) * door_count(t) + place;
 }
 
-/* To `at` and the phones beside it in the tree, as far as their names begin with a phone up to `last`. */
+/* Adds arcs to the phone `at` and its later siblings, as far as their names begin with a phone up to `last`. */
 static void add_fork(builder *b, tree_cursor at, size_t place, uint32_t cost, size_t last)
 {
     for (const size_t depth = at.depth; at.name && at.depth >= depth && at.name->phones[1] <= last; next_name(&at))
@@ -295,7 +295,7 @@ static void add_roots(builder *b)
             add_link(b, &at, door, 0);
 }
 
-/* The rest of the roots, and then all other phones. */
+/* Adds the roots' remaining states, and then all other phones. */
 static void add_branches(builder *b)
 {
     const size_t positions = (size_t)b->base->contact_positions;

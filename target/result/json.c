@@ -12,7 +12,7 @@ static void put(const sink *out, const char *text)
         out->write(out->user, text, 1);
 }
 
-/* It ends at `stop` or at 0. Returns where. */
+/* Writes a string that ends at `stop` or at 0, and returns where it ended. */
 static const char *put_until(const sink *out, const char *before, const char *text, char stop)
 {
     static const char hex[] = "0123456789abcdef";

@@ -31,14 +31,14 @@ static const char *close_string(text_pool *pool)
     return text;
 }
 
-/* `place` counts the words, and then the ending. */
+/* The place after the last word is the sentence's ending. */
 static uint32_t label_at(const dvx_hypothesis *hypothesis, size_t place)
 {
     return place < hypothesis->count ? hypothesis->words[place].label : hypothesis->ending;
 }
 
-/* A slot's words, but its value if it has one. Bare values replace their words, and join without a space.
- * A value that begins with a line feed lists candidates, and replaces nothing. */
+/* A slot's text is its value if it has one, and else its words. A bare value replaces its words, and joins the previous
+ * one without a space. Candidates replace nothing; the first set of them is noted in `*ambiguity`. */
 static const char *slot_text(const dvx_tables *tables, const dvx_hypothesis *hypothesis, uint32_t name, text_pool *pool,
                              dvx_ambiguity *ambiguity)
 {
@@ -77,7 +77,7 @@ static const char *slot_text(const dvx_tables *tables, const dvx_hypothesis *hyp
     return close_string(pool);
 }
 
-/* That of its weakest deciding word, or of its weakest word if none decides. */
+/* A slot's confidence is that of its weakest relevant word, or of its weakest word if none is relevant. */
 static int32_t slot_confidence(const dvx_tables *tables, const dvx_hypothesis *hypothesis, const char *name)
 {
     int32_t weakest[2] = {1001, 1001};

@@ -64,7 +64,7 @@ static void link(dvx_candidates *candidates, size_t index)
     *bucket = (uint16_t)index;
 }
 
-/* Between two ways to one node with the same score and sentence, that from the lower node wins, and staying. */
+/* Breaks a tie in score and sentence: the transition from the lower node wins, and a self-loop beats an arc. */
 static bool beats(const dvx_candidate *a, const dvx_candidate *b, const dvx_token *sources)
 {
     if (a->score != b->score || a->sentence != b->sentence)

@@ -1,4 +1,5 @@
-/* The tokens that may survive a step: the best few at each node, and the best so many of all. */
+/* Recombination and pruning within one step: the best few candidates at each node survive, up to a limit on their
+ * total. */
 #ifndef DVX_CANDIDATES_H
 #define DVX_CANDIDATES_H
 
@@ -7,14 +8,15 @@
 #define DVX_NONE 0xFFFF /* in place of a 16-bit index */
 #define DVX_NO_COMPETITOR 255
 
-/* What speaks against a word or a pause. A margin is how far a path with another meaning was behind where they met. */
+/* What a token collects about its word or pause, for the confidence features. A margin is the score lead over a
+ * competing hypothesis, one with another meaning, at the node where the two merged. */
 typedef struct {
-    uint8_t mismatch; /* over its worst stretch of steps */
+    uint8_t mismatch; /* the peak of the token's running mismatch */
     uint8_t margin_q3;
-    uint8_t early_margin_q3; /* in its first steps, where the paths differed in the word before */
-    /* A phone's absence is the least that one of its steps cost it in the loop. */
-    uint8_t phone_q3;                     /* of the last phone */
-    uint8_t phone_sum_q2, worst_phone_q3; /* the sum and the most of the others */
+    uint8_t early_margin_q3; /* the margin in the word's first steps, which belongs to the word before */
+    /* A phone's cost is its lowest cost in the phone loop, over the steps that are aligned with it. */
+    uint8_t phone_q3;                     /* of the current phone */
+    uint8_t phone_sum_q2, worst_phone_q3; /* the sum and the maximum over the word's earlier phones */
     uint16_t padding;                     /* aligns it, so that it is copied without a call */
 } dvx_word_stats;
 
@@ -32,9 +34,9 @@ typedef struct {
     int32_t acoustic_q3; /* the acoustic part of the score */
     uint16_t history;    /* the record before this word or pause */
     uint16_t ended;      /* the record of this word or pause, if it ended in this step */
-    uint16_t meaning;    /* a hash of the deciding words' sounds so far */
+    uint16_t meaning;    /* a hash of the semantically relevant words so far */
     uint8_t age;         /* steps in this word or pause, up to 255 */
-    uint8_t mismatch;    /* of the stretch that ends here */
+    uint8_t mismatch;    /* a running sum of the cost above the phone loop's, which never falls below 0 */
     dvx_word_stats stats;
 } dvx_token;
 
@@ -55,7 +57,7 @@ typedef struct {
     uint32_t bucket_mask;
     int32_t per_node;
     int32_t cutoff; /* no higher score can survive */
-    int32_t base;   /* nor is any lower */
+    int32_t base;   /* no score is lower than this */
 } dvx_candidates;
 
 static inline bool dvx_ranks_before(const dvx_candidate *a, const dvx_candidate *b)
@@ -71,7 +73,8 @@ void dvx_candidates_close(dvx_candidates *candidates);
 /* Moves the `wanted` best of `count` items to the front, the worst of them last. */
 void dvx_select(dvx_candidate *items, size_t count, size_t wanted);
 
-/* For dvx_candidates_offer. The first gives the rival of an offer that needs a place of its own, and else -1. */
+/* The slow paths of dvx_candidates_offer. The first returns the competitor of an offer that needs a new place, or else
+ * -1. */
 int32_t dvx_candidates_recombine(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources);
 void dvx_candidates_prune(dvx_candidates *candidates);
 
@@ -80,8 +83,8 @@ static inline uint16_t dvx_as_competitor(const dvx_candidates *candidates, int32
     return (uint16_t)dvx_min(score - candidates->base, DVX_NONE);
 }
 
-/* The outcome does not depend on the order of the offers. `sources` are the tokens that the ways refer to.
- * Most offers find their node free, or held by one candidate with another score. */
+/* The outcome does not depend on the order of the offers. `sources` are the tokens that the transitions leave. The
+ * inline code covers the usual cases: a node that is free, or held by one candidate with another score. */
 DVX_ALWAYS_INLINE void dvx_candidates_offer(dvx_candidates *candidates, dvx_candidate offer, const dvx_token *sources)
 {
     uint16_t *const bucket = &candidates->buckets[offer.node & candidates->bucket_mask];

@@ -2,7 +2,7 @@
 
 #include "labels.h"
 
-/* From the newest record back. Paths meet after they differed, so a margin is charged to the deciding word before. */
+/* Paths merge some time after they differed, so each margin is charged to the last relevant word before the merge. */
 dvx_hypothesis dvx_trace_back(dvx_aligned_word *room, const dvx_tables *tables, const dvx_search *search,
                               const dvx_path *path)
 {

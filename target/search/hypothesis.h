@@ -1,4 +1,4 @@
-/* A path of the search, taken apart into its words. */
+/* A hypothesis: the words of a path through the search, with their alignment. */
 #ifndef DVX_HYPOTHESIS_H
 #define DVX_HYPOTHESIS_H
 
@@ -8,11 +8,11 @@ typedef struct {
     uint32_t label;
     int32_t first_step, steps;
     int32_t acoustic_q3, speech;
-    int32_t pause_speech; /* in the pause after it */
+    int32_t pause_speech; /* the speech in the pause after it */
     uint8_t mismatch;
-    uint8_t margin_q3;                    /* the least that a deciding word answers for */
-    uint8_t phone_sum_q2, worst_phone_q3; /* of its phones */
-    /* Set by the verdict: */
+    uint8_t margin_q3; /* the smallest score margin that is charged to it, if it is a relevant word */
+    uint8_t phone_sum_q2, worst_phone_q3; /* as in dvx_word_stats */
+    /* The confidence model sets the following. */
     uint8_t level;
     int16_t confidence; /* thousandths */
     int32_t loop_q3;

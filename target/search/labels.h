@@ -1,4 +1,5 @@
-/* What the search and the verdict know of a label's word. Its traits are 0 in tables without judges. */
+/* What the tables say about a label: its word's traits, and the marks of intents and slots before it. Traits are 0 if
+ * the tables have none. */
 #ifndef DVX_LABELS_H
 #define DVX_LABELS_H
 
@@ -9,19 +10,20 @@ static inline uint32_t dvx_traits(const dvx_tables *tables, uint32_t label)
     return tables->label_traits_count ? tables->label_traits[label] : 0;
 }
 
-/* Its row of label_languages and first_marks. */
+/* The label's row of label_languages and first_marks. */
 static inline uint32_t dvx_role(const dvx_tables *tables, uint32_t label)
 {
     return tables->label_roles_count ? tables->label_roles[label] : label;
 }
 
-/* A hash that homophones share; 0 for a word that changes neither the intent nor a slot. */
+/* A number that homophones share. It is 0 for a word that is not semantically relevant, as it changes neither the
+ * intent nor a slot. */
 static inline uint16_t dvx_homophone_id(uint32_t traits)
 {
     return (uint16_t)(traits >> 16);
 }
 
-/* The logarithm, in Q3, of how many words could stand in its place. */
+/* The logarithm of the branching factor: how many words could stand in this one's place. */
 static inline int32_t dvx_branching_q3(uint32_t traits)
 {
     return (int32_t)(traits >> 8 & 255);

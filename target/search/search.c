@@ -3,7 +3,7 @@
 #include "graph.h"
 #include "labels.h"
 
-#define LEAD_COLUMN 0 /* once costs are relative to garbage, its column serves the first pause */
+#define LEAD_COLUMN 0 /* the garbage model's own cost is always 0, so the first pause reuses its column */
 #define MOST_STEPS 65535
 #define MOST_RECORDS 65000
 
@@ -30,32 +30,12 @@ void dvx_search_restart(dvx_search *search, uint32_t first_node)
     search->full = false;
 }
 
-static uint32_t extend_hash(uint32_t sentence, uint32_t label)
-{
-    return label ? sentence * 1000003u + label : sentence;
-}
-
 static uint16_t extend_meaning(uint16_t meaning, uint32_t traits)
 {
     return dvx_homophone_id(traits) ? (uint16_t)(meaning * 31421u + dvx_homophone_id(traits)) : meaning;
 }
 
-static dvx_candidate staying(const dvx_search *search, size_t index)
-{
-    const dvx_token *token = &search->tokens[index];
-    const dvx_candidate candidate = {
-        .node = token->node,
-        .score = token->score,
-        .sentence = token->sentence,
-        .transition = (uint16_t)(2 * index),
-        .next = DVX_NONE,
-        .meaning = token->meaning,
-        .competitor = DVX_NONE,
-    };
-    return candidate;
-}
-
-/* Keeps the records that are behind some token. A record always follows its predecessor. */
+/* Garbage collection: keeps the records that some token can reach. A record always comes after its predecessor. */
 static void collect_records(dvx_search *search)
 {
     uint16_t *places = search->new_places, kept = 0;
@@ -79,7 +59,8 @@ static void collect_records(dvx_search *search)
     search->record_count = kept;
 }
 
-/* Rivals from this score on may have been dropped before they met anyone, so they do not count. */
+/* Competitors from this score on are ignored. Whether they were pruned before they merged depends on the order of the
+ * tokens. */
 static int32_t competitor_limit(const dvx_candidates *candidates)
 {
     int32_t limit = candidates->count < candidates->most ? candidates->cutoff : 0;
@@ -89,7 +70,8 @@ static int32_t competitor_limit(const dvx_candidates *candidates)
     return dvx_min(limit - candidates->base, DVX_NONE);
 }
 
-/* An average over steps hides a phone that is hurried past because it was not said. */
+/* Costs are kept for each phone, because an average over steps hides an unspoken phone that the path hurried through.
+ */
 static inline void note_phone_cost(dvx_word_stats *stats, bool begins_phone, uint8_t cost_q3)
 {
     if (begins_phone)
@@ -154,12 +136,13 @@ static void advance(dvx_search *search, const dvx_tables *tables)
     search->next_tokens = sources;
 }
 
-/* The step's part in each new token's deficit and doubts. */
+/* Adds this step to each new token's acoustic cost and word statistics. */
 static void update_stats(dvx_search *search, const dvx_tables *tables, const uint8_t *costs_q3,
                          const dvx_filler *filler)
 {
     const int32_t limit = competitor_limit(&search->candidates), shift = 4 + tables->mismatch_shift;
-    /* A sound that is too faint to hear is no misfit; another sound in its place is. */
+    /* The step counts as far as it is speech: a sound that is too faint to hear is no mismatch, but a different sound
+     * is. */
     const int32_t speech_q4 = 16 * filler->speech / tables->speech_span_q3;
     const int32_t allowed_q7 = filler->loop_q3 * speech_q4 + 16 * tables->mismatch_slack_q3;
     const uint8_t *const phones = tables->loop_phones ? tables->column_phones : NULL;
@@ -184,7 +167,8 @@ static void update_stats(dvx_search *search, const dvx_tables *tables, const uin
     }
 }
 
-/* Every token may end a word in this step. While the history could not take that, the worse half goes. */
+/* Every token may end a word in this step. Until the records have room for that, the worse half of the tokens is
+ * dropped. */
 static bool make_room(dvx_search *search, const dvx_tables *tables)
 {
     while (search->record_count + search->token_count > search->most_records) {
@@ -194,7 +178,7 @@ static bool make_room(dvx_search *search, const dvx_tables *tables)
         if (search->token_count == 1)
             return false;
         for (size_t i = 0; i < search->token_count; i++)
-            search->candidates.items[i] = staying(search, i);
+            search->candidates.items[i] = dvx_self_loop(search, i);
         search->candidates.count = search->token_count / 2;
         dvx_select(search->candidates.items, search->token_count, search->candidates.count);
         advance(search, tables);
@@ -202,7 +186,7 @@ static bool make_room(dvx_search *search, const dvx_tables *tables)
     return true;
 }
 
-/* What it costs to end the token's word now. */
+/* The penalty for ending the token's word now, if that is a relevant word and too short. */
 static int32_t short_word_penalty_q3(const dvx_tables *tables, const dvx_token *token)
 {
     const uint32_t traits = dvx_traits(tables, token->label);
@@ -211,14 +195,14 @@ static int32_t short_word_penalty_q3(const dvx_tables *tables, const dvx_token *
     return dvx_homophone_id(traits) && lacking > 0 && token->age < 255 ? lacking * tables->short_word_q3 : 0;
 }
 
-/* One token's ways on. */
+/* What is needed to expand one token. */
 typedef struct {
     dvx_search *search;
     const dvx_tables *tables;
     const uint8_t *costs_q3;
     dvx_columns columns;
     const dvx_token *token;
-    uint16_t staying; /* as a candidate's way */
+    uint16_t staying; /* the transition of its self-loop */
 } token_expansion;
 
 DVX_ALWAYS_INLINE void offer(const token_expansion *expansion, dvx_candidate candidate)
@@ -248,13 +232,13 @@ static void take_arc(const token_expansion *expansion, uint32_t target, int32_t 
         return;
     const uint32_t label = dvx_node_label(tables, target);
     if (label) {
-        candidate.sentence = extend_hash(token->sentence, label);
+        candidate.sentence = dvx_extend_hash(token->sentence, label);
         candidate.meaning = extend_meaning(token->meaning, dvx_traits(tables, label));
     }
     offer(expansion, candidate);
 }
 
-/* Most arcs cost more than the `slack_q3` that the token has. */
+/* `slack_q3` is how far the token is below the cutoff. Most arcs cost more, and are rejected here at once. */
 static inline void try_arc(const token_expansion *expansion, dvx_arc arc, int32_t slack_q3)
 {
     const int32_t cost_q3 =
@@ -326,7 +310,8 @@ void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *cost
     search->candidates.count = 0;
     token_expansion expansion = {
         .search = search, .tables = tables, .costs_q3 = costs_q3, .columns = dvx_node_columns(tables)};
-    for (size_t turn = 0; turn < search->token_count; turn++) { /* the leader first, since it sets the lowest bar */
+    for (size_t turn = 0; turn < search->token_count;
+         turn++) { /* the best token first, since it sets the tightest cutoff */
         const size_t index = !turn ? search->leader : turn == search->leader ? 0 : turn;
         expansion.token = &search->tokens[index];
         expansion.staying = (uint16_t)(2 * index);
@@ -350,60 +335,4 @@ void dvx_search_show(dvx_search *search, const dvx_trace *trace, dvx_stage stage
     for (size_t i = 0; i < search->token_count; i++)
         dvx_copy(row + i * bytes, &search->tokens[i], bytes);
     dvx_show(trace, stage, row, search->token_count * bytes / 4, 4);
-}
-
-dvx_path dvx_search_leader(const dvx_search *search)
-{
-    const dvx_path path = {
-        .token = &search->tokens[search->leader],
-        .score = search->tokens[search->leader].score,
-        .ended = false,
-        .margin_q3 = DVX_NO_COMPETITOR,
-    };
-    return path;
-}
-
-static uint32_t whole_sentence(const dvx_tables *tables, const dvx_token *token)
-{
-    return extend_hash(token->sentence, tables->ending_labels[token->node]);
-}
-
-static uint8_t final_margin_q3(const dvx_search *search, const dvx_tables *tables, const dvx_candidate *winner)
-{
-    int32_t margin_q3 = DVX_NO_COMPETITOR;
-    for (const dvx_token *token = search->tokens; token < search->tokens + search->token_count; token++)
-        if (dvx_may_end(tables, token) && token->meaning != winner->meaning)
-            margin_q3 = dvx_clamp(token->score + tables->ending_costs_q3[token->node] - winner->score, 0, margin_q3);
-    return (uint8_t)margin_q3;
-}
-
-size_t dvx_search_best_paths(const dvx_search *search, const dvx_tables *tables, dvx_path *paths)
-{
-    size_t count = 0;
-    for (; count < (size_t)search->candidates.per_node; count++) {
-        dvx_candidate best = {.score = INT32_MAX};
-        for (size_t index = 0; index < search->token_count; index++) {
-            dvx_candidate candidate = staying(search, index);
-            bool fresh = true;
-            if (!dvx_may_end(tables, &search->tokens[index]))
-                continue;
-            for (size_t rank = 0; rank < count; rank++)
-                fresh &= whole_sentence(tables, paths[rank].token) != whole_sentence(tables, &search->tokens[index]);
-            candidate.score += tables->ending_costs_q3[candidate.node];
-            if (fresh && dvx_ranks_before(&candidate, &best))
-                best = candidate;
-        }
-        if (best.score == INT32_MAX)
-            break;
-        const dvx_path path = {
-            .token = &search->tokens[best.transition / 2],
-            .score = best.score,
-            .ended = true,
-            .margin_q3 = final_margin_q3(search, tables, &best),
-        };
-        paths[count] = path;
-    }
-    if (!count)
-        paths[count++] = dvx_search_leader(search);
-    return count;
 }

@@ -4,7 +4,7 @@
 
 #include "candidates.h"
 
-/* The end of a word or a pause. Deficit and speech are totals since the search began. */
+/* The end of a word or a pause, for the traceback. The cost and the speech are totals since the search began. */
 typedef struct {
     uint32_t label; /* 0 for a pause */
     int32_t acoustic_q3;
@@ -14,11 +14,11 @@ typedef struct {
     dvx_word_stats stats;
 } dvx_record;
 
-/* What a step means to the pauses. */
+/* The filler model's view of one step: what it costs in a pause, which absorbs silence, noise and other speech. */
 typedef struct {
-    uint8_t lead_q3, pause_q3; /* what it costs before the first word, and in any other pause */
-    uint8_t speech;            /* how much it is the foreground's speech, up to the tables' speech_span_q3 */
-    uint8_t loop_q3;           /* what it cost the loop of phones */
+    uint8_t lead_q3, pause_q3; /* its cost in the first and last pause, and in any other */
+    uint8_t speech;            /* how much it is foreground speech, up to the tables' speech_span_q3 */
+    uint8_t loop_q3;           /* its cost in the phone loop */
 } dvx_filler;
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
     uint16_t *new_places; /* of the records, while they are collected */
     size_t record_count, most_records;
     int32_t steps;
-    int32_t speech; /* how much speech there has been, in the tables' speech_span_q3 per step */
+    int32_t speech; /* the sum of the steps' `speech` */
     bool full;      /* out of steps or records; the search stands still */
 } dvx_search;
 
@@ -38,8 +38,30 @@ typedef struct {
     const dvx_token *token;
     int32_t score;
     bool ended;        /* the token is in a pause where a sentence ends */
-    uint8_t margin_q3; /* to the best whole sentence with another meaning */
+    uint8_t margin_q3; /* the score margin to the best whole sentence with another meaning */
 } dvx_path;
+
+/* Adds a label to the hash of a sentence. */
+static inline uint32_t dvx_extend_hash(uint32_t sentence, uint32_t label)
+{
+    return label ? sentence * 1000003u + label : sentence;
+}
+
+/* The candidate for a token that stays in its node at no cost. */
+static inline dvx_candidate dvx_self_loop(const dvx_search *search, size_t index)
+{
+    const dvx_token *token = &search->tokens[index];
+    const dvx_candidate candidate = {
+        .node = token->node,
+        .score = token->score,
+        .sentence = token->sentence,
+        .transition = (uint16_t)(2 * index),
+        .next = DVX_NONE,
+        .meaning = token->meaning,
+        .competitor = DVX_NONE,
+    };
+    return candidate;
+}
 
 static inline bool dvx_may_end(const dvx_tables *tables, const dvx_token *token)
 {
@@ -60,7 +82,7 @@ static inline const dvx_record *dvx_last_record(const dvx_search *search)
 
 void dvx_search_place(dvx_search *search, int32_t active, int32_t records, int32_t nbest, dvx_arena *arena);
 void dvx_search_restart(dvx_search *search, uint32_t first_node);
-/* `costs_q3` are the columns', followed by those of the loop's phones. The pauses' entries are changed. */
+/* `costs_q3` are the scorer's. The filler costs overwrite the entries of the pauses. */
 void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *costs_q3, const dvx_filler *filler);
 void dvx_search_show(dvx_search *search, const dvx_trace *trace, dvx_stage stage);
 dvx_path dvx_search_leader(const dvx_search *search);

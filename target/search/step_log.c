@@ -37,7 +37,7 @@ void dvx_step_log_add_frame(dvx_step_log *log, uint8_t level)
     dvx_step_log_repeat_frame(log);
 }
 
-/* Frames count from the start of the step that is due. */
+/* The highest level among some frames, which are numbered from the start of the next step. */
 static int32_t loudest(const dvx_step_log *log, int32_t first, int32_t end)
 {
     const uint32_t origin = log->next_frame - (uint32_t)log->due_frames;

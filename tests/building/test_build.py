@@ -9,7 +9,7 @@ from support import CARDS, ROOT, TEN_OF_CLUBS, cards_recognizer, cards_tables, c
 from dashvox import DashvoxError, read_audio
 from dashvox.acoustics.modelfile import load_model
 from dashvox_codegen.elf import read_firmware
-from dashvox_codegen.emit import layout_header
+from dashvox_codegen.emit import generated_headers
 from dashvox_codegen.toolchain import make
 
 
@@ -77,4 +77,5 @@ def test_someone_elses_files_are_not_overwritten(tmp_path):
 
 
 def test_the_checked_in_layout_follows_the_schema():
-    assert (ROOT / "target/tables.h").read_text() == layout_header()
+    for header, text in generated_headers().items():
+        assert header.read_text() == text, "run: python -m dashvox_codegen.emit"

@@ -79,7 +79,7 @@ def test_it_gives_way_to_a_budget_before_the_model_does(grammar, built, tmp_path
     assert "dvx_guess_word" not in read_firmware(tmp_path / "out" / "head-unit.elf").symbols
     (names := tmp_path / "names.txt").write_text("Seven")
     run = dashvox("simulate", tmp_path / "out", "--contacts", names, "--by-spelling", SEVEN_OF_CLUBS, status=1)
-    assert "has no letter-to-sound; build it with --spelling" in run.stderr
+    assert "has no G2P model; build it with --spelling" in run.stderr
 
 
 def test_the_first_releases_firmware_gets_whole_names(tmp_path):

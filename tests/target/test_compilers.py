@@ -10,6 +10,7 @@ from support import EXTREMES, ROOT, TEN_OF_CLUBS, firmware_difference
 
 from dashvox import read_audio
 from dashvox_codegen.folder import open_build
+from dashvox_codegen.sources import include_flags
 from dashvox_codegen.toolchain import make
 
 WARNINGS = "-std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wcast-align -Wundef -Werror"
@@ -37,10 +38,14 @@ def command(compiler, target):
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_it_compiles_without_warnings(compiler, target, tmp_path):
-    subprocess.run([*command(compiler, target), "-fsyntax-only", *ROOT.glob("target/*.c")], check=True)
+    subprocess.run(
+        [*command(compiler, target), *include_flags(), "-fsyntax-only", *ROOT.glob("target/*/*.c")], check=True
+    )
     for options in OPTIONS:
-        kernels = ROOT / "target" / TARGETS[target][2], ROOT / "target/arch/input.c"
-        subprocess.run([*command(compiler, target), *options, "-c", *kernels], cwd=tmp_path, check=True)
+        kernels = ROOT / "target/kernels" / TARGETS[target][2], ROOT / "target/kernels/arch/input.c"
+        subprocess.run(
+            [*command(compiler, target), *include_flags(), *options, "-c", *kernels], cwd=tmp_path, check=True
+        )
 
 
 @pytest.mark.parametrize(

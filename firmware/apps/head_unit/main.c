@@ -1,4 +1,4 @@
-/* The UART's interrupt fills a ring, and the head unit empties it. Its answers wait in another, and go out whenever
+/* The UART's interrupt fills a ring, and the head unit empties it. Its answers wait in the outbox, and go out whenever
  * the UART has room. With both empty, the core sleeps. */
 #include "board.h"
 #include "outbox.h"

@@ -3,12 +3,13 @@
 #include "dashvox_tables.h"
 #include "uart.h"
 
-/* Only what is longer than this makes the unit wait. The first result may: the ring lasts for far longer. */
+/* The unit waits only for an answer that is longer than this. The first result may be, but the receive ring covers that
+ * wait. */
 static uint8_t outbox[256 + 2048 * (DASHVOX_NBEST - 1)];
 static size_t oldest;
 size_t outbox_unsent;
 
-/* For a board that does not say. */
+/* The default for a board that does not define it. */
 __attribute__((weak)) bool uart_has_room(void)
 {
     return true;

@@ -1,6 +1,7 @@
 #include "phonebook.h"
 
-#define TEXT_BYTES (64 * DASHVOX_CONTACTS + 40 * (DASHVOX_ENTRIES - DASHVOX_CONTACTS)) /* further names are shorter */
+#define TEXT_BYTES \
+    (64 * DASHVOX_CONTACTS + 40 * (DASHVOX_ENTRIES - DASHVOX_CONTACTS)) /* aliases are shorter than full names */
 
 #if DASHVOX_CONTACTS
 #if DASHVOX_SPELLING
@@ -14,7 +15,7 @@ static dvx_entry entries[DASHVOX_ENTRIES];
 static char texts[TEXT_BYTES];
 static size_t count, plain_count, text_bytes;
 
-/* Spelling takes long, so the tables are kept until the entries or the grammar change. */
+/* G2P is slow, so the tables are kept until the entries or the grammar change. */
 static struct {
     const dvx_tables *empty, *filled;
     size_t taken;

@@ -84,8 +84,8 @@ static void send_event(void *user, const dvx_event *event)
     link_end(user);
 }
 
-/* A new decoder, with the contacts as they are now. It inherits the driver, by way of `scratch`, unless that is null.
- */
+/* Starts a new decoder with the present contacts. Unless `scratch` is null, the speaker profile is carried over through
+ * it. */
 static dvx_status restart(uint8_t *scratch)
 {
     const dvx_tables *tables = dashvox_grammars[grammar];

@@ -1,4 +1,4 @@
-"""The float front end: samples to log-mel frames, less their running mean. Logs are to base 2."""
+"""The float front end: samples to log-mel frames, with online mean normalisation (CMN). Logs are to base 2."""
 
 from functools import cache
 
@@ -18,7 +18,7 @@ LOWEST_HZ, HIGHEST_HZ = 80.0, 7600.0
 PRE_EMPHASIS = 31 / 32
 ENERGY_FLOOR = 128.0  # a little above the rounding noise of 16-bit samples
 
-# The running mean moves only on frames that stand out from the background, so pauses leave it alone.
+# CMN's mean moves only on frames that stand out from the background, so pauses leave it alone.
 PRIOR_FRAMES = 60  # the trained prior weighs as much as this many frames of speech
 MEMORY_FRAMES = 400
 VOICE_MARGIN = 1.5
@@ -30,7 +30,7 @@ SILENCE_LEVEL = 7.0625  # just above the floor; such a frame is digital silence,
 FOREGROUND_SPAN = 6.0
 FOREGROUND_RISE_SHIFT, FOREGROUND_SINK = 2, 7 / 2048
 
-# Frequency warps, the neutral one first: 13 within 12%, and up to 30% for children.
+# VTLN warp factors, the neutral one first: 13 within 12%, and up to 30% for children.
 ADULT_WARPS = (1.0, *(percent / 100 for percent in range(88, 113, 2) if percent != 100))
 CHILD_WARPS = (*ADULT_WARPS, *(percent / 100 for percent in range(115, 131, 3)))
 

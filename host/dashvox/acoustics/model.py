@@ -118,7 +118,7 @@ class AdditionalLanguages:
 
 @dataclass(frozen=True)
 class Templates:
-    """Each state as one Gaussian over the normalised log-mel frames."""
+    """The state means that adaptation and VTLN need: each state as one Gaussian over normalised log-mel frames."""
 
     CEPSTRA: ClassVar = 12
 
@@ -141,14 +141,14 @@ class Model:
     tuning: Tuning = field(default_factory=Tuning)
     calibration: Calibration = field(default_factory=Calibration)
     templates: Templates | None = None  # None only while the model is being trained
-    foreground_span: float = 0.0  # of the running mean that the transform was trained behind
+    foreground_span: float = 0.0  # CMN ignores frames this far below the peak level; 0 for none
     former_identities: tuple[int, ...] = ()  # of the models that it was refined from, whose profiles it takes
     packing: Packing = field(default_factory=Packing)
     additional: AdditionalLanguages | None = None
     own_thresholds: StepThresholds | None = None  # None for those of its kind of transform
 
     def for_languages(self, languages: Iterable[str]) -> "Model":
-        """With the tuning and the judges that suit them."""
+        """The model with the tuning and the confidence model for a grammar in these languages."""
         if self.additional and set(languages) - {next(iter(self.languages))}:
             return replace(self, tuning=self.additional.tuning, calibration=self.additional.calibration)
         return self
@@ -160,7 +160,7 @@ class Model:
         return self.own_thresholds or (TDNN_THRESHOLDS if self.transform.timing.stride > 1 else LDA_THRESHOLDS)
 
     def normalised(self, log_mel: Array, mean: Array | None = None) -> Array:
-        """Less the running mean, which starts from `mean` or else from the prior."""
+        """The frames after online CMN, whose mean starts from `mean` or else from the prior."""
         return frontend.subtract_mean(log_mel, self.mean_prior if mean is None else mean, self.foreground_span)
 
     def features(self, samples: Array) -> Array:
@@ -170,12 +170,12 @@ class Model:
     def identity(self) -> int:
         """Ties a profile to the feature space that it was made for."""
         arrays = [self.mean_prior, self.codebook.means, self.codebook.covariances]
-        if isinstance(self.transform, NetTransform):  # band weights change a net's first layer and nothing else
+        if isinstance(self.transform, NetTransform):  # band weights change a TDNN's first layer and nothing else
             arrays.append(self.transform.layers[0].weights)
         return zlib.crc32(b"".join(array.astype("<f4").tobytes() for array in arrays)) >> 1
 
     def identities(self) -> tuple[int, ...]:
-        """Those that a profile may have; its own comes first."""
+        """The identities that a profile may have. The model's present one comes first."""
         return self.identity(), *self.former_identities
 
     def phone_set(self, language: str) -> PhoneSet:

@@ -1,4 +1,4 @@
-"""How tightly the tables hold a model, and what that makes of its weights."""
+"""How compactly the tables store a model, and the sparse or 4-bit weights that follow from that."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ def sparse(weights: Array, count: int) -> Array:
 
 
 def nibble_steps(weights: Array) -> Array:
-    """Of each row of a layer. Its largest weight rounds to 7 steps."""
+    """The quantisation step of each row of a layer. The row's largest weight rounds to 7 steps."""
     steps = np.minimum(_NIBBLE_STEP * np.sqrt((weights * weights).mean(axis=1)), np.abs(weights).max(axis=1) / 7)
     return np.maximum(steps, 1e-12)
 

@@ -35,7 +35,7 @@ NO_WARP = Warp(256 * np.arange(BANDS), np.zeros(BANDS, int))
 @dataclass(frozen=True, eq=False)
 class Profile:
     model_id: int
-    mean_q16: Array  # where the running mean starts
+    mean_q16: Array  # where CMN's mean starts
     matrix_q12: Array  # maps each normalised frame
     offsets_q8: Array
     warp: Warp = NO_WARP  # where the second pass starts

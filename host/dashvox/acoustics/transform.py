@@ -73,7 +73,7 @@ class NetLayer:
 
 @dataclass(frozen=True)
 class NetTransform:
-    """A causal time-delay network whose output trails its input by a fixed number of steps."""
+    """A causal time-delay neural network (TDNN), whose output trails its input by a fixed number of steps."""
 
     timing: Timing
     input_limit: float

@@ -13,7 +13,7 @@ from dashvox.reference.base.stages import RawRow, Stage
 from dashvox.results import Event, Result
 from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 
-_TOKEN_FIELDS = "node", "score", "sentence", "label", "deficit"
+_TOKEN_FIELDS = "node", "score", "sentence", "label", "acoustic cost"
 _SEARCHES = Stage.SEARCH, Stage.WAKE
 _STREAMS = Stage.INPUT, Stage.ECHO
 _SCALARS_OF_VERSION_1, _ARRAYS_OF_VERSION_1 = 32, 52
@@ -104,7 +104,7 @@ def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
         token, part = divmod(index, len(_TOKEN_FIELDS))
         return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"
     if stage == Stage.VERDICT:
-        return f"question {row} to a judge", f"index {index}"
+        return f"row {row} of the confidence features", f"index {index}"
     if stage == Stage.WARPING:
         return f"second pass {row}", f"index {index}"
     return f"frame {row}" if stage <= Stage.SPEAKER else f"frame {row} of the search", f"index {index}"

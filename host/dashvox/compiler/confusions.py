@@ -54,7 +54,7 @@ def _near_pairs(
             for key, phone in blanks:
                 if (other := first.setdefault(key, entry := (phone, arc))) is not entry:
                     alike.setdefault(key, [other]).append(entry)
-    for group in (sorted(own, key=lambda entry: entry[0]) for own in alike.values()):
+    for group in (sorted(entries, key=lambda entry: entry[0]) for entries in alike.values()):
         for (x, a), (y, b) in islice(combinations(group, 2), _MOST_PAIRS_ALIKE):
             same_value = a.marks == b.marks and a.target == b.target and a.marks and a.marks[-1].value
             if a.word.text.casefold() != b.word.text.casefold() and not same_value:

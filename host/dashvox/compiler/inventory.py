@@ -27,10 +27,10 @@ class Inventory:
         positions = next(iter(languages.values())).positions
         tying = np.zeros((positions, *[len(phones)] * 3), np.uint16)
         for language, phone_set in languages.items():
-            own = slice(self.offsets[language] + 1, self.offsets[language] + len(phone_set.phones))
+            span = slice(self.offsets[language] + 1, self.offsets[language] + len(phone_set.phones))
             contexts = np.array(nearest_phones(phones, phone_set.phones))
-            contexts[own] = centres = np.arange(1, len(phone_set.phones))
-            tying[:, :, own] = phone_set.tying[np.ix_(np.arange(positions), contexts, centres, contexts)]
+            contexts[span] = centres = np.arange(1, len(phone_set.phones))
+            tying[:, :, span] = phone_set.tying[np.ix_(np.arange(positions), contexts, centres, contexts)]
         self.phone_set = PhoneSet(phones, tying)
 
     def numbers(self, pronunciation: Pronunciation, language: str) -> tuple[int, ...]:

@@ -20,30 +20,30 @@ class Book(NamedTuple):
     path: Path
     by_spelling: bool
     entries: list[tuple[Contact, Name]]  # each with the name that it comes from
-    needed: int  # so many come first; the rest are further pronunciations, which a full device may do without
+    needed: int  # how many come first; the rest are additional pronunciations, which a full device may drop
     notes: list[str]
 
 
 def read_contacts(path: Path, tables: Tables, lexicons: Sequence[Path] = (), by_spelling: bool = False) -> Book:
-    """By spelling, only those have phones that the list or a lexicon gives them."""
+    """With `by_spelling`, the device runs G2P, so only entries from the list or a lexicon keep their phones."""
     language, phones, user = contact_language(tables), contact_phones(tables), read_lexicons(lexicons)
-    names, notes = sayable(with_lexicon([own for own in read_names(path, "contact") if own.weight], user), language)
+    names, notes = sayable(with_lexicon([name for name in read_names(path, "contact") if name.weight], user), language)
     said = [name for name in names if not by_spelling or name.pronunciation or name.in_lexicon]
     found = look_up((name.word(language) for name in said), user | listed_entries(names)).pronunciations
     heaviest = max((name.weight for name in names), default=1)
 
-    def ways(name: Name) -> list[str | None]:
-        numbered = (phone_numbers(way, phones) for way in found.get(name.word(language), ()))
-        return list(dict.fromkeys(" ".join(phones[number] for number in way) for way in numbered)) or [None]
+    def variants(name: Name) -> list[str | None]:
+        numbered = (phone_numbers(variant, phones) for variant in found.get(name.word(language), ()))
+        return list(dict.fromkeys(" ".join(phones[number] for number in variant) for variant in numbered)) or [None]
 
     ranked = [
-        (rank, Contact(name.text, way, name.value or name.text * by_spelling or None, weight), name)
+        (rank, Contact(name.text, variant, name.value or name.text * by_spelling or None, weight), name)
         for name in names
         for weight in [max(round(_HEAVIEST * name.weight / heaviest), 1)]
-        for rank, way in enumerate(ways(name))
+        for rank, variant in enumerate(variants(name))
     ]
     # Without a variant that another person shares, the device would take it for that person's alone.
-    owners = Counter(way for way, _ in {(entry.phones, entry.value) for _, entry, _ in ranked})
+    owners = Counter(variant for variant, _ in {(entry.phones, entry.value) for _, entry, _ in ranked})
     ranked = [(rank * (owners[entry.phones] == 1), entry, name) for rank, entry, name in ranked]
-    entries = [(entry, name) for _, entry, name in sorted(ranked, key=lambda own: own[0])]
+    entries = [(entry, name) for _, entry, name in sorted(ranked, key=lambda item: item[0])]
     return Book(path, by_spelling, entries, sum(not rank for rank, _, _ in ranked), notes)

@@ -59,7 +59,7 @@ def spell(
     surcharges: Mapping[tuple[Word, tuple[int, ...]], float] | None = None,
     liaisons: Mapping[tuple[int, Word], Sequence[tuple[int, ...]]] | None = None,
 ) -> PhoneGraph:
-    """`surcharges` are in nats, for the less likely ways to say a word. `liaisons` are further ways, at one state."""
+    """`surcharges` are the nats of less likely pronunciations. `liaisons` are additional ones at certain states."""
     extra, linked = surcharges or {}, liaisons or {}
     labels = {Label((), None): NO_LABEL}
     arcs: list[tuple[PhoneArc, ...]] = [()] * len(words.arcs)
@@ -71,7 +71,7 @@ def spell(
         return state
 
     def fan_out(branches: list[_Branch], depth: int, labelled: bool, paid: float) -> tuple[PhoneArc, ...]:
-        """Each cost is paid as early as all the words behind an arc owe it."""
+        """Weight pushing: each cost is paid on the earliest arc whose words all have it."""
         out = []
         longer = defaultdict(list)
         for branch in branches:

@@ -39,8 +39,8 @@ from dashvox.language.words import Word
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.schema import Tables
 
-# In nats. Where a foreign word read from its spelling sounds like another word said properly, the latter wins.
-_READING_COST = 3.0
+# In nats. A foreign word's nativised pronunciation loses to another word that properly sounds the same.
+_NATIVISED_COST = 3.0
 
 
 @dataclass(frozen=True)
@@ -63,23 +63,23 @@ def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = (
 
 
 def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Path] = ()) -> list[Compiled]:
-    """They share the model's tables, which hold the states that any of them reaches."""
+    """The grammars share the model's tables, which hold the states that any of them reaches."""
     user = read_lexicons(lexicons)
     pronounced = [_pronounce(model, grammar, user) for grammar in grammars]
-    placeless = [replace(own, words=replace(own.words, origins={}), transcribed=[]) for own in grammars]
+    placeless = [replace(grammar, words=replace(grammar.words, origins={}), transcribed=[]) for grammar in grammars]
     states, tables = cached_tables(
         lambda: _tables(model, placeless, pronounced), model, placeless, pronounced, LEAST_NODES
     )
     parts = zip(tables, grammars, pronounced, strict=True)
-    return [Compiled(model, own, states, grammar.words, lexicon) for own, grammar, lexicon in parts]
+    return [Compiled(model, quantised, states, grammar.words, lexicon) for quantised, grammar, lexicon in parts]
 
 
 def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexicon]) -> Quantised:
     """Its result is cached, so it must read no file from outside the package, and run no program."""
     pairs = zip(grammars, lexicons, strict=True)
     expanded = [_expand(model.for_languages(grammar.languages()), grammar, lexicon) for grammar, lexicon in pairs]
-    reached = [own.graph.states for own in expanded]
-    reached += [own.gates.language.tying.ravel() for own in expanded if own.gates]
+    reached = [part.graph.states for part in expanded]
+    reached += [part.gates.language.tying.ravel() for part in expanded if part.gates]
     states, results = np.unique(np.concatenate(reached)), []
     for grammar, (graph, spelled, gates) in zip(grammars, expanded, strict=True):
         suited = model.for_languages(grammar.languages())
@@ -92,7 +92,7 @@ def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexico
     return states, results
 
 
-def _readings(word: Word, model: Model, grammar: Grammar) -> list[Word]:
+def _spoken_as(word: Word, model: Model, grammar: Grammar) -> list[Word]:
     """A foreign word gets its own pronunciation, and the one that the grammar's language reads from its spelling."""
     foreign = word.language != grammar.language and grammar.language in model.languages
     return [word, Word(word.text, grammar.language)] if foreign else [word]
@@ -108,11 +108,11 @@ def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
             )
     if len(placeholders) > 1:
         raise DashvoxError(f"{origins[placeholders[0]]}: is used in files of two languages; use it in one")
-    readings = {word: _readings(word, model, grammar) for word in vocabulary}
-    lexicon = look_up((r for word in vocabulary for r in readings[word]), user | listed_entries(grammar.transcribed))
+    spoken_as = {word: _spoken_as(word, model, grammar) for word in vocabulary}
+    lexicon = look_up((r for word in vocabulary for r in spoken_as[word]), user | listed_entries(grammar.transcribed))
     if mute := next((word for word in vocabulary if word not in lexicon.pronunciations), None):
         raise DashvoxError(f"{origins[mute]}: '{mute.text}' has no pronunciation; remove it, or put it in a --lexicon")
-    return replace(lexicon, guessed=[word for word in lexicon.guessed if word in readings])
+    return replace(lexicon, guessed=[word for word in lexicon.guessed if word in spoken_as])
 
 
 def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
@@ -122,10 +122,12 @@ def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
     spelled: dict[Word, list[tuple[int, ...]]] = {placeholders[0]: gates.spellings()} if gates else {}
     surcharges: dict[tuple[Word, tuple[int, ...]], float] = {}
     for word in grammar.vocabulary():
-        readings = _readings(word, model, grammar)
-        own, *read = ([inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in readings)
-        spelled[word] = [*own, *chain(*read)]
-        surcharges |= {(word, said): _READING_COST for said in chain(*read)}
+        spoken_as = _spoken_as(word, model, grammar)
+        native, *read = (
+            [inventory.numbers(p, r.language) for p in lexicon.pronunciations.get(r, [])] for r in spoken_as
+        )
+        spelled[word] = [*native, *chain(*read)]
+        surcharges |= {(word, said): _NATIVISED_COST for said in chain(*read)}
     phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
     graph = expand(phones, (gates or inventory).phone_set, model.search_tuning())
     return _Expanded(graph, spelled, gates)
@@ -134,12 +136,14 @@ def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
 def _liaisons(
     words: WordGraph, lexicon: Lexicon, inventory: Inventory
 ) -> dict[tuple[int, Word], list[tuple[int, ...]]]:
-    """A word with the consonant that one before it may lend."""
+    """French liaison: each word's pronunciations with a consonant that the word before it may supply."""
     found: dict[tuple[int, Word], list[tuple[int, ...]]] = defaultdict(list)
-    for state, lent in sorted({(arc.target, own) for arcs in words.arcs for arc in arcs if (own := liaison(arc.word))}):
+    for state, lent in sorted(
+        {(arc.target, consonant) for arcs in words.arcs for arc in arcs if (consonant := liaison(arc.word))}
+    ):
         for word in dict.fromkeys(arc.word for arc in words.arcs[state]):
-            ways = (phones for phones in lexicon.pronunciations.get(word, ()) if takes_liaison(word, phones))
-            found[state, word] += [inventory.numbers((lent, *phones), word.language) for phones in ways]
+            variants = (phones for phones in lexicon.pronunciations.get(word, ()) if takes_liaison(word, phones))
+            found[state, word] += [inventory.numbers((lent, *phones), word.language) for phones in variants]
     return found
 
 
@@ -181,9 +185,9 @@ def personalise(
 
 
 def guessed_words(grammars: Iterable[Compiled]) -> dict[str, str]:
-    """Those that are in no dictionary, and the phones they were given."""
+    """The words that are in no dictionary, and the phones that they were given."""
     lexicons = [compiled.lexicon for compiled in grammars]
-    return {word.text: " ".join(own.pronunciations[word][0]) for own in lexicons for word in own.guessed}
+    return {word.text: " ".join(lexicon.pronunciations[word][0]) for lexicon in lexicons for word in lexicon.guessed}
 
 
 def listed_entries(names: Sequence[Name]) -> Entries:

@@ -1,4 +1,4 @@
-"""The built-in spellers' files, and a speller as a grammar's tables need it."""
+"""The built-in G2P models, and their mapping to the phones of a grammar's tables."""
 
 import io
 from dataclasses import fields, replace
@@ -31,15 +31,16 @@ def load_speller(path: Path) -> Speller:
         if stored["version"] > VERSION:
             raise DashvoxError(f"{path}: was written by a later Dashvox; upgrade Dashvox")
         values: dict[str, Any] = {
-            own.name: int(stored[own.name]) if own.type is int else stored[own.name] for own in fields(Speller)
+            entry.name: int(stored[entry.name]) if entry.type is int else stored[entry.name]
+            for entry in fields(Speller)
         }
         values["phones"] = tuple(stored["phones"].tolist())
     return Speller(**values)
 
 
 def speller_for(tables: Tables) -> Speller | None:
-    """Each of its phones is the nearest that the tables have. None without a reserved slot, or for another language."""
+    """The G2P model, mapped to the tables' nearest phones. None without a reserved slot, or for another language."""
     if not len(tables.contact_labels) or not (path := speller_path(contact_language(tables))).is_file():
         return None
     speller, phones = load_speller(path), contact_phones(tables)
-    return replace(speller, phones=tuple(phones[phone_numbers((own,), phones)[0]] for own in speller.phones))
+    return replace(speller, phones=tuple(phones[phone_numbers((phone,), phones)[0]] for phone in speller.phones))

@@ -17,11 +17,11 @@ _SPELLING_S = 0.05  # that QEMU may take for one name
 
 
 def send_book(unit: HeadUnit, book: Book, grammar: int, note: Callable[[str], None]) -> None:
-    """Leaves the unit with that grammar. What the unit refuses to say is skipped."""
+    """Leaves the unit with that grammar selected. Entries that the unit cannot pronounce are skipped."""
     unit.ask(Kind.GET_BOOK, subject=lambda status: None)
     spells = bool(unit.book and struct.unpack_from("<4I", unit.book)[3])
     if book.by_spelling and not spells:
-        raise DashvoxError(f"{unit.elf}: has no letter-to-sound; build it with --spelling, or leave out --by-spelling")
+        raise DashvoxError(f"{unit.elf}: has no G2P model; build it with --spelling, or leave out --by-spelling")
     if not unit.book:
         book = _for_first_release(book)
     for line in book.notes:

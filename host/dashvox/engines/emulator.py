@@ -25,7 +25,7 @@ _PATIENCE_S, _PATIENCE_PER_AUDIO_S = 20.0, 10.0
 
 
 class CannotCount(DashvoxError):
-    """The firmware may still be replayed."""
+    """Instructions cannot be counted, but the firmware can still be run."""
 
 
 def qemu_command(build: Build, elf: Path, *options: str) -> list[str]:
@@ -61,7 +61,7 @@ class Emulator:
         return self._run(audio, listening, trace, grammar, [])
 
     def count(self, audio: Array | bytes, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
-        """With the instructions from reset to exit."""
+        """Replays the recording, and counts the instructions from reset to exit."""
         marked = [at for at, name in self.firmware.functions if re.fullmatch(MARKS, name)]
         marks = "".join(f",mark{number}={at}" for number, at in enumerate(marked))
         replayed = self._run(audio, listening, 0, grammar, ["-plugin", self._plugin + marks])

@@ -36,7 +36,7 @@ class FloatAcoustics:
         return self.model.transform.apply(frames.astype(np.float32) / 256)
 
     def state_costs(self, features: Array) -> Iterator[Scored]:
-        """The levels and the loop of phones have no float form."""
+        """The levels and the phone loop have no float form."""
         best, log_densities = self.model.codebook.best(features, self.model.tuning.best_gaussians)
         costs = mixture_costs(best, log_densities, self.weights)
         keys = np.rint(8 * (log_densities[:, :1] - log_densities)).astype(int) * MOST_GAUSSIANS + best

@@ -107,7 +107,7 @@ class HeadUnit:
         return self.message(Kind.FRAMES if self._audio else Kind.AUDIO, struct.pack("<I", first) + data)
 
     def levels(self) -> dict[str, int]:
-        """Since they were last asked for."""
+        """The input levels since they were last asked for."""
         self.ask(Kind.GET_LEVELS, subject="--levels")
         return dict(zip(_LEVELS, struct.unpack_from("<2I4i", self._levels), strict=True))
 
@@ -128,7 +128,7 @@ class HeadUnit:
         frame = message.frame()
         while self._unanswered and len(frame) + sum(size for _, size, _ in self._unanswered) > self._ring_bytes:
             self._receive()
-        while len(self._unanswered) > 100:  # numbers must not come round
+        while len(self._unanswered) > 100:  # so that message numbers do not wrap around
             self._receive()
         self._unanswered.append((message.number, len(frame), subject))
         self.write(frame)
@@ -176,7 +176,7 @@ class HeadUnit:
                 if fault == _CRASHED:
                     raise crash(self.elf, self._firmware, int.from_bytes(contents[8:12], "little"))
                 self.on_fault(f"{_FAULTS.get(fault, f'fault {fault}')}: {count}")
-            case Message(Kind.DONE, _, contents) if any(own[0] == contents[0] for own in self._unanswered):
+            case Message(Kind.DONE, _, contents) if any(waiting[0] == contents[0] for waiting in self._unanswered):
                 while (answered := self._unanswered.popleft())[0] != contents[0]:
                     pass
                 if contents[1] and callable(answered[2]):

@@ -27,11 +27,11 @@ _STAGES = {
     "speaker": r"dvx_speaker",
     "transform": r"dvx_(transform|dot|rescale|activate)|run_network|project|append|add_two_rows|unpack",
     "codebook": r"dvx_(codebook|diagonal|full|byte_squares|costs)|select_best",
-    "mixtures": r"dvx_(mix|relate)|add_sparse",
-    "search": r"dvx_(search|candidates|select)|expand|advance|take_arc|try_|collect_records|make_room|grow_older|haste",
-    "foreground": r"dvx_(foreground|level|loop|phone_costs)|loudest|follow_voice|filler",
-    "verdict": r"dvx_(judge|measure|gather|read_path|is_promising)|logit_q8|add_stray|stray_in",
-    "warping": r"dvx_(warp|utterance)",
+    "mixtures": r"dvx_(mix|relate)|add_sparse|score_phones",
+    "search": r"dvx_(search|candidates|select)|expand|advance|take_arc|try_|collect_rec|make_room|update_stats|short_w",
+    "foreground": r"dvx_(foreground|step_log|loop)|frame_level|loudest|follow_voice|filler",
+    "verdict": r"dvx_(estimate|mlp|gather|trace_back|is_promising|\w+_features)|logit_q8|add_leftover|leftover_in",
+    "warping": r"dvx_warp",
 }
 
 

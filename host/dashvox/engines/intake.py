@@ -41,7 +41,7 @@ class Intake:
 
 
 def audio_format(channels: str | None, rate: int | None, samples: str | None) -> AudioFormat | None:
-    """None if nothing is asked for."""
+    """The hardware's audio format, or None if no option asks for one."""
     if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
         raise DashvoxError(f"rate {rate}: the device takes {LOWEST_RATE} to {HIGHEST_RATE} Hz; choose from those")
     if samples is not None and samples not in ENCODINGS:

@@ -71,5 +71,5 @@ def read_replay_output(output: bytes) -> Replayed:
             rows.append((kind, width, output[start:place]))
     if place != len(output):
         raise ValueError("a record is cut short")
-    results = [Result.from_decoder(bytes(own).splitlines()) for own in texts[_RESULT_START]]
-    return Replayed(results, rows, [Event.from_decoder(bytes(own)) for own in texts[_EVENT_START]])
+    results = [Result.from_decoder(bytes(text).splitlines()) for text in texts[_RESULT_START]]
+    return Replayed(results, rows, [Event.from_decoder(bytes(text)) for text in texts[_EVENT_START]])

@@ -27,7 +27,9 @@ def cached_graph(grammars: GrammarSet, work: Callable[[], WordGraph]) -> WordGra
 
 def _described(grammars: GrammarSet) -> list[object]:
     """The rules, with those that lists fill, and which of them each reference means. A range's is in the package."""
-    references = (own for file in grammars.files for own in file.references if not isinstance(own, Range))
+    references = (
+        reference for file in grammars.files for reference in file.references if not isinstance(reference, Range)
+    )
     numbers: dict[Rule, int] = {}
     meant = [
         numbers.setdefault(rule, len(numbers)) for rule in (*grammars.intents(), *map(grammars.rule_of, references))
@@ -40,7 +42,7 @@ def _graph(arcs: list[Any], endings: list[Any], origins: list[Any], wake_start: 
         return tuple(Mark(kind, name, tuple(value) if isinstance(value, list) else value) for kind, name, value in rows)
 
     return WordGraph(
-        [[WordArc(marks(rows), Word(*word), cost, target) for rows, word, cost, target in own] for own in arcs],
+        [[WordArc(marks(rows), Word(*word), cost, target) for rows, word, cost, target in leaving] for leaving in arcs],
         {state: Ending(marks(rows), cost) for state, (rows, cost) in endings},
         {Word(*word): place for word, place in origins},
         wake_start,

@@ -84,7 +84,7 @@ class GrammarSet:
         if fits(file) and name in file.rules:
             return file.rules[name]
         named = [(source, rule) for source, rule in imported if rule.name == name and fits(source)]
-        found = {source.name: rule for source, rule in [own for own in named if not _in_library(own[0])] or named}
+        found = {source.name: rule for source, rule in [pair for pair in named if not _in_library(pair[0])] or named}
         if len(found) > 1:
             choices = " or ".join(f"<{source}.{name}>" for source in found)
             raise DashvoxError(f"{reference.place}: <{reference.name}> is ambiguous; write {choices}")

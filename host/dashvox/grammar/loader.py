@@ -56,8 +56,10 @@ def load_grammars(
         names.setdefault(reserved, []).append(Name(ANY_CONTACT, None, "", "", 1.0, f"the reserved slot <{reserved}>"))
     sets = [GrammarSet(path, names) for path in paths]
     transcribed = [name for entries in names.values() for name in entries if name.pronunciation]
-    grammars = [Grammar(_word_graph(own, wake_phrases), own.main.language, transcribed, own.warnings()) for own in sets]
-    if unused := sorted(names.keys() - {slot for own in sets for slot in own.filled_slots()}):
+    grammars = [
+        Grammar(_word_graph(rules, wake_phrases), rules.main.language, transcribed, rules.warnings()) for rules in sets
+    ]
+    if unused := sorted(names.keys() - {slot for rules in sets for slot in rules.filled_slots()}):
         raise DashvoxError(f"{paths[0]}: uses no rule <{unused[0]}> for the list to fill; check its name")
     return grammars
 

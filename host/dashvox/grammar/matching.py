@@ -94,8 +94,8 @@ class Matcher:
             events, ambiguity = resolved(found.best[0])
             if ambiguity:
                 return Match(text, False, *meaning_of(events), candidates=ambiguity.candidates)
-            meanings = [meaning_of(resolved(own)[0]) for own in found.best]
-            first, *others = (own for index, own in enumerate(meanings) if own not in meanings[:index])
+            meanings = [meaning_of(resolved(path)[0]) for path in found.best]
+            first, *others = (meaning for index, meaning in enumerate(meanings) if meaning not in meanings[:index])
             words = tuple(event for event in found.best[0] if isinstance(event, str))
             return Match(text, True, first.intent, first.slots, words, tuple(others))
         return Match(

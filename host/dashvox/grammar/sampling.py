@@ -53,7 +53,7 @@ class _Walker:
             target, wanted = place
             for state, intent in self._sources[target]:
                 before = [(state, _DECIDED), (state, intent)] if not wanted else [] if intent else [(state, wanted)]
-                for fresh in (own for own in before if own not in distances):
+                for fresh in (earlier for earlier in before if earlier not in distances):
                     distances[fresh] = distances[place] + 1
                     order.append(fresh)
         return distances

@@ -12,7 +12,7 @@ from dashvox.training.calibration.mlp import _fit
 
 @pytest.fixture(scope="module")
 def fitted():
-    """The truth falls with the deficit, the faster the longer the word. A misfit, against its direction, raises it."""
+    """The truth falls with the cost, and faster for longer words. A mismatch raises it, against its direction."""
     rng, names = np.random.default_rng(0), list(features.WORD)
     rows = rng.integers(0, 256, (15_000, len(names)))
     rows[:, 0] = 256

@@ -1,4 +1,4 @@
-"""Tables of what counts as speech, and of the confidence of a model without judges."""
+"""Tables of speech detection, and the logistic function that every confidence model uses."""
 
 from typing import Any
 

@@ -16,7 +16,7 @@ _MOST_DOORS = 8  # of one site; after further phones, a name begins as after a p
 
 
 class Gates(NamedTuple):
-    """One more phone for each of the contacts' language. It stands for any name that begins or ends with that one."""
+    """A gate is a placeholder phone. It stands for any name that begins or ends with one phone of the language."""
 
     language: PhoneSet
     phone_set: PhoneSet  # the grammar's, with the gates last
@@ -25,13 +25,13 @@ class Gates(NamedTuple):
 
     @classmethod
     def of(cls, inventory: Inventory, language: str) -> "Gates":
-        whole, own = inventory.phone_set, inventory.languages[language]
-        plain, numbers = np.arange(len(whole.phones)), inventory.offsets[language] + np.arange(1, len(own.phones))
+        whole, native = inventory.phone_set, inventory.languages[language]
+        plain, numbers = np.arange(len(whole.phones)), inventory.offsets[language] + np.arange(1, len(native.phones))
         contexts, centres = np.append(plain, numbers), np.append(plain, 0 * numbers)
         tying = whole.tying[np.ix_(np.arange(whole.positions), contexts, centres, contexts)]
-        likes = np.array(nearest_phones(whole.phones, own.phones))
-        likes[numbers] = np.arange(1, len(own.phones))
-        return cls(own, PhoneSet((*whole.phones, *[""] * len(numbers)), tying), len(plain) - 1, likes)
+        likes = np.array(nearest_phones(whole.phones, native.phones))
+        likes[numbers] = np.arange(1, len(native.phones))
+        return cls(native, PhoneSet((*whole.phones, *[""] * len(numbers)), tying), len(plain) - 1, likes)
 
     def spellings(self) -> list[tuple[int, ...]]:
         return [(gate,) for gate in range(self.first + 1, len(self.phone_set.phones))]
@@ -60,7 +60,7 @@ def reserve(tables: Tables, graph: StateGraph, gates: Gates, states: Array, tuni
     rows, places = np.unique(phone_set.tying.reshape(-1, len(phone_set.phones)), axis=0, return_inverse=True)
     names = _phone_names(phone_set.phones)
     texts = [name.encode() + b"\0" for name in names]
-    own: dict[str, Any] = {
+    changes: dict[str, Any] = {
         "arcs": tables.arcs[~cut],
         "first_arcs": np.searchsorted(sources[~cut], np.arange(len(graph.states) + 1)),
         "contact_sources": sources[entries],
@@ -78,7 +78,7 @@ def reserve(tables: Tables, graph: StateGraph, gates: Gates, states: Array, tuni
         "tying_rows": places,
         "tying_columns": 1 + np.searchsorted(states, rows),
     }
-    return replace(tables, **own)
+    return replace(tables, **changes)
 
 
 def _phone_names(phones: tuple[str, ...]) -> dict[str, int]:

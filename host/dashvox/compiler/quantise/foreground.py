@@ -1,4 +1,4 @@
-"""Tables of the level, the loop of phones, and what other speech costs in a pause."""
+"""Tables of the frame levels, the phone loop and the filler costs."""
 
 from typing import Any
 
@@ -49,7 +49,7 @@ def _loop_tables(model: Model, states: Array) -> dict[str, Any]:
 
 
 def _state_phones(model: Model, owners: Array) -> Array:
-    """A phone of any language is the one of the loop whose Gaussians have most of its weight."""
+    """Maps each phone of any language to the loop's phone whose Gaussians have most of its weight."""
     codes = np.zeros(len(model.weights), int)
     for language in model.languages.values():
         for phone in range(1, len(language.phones)):

@@ -1,4 +1,4 @@
-"""Tables of the window, the FFT, the mel filters and the running mean."""
+"""Tables of the window, the FFT, the mel filters, CMN and the VAD."""
 
 from typing import Any
 

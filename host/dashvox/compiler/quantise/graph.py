@@ -43,7 +43,7 @@ def packed(tables: Tables, graph: StateGraph, skip_cost: float | None) -> Tables
     if len(units) > MOST_NODES:
         return tables
     plain = slice(first_arcs[pauses])
-    own: dict[str, Any] = {
+    changes: dict[str, Any] = {
         "packed_nodes": units,
         "packed_skip_q3": round(8 * (skip_cost or 0)),
         "boundary_nodes": places[graph.boundary_nodes],
@@ -52,7 +52,7 @@ def packed(tables: Tables, graph: StateGraph, skip_cost: float | None) -> Tables
         "first_arcs": first_arcs[: pauses + 1],
         "arcs": places[ranks[targets[plain]]] << ARC_COST_BITS | costs[plain],
     }
-    return replace(tables, **own, **_shared_roles(tables))
+    return replace(tables, **changes, **_shared_roles(tables))
 
 
 def _depth_first(graph: StateGraph, sources: Array, targets: Array) -> Array:
@@ -70,7 +70,7 @@ def _depth_first(graph: StateGraph, sources: Array, targets: Array) -> Array:
 def _units(
     heads: Array, labels: Array, width: int, sources: Array, targets: Array, costs: Array
 ) -> tuple[Array, Array]:
-    """And the place of each node, and of the end. The arcs are sorted by their sources."""
+    """The packed units, and the place of each node and of the end. The arcs are sorted by their sources."""
     written = (np.bincount(sources)[sources] > 1) | (targets != sources + 1) | (costs > 0)
     sources, targets, costs = sources[written], targets[written], costs[written]
     before_arcs, far = np.cumsum(1 + width * (labels > 0)), (costs > 0) | (targets <= sources)
@@ -100,11 +100,11 @@ def _shared_roles(tables: Tables) -> dict[str, Any]:
     numbers = [roles.setdefault((language, tuple(marks[first:end])), len(roles)) for language, first, end in spans]
     if len(roles) > min(0.75 * len(numbers), 1 << 16):
         return {}
-    kinds, names, values = np.array([mark for _, own in roles for mark in own]).reshape(-1, 3).T
+    kinds, names, values = np.array([mark for _, group in roles for mark in group]).reshape(-1, 3).T
     return {
         "label_roles": numbers,
         "label_languages": [language for language, _ in roles],
-        "first_marks": np.cumsum([0, *(len(own) for _, own in roles)]),
+        "first_marks": np.cumsum([0, *(len(group) for _, group in roles)]),
         "mark_kinds": kinds,
         "mark_names": names,
         "mark_values": values,

@@ -34,9 +34,9 @@ def mixture_tables(model: Model, states: Array) -> dict[str, Any]:
 def _sparse_tables(weights: Array) -> dict[str, Any]:
     """The garbage model has no floor, so every Gaussian has a weight in it."""
     floors = np.append(0, weights[1:].min(axis=1))
-    own = weights > _LEAST_ABOVE_FLOOR * floors[:, None]
-    own[GARBAGE_COLUMN] = True
-    gaussians, columns = np.nonzero(own.T)
+    kept = weights > _LEAST_ABOVE_FLOOR * floors[:, None]
+    kept[GARBAGE_COLUMN] = True
+    gaussians, columns = np.nonzero(kept.T)
     return {
         "floors_q3": _costs_q3(floors, 0),
         "first_weights": np.searchsorted(gaussians, np.arange(weights.shape[1] + 1)),

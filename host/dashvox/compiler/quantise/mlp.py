@@ -1,4 +1,4 @@
-"""Tables of the judges, and of what they know of each word."""
+"""Tables of the confidence model's MLPs, and of what it needs to know about each word."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -53,7 +53,7 @@ def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings) -> li
 
 
 def _homophone_ids(spelled: Spellings) -> dict[Word, int]:
-    """Words that are written alike, or can be said alike, share a number: nothing that is heard can part them."""
+    """Words that are written or pronounced alike share a number, because no sound can tell them apart."""
     numbers: dict[Hashable, int] = {}
     homophone_ids: dict[Word, int] = {}
     for word, variants in spelled.items():

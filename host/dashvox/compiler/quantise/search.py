@@ -63,7 +63,7 @@ def limit_active(tables: Tables, active: int) -> Tables:
 
 
 def limit_words(tables: Tables, words: int) -> Tables:
-    """A longer result is refused."""
+    """Limits the words of one result, to save memory. A longer result is rejected."""
     fewer = max(tables.max_words - words, 0)
     word_bytes = (tables.text_bytes - tables.max_slots - 1) // (tables.max_words + 1)
     return replace(tables, max_words=tables.max_words - fewer, text_bytes=tables.text_bytes - fewer * word_bytes)

@@ -12,8 +12,8 @@ from dashvox_codegen.schema import VALUE_LIMIT
 
 def transform_tables(transform: Transform) -> dict[str, Any]:
     window, stride, delay = transform.timing
-    own = _lda_tables(transform) if isinstance(transform, LdaTransform) else _net_tables(transform)
-    return {"window_frames": window, "stride": stride, "delay": delay, **own}
+    weights = _lda_tables(transform) if isinstance(transform, LdaTransform) else _net_tables(transform)
+    return {"window_frames": window, "stride": stride, "delay": delay, **weights}
 
 
 def _lda_tables(lda: LdaTransform) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The intent and slots of a way through a word graph."""
+"""The intent and slots of a path through a word graph."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -24,7 +24,7 @@ def meaning_of(events: Sequence[Mark | str]) -> Meaning:
 
 
 def slot_text(name: str, events: Sequence[Mark | str]) -> str:
-    """A slot's words, but its value if it has one. Bare values replace their words, and join without a space."""
+    """A slot's value if it has one, else its words. Bare values replace their words, and join without a space."""
     text = ""
     listening = replaced = joined = False
     for event in events:

@@ -1,4 +1,4 @@
-"""Which words decide what a sentence means. A doubt between the others, such as "a" and "an", rejects nothing."""
+"""Which words are semantically relevant. Uncertainty between others, such as "a" and "an", rejects nothing."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -8,10 +8,10 @@ from dashvox.grammar.graphs.wordgraph import Mark, WordArc, WordGraph
 from dashvox.language.words import Word
 
 
-def irrelevant_words(graph: WordGraph, slight: Callable[[Word], bool]) -> set[Word]:
-    """Those that stand outside all slots, and are optional or only lead to or from a slot of one intent.
+def irrelevant_words(graph: WordGraph, is_function_word: Callable[[Word], bool]) -> set[Word]:
+    """The words that stand outside all slots, and are optional or only lead to or from a slot of one intent.
 
-    For a word that is `slight`, such as "a", it is enough to do so in one place.
+    For a function word, such as "a", it is enough to do so in one place.
     """
     leaving = graph.arcs[: graph.wake_start or None]
     onward = {state: {arc.target for arc in arcs} for state, arcs in enumerate(leaving)}
@@ -27,9 +27,9 @@ def irrelevant_words(graph: WordGraph, slight: Callable[[Word], bool]) -> set[Wo
     before_slot, after_slot = _reached((s for s, _ in slotted), backward), _reached((t for _, t in slotted), onward)
     seen, undecided = set[int](), set[int]()
     for states in by_intent.values():
-        own = _reached(states, backward)
-        undecided |= seen & own
-        seen |= own
+        leading = _reached(states, backward)
+        undecided |= seen & leading
+        seen |= leading
 
     @cache
     def choices(state: int) -> set[tuple[Word, int] | None]:
@@ -39,15 +39,17 @@ def irrelevant_words(graph: WordGraph, slight: Callable[[Word], bool]) -> set[Wo
     def is_optional(state: int, target: int) -> bool:
         return state != target and choices(target) <= choices(state)
 
-    def is_idle(state: int, arc: WordArc) -> bool:
+    def is_irrelevant(state: int, arc: WordArc) -> bool:
         carries = state not in undecided and (state in after_slot or arc.target in before_slot)
         return carries or is_optional(state, arc.target)
 
     depths = open_tags(graph)
     uses = {
-        (arc.word, not depths[arc.target] and is_idle(state, arc)) for state, arcs in enumerate(leaving) for arc in arcs
+        (arc.word, not depths[arc.target] and is_irrelevant(state, arc))
+        for state, arcs in enumerate(leaving)
+        for arc in arcs
     }
-    return {word for word, idle in uses if idle and (slight(word) or (word, False) not in uses)}
+    return {word for word, irrelevant in uses if irrelevant and (is_function_word(word) or (word, False) not in uses)}
 
 
 def open_tags(graph: WordGraph) -> dict[int, int]:

@@ -3,7 +3,7 @@
 import re
 
 
-def doubt_about_word(text: str) -> str | None:
+def word_warning(text: str) -> str | None:
     if match := re.fullmatch(r"[$@%]([^\W\d]\w*)", text):
         return f"'{text}' is read as a word; for a rule or a list write <{match[1]}>"
     if match := re.fullmatch(r"([^\W\d][^:]*)?:([^:]*)", text):
@@ -12,7 +12,7 @@ def doubt_about_word(text: str) -> str | None:
     return None
 
 
-def doubt_about_tag(tag: str) -> str | None:
+def tag_warning(tag: str) -> str | None:
     """`tag` is as written, with its braces."""
     if re.fullmatch(r"\{\s*\d+\s*(,\s*\d*\s*)?\}", tag):
         return f"{tag} is read as a slot's name; to repeat something write it out, as in 'x x [x]', or use '+'"

@@ -11,7 +11,7 @@ import lark
 
 from dashvox.errors import DashvoxError
 from dashvox.files.textfile import decode_text, read_bytes
-from dashvox.grammar.jsgf.dialects import doubt_about_tag, doubt_about_word
+from dashvox.grammar.jsgf.dialects import tag_warning, word_warning
 from dashvox.grammar.jsgf.ranges import parse_range
 from dashvox.grammar.jsgf.syntax import (
     Choice,
@@ -149,8 +149,8 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, GrammarFile]):
     def place(self, token: lark.Token) -> str:
         return f"{self.path}:{token.line}:{token.column}"
 
-    def warn(self, token: lark.Token, doubt: str | None) -> None:
-        self.warnings += [f"{self.place(token)}: {doubt}"] if doubt else []
+    def warn(self, token: lark.Token, warning: str | None) -> None:
+        self.warnings += [f"{self.place(token)}: {warning}"] if warning else []
 
     def start(self, parts: list[Any]) -> GrammarFile:
         rules: dict[str, Rule] = {}
@@ -200,7 +200,7 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, GrammarFile]):
             if numbers := parse_range(str(token), self.language, self.place(token)):
                 self.references.append(numbers)
                 return numbers
-            self.warn(token, doubt_about_word(token))
+            self.warn(token, word_warning(token))
         texts = _unescape(token).split() if token.type == "QUOTED" else [str(token)]
         tokens = tuple(Token(Word(text, self.language), self.place(token)) for text in texts)
         return tokens[0] if len(tokens) == 1 else Series(tokens)
@@ -222,6 +222,6 @@ class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, GrammarFile]):
 
     def tagged(self, parts: list[Any]) -> Expansion:
         item, tag = parts
-        self.warn(tag, doubt_about_tag(tag))
+        self.warn(tag, tag_warning(tag))
         slot, has_value, value = _unescape(re.sub(r"^((?:[^\\=]|\\[^=])*)\\=", r"\1=", tag)).partition("=")
         return Tagged(item, slot.strip(), value.strip() if has_value else None) if slot.strip() or has_value else item

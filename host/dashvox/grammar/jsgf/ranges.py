@@ -72,7 +72,7 @@ def _acceptor(texts: Iterable[str]) -> tuple[list[dict[str, int]], int]:
         groups = defaultdict(list)
         for rest in rests:
             groups[rest[:1]].append(rest[1:])
-        moves = tuple((head, state(own) if head else 0) for head, own in sorted(groups.items()))
+        moves = tuple((head, state(tails) if head else 0) for head, tails in sorted(groups.items()))
         return numbers.setdefault(moves, len(numbers))
 
     start = state(texts)
@@ -111,7 +111,7 @@ class _Cutter:
                     for end, way in self.cut(option, state).items():
                         kept[end].append((way, weight))
                 heaviest = Choice(()), max((weight for _, weight in options), default=1.0)  # keeps the costs
-                return {end: Choice((*own, heaviest)) for end, own in kept.items()}
+                return {end: Choice((*parts, heaviest)) for end, parts in kept.items()}
 
     def _cut_series(self, items: tuple[Expansion, ...], state: int) -> dict[int, Expansion]:
         if not items:
@@ -120,4 +120,4 @@ class _Cutter:
         for middle, head in self.cut(items[0], state).items():
             for end, tail in self._cut_series(items[1:], middle).items():
                 ways[end].append(Series((head, tail)))
-        return {end: _either(own) for end, own in ways.items()}
+        return {end: _either(parts) for end, parts in ways.items()}

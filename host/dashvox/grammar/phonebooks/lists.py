@@ -58,7 +58,7 @@ def _table_names(path: Path, text: str, slot: str) -> list[Name]:
         )
     titled = [dict(zip(columns, cells, strict=False)) for cells, _ in placed]
     if is_book:
-        return list(_people_names([person_of_row(columns, *own) for own in placed], titled))
+        return list(_people_names([person_of_row(columns, *entry) for entry in placed], titled))
     return [_name(row, place) for row, (_, place) in zip(titled, placed, strict=True)]
 
 

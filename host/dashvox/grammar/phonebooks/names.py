@@ -44,8 +44,8 @@ def with_lexicon(names: Sequence[Name], known: Container[str]) -> list[Name]:
 
 
 def sayable(names: Sequence[Name], language: str) -> tuple[list[Name], list[str]]:
-    """With a note for each entry that is left with no name at all."""
-    kept = [own for name in names if not name.flaw and (own := _as_said(name, name.language or language))]
+    """The names that can be pronounced, and a note for each entry that is left with none."""
+    kept = [said for name in names if not name.flaw and (said := _as_said(name, name.language or language))]
     places, lost = {name.place for name in kept}, dict[str, str]()
     for name in names:
         if name.place not in places:
@@ -54,7 +54,7 @@ def sayable(names: Sequence[Name], language: str) -> tuple[list[Name], list[str]
 
 
 def skipping_notes(reasons: dict[str, str]) -> list[str]:
-    """From the reasons by their places."""
+    """Notes for the user, from the reason for skipping each place."""
     notes = [f"{place}: skipped: {reason}" for place, reason in reasons.items()]
     more = f"{len(notes) - _MOST_NOTES:,} more entries were skipped"
     return [*notes[:_MOST_NOTES], more] if len(notes) > _MOST_NOTES + 1 else notes

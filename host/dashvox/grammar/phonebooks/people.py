@@ -31,13 +31,15 @@ class Person:
     flaw: str = ""  # why the entry could not be read
 
     def part(self, *keys: str) -> str:
-        """Those that there are, in a row."""
+        """The parts that are present, joined in order."""
         return " ".join(filter(None, map(self.parts.get, keys)))
 
     def name(self) -> str:
         """As the phone shows it. Phones put the number or the address there if they have none."""
         choices = self.part("full"), self.part("first", "middle", "last"), self.part("company"), *self._nicknames()
-        return next((own for own in choices if own and not re.fullmatch(r"[\d\s+*#()/.-]+|\S+@\S+\.\w+", own)), "")
+        return next(
+            (choice for choice in choices if choice and not re.fullmatch(r"[\d\s+*#()/.-]+|\S+@\S+\.\w+", choice)), ""
+        )
 
     def aliases(self) -> list[str]:
         """The whole name first."""
@@ -49,7 +51,7 @@ class Person:
         titled = f"{self.part('prefix')} {last}" if self.part("prefix") and last else ""
         phonetic = self.part("phonetic first"), self.part("phonetic last")
         others = f"{first} {last}", first, last, titled, *self._nicknames(), " ".join(phonetic), *phonetic
-        return list(dict.fromkeys([name, *(own.strip() for own in others if re.search(r"[^\W\d_]{2}", own))]))
+        return list(dict.fromkeys([name, *(alias.strip() for alias in others if re.search(r"[^\W\d_]{2}", alias))]))
 
     def _nicknames(self) -> list[str]:
         return list(filter(None, self.part("nickname").split("\n")))
@@ -67,7 +69,7 @@ def person_of_row(titles: Sequence[str], cells: Sequence[str], place: str) -> Pe
         parts.setdefault("full" if parts.get("first", "") in name.split() or "last" in parts else "last", name)
     parts["nickname"] = re.sub(r"\s*(:::|,)\s*", "\n", parts.get("nickname", ""))
     return Person(
-        place, parts, [own for title, cell in row if _PHONE_TITLE.fullmatch(title) for own in cell.split(":::")]
+        place, parts, [number for title, cell in row if _PHONE_TITLE.fullmatch(title) for number in cell.split(":::")]
     )
 
 
@@ -76,11 +78,11 @@ def identities(people: Sequence[Person]) -> list[str]:
     namesakes, found = defaultdict(list), [person.name() for person in people]
     for index, name in enumerate(found):
         namesakes[name.casefold()].append(index)
-    for indices in (own for name, own in namesakes.items() if name and len(own) > 1):
+    for indices in (group for name, group in namesakes.items() if name and len(group) > 1):
         owners: dict[str, int] = {}
         firsts = {}  # a card that shares a number with an earlier one, or has none, is that person again
         for index in indices:
-            numbers = [digits[-7:] for own in people[index].numbers if (digits := re.sub(r"\D", "", own))]
+            numbers = [digits[-7:] for number in people[index].numbers if (digits := re.sub(r"\D", "", number))]
             if numbers:
                 firsts[index] = next((owners[number] for number in numbers if number in owners), index)
                 owners |= dict.fromkeys(numbers, firsts[index])
@@ -100,7 +102,7 @@ def _plain(title: str) -> str:
 
 def _split(name: str) -> tuple[str, str]:
     """The first and last name in "Dr. Anna van Dyk" or "Dyk, Anna"; neither if it does not look like a person's."""
-    last, comma, first = (own.strip() for own in name.partition(","))
+    last, comma, first = (piece.strip() for piece in name.partition(","))
     if comma and not first.endswith("."):
         return first, last
     words = [word for word in last.split() if re.fullmatch(r"[^\W\d_]+(['’-][^\W\d_]+)*", word)]

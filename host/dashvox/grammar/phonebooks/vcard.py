@@ -45,8 +45,8 @@ def read_cards(path: Path, data: Contents) -> Iterator[Person]:
     assert start
     card: dict[str, list[_Property]] = defaultdict(list)
     depth, last, counted, line = 1, "", start.end(), 1 + start[0].count(b"\n")
-    for name, own, offset in _properties(data, start.end()):
-        is_border = name in ("BEGIN", "END") and own.value.strip().upper().startswith(b"VCARD")
+    for name, entry, offset in _properties(data, start.end()):
+        is_border = name in ("BEGIN", "END") and entry.value.strip().upper().startswith(b"VCARD")
         if is_border and name == "BEGIN":
             if depth and last != "AGENT":
                 break
@@ -57,7 +57,7 @@ def read_cards(path: Path, data: Contents) -> Iterator[Person]:
             if not (depth := depth - 1):
                 yield _person(path, card, f"{path}:{line}")
         elif depth == 1 and (name in _WANTED or name == "VERSION"):
-            card[name].append(own)
+            card[name].append(entry)
         last = name
     if depth:
         raise DashvoxError(f"{path}:{line}: this card has no END:VCARD, so the file was cut short; export it again")
@@ -83,9 +83,9 @@ def _matched(pattern: re.Pattern[bytes], data: Contents, offset: int) -> bytes:
 
 
 def _person(path: Path, card: dict[str, list[_Property]], place: str) -> Person:
-    is_old = any(own.value.strip() == b"2.1" for own in card.pop("VERSION", ()))
+    is_old = any(entry.value.strip() == b"2.1" for entry in card.pop("VERSION", ()))
     try:
-        texts = {name: [_text(path, own, is_old) for own in found] for name, found in card.items()}
+        texts = {name: [_text(path, entry, is_old) for entry in found] for name, found in card.items()}
     except (DashvoxError, LookupError, ValueError):
         return Person(place, {}, flaw="is not in UTF-8, nor in a CHARSET that it names")
     parts = {part: _unescaped(texts[name][0]) for name, part in _PLAIN_PARTS.items() if name in texts}
@@ -95,7 +95,7 @@ def _person(path: Path, card: dict[str, list[_Property]], place: str) -> Person:
     android = (_fields(text, ";") for text in texts.pop("X-ANDROID-CUSTOM", ()))
     nicknames = [text for name in _NICKNAMES for text in texts.get(name, ())]
     nicknames += [fields[1] for fields in android if fields[0].strip().endswith("/nickname") and fields[1:]]
-    parts["nickname"] = "\n".join(own for text in nicknames for own in _items(text, ","))
+    parts["nickname"] = "\n".join(nickname for text in nicknames for nickname in _items(text, ","))
     is_company = any(
         text.strip().lower() in ("org", "company", "group") for name in _KINDS for text in texts.get(name, ())
     )
@@ -103,16 +103,16 @@ def _person(path: Path, card: dict[str, list[_Property]], place: str) -> Person:
     return Person(place, parts, [number for number in numbers if number], is_company)
 
 
-def _text(path: Path, own: _Property, is_old: bool) -> str:
+def _text(path: Path, entry: _Property, is_old: bool) -> str:
     """Version 2.1 folds a line at a space and keeps it, but phones also fold within a word as later versions do."""
-    is_quoted = b"QUOTED-PRINTABLE" in own.parameters
-    value = re.sub(rb"=\r*\n", b"", own.value) if is_quoted else own.value
+    is_quoted = b"QUOTED-PRINTABLE" in entry.parameters
+    value = re.sub(rb"=\r*\n", b"", entry.value) if is_quoted else entry.value
     value = re.sub(rb"\r*\n[ \t]", b"", re.sub(rb"(?<=[a-z.])\r*\n[ \t](?=[A-Z])", b" ", value) if is_old else value)
     if is_quoted:
         value = binascii.a2b_qp(value)
-    elif re.search(rb"(ENCODING=B|;BASE64)(ASE64)?(;|$)", own.parameters):
+    elif re.search(rb"(ENCODING=B|;BASE64)(ASE64)?(;|$)", entry.parameters):
         value = binascii.a2b_base64(value + b"==")
-    charset = re.search(rb'CHARSET="?([\w-]+)', own.parameters)
+    charset = re.search(rb'CHARSET="?([\w-]+)', entry.parameters)
     is_utf8 = value.decode(errors="ignore").encode() == value  # whatever it says: an editor may have saved it anew
     if charset and (value.isascii() or not is_utf8):
         return unicodedata.normalize("NFC", value.decode(charset[1].decode()))

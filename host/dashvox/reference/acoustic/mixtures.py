@@ -8,7 +8,7 @@ from dashvox_codegen.schema import MOST_GAUSSIANS, Tables
 from dashvox_codegen.thresholds import MOST_PHONE_COST_Q3, UNSEEN_PHONE_Q3
 
 GARBAGE_COLUMN = 0
-HEADROOM_Q3 = 28  # is in every weight's cost, so that a sum of 32 terms stays above zero
+HEADROOM_Q3 = 28  # is added to every weight's cost, so that the sum of 32 terms keeps a cost above zero
 
 
 def mixtures(tables: Tables, best: Array) -> Array:
@@ -20,7 +20,7 @@ def mixtures(tables: Tables, best: Array) -> Array:
 
 
 def garbage_weights_q3(tables: Tables) -> Array:
-    """Of each Gaussian."""
+    """The garbage model's weight for each Gaussian, as a cost."""
     if len(tables.floors_q3):
         return tables.sparse_weights_q3[tables.first_weights[:-1]]
     return tables.weights_q3[GARBAGE_COLUMN :: tables.columns]

@@ -1,4 +1,4 @@
-"""Normalised frames to features, by the LDA projection or by the network."""
+"""Normalised frames to features, by the LDA projection or by the TDNN."""
 
 from collections.abc import Iterator
 

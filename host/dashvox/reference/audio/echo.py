@@ -24,7 +24,7 @@ from dashvox_codegen.schema import Tables
 
 _PROBED_BINS = slice(56, 120)
 _CHANGED, _HEARD, _MISSED, _ALL_ECHO = 50, 70, 100, 200  # coherences, of 1,024
-_MUTED_BLOCKS, _JUDGED_BLOCKS = 30, 256
+_MUTED_BLOCKS, _RECENT_BLOCKS = 30, 256
 _WINDOW_Q31 = 2 * sine_q30(128 * np.arange(2 * BLOCK) + 64).reshape(BLOCK, 2).T
 
 
@@ -35,7 +35,7 @@ class Cancelled(NamedTuple):
 
     def is_echo(self, start: int, end: int, now: int) -> bool:
         """Whether the blocks that begin between two samples lost 20 dB; of those within 4 s, but for the last two."""
-        first, last = max(start, now - _JUDGED_BLOCKS * BLOCK, 0), max(min(end, now - 2 * BLOCK), 0)
+        first, last = max(start, now - _RECENT_BLOCKS * BLOCK, 0), max(min(end, now - 2 * BLOCK), 0)
         before, after = self.powers[-(-first // BLOCK) : -(-last // BLOCK)].sum(axis=0)
         return bool(100 * after < before)
 

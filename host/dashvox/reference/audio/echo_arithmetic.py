@@ -24,7 +24,7 @@ def emphasised(samples: Array) -> Array:
 
 
 def log_q8(values: Array) -> Array:
-    """Straight between the powers of two."""
+    """The base-2 logarithm, interpolated linearly between powers of two."""
     odd = values | 1
     top = np.frexp(odd)[1].astype(np.int64) - 1
     return 256 * top + (odd << 8 >> top) - 256
@@ -40,7 +40,7 @@ def level_add(a_q8: Array, b_q8: Array) -> Array:
 
 
 def power(level_q8: Array, bits: int) -> Array:
-    """2 to the power of what is no more than 0, with so many bits after the point."""
+    """2 to the power of a level that is at most 0, with the given number of fractional bits."""
     return (256 + (level_q8 & 255)) << (bits - 8) >> np.minimum(-(level_q8 >> 8), 40)
 
 

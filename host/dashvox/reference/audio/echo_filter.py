@@ -34,7 +34,7 @@ class EchoFilter:
         self.tables = tables
         self.kept = np.zeros((channels, LAGS - 2 + PARTITIONS, 2, BINS), np.int64)
         self.exponents = np.zeros(self.kept.shape[:2], np.int64)
-        self.doubts_q16, self.played_q8, self.echo_q8, self.error_q8 = np.zeros((4, BINS), np.int64)
+        self.uncertainty_q16, self.played_q8, self.echo_q8, self.error_q8 = np.zeros((4, BINS), np.int64)
         self.start(0)
 
     def start(self, lag: int) -> None:
@@ -70,7 +70,7 @@ class EchoFilter:
             heard_q8, played_q8 = reduce(
                 level_add, np.column_stack([levels_q8, self.played_q8])[_STRONG_BINS], np.zeros(2, np.int64)
             )
-            self.doubts_q16 = np.full(BINS, np.clip(256 * (heard_q8 - played_q8 + 10 * DB), *_DOUBTS_Q16))
+            self.uncertainty_q16 = np.full(BINS, np.clip(256 * (heard_q8 - played_q8 + 10 * DB), *_DOUBTS_Q16))
             self.error_q8, self.fresh = levels_q8, False
         sides = np.where(self._echo[0] * error[1] > self._echo[1] * error[0], 1, -1)
         votes = (sides * (self.echo_q8 > self.error_q8 + 6 * DB))[_DRIFT_BINS].sum()
@@ -83,13 +83,13 @@ class EchoFilter:
 
     def _steps(self, error: Array, levels_q8: Array, alarm_q16: int) -> Array:
         largest_q8 = levels_of(self.weights_q20.reshape(-1, 2, BINS)[self.sizes_q8.argmax()]) - 40 * 256
-        expected_q8 = (doubts_q8 := self.doubts_q16 >> 8) + self.played_q8
+        expected_q8 = (doubts_q8 := self.uncertainty_q16 >> 8) + self.played_q8
         self.error_q8 = level_add(self.error_q8, levels_q8) - 256
         gains_q8 = expected_q8 - level_add(expected_q8, self.error_q8)
         learnt_q16 = (self._shares_q15**2 >> 15).sum() + alarm_q16
         growth_q16 = 3 * power(np.minimum(largest_q8 - 24 * DB - doubts_q8, 0), 15) + alarm_q16
         fall_q16 = power(gains_q8, 15) * (learnt_q16 >> 1) >> 14
-        self.doubts_q16 = np.clip(self.doubts_q16 + growth_q16 - fall_q16, *_DOUBTS_Q16)
+        self.uncertainty_q16 = np.clip(self.uncertainty_q16 + growth_q16 - fall_q16, *_DOUBTS_Q16)
         ups = np.maximum(28 - (levels_q8 >> 9), 0)
         factors_q8 = gains_q8 - self.played_q8 + 256 * (self._exponent + 36 - ups)
         return mul_q31(error << ups, power(np.minimum(factors_q8, -1), 31))

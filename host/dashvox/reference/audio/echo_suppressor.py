@@ -1,4 +1,4 @@
-"""Brings what remains of the echo down to the background."""
+"""The residual echo suppressor, which attenuates to the level of the background noise."""
 
 import numpy as np
 
@@ -25,14 +25,14 @@ class Suppressor:
         self.blocks += 1
 
     def meet_echo(self) -> None:
-        """One that is found within a second was there from the start, and was taken for the background."""
+        """An echo that is detected within a second was there from the start, and was taken for the background."""
         self.background_q8 = self.background_q8 - 20 * DB * (self.blocks < 64)
 
     def removed(self, bins: Array, path: EchoFilter, everything: bool) -> Array:
         """The part of the spectrum that is taken for echo."""
         echo_q8 = np.maximum(path.echo_q8, max(path.echo_q8.max(), 0) - 30 * DB)
         self.envelope_q8 = level_add(self.envelope_q8 - 4 * DB, echo_q8)
-        residue_q8 = level_add(self.envelope_q8 + self.leaks_q8, (path.doubts_q16 >> 8) + path.played_q8)
+        residue_q8 = level_add(self.envelope_q8 + self.leaks_q8, (path.uncertainty_q16 >> 8) + path.played_q8)
         usual_q8 = self.background_q8 + 3 * DB
         votes_q8 = np.where(self.smooth_q8 > level_add(residue_q8, usual_q8), 2, -3)
         self.leaks_q8 = np.clip(self.leaks_q8 + votes_q8 * (self.envelope_q8 >= usual_q8 + 20 * DB), _LEAST_Q8, -6 * DB)

@@ -1,4 +1,4 @@
-"""The one rule: round to nearest with ties upward, and saturate. Values are held in 64 bits, so nothing wraps."""
+"""Fixed-point arithmetic, in 64 bits so that nothing wraps. These shifts round to nearest, with ties upward."""
 
 import numpy as np
 
@@ -38,5 +38,5 @@ def sine_q30(half_turns_q16: Array) -> Array:
 
 
 def log_add(tables: Tables, a_q3: Array, b_q3: Array) -> Array:
-    """The cost of the sum of two chances."""
+    """The cost of the sum of two probabilities, from their costs."""
     return np.minimum(a_q3, b_q3) - np.append(tables.log_add_q3, 0).take(np.abs(a_q3 - b_q3), mode="clip")

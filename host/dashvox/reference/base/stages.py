@@ -1,4 +1,4 @@
-"""Where every integer engine shows its values. In their order; the numbers are those of `dvx_stage`."""
+"""The stages at which every integer engine traces its values, in order. The numbers are those of `dvx_stage`."""
 
 from collections.abc import Callable
 from enum import IntEnum
@@ -27,7 +27,7 @@ class Stage(IntEnum):
 
 
 # Takes a stage and some of its rows: one per frame up to SPEAKER, then per step; WARPING has one per second pass,
-# and VERDICT one each time a judge is asked for an utterance's result or a wake phrase. INPUT and ECHO are streams,
+# and VERDICT one for each run of an MLP on a best result or a wake phrase. INPUT and ECHO are streams,
 # which engines cut as they like.
 Tracer = Callable[[Stage, Array], None]
 

@@ -57,7 +57,7 @@ def _word_confidence(tables: Tables, word: AlignedWord) -> int:
 
 
 def _sentence_confidence(tables: Tables, words: Sequence[AlignedWord], pause_speech: int) -> int:
-    """Also weighs the worst word's deficit per step, and the share of the speech in no word."""
+    """Also uses the worst word's cost per step, and the share of the speech that lies in pauses."""
     if not words:
         return 0
     worst = max(256 * word.acoustic_q3 // (8 * (word.steps + 4)) for word in words)
@@ -68,7 +68,7 @@ def _sentence_confidence(tables: Tables, words: Sequence[AlignedWord], pause_spe
 
 
 def _features(tables: Tables, words: Sequence[AlignedWord]) -> list[int]:
-    """One, shortness, nats of deficit per step, and the share of the steps that sound like speech; all in Q8."""
+    """In Q8: the constant 1, shortness, the acoustic cost per step, and the share of the steps that are speech."""
     steps = sum(word.steps for word in words)
     return [
         256,

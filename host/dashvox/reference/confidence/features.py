@@ -1,6 +1,6 @@
-"""What the judges are shown of a reading. All measures are in Q8.
+"""The confidence features of a hypothesis. All are in Q8.
 
-Each has a name, and the direction in which it may push a judge's confidence: 1 up, -1 down, 0 either way.
+Each has a name, and the direction in which it may move a confidence: 1 up, -1 down, 0 either way.
 """
 
 from collections.abc import Iterable, Sequence
@@ -90,7 +90,7 @@ WAKE = _SPAN | {
 
 
 def soft(value: int, half: int) -> int:
-    """From 0 towards 1, and a half at `half`."""
+    """Compresses a value to between 0 and 1. The result is a half at `half`."""
     return 256 * value // (value + half)
 
 
@@ -100,7 +100,7 @@ def _nats(sum_q3: int, steps: int) -> int:
 
 @dataclass
 class _Leftover:
-    """The speech in some steps of a pause. `near` includes `loud`; neither has hesitations and drawls."""
+    """The speech in some steps of a pause. `near` includes `loud`; neither includes hesitations."""
 
     loud: int = 0
     near: int = 0
@@ -110,13 +110,11 @@ class _Leftover:
 
 
 class Evidence:
-    """A reading that has words, with the steps behind it. `log` ends with its last step."""
+    """A hypothesis that has words, with the log of its steps. `log` ends with its last step."""
 
     def __init__(self, tables: Tables, log: Sequence[Step], hypothesis: Hypothesis) -> None:
         self.tables, self.hypothesis, self.words, self._log = tables, hypothesis, hypothesis.words, log
-        self.typical_q3 = (
-            tables.filler_q3 * TYPICAL_COST_PERCENT // 100
-        )  # what a step of speech costs the right word, or the loop
+        self.typical_q3 = tables.filler_q3 * TYPICAL_COST_PERCENT // 100  # the cost of a step of speech
         self.oldest = max(hypothesis.steps - LOG_FRAMES // tables.stride, 0)
         self.pauses = list(
             zip(
@@ -140,7 +138,7 @@ class Evidence:
     def is_hum(self) -> bool:
         """Whether the words are hardly louder than a sound that stays at one level, as no speech does.
 
-        One that is there from the first step has probably been going on, so half the time will do.
+        A hum that is present at the first step has probably been going on, so half the time is enough.
         """
         steps = self._steps(0, self.hypothesis.steps) if self.level else ()
         plateau, frames = steps[0].level if steps else 0, HUM_FRAMES // 2
@@ -192,7 +190,7 @@ class Evidence:
         ]
 
     def sentence(self) -> list[int]:
-        """All but the last four, which are what the other judges said."""
+        """All but the last four, which come from the other MLPs' outputs."""
         return [
             *self._span(self.words, sum(self.loops)),
             soft(self.hypothesis.margin, 32),
@@ -231,7 +229,7 @@ class Evidence:
         ]
 
     def _others_nats(self, sum_q3: int, but: AlignedWord) -> int:
-        """How clear this voice is in this noise. A few usual steps stand in where there are no other words."""
+        """The other words' mean cost per step, smoothed. It shows how clear this voice is in this noise."""
         return _nats(sum_q3 + PRIOR_STEPS * self.typical_q3, self.steps - but.steps + PRIOR_STEPS)
 
     def _contrast(self) -> int:
@@ -240,7 +238,7 @@ class Evidence:
         return soft(max(self.level - min(step.level for step in steps), 0), 16) if self.level else 256
 
     def _steps(self, first: int, end: int) -> Sequence[Step]:
-        """Those that are still remembered."""
+        """The steps of this range that are still in the log."""
         origin, first = len(self._log) - self.hypothesis.steps, max(first, self.oldest)
         return self._log[origin + first : origin + max(end, first)]
 
@@ -265,7 +263,7 @@ class Evidence:
         return self._frames(self._add(_Leftover(), first, min(end, first + ADJACENT_FRAMES // self.tables.stride)).near)
 
     def _leftover_in(self, places: Iterable[int]) -> _Leftover:
-        """Of a pause that began too long ago, all that the search took for the foreground's speech counts as loud."""
+        """If a pause began before the oldest logged step, all its foreground speech is taken as loud."""
         leftover = _Leftover()
         for place in places:
             if self.pauses[place][0] >= self.oldest:

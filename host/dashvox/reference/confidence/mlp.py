@@ -46,7 +46,7 @@ def wake_phrase(tables: Tables, log: Sequence[Step], hypothesis: Hypothesis, tra
 
 
 def _best_carrier(hypothesis: Hypothesis, logits_q8: Sequence[int]) -> int:
-    """No one of the words around the slots decides, but some of them must have been said: a name alone is no call."""
+    """No single carrier word matters, but one must have been said, so that a name alone is no call."""
     pairs = zip((word.traits for word in hypothesis.words), logits_q8, strict=True)
     return max(
         (logit for traits, logit in pairs if not traits.homophone_id and traits.phones > FUNCTION_WORD_PHONES),
@@ -57,7 +57,7 @@ def _best_carrier(hypothesis: Hypothesis, logits_q8: Sequence[int]) -> int:
 def summary(
     logits_q8: Sequence[int], words: Sequence[int], relevant: Sequence[bool], nothing_left_q8: int
 ) -> list[int]:
-    """The sentence's last four measures."""
+    """The sentence's last four features, from the other MLPs' outputs."""
     weakest = [
         min(
             (logit for logit, is_relevant in zip(logits_q8, relevant, strict=True) if is_relevant == kind),
@@ -69,7 +69,7 @@ def summary(
 
 
 def logit_q8(tables: Tables, weights_q8: Array, features_q8: list[int], tracer: Tracer | None) -> int:
-    """Each hidden unit has a weight per measure. The output weighs their thousandths as Q10, and has a bias."""
+    """Each hidden unit has a weight per feature. The output takes their thousandths as Q10, and has a bias."""
     if tracer:
         tracer(Stage.VERDICT, np.array(features_q8))
     hidden, output = np.split(weights_q8, [len(weights_q8) // (len(features_q8) + 1) * len(features_q8)])

@@ -18,7 +18,7 @@ _BLOCK_FRAMES = 128
 
 
 class Frames(NamedTuple):
-    normalised: Array  # on the Q8 scale, less the running mean and mapped by the profile
+    normalised: Array  # on the Q8 scale, after CMN and the speaker transform
     voiced: Array
     levels: Array
 
@@ -27,7 +27,7 @@ class Frames(NamedTuple):
 
 
 def levels(tables: Tables, mel_q8: Array) -> Array:
-    """Of log-mel frames, before their mean is taken off."""
+    """The level of each log-mel frame before CMN. One unit is 0.54 dB."""
     total = np.zeros(len(mel_q8), np.int64)
     for band, cost_q3 in enumerate(tables.level_costs_q3.tolist()):
         total = log_add(tables, total, cost_q3 - (mel_q8[:, band] * 355 >> 14))

@@ -1,4 +1,4 @@
-"""The running mean of the foreground's voiced frames, and its subtraction."""
+"""Online cepstral mean normalisation (CMN) of log-mel frames, and voice activity detection (VAD) by energy."""
 
 import numpy as np
 

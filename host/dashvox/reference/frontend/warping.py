@@ -1,4 +1,4 @@
-"""The second pass's frequency warp and bias, estimated from one utterance with no transcript."""
+"""Unsupervised VTLN and bias removal, estimated from one utterance for the second pass."""
 
 import numpy as np
 
@@ -6,8 +6,7 @@ from dashvox.acoustics.frontend import BANDS
 from dashvox.acoustics.profile import Warp
 from dashvox.aliases import Array
 from dashvox.reference.base.arithmetic import products, saturate, shift_round
-from dashvox.reference.search.search import PAUSE_COLUMN
-from dashvox_codegen.schema import Tables
+from dashvox_codegen.schema import PAUSE_COLUMN, Tables
 from dashvox_codegen.thresholds import BIAS_PRIOR_FRAMES
 
 
@@ -16,7 +15,7 @@ def apply_warp(warp: Warp, frames_q8: Array) -> Array:
 
 
 def estimate_warp(tables: Tables, frames_q8: Array, columns: Array) -> Warp:
-    """The pair that brings the frames closest to the templates of their steps' columns. The first wins a tie."""
+    """The warp and bias that bring the frames closest to the means of their aligned states. The first wins a tie."""
     steps = np.flatnonzero(columns > PAUSE_COLUMN)
     middles = frames_q8[np.minimum(steps * tables.stride + tables.stride // 2, len(frames_q8) - 1)]
     dct, frames = tables.dct_q14.reshape(-1, BANDS), len(steps) * tables.stride

@@ -1,4 +1,4 @@
-"""The whole decoder. It sees its input at once, and works out what a streaming one does."""
+"""The listening state machine. It sees its whole input at once, and works out what the streaming decoder does."""
 
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -48,7 +48,7 @@ class Decoder:
         self.log = StepLog(tables, tracer)
         self.utterance = Utterance(tables, listening, self.log, tracer)
         self.spotter = Spotter(tables, listening.wake_sensitivity_thousandths, tracer) if tables.wake_start else None
-        self.wait: Event | None = None  # for a command after a wake phrase, as the event of its running out
+        self.wait: Event | None = None  # the event that ends the wait for a command
         self.first_sample, self.threshold = listening.first_sample, 1000 - listening.sensitivity_thousandths
         self.search_frame = 0  # where the search began
         self.warp = profile.warp if (profile := built_in_profile(tables)) else NO_WARP
@@ -59,9 +59,9 @@ class Decoder:
         return not self.spotter or self.wait is not None
 
     def decode(self, samples: Array, woken: bool = False) -> Iterator[Result]:
-        """What feeding `samples` and then finishing gives; if `woken`, after the button.
+        """What feeding `samples` and then finishing gives. If `woken`, the button was pressed first.
 
-        The running mean carries over to the next call.
+        The CMN mean carries over to the next call.
         """
         frames = self.acoustics.normalised_frames(samples)
         places = np.arange(len(frames.voiced))

@@ -1,4 +1,4 @@
-"""When an always-on decoder ends an utterance."""
+"""Endpoint detection: it measures the silence by which an always-on decoder ends an utterance."""
 
 from dashvox.reference.search.search import Search
 from dashvox_codegen.thresholds import IDLE_MS, LEAST_SPEECH_MS, LONGEST_UTTERANCE_STEPS

@@ -1,4 +1,4 @@
-"""How loud each step is, and whether it is the foreground's speech. Levels are in Q3 too: one unit is 0.54 dB."""
+"""Keeps a fainter voice from joining a command or prolonging it. A unit of level is 0.54 dB."""
 
 from collections import deque
 
@@ -20,7 +20,7 @@ from dashvox_codegen.thresholds import (
 
 
 class Foreground:
-    """Follows the loudest voice of an utterance, and prices each step for the pauses of a command."""
+    """Tracks the level of the loudest voice in an utterance, and from it sets the filler costs of each step."""
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
@@ -30,7 +30,7 @@ class Foreground:
     def restart(self) -> None:
         self.voice_q8, self.spoken_frames, self.gap_frames = 0, 0, GAP_FRAMES
         self.voices = deque([0] * (REPLAY_FRAMES // self.tables.stride))  # the voice's level in the last steps
-        self.taken_over = False  # it is far louder than the one before those steps
+        self.taken_over = False  # the voice is much louder than it was before those steps
         self.run: deque[int] = deque(maxlen=VOICE_FRAMES // self.tables.stride)  # levels of the speech going on
 
     def carry_over(self, level: int, sample: int) -> None:
@@ -60,7 +60,7 @@ class Foreground:
         return Filler(filler(tables.lead_margin_q3), filler(tables.filler_margin_q3), faded(speech), step.loop_q3)
 
     def _voice(self, step: Step, sample: int) -> int:
-        """The utterance's own, unless all of it is background to the one that lingers."""
+        """The level of this utterance's voice, or the carried level if the whole utterance is far below that."""
         carried_level = self.carried_level - max(sample - self.carried_sample, 0) // (1 << CARRY_OVER_SHIFT)
         voice = self.voice_q8 // 256
         return carried_level if max(voice, step.envelope) <= carried_level - BACKGROUND_LEVEL else voice

@@ -1,4 +1,4 @@
-"""The search for the wake phrases. It has a graph of its own, and runs beside the search for a command."""
+"""Keyword spotting for the wake phrases. They have a graph of their own, which is searched beside the commands'."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Fills the reserved slot: each site gains a tree of the names' phones. The roots' first nodes begin words."""
+"""Fills the reserved slot: each site, a place where the slot occurs, gains a prefix tree of the names' triphones."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -24,7 +24,7 @@ class Contact(NamedTuple):
     """As `dvx_entry`."""
 
     name: str
-    phones: str | None  # parted by spaces; None to have them made from the name's spelling
+    phones: str | None  # separated by spaces; None to have G2P derive them from the name
     value: str | None = None
     weight: int = 1
 
@@ -36,7 +36,7 @@ class _Item:
     values: list[str]
     cost_q3: int
     penalty_q3: int = 0
-    rank: int = 0  # among its entry's ways
+    rank: int = 0  # among its entry's pronunciations
 
     @property
     def value(self) -> str:
@@ -64,7 +64,7 @@ def contact_language(tables: Tables) -> str:
 
 
 def fill_contacts(tables: Tables, contacts: Sequence[Contact], speller: Speller | None = None) -> Tables:
-    """With room for all."""
+    """The tables that the decoder makes if it has room for all the contacts."""
     items = _gathered(_items(tables, contacts, speller))
     return replace(tables, **_graph(tables, items), **_traits(tables, items), **_labels(tables, items))
 
@@ -100,14 +100,14 @@ def _gathered(items: Iterator[_Item]) -> list[_Item]:
 
 
 class _TreePhone(NamedTuple):
-    """A phone of the tree is known by all before it and the one after it. The last of a name is that name's alone."""
+    """A phone of the tree is identified by all before it and the one after it. A name's last phone is never shared."""
 
     phones: tuple[int, ...]
     owner: int | None
 
 
 class _Door(NamedTuple):
-    """A way into a site. It has roots of its own, as their sound depends on the phone before them."""
+    """A left context of a site. It has its own roots, because their states depend on that phone."""
 
     site: int
     phone: int
@@ -174,7 +174,7 @@ def _graph(tables: Tables, items: Sequence[_Item]) -> dict[str, Any]:
 
 
 def _traits(tables: Tables, items: Sequence[_Item]) -> dict[str, Any]:
-    """A name always decides. The hash of its meaning stands for its sound, so that two ways to say it are no rivals."""
+    """A name is always relevant. Its homophone id hashes its value, so that one person's names do not compete."""
     added, branching_q3 = [], _ln_q3(tables, sum(not item.rank for item in items))
     for item in items if len(tables.label_traits) else ():
         homophone_id = 1 + reduce(

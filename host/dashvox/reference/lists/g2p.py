@@ -1,7 +1,7 @@
-"""Letter-to-sound for one word: a small network and a narrow beam, from the last letter to the first.
+"""G2P for one word: a small neural network and a narrow beam search, from the last letter to the first.
 
 The first layer is a sum of rows: one for each letter nearby, and two for the distances to the word's ends. The second
-also takes rows for the phones that follow, and so only that sum and the output are made anew for each guess.
+also takes rows for the phones that follow, so only that sum and the output are computed for each hypothesis.
 """
 
 from collections.abc import Sequence
@@ -16,19 +16,19 @@ from dashvox_codegen.speller import Speller
 REACH = 5  # letters to either side
 PLACES = 10  # distances from an end that are told apart
 INPUT_SHIFT, MIDDLE_SHIFT, STATE_SHIFT, OUTPUT_SHIFT = 1, 7, 1, 6
-GUESSES, WAYS = 4, 3
-UNSURE_Q3 = 28  # a guess or a way that is further behind the best is dropped
+BEAM_SIZE, MOST_VARIANTS = 4, 3
+BEAM_Q3 = 28  # a hypothesis that is further behind the best is dropped
 _BIAS = 128  # of the weights that are summed by rows
 
 Phones = tuple[int, ...]
 
 
-class Way(NamedTuple):
+class Variant(NamedTuple):
     phones: Phones
-    doubt_q3: int = 0  # how much less likely it is than the first
+    penalty_q3: int = 0  # how much less likely it is than the first
 
 
-class Guess(NamedTuple):
+class G2pHypothesis(NamedTuple):
     cost_q3: int
     phones: Phones
     silent: bool = False  # the letter that was read last
@@ -48,9 +48,9 @@ def history_rows(following: Phones, silent: bool, phones: int, vowels: int) -> l
     return [first, phones + 1 + second, start + near, start + vowels + 1 + far, start + 2 * (vowels + 1) + silent]
 
 
-def guess_word(speller: Speller, word: Sequence[int]) -> list[Way]:
-    """The likeliest first. None is empty, so there may be none."""
-    guesses = [Guess(0, ())]
+def guess_word(speller: Speller, word: Sequence[int]) -> list[Variant]:
+    """The word's pronunciations, the likeliest first. Empty ones are dropped, so there may be none."""
+    guesses = [G2pHypothesis(0, ())]
     for place in reversed(range(len(word))):
         sums = (speller.letter_weights[letter_rows(word, place, speller.letters)].astype(np.int64) - _BIAS).sum(axis=0)
         inputs = np.clip(shift_round(sums, INPUT_SHIFT), 0, 127)
@@ -64,14 +64,17 @@ def guess_word(speller: Speller, word: Sequence[int]) -> list[Way]:
             state = np.clip(shift_round(middle + history, STATE_SHIFT), 0, 127)
             costs = (-shift_round(speller.sound_weights[sounds] @ state, OUTPUT_SHIFT)).tolist()
             base = guess.cost_q3 - reduce(lambda a, b: _log_add(speller, a, b), costs)
-            longer += [Guess(base + cost, own + guess.phones, not own) for cost, own in zip(costs, made, strict=True)]
+            longer += [
+                G2pHypothesis(base + cost, phones + guess.phones, not phones)
+                for cost, phones in zip(costs, made, strict=True)
+            ]
         longer.sort(key=lambda guess: guess.cost_q3)
-        behind = (guess._replace(cost_q3=guess.cost_q3 - longer[0].cost_q3) for guess in longer[:GUESSES])
-        guesses = [guess for guess in behind if guess.cost_q3 <= UNSURE_Q3]
-    ways: dict[Phones, int] = {}
+        behind = (guess._replace(cost_q3=guess.cost_q3 - longer[0].cost_q3) for guess in longer[:BEAM_SIZE])
+        guesses = [guess for guess in behind if guess.cost_q3 <= BEAM_Q3]
+    variants: dict[Phones, int] = {}
     for guess in filter(lambda guess: guess.phones, guesses):
-        ways.setdefault(guess.phones, guess.cost_q3)
-    return [Way(phones, cost - min(ways.values())) for phones, cost in ways.items()][:WAYS]
+        variants.setdefault(guess.phones, guess.cost_q3)
+    return [Variant(phones, cost - min(variants.values())) for phones, cost in variants.items()][:MOST_VARIANTS]
 
 
 def _log_add(speller: Speller, a_q3: int, b_q3: int) -> int:

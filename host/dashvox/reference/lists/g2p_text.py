@@ -1,10 +1,10 @@
-"""Letter-to-sound for a name as it is written: its words, initials, numbers and signs."""
+"""Text normalisation for G2P: it splits a name into words, initials, numbers and signs, and pronounces each."""
 
 import re
 from collections import defaultdict
 from functools import cache
 
-from dashvox.reference.lists.g2p import UNSURE_Q3, WAYS, Phones, Way, guess_word
+from dashvox.reference.lists.g2p import BEAM_Q3, MOST_VARIANTS, Phones, Variant, guess_word
 from dashvox_codegen.schema import CONTACT_PHONES
 from dashvox_codegen.speller import Speller
 
@@ -17,32 +17,38 @@ _PIECE = re.compile(
     rb"(?P<word>[\x02-?](?:[\x02-?]|\x01(?=[\x02-?])){,31})|(?P<digits>[@-I]+)|[L-\x7f]|(?<=[@-I])[JK](?=[@-I])"
 )
 _LONGEST_INITIALISM = 4
-_OTHER_READING_Q3 = 8  # the doubt of one that the network does not give
+_ALTERNATIVE_Q3 = 8  # the penalty of a variant that a rule adds
 
 
-def spell_name(speller: Speller, name: str) -> list[Way]:
+def spell_name(speller: Speller, name: str) -> list[Variant]:
     """The likeliest first. There is none for a name without letters or digits."""
     symbols, capitals = _fold(speller, name)
-    ways = [Way(())]
+    variants = [Variant(())]
     for match in _PIECE.finditer(symbols):
-        if len(ways[0].phones) >= CONTACT_PHONES:
+        if len(variants[0].phones) >= CONTACT_PHONES:
             break
         if match["word"]:
             dotted = symbols.startswith(b"J", match.end())
             piece = _read_word(speller, match[0], all(capitals[slice(*match.span())]), dotted)
         else:
             piece = _read_digits(speller, match[0]) if match["digits"] else _in_turn(_each(speller, match[0]))
-        longer = (Way((a.phones + b.phones)[:CONTACT_PHONES], a.doubt_q3 + b.doubt_q3) for a in ways for b in piece)
-        ways = sorted((way for way in longer if way.doubt_q3 <= UNSURE_Q3), key=lambda way: way.doubt_q3)[:WAYS]
-    return ways if re.search(rb"[\x02-I]", symbols) else []
+        longer = (
+            Variant((a.phones + b.phones)[:CONTACT_PHONES], a.penalty_q3 + b.penalty_q3)
+            for a in variants
+            for b in piece
+        )
+        variants = sorted(
+            (variant for variant in longer if variant.penalty_q3 <= BEAM_Q3), key=lambda variant: variant.penalty_q3
+        )[:MOST_VARIANTS]
+    return variants if re.search(rb"[\x02-I]", symbols) else []
 
 
-def _in_turn(*readings: Phones) -> list[Way]:
-    return [Way(phones, _OTHER_READING_Q3 * bool(rank)) for rank, phones in enumerate(readings)]
+def _in_turn(*readings: Phones) -> list[Variant]:
+    return [Variant(phones, _ALTERNATIVE_Q3 * bool(rank)) for rank, phones in enumerate(readings)]
 
 
 def _fold(speller: Speller, name: str) -> tuple[bytes, list[bool]]:
-    """A character that the speller lacks parts words, as a space does."""
+    """An unknown character separates words, as a space does."""
     accents = {(letter, 0x300 + mark): made for letter, mark, made in speller.accents[:-1].reshape(-1, 3).tolist()}
     symbols, capitals, is_ending = [0], [False], False
     for code in map(ord, name):
@@ -73,7 +79,7 @@ def _each(speller: Speller, symbols: bytes) -> Phones:
 
 
 def _number(speller: Speller, digits: bytes) -> Phones:
-    """Every number to 99 is listed, and each hundred and thousand, last as it is before more."""
+    """The word list has every number to 99, and each hundred and thousand, last in its form before more digits."""
     if not (digits := digits.lstrip(b"@")):
         return ()
     if len(digits) <= 2:
@@ -82,7 +88,7 @@ def _number(speller: Speller, digits: bytes) -> Phones:
     return _listed(speller)[digits[:1].ljust(len(digits), b"@")][-bool(rest)] + rest
 
 
-def _read_digits(speller: Speller, digits: bytes) -> list[Way]:
+def _read_digits(speller: Speller, digits: bytes) -> list[Variant]:
     if len(digits) > 4 or digits[0] == ZERO:
         return _in_turn(_each(speller, digits))
     if len(digits) <= 2:
@@ -92,13 +98,15 @@ def _read_digits(speller: Speller, digits: bytes) -> list[Way]:
     return _in_turn(_number(speller, digits), *pairs, _each(speller, digits))
 
 
-def _read_word(speller: Speller, word: bytes, capitals: bool, dotted: bool) -> list[Way]:
-    """A letter is listed with its name, and then as a word if it is one."""
+def _read_word(speller: Speller, word: bytes, capitals: bool, dotted: bool) -> list[Variant]:
+    """For a single letter, the word list has the letter's name first, and then the word if it is one."""
     listed, has_vowel = _listed(speller).get(word, []), any(1 < letter <= speller.vowel_letters for letter in word)
     if listed and len(word) == 1:
         return _in_turn(*(listed[:1] if dotted else reversed(listed)))
-    ways = _in_turn(*listed) or (guess_word(speller, word) if has_vowel or not capitals else [])
-    if not ways:
+    variants = _in_turn(*listed) or (guess_word(speller, word) if has_vowel or not capitals else [])
+    if not variants:
         return _in_turn(_each(speller, word))
     may_be_spelled = len(word) <= _LONGEST_INITIALISM if capitals else not has_vowel and not listed
-    return [*ways[: WAYS - 1], Way(_each(speller, word), _OTHER_READING_Q3)] if may_be_spelled else ways
+    return (
+        [*variants[: MOST_VARIANTS - 1], Variant(_each(speller, word), _ALTERNATIVE_Q3)] if may_be_spelled else variants
+    )

@@ -52,10 +52,10 @@ def _unpacked(tables: Tables, pauses: Graph) -> Graph:
     counts, flat = np.zeros(len(units) + 1, np.int64), list(zip(pauses.targets, pauses.costs, strict=True))
     counts[1 : len(pauses.first_arcs)] = np.diff(pauses.first_arcs)
     for node, arcs in written.items():
-        own = list(arcs)
+        leaving = list(arcs)
         for skipped, cost in arcs if units[node] & SKIPS else ():
-            own += [(target, cost + tables.packed_skip_q3 + more) for target, more in written[skipped]]
-        counts[node + 1] = len(own)
-        flat += own
+            leaving += [(target, cost + tables.packed_skip_q3 + more) for target, more in written[skipped]]
+        counts[node + 1] = len(leaving)
+        flat += leaving
     targets, costs = np.array(flat, np.int64).T
     return Graph(tables.packed_nodes % COLUMNS, labels, np.cumsum(counts), targets, costs)

@@ -1,4 +1,4 @@
-"""A path of the search, taken apart into its words."""
+"""A hypothesis: the words of a path through the search, with their alignment."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,7 +16,7 @@ class AlignedWord(NamedTuple):
     acoustic_q3: int
     speech: int
     mismatch: int
-    margin: int  # the least that a deciding word answers for
+    margin: int  # the smallest score margin that is charged to it, if it is a relevant word
     phone_sum_q2: int
     worst_phone_q3: int
 
@@ -31,14 +31,14 @@ class Hypothesis(NamedTuple):
     score: int
     steps: int
     ending: int | None  # the label after the last word; None if the sentence is unfinished
-    margin: int  # the least of all
+    margin: int  # the smallest score margin to a competing hypothesis
     fits: bool
 
 
 def trace_back(tables: Tables, path: Path) -> Hypothesis:
-    """Of a path with too many words, the last ones are kept.
+    """If the path has too many words, the last ones are kept.
 
-    Paths meet after they differed, so a margin is charged to the deciding word before.
+    Paths merge some time after they differed, so each margin is charged to the last relevant word before the merge.
     """
     spans = list(pairwise([Record(NO_RECORD, 0, 0, 0, 0), *path.records]))
     places = [place for place, (_, record) in enumerate(spans) if record.label]

@@ -1,4 +1,4 @@
-"""What the search and the verdict know of a label's word. All is 0 in tables without judges."""
+"""What the tables say about a label: its word's traits, and the marks of intents and slots before it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from dashvox_codegen.schema import MARK_KINDS, Tables
 
 
 class Traits(NamedTuple):
-    homophone_id: int  # a hash that homophones share; 0 for a word that changes neither the intent nor a slot
-    branching_q3: int  # the logarithm of how many words could stand in its place
+    homophone_id: int  # homophones share it; 0 for a word that changes neither the intent nor a slot
+    branching_q3: int  # the logarithm of how many words could stand in this one's place
     phones: int
 
     @classmethod

@@ -1,4 +1,4 @@
-"""A loop of phones: the rival that can explain any speech. Each Gaussian belongs to one phone."""
+"""The phone loop: a Viterbi search over any sequence of phones, whose cost shows how well any speech could fit."""
 
 import numpy as np
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from dashvox.aliases import Array
 from dashvox.reference.search.graph import graph_of
-from dashvox_codegen.schema import MOST_TOKENS, NO_ENDING, Tables
+from dashvox_codegen.schema import MOST_TOKENS, NO_ENDING, PAUSE_COLUMN, Tables
 from dashvox_codegen.thresholds import EARLY_MERGE_FRAMES, LEAST_PHONE_FRAMES, LEAST_WORD_FRAMES
 
-LEAD_COLUMN, PAUSE_COLUMN = 0, 1  # once costs are relative to garbage, its column serves the first pause
+LEAD_COLUMN = 0  # the garbage model's cost is always 0, so the first pause reuses its column
 MOST_STEPS = 65_535
 NO_RECORD = -1
 NO_COMPETITOR = 255
@@ -26,12 +26,12 @@ _NEW_SPAN |= {"phone_q3": 0, "phone_sum_q2": 0, "worst_phone_q3": 0}
 
 
 class Filler(NamedTuple):
-    """What a step means to the pauses."""
+    """The filler model's view of one step: what it costs in a pause, which absorbs silence, noise and other speech."""
 
-    lead_q3: int  # what it costs before the first word
+    lead_q3: int  # its cost in the first and last pause
     pause_q3: int  # and in any other pause
     speech: int  # how much it is the foreground's speech
-    loop_q3: int  # what it cost the loop of phones
+    loop_q3: int  # its cost in the phone loop
 
 
 class Tokens(NamedTuple):
@@ -43,15 +43,15 @@ class Tokens(NamedTuple):
     label: Array  # of the word under way, once it is known
     acoustic_q3: Array  # the acoustic part of the score
     history: Array
-    meaning: Array  # a hash of the deciding words' sounds so far
+    meaning: Array  # a hash of the semantically relevant words so far
     age: Array  # steps in this word or pause, up to 255
-    recent_mismatch: Array  # of the stretch that ends here
+    recent_mismatch: Array  # a running sum of the cost above the phone loop's, which never falls below 0
     mismatch: Array  # this and the next two are as in a record
     margin: Array
     early_margin: Array
-    phone_q3: Array  # of the phone under way: the least that a step has cost it in the loop
+    phone_q3: Array  # the current phone's lowest cost in the phone loop, over its steps
     phone_sum_q2: Array  # the sum over the word's earlier phones, in Q2
-    worst_phone_q3: Array  # among those
+    worst_phone_q3: Array  # the maximum over those
 
     def pick(self, which: Array) -> "Tokens":
         return Tokens(*(column[which] for column in self))
@@ -61,17 +61,17 @@ class Tokens(NamedTuple):
 
 
 class Record(NamedTuple):
-    """The end of a word or a pause. Deficit and speech are totals since the search began."""
+    """The end of a word or a pause, for the traceback. The cost and the speech are totals since the search began."""
 
     previous: int
     label: int
     step: int
     acoustic_q3: int
     speech: int
-    mismatch: int = 0  # over its worst stretch of steps
-    margin: int = NO_COMPETITOR  # how far a path with another meaning was behind where they met
-    early_margin: int = NO_COMPETITOR  # the same in its first steps, where the paths differed in the word before
-    phone_sum_q2: int = 0  # in Q2, the sum over its phones of the least that a step cost each in the loop
+    mismatch: int = 0  # the peak of the running mismatch
+    margin: int = NO_COMPETITOR  # the score lead over a hypothesis with another meaning, where the two merged
+    early_margin: int = NO_COMPETITOR  # the same in the first steps, which belongs to the word before
+    phone_sum_q2: int = 0  # the sum over its phones of each one's lowest cost in the phone loop
     worst_phone_q3: int = 0
 
 
@@ -87,20 +87,20 @@ def extend_hash(sentence: Array, label: Array) -> Array:
 
 
 def _closed_phone_costs(tokens: Tokens) -> tuple[Array, Array]:
-    """The sum and the worst, with the phone under way."""
+    """The sum and the maximum of the phones' costs, including the current phone."""
     return np.minimum(tokens.phone_sum_q2 + tokens.phone_q3 // 2, 255), np.maximum(
         tokens.worst_phone_q3, tokens.phone_q3
     )
 
 
 class _Offers(NamedTuple):
-    """The ways on from the tokens."""
+    """The transitions that leave the tokens."""
 
     source: Array
     moved: Array  # false where a token stays in its node
     node: Array
     score: Array
-    label: Array  # that the way adds
+    label: Array  # that the transition adds
     sentence: Array
     meaning: Array
 
@@ -166,7 +166,7 @@ class Search:
         return bool(node < self.tables.pause_nodes and self.tables.ending_costs_q3[node] != NO_ENDING)
 
     def _offers(self, costs: Array) -> _Offers:
-        """Those within the beam, by node, and the best of each node first."""
+        """The transitions within the beam, by node, and the best of each node first."""
         tables, old = self.tables, self.tokens
         counts = self.first_arcs[old.node + 1] - self.first_arcs[old.node]
         stays = np.arange(len(counts))
@@ -189,9 +189,9 @@ class Search:
         return _Offers(source, moved, node, score, label, sentence, meaning).pick(order)
 
     def _margins(self, offers: _Offers, chosen: Array) -> Array:
-        """How far each chosen offer leads the best one to its node with another meaning.
+        """How far each chosen offer leads the best one to its node that has another meaning.
 
-        Rivals that a streaming search may have dropped before they met anyone do not count.
+        Competitors that the C decoder may have pruned before they merged are ignored.
         """
         full = len(chosen) == self.most_tokens
         limit = offers.score[chosen].max() if full else offers.score.min() + self.tables.beam_q3
@@ -220,7 +220,7 @@ class Search:
 
     def _aged(self, tokens: Tokens, emitted: Array, filler: Filler, margins: Array) -> Tokens:
         tables, age = self.tables, np.minimum(tokens.age + 1, 255)
-        # A sound that is too faint to hear is no misfit; another sound in its place is.
+        # A sound that is too faint to hear is no mismatch, but a different sound is.
         behind_q7 = (emitted - filler.loop_q3) * (16 * filler.speech // tables.speech_span_q3)
         excess = (behind_q7 - 16 * tables.mismatch_slack_q3) // (16 << tables.mismatch_shift)
         recent, early = np.clip(tokens.recent_mismatch + excess, 0, 255), age * tables.stride <= EARLY_MERGE_FRAMES
@@ -234,7 +234,7 @@ class Search:
         )
 
     def _with_phone_costs(self, tokens: Tokens, moved: Array, phone_costs: Array) -> Tokens:
-        """An average over steps hides a phone that is hurried past because it was not said."""
+        """Costs are kept for each phone, because an average hides an unspoken phone that the path hurried through."""
         phones, begins = np.divmod(self.tables.column_phones[self.columns[tokens.node]], 2)
         fresh, (phone_sum_q2, worst) = moved & (begins > 0), _closed_phone_costs(tokens)
         return tokens._replace(

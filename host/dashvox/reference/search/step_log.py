@@ -9,8 +9,7 @@ from dashvox.aliases import Array
 from dashvox.reference.acoustic.scorer import Scored
 from dashvox.reference.base.stages import Stage, Tracer
 from dashvox.reference.search.phone_loop import Loop
-from dashvox.reference.search.search import PAUSE_COLUMN
-from dashvox_codegen.schema import Tables
+from dashvox_codegen.schema import PAUSE_COLUMN, Tables
 from dashvox_codegen.thresholds import ENVELOPE_FRAMES, LOG_FRAMES, RISING_LEVEL
 
 
@@ -19,7 +18,7 @@ class Step(NamedTuple):
 
     level: int  # of its loudest frame
     envelope: int  # of the loudest frame around it
-    pause_q3: int  # what silence and noise cost
+    pause_q3: int  # its cost as silence or noise
     loop_q3: int
     phone: int
 
@@ -33,7 +32,7 @@ def look_ahead(tables: Tables) -> int:
 
 
 def step_levels(tables: Tables, frame_levels: Array, step: int) -> tuple[int, int, bool]:
-    """Its level, its envelope, and whether the look-ahead is louder than what came so far."""
+    """The step's level, its envelope, and whether the look-ahead is louder than the frames so far."""
     first, end = step * tables.stride, (step + 1) * tables.stride
     so_far = int(frame_levels[max(first - ENVELOPE_FRAMES, 0) : end].max())
     ahead = int(frame_levels[end : first + look_ahead(tables) + 1].max(initial=0))

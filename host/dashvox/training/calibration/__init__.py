@@ -1,1 +1,1 @@
-"""What every model gets last: its confidence, and the templates that adaptation needs."""
+"""What every model gets last: its confidence model, and the state means that adaptation needs."""

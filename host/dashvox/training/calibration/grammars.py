@@ -76,7 +76,7 @@ class GrammarWriter:
         return Trial([choice + " {name}" * (rng.random() < 0.5)], listed, unlisted)
 
     def sentences(self) -> Trial:
-        """Commands with slots and optional parts. Some lack the value that is said, or a deciding word."""
+        """Commands with slots and optional parts. Some lack the value that is said, or a relevant word."""
         rng, trial = self.rng, Trial([], [], [])
         for _ in range(int(rng.choice([8, 20, 30]))):
             phrase = draw_phrase(self.examples, int(rng.choice([1, 2, 2, 2, 3, 3, 4, 5, 7, 9, 11, 14])), rng)
@@ -98,8 +98,8 @@ class GrammarWriter:
         rng, words, listed, unlisted = self.rng, list[Phones](), [], []
         for _ in range(int(rng.integers(3, 7))):
             whole = Phrase.whole(draw_phrase(self.examples, 1, rng).spoken)
-            own = zip(whole.places, whole.words, whole.frames, strict=True)
-            places = [place for place, word, frames in own if frames >= _CLEAR_FRAMES and len(word) < 6][:6]
+            triples = zip(whole.places, whole.words, whole.frames, strict=True)
+            places = [place for place, word, frames in triples if frames >= _CLEAR_FRAMES and len(word) < 6][:6]
             phrase = Phrase(whole.spoken, tuple(places or whole.places[:3]))
             words += phrase.words[:5]
             listed += [phrase.part(first, min(first + size, 5)) for first in (0, len(places) > 2) for size in (3, 5)]

@@ -1,4 +1,4 @@
-"""Fits the judges. Each is a network with one hidden layer, monotonic in the measures that have a direction."""
+"""Fits the confidence model: MLPs with one hidden layer, each monotonic in the features that have a direction."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -23,7 +23,7 @@ _RELEVANT = list(features.WORD).index("relevant")
 
 
 class Mlp(NamedTuple):
-    hidden: Array  # (units, measures); the first measure is 1
+    hidden: Array  # (units, features); the first feature is 1
     output: Array  # (units + 1,); the last is the bias
 
     @classmethod
@@ -55,7 +55,7 @@ class ConfidenceModel(NamedTuple):
         )
 
     def sentence_features(self, trial: Sentence) -> Array:
-        """The trial ran with other judges, so what these say is put in."""
+        """The sentence's features, with the outputs of these MLPs in place of those that the trial ran with."""
         logits = self.word.logits_q8(trial.words)
         sure, nothing_left = (1000 * expit(logits / 256)).astype(int), int(self.leftover.logits_q8(trial.leftover))
         said = summary(logits.tolist(), sure.tolist(), (trial.words[:, _RELEVANT] > 0).tolist(), nothing_left)
@@ -63,7 +63,7 @@ class ConfidenceModel(NamedTuple):
 
 
 def fit_confidence_model(outcomes: Outcomes, log_odds_offset: float = 0.0) -> ConfidenceModel:
-    """The first two judges may veto, so each learns what its evidence means if all else is right.
+    """The word and leftover MLPs can each reject a sentence, so each is trained on trials where all else is right.
 
     `log_odds_offset` is taken off the log odds of a command.
     """
@@ -81,7 +81,7 @@ def fit_confidence_model(outcomes: Outcomes, log_odds_offset: float = 0.0) -> Co
 
 
 def _training_words(trial: Sentence) -> list[tuple[int, bool]]:
-    """All words of a right sentence, and wrong ones that stand close together. Right ones beside those tell nothing."""
+    """All words of a right sentence, and wrong words that stand close together. Their right neighbours are left out."""
     wrong = [place for place, right in enumerate(trial.right_words) if not right]
     if wrong and wrong[-1] - wrong[0] > _CLOSE_WORDS:
         return [(wrong[len(wrong) // 2], False)]
@@ -90,8 +90,8 @@ def _training_words(trial: Sentence) -> list[tuple[int, bool]]:
 
 
 def _fit_wake(outcomes: Outcomes) -> Mlp:
-    """Then its bias is set for the rate of false wakes, as far as the talk was long enough to tell."""
-    true, false = ([row for rows in own for row in rows] for own in (outcomes.wakes, outcomes.false_wakes))
+    """Fits the MLP, and then sets its bias for the rate of false wakes if there was enough talk to measure that."""
+    true, false = ([row for rows in trials for row in rows] for trials in (outcomes.wakes, outcomes.false_wakes))
     mlp = _fit(features.WAKE, true + false, [True] * len(true) + [False] * len(false))
     allowed = int(FALSE_WAKES_PER_HOUR * outcomes.talk_frames / 360_000)
     highest = sorted((mlp.logits_q8(rows).max() for rows in outcomes.false_wakes), reverse=True)
@@ -101,7 +101,7 @@ def _fit_wake(outcomes: Outcomes) -> Mlp:
 
 
 def _fit(directions: Mapping[str, int], rows: Sequence[Array], right: Sequence[bool]) -> Mlp:
-    """By maximum likelihood, on standardised measures. The output's weights are positive, so directions carry over."""
+    """Maximum likelihood on standardised features. Positive output weights keep each feature's direction."""
     if not rows:
         return Mlp.blank(directions)
     inputs, labels, signs = np.array(rows) / 256, np.array(right, np.float32), np.array(list(directions.values()))

@@ -1,4 +1,4 @@
-"""Words cut from aligned speech, and staged as a driver's utterance."""
+"""Words cut from aligned speech, and augmented to resemble a driver's utterance."""
 
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""The last steps of training: the judges are fitted to trials with held-out speakers, and templates are taken."""
+"""The last steps of training: the confidence model is fitted on held-out speakers, and state means are estimated."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -36,8 +36,8 @@ _LDA_COSTS = replace(
     _FLOORS, switch_cost=12.0, filler_margin=7.5, lead_margin=7.0, wake_margin=4.5, faint_cost=1.5, short_word_cost=0.9
 )
 _MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 200, 45, 120
-_ADDITIONAL_LOG_ODDS_OFFSET = 1.0  # their trials have few voices and few words, and so promise too much
-# For long lists of names, among which a long one said fast must not pass for a short one.
+_ADDITIONAL_LOG_ODDS_OFFSET = 1.0  # their trials have few voices and words, and so are too optimistic
+# Additional languages mostly serve long lists, in which a long name said fast must not pass for a short one.
 _FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
 _STAGING = Staging(
     noisy=0.7, least_snr_db=3.0, tempo=0.08, drawn_out=0.04, narrow=0.05, trailing_off=0.1, events=0.1
@@ -51,9 +51,10 @@ def calibrate(
     speech: Mapping[str, Sequence[Shard]],
     noises: Sequence[Path],
 ) -> Model:
-    """`speech` is of speakers whom the model has not heard. The aligners find the words that trials are cut from.
+    """Fits the confidence model. It sets the model's calibration, and leaves its tuning as it is.
 
-    The first language has its own judges, and the further ones share theirs.
+    `speech` is of speakers whom the model has not heard. The aligners find the words that trials are cut from. The
+    first language has its own confidence model, and the additional languages share another.
     """
     first = next(iter(model.languages))
     if others := [language for language in speech if language != first]:
@@ -86,7 +87,7 @@ def hold_trials(
     noises: Sequence[Path],
     seeds: range | None = None,
 ) -> Outcomes:
-    """By default, more of them the more speech there is."""
+    """Runs a set of trials for each seed. By default there are more seeds the more speech there is."""
     language = shards[0].language
     key = [shard.folder.name for shard in shards], noises, aligner.identity(), model.identity(), _STAGING
     folder, phone_set = workspace.folder / f"trials-{fingerprint(key)}", model.languages[language]
@@ -112,18 +113,18 @@ def hold_trials(
 def with_templates(
     workspace: Workspace, model: Model, aligners: Mapping[str, Model], speech: Mapping[str, Sequence[Shard]]
 ) -> Model:
-    """Each language's states get theirs from some of its speech. The first language gives the pause's."""
+    """Estimates each language's state means from some of its speech. The first language gives those of silence."""
     templates: Templates | None = None
     for language, phone_set in model.languages.items():
         shards = speech[language][:: -(-len(speech[language]) // MOST_SHARDS)]
         bank = make_phone_bank(workspace, shards, aligners[language], phone_set, 1, workspace.folder / "templates")
-        own = estimate_templates(model, phone_set, bank)
+        estimated = estimate_templates(model, phone_set, bank)
         if templates:
             later = slice(len(templates.means), None)
             means, variances = (
-                np.vstack([templates.means, own.means[later]]),
-                np.vstack([templates.variances, own.variances[later]]),
+                np.vstack([templates.means, estimated.means[later]]),
+                np.vstack([templates.variances, estimated.variances[later]]),
             )
-            own = Templates(means, variances, templates.within)
-        templates = own
+            estimated = Templates(means, variances, templates.within)
+        templates = estimated
     return replace(model, templates=templates)

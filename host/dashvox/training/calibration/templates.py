@@ -1,4 +1,4 @@
-"""What each state sounds like before the feature transform. Adaptation compares a new voice with this."""
+"""State means before the feature transform. Adaptation compares a new voice with them."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Staged utterances through the C decoder, for what each judge is shown and what it should have said."""
+"""Runs augmented utterances through the C decoder, to collect confidence features and their labels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
@@ -41,22 +41,22 @@ _ALIKE_PERCENT = 80  # talk with so much of a wake phrase in it is no fair test
 
 
 class Sentence(NamedTuple):
-    """The measures of one result."""
+    """The confidence features of one result, and its labels."""
 
-    words: Array  # (words, measures)
+    words: Array  # (words, features)
     leftover: Array
     sentence: Array
     right_words: list[bool]
     left_over: bool  # much of what was said lies in no word
     right: bool
-    kind: str  # the grammar's, and the occasion
+    kind: str  # the kind of grammar, and the scenario
 
 
 @dataclass
 class Outcomes:
     sentences: list[Sentence] = field(default_factory=list)
     unheard: list[str] = field(default_factory=list)  # the kinds of trials that gave no whole sentence
-    wakes: list[Array] = field(default_factory=list)  # (candidates, measures) of each wake phrase that was said
+    wakes: list[Array] = field(default_factory=list)  # (detections, features) of each wake phrase that was said
     false_wakes: list[Array] = field(default_factory=list)  # and of each stretch of talk
     talk_frames: int = 0  # times the phrases that were listened for
 
@@ -112,8 +112,8 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
 
 
 def _phrase_for(scenario: str, trial: Trial, examples: Examples, rng: Rng) -> Phrase:
-    own = trial.unlisted if scenario == "unlisted" and trial.unlisted else trial.listed
-    phrase = own[rng.integers(len(own))]
+    phrases = trial.unlisted if scenario == "unlisted" and trial.unlisted else trial.listed
+    phrase = phrases[rng.integers(len(phrases))]
     if scenario == "other" or (scenario == "unlisted" and not trial.unlisted):
         return draw_phrase(examples, len(phrase.places) if rng.random() < 0.5 else int(rng.choice([1, 1, 2, 3])), rng)
     if scenario == "talk":
@@ -135,7 +135,7 @@ def _extended(phrase: Phrase, rng: Rng, before_first: bool) -> Phrase:
 
 
 def _decode(image: _bridge.Image, staged: Staged, listening: Listening) -> tuple[Result, list[Array]]:
-    """With the measures that the judges were shown."""
+    """The result, and the features of each run of an MLP."""
     rows: list[RawRow] = []
     decoder = _bridge.Decoder(image, listening, rows)
     decoder.feed_frames(staged.frames_q8)
@@ -162,7 +162,10 @@ def _overlaps(result: Result, staged: Staged) -> Array:
 
 def _right_words(result: Result, said: Sequence[str], staged: Staged) -> list[bool]:
     pairs = zip(result.words, _overlaps(result, staged), strict=True)
-    return [any(word.word == text and shared for text, shared in zip(said, own, strict=True)) for word, own in pairs]
+    return [
+        any(word.word == text and shared for text, shared in zip(said, overlaps, strict=True))
+        for word, overlaps in pairs
+    ]
 
 
 def _is_left_over(result: Result, staged: Staged) -> bool:
@@ -180,7 +183,7 @@ def _wake_phrases(examples: Examples, rng: Rng) -> list[Phrase]:
 def _try_wake_phrases(
     outcomes: Outcomes, image: _bridge.Image, phrases: Sequence[Phrase], examples: Examples, count: int, rng: Rng
 ) -> None:
-    """The decoder is never woken, so that every candidate is shown."""
+    """The wake sensitivity is 0, so that the decoder never wakes and every detection is traced."""
     listening = Listening(wake_sensitivity=0)
     for phrase in [*phrases] * _WAKE_REPEATS:
         said = _extended(phrase, rng, before_first=True) if rng.random() < 0.6 else phrase

@@ -55,12 +55,12 @@ def test_commands_are_accepted_and_prose_is_not():
 
 def test_a_one_word_grammar_refuses_other_words(tmp_path):
     recognizer = Recognizer(write_grammar(tmp_path, "public <a> = clubs;"))
-    verdicts = {}
+    decisions = {}
     for path in (TEN_OF_CLUBS, SEVEN_OF_CLUBS, FIVE_FIVE):
         for word in cards_recognizer().recognize(path).words:
             alone = np.concatenate([quiet(0.3), read_audio(path)[word.start_sample : word.end_sample], quiet(0.3)])
-            verdicts.setdefault(word.word, set()).add(recognizer.recognize(alone).accepted)
-    assert verdicts == {word: {word == "clubs"} for word in ("ten", "of", "clubs", "seven", "five")}
+            decisions.setdefault(word.word, set()).add(recognizer.recognize(alone).accepted)
+    assert decisions == {word: {word == "clubs"} for word in ("ten", "of", "clubs", "seven", "five")}
 
 
 @pytest.mark.parametrize("interruption", ["pause", "cough", "uh"])

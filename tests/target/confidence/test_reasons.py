@@ -1,4 +1,4 @@
-"""The weakest word's veto, and the reasons. Sentences that no recording has are synthetic speech."""
+"""Rejection by the weakest word, and the reasons. Sentences that no recording has are synthetic speech."""
 
 from functools import cache
 
@@ -99,7 +99,7 @@ def test_two_values_that_sound_alike_are_not_guessed_between(tmp_path):
     assert torn.slot_confidences["suit"] < alone.slot_confidences["suit"]
 
 
-def test_homophones_and_ambiguous_rules_are_no_doubt(tmp_path):
+def test_homophones_and_ambiguous_rules_do_not_compete(tmp_path):
     rules = "public <a> = (ten {rank=10} | tenn {rank=X}) of clubs; public <b> = ten of (clubs) {suit};"
     (tmp_path / "words.txt").write_text("tenn T EH N\n")
     assert (
@@ -122,15 +122,20 @@ def test_optional_parts_are_not_invented_from_clatter(tmp_path, seed):
     assert (result.text, result.accepted) == ("seven of clubs", True)
 
 
-def test_clipped_speech_is_right_or_rejected():
+def test_clipped_speech_is_mostly_accepted_and_never_as_other_words():
+    accepted = {}
     for path, text in CARDS.items():
         samples = read_audio(path)
-        result = cards_recognizer().recognize(scaled(samples * (32767 / np.abs(samples).max()), 24))
-        assert result.text == text or not result.accepted
+        clipped = scaled(samples * (32767 / np.abs(samples).max()), 24)
+        assert np.mean(np.abs(clipped.astype(int)) >= 32767) > 0.1
+        if (result := cards_recognizer().recognize(clipped)).accepted:
+            accepted[text] = result.text
+    assert list(accepted.values()) == list(accepted)
+    assert len(accepted) > len(CARDS) / 2
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_a_command_is_still_judged_when_the_button_is_held_long_after_it(engine):
+def test_a_command_is_still_accepted_when_the_button_is_held_long_after_it(engine):
     samples = np.concatenate([read_audio(SEVEN_OF_CLUBS), quiet(33)])
     result = cards_recognizer().recognize(samples, Listening(), engine)
     assert (result.text, result.accepted) == ("seven of clubs", True)
