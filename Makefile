@@ -5,8 +5,8 @@ CARDS = /usr/share/pocketsphinx/test/data/cards
 WORKERS = -n logical --maxprocesses 8
 # `make quick` runs these files, without the tests in them that build firmware or take longest.
 QUICK = tests/acoustics tests/compiler tests/corpus tests/files tests/grammar tests/language \
-	tests/engines/test_foreground.py tests/engines/test_listening.py tests/engines/test_recognition.py \
-	tests/engines/test_rejection.py tests/engines/test_second_pass.py tests/engines/test_verdict.py \
+	tests/engines/test_recognition.py tests/target/confidence tests/target/lists tests/target/test_structure.py \
+	tests/target/listen/test_foreground.py tests/target/listen/test_listening.py tests/target/listen/test_second_pass.py \
 	tests/checks/test_evaluate.py tests/release/test_interfaces.py tests/test_docs.py tests/test_formats.py
 NOT_QUICK = builds_and_verifies or its_own_tables or keeps_its_fields or commands_run or python_example or \
 	more_labels_than or a_changed_unit

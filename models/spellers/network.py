@@ -1,4 +1,4 @@
-"""The speller's network in floats, and its training. reference/spelling.py describes it."""
+"""The speller's network in floats, and its training. reference/lists/g2p.py describes it."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
