@@ -64,7 +64,7 @@ def viterbi(model: AcousticModel) -> Callable[[Path], Hearing]:
         phone_set, endings = model.languages[grammar.language], list(grammar.words.endings)
         ways = look_up(grammar.vocabulary(), {}).pronunciations
         spelled = {word: [phone_numbers(way, phone_set.phones) for way in own] for word, own in ways.items()}
-        graph = expand(spell(grammar.words, spelled), phone_set, model.tuning)
+        graph = expand(spell(grammar.words, spelled), phone_set, model.search_tuning())
         states, columns = np.unique(graph.states, return_inverse=True)
         # In these grammars, no words follow an ending if there are several. So they can be joined into one.
         arcs = graph.first_arcs, np.where(np.isin(graph.targets, endings), endings[0], graph.targets), graph.costs

@@ -75,7 +75,7 @@ def exceptions_of(speller: Speller, words: Iterable[Listed], most_bytes: int) ->
     found, numbers = [], {phone: number for number, phone in enumerate(speller.phones, 1)}
     for written, said in words:
         ways = spell_name(speller, written)
-        if tuple(numbers[phone] for phone in said) not in (way.phones for way in ways if way.doubt_q3 < _NEARLY_Q3):
+        if tuple(numbers[phone] for phone in said) not in (way.phones for way in ways if way.penalty_q3 < _NEARLY_Q3):
             if (most_bytes := most_bytes - 2 - len(written) - len(said)) < 0:
                 break
             found.append((written, said))

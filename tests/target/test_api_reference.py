@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import tomllib
 
 import pytest
 from support import ROOT
@@ -49,4 +50,4 @@ def test_the_defaults_and_the_version_are_those_of_the_library(tmp_path):
     sources = tmp_path / "main.c", *DECODER.glob("*/*.c")
     subprocess.run(["cc", "-DDVX_PORTABLE", *include_flags(), *sources, "-o", tmp_path / "main"], check=True)
     printed = subprocess.check_output([tmp_path / "main"], text=True)
-    assert printed.strip() == re.search(r'#define DVX_VERSION "(\d+\.\d+\.\d+)"', HEADER)[1]
+    assert printed.strip() == tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]

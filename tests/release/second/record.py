@@ -12,7 +12,6 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from dashvox.reference.written import spell_name
 from release import surface
 from release.recording import archive_build, write_records
 from release.second import programs
@@ -26,6 +25,7 @@ from dashvox.acoustics.model import Further, PhoneSet
 from dashvox.acoustics.modelfile import load_model, save_model
 from dashvox.checks.verification import bridge_trace
 from dashvox.compiler.spellers import load_speller
+from dashvox.reference.written import spell_name
 
 
 def make_two_languages(path):

@@ -4,7 +4,6 @@ import json
 import shutil
 
 import pytest
-from dashvox.reference.written import spell_name
 from release import surface
 from release.second import programs
 from release.second.client import DIALOGUES, Client
@@ -16,6 +15,7 @@ from dashvox import Listening, Recognizer, _bridge, read_audio, verify
 from dashvox.acoustics.modelfile import load_model
 from dashvox.checks.verification import bridge_trace, reference_trace
 from dashvox.compiler.spellers import load_speller
+from dashvox.reference.lists.g2p_text import spell_name
 from dashvox_codegen.image import unpack_image
 
 RESULTS = recorded("results", STORED)

@@ -79,10 +79,8 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
     write = writer.kinds()[seed % len(writer.kinds())]
     trial = write()
     compiled = writer.compile(model, trial.rules)
-    image, irrelevant = (
-        open_tables(compiled.tables),
-        {word.text for word in irrelevant_among(compiled.words, writer.spellings())},
-    )
+    image = open_tables(compiled.tables)
+    irrelevant = {word.text for word in irrelevant_among(compiled.words, writer.spellings())}
     hesitation_phones = [
         number for number, sound in enumerate(as_ipa(examples.phone_set.phones[1:]), 1) if sound in _HESITATION_SOUNDS
     ]

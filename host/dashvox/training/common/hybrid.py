@@ -23,6 +23,9 @@ class HybridModel:
     tuning: Tuning
     foreground_span: float = frontend.FOREGROUND_SPAN
 
+    def search_tuning(self) -> Tuning:
+        return self.tuning
+
     def normalised(self, log_mel: Array) -> Array:
         return frontend.subtract_mean(log_mel, self.mean_prior, self.foreground_span)
 

@@ -84,13 +84,13 @@ def spread_positions(instances: Array, positions: int) -> Array:
 
 
 def _align_once(shard: Shard, aligner: AcousticModel, shape: PhoneSet) -> _Aligned:
-    key = checksum(aligner), aligner.tuning.skip_cost, shape.tying.shape
+    key = checksum(aligner), aligner.search_tuning().skip_cost, shape.tying.shape
     return cached(shard.folder / f"aligned-{fingerprint(key)}", partial(_align_shard, shard, aligner, shape))
 
 
 def _align_shard(shard: Shard, aligner: AcousticModel, shape: PhoneSet) -> _Aligned:
     phone_set, stride = aligner.languages[shard.language], aligner.transform.timing.stride
-    graphs = transcript_graphs(shard, phone_set, aligner.tuning.skip_cost)
+    graphs = transcript_graphs(shard, phone_set, aligner.search_tuning().skip_cost)
     spoken, failed, start = [], [], 0
     all_features, all_contexts = [np.zeros((0, FEATURES))], [np.zeros(0, np.int32)]
     for utterance, graph, frames in zip(shard.utterances, graphs, shard.log_mel(0), strict=True):
