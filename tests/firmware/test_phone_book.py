@@ -62,12 +62,14 @@ def test_a_name_that_is_no_utf8_is_refused(built):
         assert struct.unpack("<4I", unit.book) == (1, 1, 40, 1)
 
 
-def test_letter_to_sound_is_linked_only_where_it_is_used(built, builds):
+def test_g2p_is_linked_only_where_it_is_used(built, builds):
     def spells(elf):
-        return "dvx_guess_word" in read_firmware(elf).symbols
+        return "dvx_g2p_word" in read_firmware(elf).symbols
 
     assert spells(built / "head-unit.elf") and not spells(built / "firmware.elf")
-    assert not [name for name in read_firmware(builds() / "head-unit.elf").symbols if "_book" in name or "roll" in name]
+    assert not [
+        name for name in read_firmware(builds() / "head-unit.elf").symbols if "_book" in name or "_list_" in name
+    ]
     assert "Faker" in (built / "NOTICE").read_text("utf-8")
 
 

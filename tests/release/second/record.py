@@ -5,7 +5,7 @@
 What a release has recorded is never recorded again: a later release gets a folder of its own.
 """
 
-import gzip
+import gzip  # noqa: I001 (the modules below are those of that commit)
 import shutil
 import sys
 import tempfile
