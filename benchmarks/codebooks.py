@@ -31,7 +31,12 @@ def main() -> None:
         for added, pooled in ((0, False), (200, False), (400, False), (800, False), (400, True)):
             changed = change_codebook(workspace, model, sources, CodebookOptions(asked.main, added, {}, pooled))
             title = f"pooled, {len(changed.codebook):,}" if pooled else f"{asked.main} + {added}"
-            row(title, *accuracies(replace(changed, tuning=load_model("europe").for_languages(CORPORA).tuning), TASKS))
+            row(
+                title,
+                *accuracies(
+                    replace(changed, tuning=load_model("europe").for_languages(CORPORA).search_tuning()), TASKS
+                ),
+            )
 
 
 if __name__ == "__main__":

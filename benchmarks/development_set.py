@@ -31,12 +31,12 @@ from dashvox.checks.noise import add_noise
 from dashvox.corpus import Utterance, load_samples
 from dashvox.language.lexicon import look_up
 from dashvox.language.words import Word
+from dashvox.training.augmentation import noises
+from dashvox.training.augmentation.aligned import align_corpus
 from dashvox.training.common.shards import extract_features, make_shards
 from dashvox.training.common.speech import Sources, read_parts
 from dashvox.training.common.split import Part, noise_part, read_split
 from dashvox.training.common.workspace import Workspace
-from dashvox.training.staging import noises
-from dashvox.training.staging.phonebank import make_phone_bank
 
 DIGITS = {
     "en": "zero one two three four five six seven eight nine",
@@ -100,7 +100,7 @@ def aligned_recordings(
     lexicon = look_up((Word(text, language) for utterance in utterances for text in utterance.words), {})
     shards = make_shards(utterances, language, lexicon, phone_set.phones, workspace.folder)
     extract_features(workspace, shards, 1)
-    bank = make_phone_bank(workspace, shards, aligner, phone_set, 1, workspace.folder / language)
+    bank = align_corpus(workspace, shards, aligner, phone_set, 1, workspace.folder / language)
     kept = [(shard.words(own), own) for shard in shards for own in shard.utterances if own.name not in bank.failed]
     recordings = []
     for (words, _), spoken, samples in zip(kept, bank.utterances, load_samples(own for _, own in kept), strict=True):

@@ -19,11 +19,11 @@ from dashvox.aliases import Array
 from dashvox.corpus import Utterance, load_samples, read_corpus
 from dashvox.language.lexicon import look_up
 from dashvox.language.words import Word
+from dashvox.training.augmentation.aligned import align_corpus
 from dashvox.training.calibration.templates import estimate_templates
 from dashvox.training.common.shards import make_shards
 from dashvox.training.common.workspace import Workspace
 from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
-from dashvox.training.staging.phonebank import make_phone_bank
 
 ENGLISH_CORPORA = [DATA / "train" / f"en-{name}" for name in ("an4", "crowd", "learners", "read", "studio")]
 _READ_UTTERANCES = 16  # of each speaker of en-read
@@ -72,7 +72,7 @@ def small_model(utterances: Sequence[Utterance]) -> Model:
 
         def train() -> Model:
             model = LdaRecipe(workspace, shards, NOISES).train(phones, LdaOptions(gaussians=512, states=800))
-            bank = make_phone_bank(workspace, shards, model, model.languages["en"], 1, WORK / "small")
+            bank = align_corpus(workspace, shards, model, model.languages["en"], 1, WORK / "small")
             return replace(model, templates=estimate_templates(model, model.languages["en"], bank))
 
         return workspace.step("small", [shard.folder.name for shard in shards], train)

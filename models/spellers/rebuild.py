@@ -40,7 +40,7 @@ def rebuild(language: str, data: Path, keep_network: bool) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("languages", nargs="*", default=list(SHAPES))
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="holds train/, tasks/ and grammars/")
+    parser.add_argument("--data", type=Path, required=True, help="holds train/, tasks/ and grammars/")
     parser.add_argument("--keep-network", action="store_true", help="remake only the characters and listed words")
     asked = parser.parse_args()
     for code in asked.languages:

@@ -3,9 +3,9 @@ import pytest
 import torch
 
 from dashvox.acoustics.modelfile import load_model
+from dashvox.training.augmentation.effects import high_pitch
 from dashvox.training.common.regrouping import merge_gaussians, split_gaussians
 from dashvox.training.net.scorers import Mixtures
-from dashvox.training.staging.augment import high_pitch
 
 
 def best_states(model, features):

@@ -115,7 +115,7 @@ def calibrate(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Fit a model's confidence to staged trials. Its profiles still serve."""
+    """Fit a model's confidence on held-out speakers. Its profiles still serve."""
     from dashvox.training import pipeline
 
     loaded, sources = load_model(model), sources_of([f"{language}={path}" for path in data], lexicons, noises, split)

@@ -141,9 +141,9 @@ def _names_language(text: str) -> bool:
 
 
 def _augmentation(texts: list[str] | None) -> dict[str, float]:
-    from dashvox.training.staging.examples import Staging
+    from dashvox.training.augmentation.examples import Augmentation
 
-    names, values = [field.name for field in fields(Staging)], {}
+    names, values = [field.name for field in fields(Augmentation)], {}
     for name, text in options.each_once("--augment", options.assignments("--augment", "NAME=NUMBER", texts)).items():
         if name not in names:
             raise DashvoxError(f"--augment {name}: no such setting; choose from {', '.join(names)}")

@@ -136,7 +136,7 @@ def refine(
 
 
 def recalibrate(workspace: Workspace, model: Model, sources: Sources, language: str, aligner: Model | None) -> Model:
-    """Only the judges and the costs of other speech change, so profiles still serve."""
+    """Only the confidence model and its penalties change, so profiles still serve."""
     corpus = Corpus(workspace, sources, language, model.phone_set(language).phones)
     aligners = {language: _aligner_of(language, model, [aligner] if aligner else [])}
     return calibrate(workspace, model, aligners, {language: corpus.calibration_shards(MOST_SHARDS)}, sources.noises)

@@ -23,7 +23,7 @@ from support import (
 )
 
 from dashvox import Listening, Reason, Recognizer, read_audio
-from dashvox.training.staging.noises import clatter
+from dashvox.training.augmentation.noises import clatter
 
 ENGINES = "native", "reference"
 ROSES = "public <play> = (eight | nine) {rank} of spades four of (diamonds | roses) {suit} seven of hearts;"

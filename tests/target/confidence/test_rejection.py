@@ -17,7 +17,7 @@ from support import (
 )
 
 from dashvox import Listening, Recognizer, read_audio
-from dashvox.training.staging.noises import SYNTHETIC
+from dashvox.training.augmentation.noises import SYNTHETIC
 
 
 def no_speech():

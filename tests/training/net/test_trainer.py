@@ -8,15 +8,15 @@ import torch
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.model import PhoneSet
 from dashvox.errors import DashvoxError
+from dashvox.training.augmentation.examples import Batch
 from dashvox.training.net.checkpoint import Checkpoint, load_checkpoint, save_checkpoint
 from dashvox.training.net.mmi import Mmi
 from dashvox.training.net.network import TIMING, Network, residual_shapes
 from dashvox.training.net.options import NetOptions
-from dashvox.training.net.scorers import Mixtures, OutputLayer
+from dashvox.training.net.scorers import TRAINING_SHARPNESS, Mixtures, OutputLayer
 from dashvox.training.net.stages import resume
 from dashvox.training.net.trainable import TrainableModel, numbered_alone, numbered_together
 from dashvox.training.net.trainer import Trainer, accumulate_gradient
-from dashvox.training.staging.examples import Batch
 
 PHONES = PhoneSet.untied(("SIL", "a", "i", "s"), 2)
 STATES = PHONES.state_count
@@ -126,3 +126,16 @@ def test_languages_numbered_together_share_only_the_silence_state():
     together = numbered_together({"en": PHONES, "de": PHONES})
     assert set(together["en"].tying.flat) & set(together["de"].tying.flat) == {0}
     assert np.array_equal(numbered_alone(together["de"]).tying, PHONES.tying)
+
+
+def test_the_mixtures_and_their_gradient_equal_the_plain_formula():
+    mixtures, slope = new_model(mixtures=True).mixtures, torch.randn(5, 3, STATES)
+    features = torch.randn(5, 3, 32, requires_grad=True)
+    distances = (features[:, :, None] - mixtures.means) ** 2 / mixtures.log_variances.exp() + mixtures.log_variances
+    values, best = (-0.5 * distances.sum(3)).topk(mixtures.best_count)
+    weights = torch.cat(list(mixtures.logits), 1).softmax(0)
+    plain = ((TRAINING_SHARPNESS * values).softmax(2)[..., None] * weights[best]).sum(2)
+    assert torch.allclose(mixtures(features), plain, atol=1e-5)
+    inputs = [features, *mixtures.parameters()]
+    for own, wanted in zip(*(torch.autograd.grad(y, inputs, slope) for y in (mixtures(features), plain)), strict=True):
+        assert torch.allclose(own, wanted, atol=1e-5) and wanted.abs().max() > 1e-3

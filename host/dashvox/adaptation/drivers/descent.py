@@ -13,7 +13,7 @@ from dashvox.adaptation.posteriors import Posteriors
 from dashvox.adaptation.takes import Aligned
 from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
-from dashvox.training.staging import augment, noises
+from dashvox.training.augmentation import effects, noises
 
 ITERATIONS = 30
 RATE = 0.016
@@ -52,14 +52,14 @@ def _varied(log_mel: Array, rng: np.random.Generator) -> Array:
     moved = log_mel.take(np.arange(len(log_mel)) + rng.integers(-1, 2), axis=0, mode="clip")
     if rng.random() >= _NOISY_SHARE:
         return moved
-    energies = augment.to_energies(moved)
+    energies = effects.to_energies(moved)
     noise = _noise_bank().draw(len(energies), rng)
     return frontend.log_mel(
-        augment.add_noise(energies, noise, rng.uniform(*_SNR_DB), rng, augment.peak_power(energies))
+        effects.add_noise(energies, noise, rng.uniform(*_SNR_DB), rng, effects.peak_power(energies))
     )
 
 
 @cache
-def _noise_bank() -> augment.NoiseBank:
+def _noise_bank() -> effects.NoiseBank:
     rng, kinds = np.random.default_rng(0), (noises.road, noises.wind, noises.fan, noises.clatter)
-    return augment.NoiseBank([[frontend.mel_energies(make(32_000, rng)) for _ in range(3)] for make in kinds])
+    return effects.NoiseBank([[frontend.mel_energies(make(32_000, rng)) for _ in range(3)] for make in kinds])

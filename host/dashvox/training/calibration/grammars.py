@@ -17,8 +17,8 @@ from dashvox.grammar.loader import load_grammar
 from dashvox.language import ipa
 from dashvox.language.phones import ENGLISH, as_ipa
 from dashvox.language.words import Word
+from dashvox.training.augmentation.examples import Examples, Rng
 from dashvox.training.calibration.phrases import Phones, Phrase, draw_phrase
-from dashvox.training.staging.examples import Examples, Rng
 
 _LIST_SIZES = 3, 8, 8, 35, 35, 100, 300, 1200
 _SLOT_SIZES = 1, 1, 2, 3, 5, 8, 12, 60

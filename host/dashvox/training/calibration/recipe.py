@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from dashvox.acoustics.model import AdditionalLanguages, Model, RejectionCosts, Templates
+from dashvox.training.augmentation.aligned import align_corpus
+from dashvox.training.augmentation.effects import make_noise_bank
+from dashvox.training.augmentation.examples import Augmentation, Material
 from dashvox.training.calibration.mlp import ConfidenceModel, fit_confidence_model
 from dashvox.training.calibration.templates import estimate_templates
 from dashvox.training.calibration.trials import Outcomes, run_trials
 from dashvox.training.common.shards import Shard, extract_features
 from dashvox.training.common.split import Part
 from dashvox.training.common.workspace import Workspace, cached, fingerprint, store
-from dashvox.training.staging.augment import make_noise_bank
-from dashvox.training.staging.examples import Material, Staging
-from dashvox.training.staging.phonebank import make_phone_bank
 
 MOST_SHARDS = 16
 _COPIES = 2
@@ -39,7 +39,7 @@ _MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 200, 45, 120
 _ADDITIONAL_LOG_ODDS_OFFSET = 1.0  # their trials have few voices and words, and so are too optimistic
 # Additional languages mostly serve long lists, in which a long name said fast must not pass for a short one.
 _FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
-_STAGING = Staging(
+_AUGMENTATION = Augmentation(
     noisy=0.7, least_snr_db=3.0, tempo=0.08, drawn_out=0.04, narrow=0.05, trailing_off=0.1, events=0.1
 )  # as in use; training is harsher
 
@@ -89,23 +89,23 @@ def hold_trials(
 ) -> Outcomes:
     """Runs a set of trials for each seed. By default there are more seeds the more speech there is."""
     language = shards[0].language
-    key = [shard.folder.name for shard in shards], noises, aligner.identity(), model.identity(), _STAGING
+    key = [shard.folder.name for shard in shards], noises, aligner.identity(), model.identity(), _AUGMENTATION
     folder, phone_set = workspace.folder / f"trials-{fingerprint(key)}", model.languages[language]
 
     def gather() -> Material:
         extract_features(workspace, shards, _COPIES)
-        bank = make_phone_bank(workspace, shards, aligner, phone_set, _COPIES, folder)
+        aligned = align_corpus(workspace, shards, aligner, phone_set, _COPIES, folder)
         noise_bank = make_noise_bank(noises, shards, min(8, 2 * len(shards)), Part.CALIBRATION)
-        return Material(bank, noise_bank, model.mean_prior, model.foreground_span, phone_set, _STAGING)
+        return Material(aligned, noise_bank, model.mean_prior, model.foreground_span, phone_set, _AUGMENTATION)
 
-    utterances = len(cached(folder / "material", gather).bank.utterances)
+    utterances = len(cached(folder / "material", gather).aligned.utterances)
     store(folder / "model", model)
     count = min(_MOST_TRIALS, 30 + utterances // 4)
     work = partial(run_trials, model_file=folder / "model", material_file=folder / "material", count=count)
     outcomes = workspace.sum("Calibrating", work, seeds or range(min(_MOST_GRAMMARS, 15 + utterances**2 // 1500)))
     right, commands = outcomes.commands_right()
     workspace.log(
-        f"held out, {language}: {right:,} of {commands:,} staged commands right, from {utterances} utterances"
+        f"held out, {language}: {right:,} of {commands:,} augmented commands right, from {utterances} utterances"
     )
     return outcomes
 
@@ -117,8 +117,8 @@ def with_templates(
     templates: Templates | None = None
     for language, phone_set in model.languages.items():
         shards = speech[language][:: -(-len(speech[language]) // MOST_SHARDS)]
-        bank = make_phone_bank(workspace, shards, aligners[language], phone_set, 1, workspace.folder / "templates")
-        estimated = estimate_templates(model, phone_set, bank)
+        aligned = align_corpus(workspace, shards, aligners[language], phone_set, 1, workspace.folder / "templates")
+        estimated = estimate_templates(model, phone_set, aligned)
         if templates:
             later = slice(len(templates.means), None)
             means, variances = (

@@ -4,19 +4,19 @@ import numpy as np
 
 from dashvox.acoustics import frontend
 from dashvox.acoustics.model import Model, PhoneSet, Templates
+from dashvox.training.augmentation.aligned import AlignedCorpus, spread_positions
 from dashvox.training.common.alignment import encode_contexts
 from dashvox.training.common.mixtures import monophone_of_states
 from dashvox.training.common.moments import Moments
-from dashvox.training.staging.phonebank import PhoneBank, spread_positions
 
 _PULL_TO_MONOPHONE = 20.0  # in frames
 
 
-def estimate_templates(model: Model, phone_set: PhoneSet, bank: PhoneBank) -> Templates:
+def estimate_templates(model: Model, phone_set: PhoneSet, aligned: AlignedCorpus) -> Templates:
     """From the speech as it was recorded."""
-    recorded = bank.frames()[0]
+    recorded = aligned.frames()[0]
     moments = Moments.zeros(phone_set.state_count, frontend.BANDS, full=True)
-    for spoken in bank.utterances:
+    for spoken in aligned.utterances:
         frames = model.normalised(recorded[spoken.edges[0] : spoken.edges[-1]])
         instances = np.repeat(np.arange(len(spoken.phones)), np.diff(spoken.edges))
         positions = spread_positions(instances, phone_set.positions)

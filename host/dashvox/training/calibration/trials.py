@@ -17,10 +17,10 @@ from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.language.phones import as_ipa
 from dashvox.reference.base.stages import RawRow
 from dashvox.results import Listening, Result
+from dashvox.training.augmentation.examples import Examples, Rng, examples_in
 from dashvox.training.calibration.grammars import GrammarWriter, Trial
-from dashvox.training.calibration.phrases import Phrase, Staged, draw_phrase, stage
+from dashvox.training.calibration.phrases import Phrase, Rendered, draw_phrase, render
 from dashvox.training.common.workspace import fetch
-from dashvox.training.staging.examples import Examples, Rng, examples_in
 
 # What is said. Most of it is no command, as in a car.
 _SCENARIOS = {
@@ -86,13 +86,15 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
     ]
     for scenario in rng.choice(list(_SCENARIOS), count, p=list(_SCENARIOS.values())):
         phrase = _phrase_for(scenario, trial, examples, rng)
-        staged = stage(examples, phrase, rng, hesitation_phones * (scenario == "hesitant"), mute=scenario == "nothing")
-        result, rows = _decode(image, staged, Listening())
-        said, kind = list(map(writer.name, phrase.words))[: len(staged.spans)], f"{write.__name__} {scenario}"
+        rendered = render(
+            examples, phrase, rng, hesitation_phones * (scenario == "hesitant"), mute=scenario == "nothing"
+        )
+        result, rows = _decode(image, rendered, Listening())
+        said, kind = list(map(writer.name, phrase.words))[: len(rendered.spans)], f"{write.__name__} {scenario}"
         if result.complete and result.words:
             heard = [word.word for word in result.words]
             right = _accepts(compiled.words, said) and _without(irrelevant, heard) == _without(irrelevant, said)
-            labels = _right_words(result, said, staged), _is_left_over(result, staged), right
+            labels = _right_words(result, said, rendered), _is_left_over(result, rendered), right
             outcomes.sentences.append(Sentence(np.array(rows[:-2]), rows[-2], rows[-1], *labels, kind))
         else:
             outcomes.unheard.append(kind)
@@ -132,11 +134,11 @@ def _extended(phrase: Phrase, rng: Rng, before_first: bool) -> Phrase:
     return phrase
 
 
-def _decode(image: _bridge.Image, staged: Staged, listening: Listening) -> tuple[Result, list[Array]]:
+def _decode(image: _bridge.Image, rendered: Rendered, listening: Listening) -> tuple[Result, list[Array]]:
     """The result, and the features of each run of an MLP."""
     rows: list[RawRow] = []
     decoder = _bridge.Decoder(image, listening, rows)
-    decoder.feed_frames(staged.frames_q8)
+    decoder.feed_frames(rendered.frames_q8)
     return Result.from_decoder(decoder.finish()), [np.frombuffer(data, "<i4") for _, _, data in rows]
 
 
@@ -151,23 +153,23 @@ def _without(irrelevant: set[str], words: Sequence[str]) -> list[str]:
     return [word for word in words if word not in irrelevant]
 
 
-def _overlaps(result: Result, staged: Staged) -> Array:
+def _overlaps(result: Result, rendered: Rendered) -> Array:
     """(heard words, said words), in frames."""
     heard = np.array([(word.start_sample, word.end_sample) for word in result.words]) // HOP_SAMPLES
-    said = np.array(staged.spans).reshape(-1, 2)
+    said = np.array(rendered.spans).reshape(-1, 2)
     return np.maximum(np.minimum(heard[:, 1:], said[:, 1]) - np.maximum(heard[:, :1], said[:, 0]), 0)
 
 
-def _right_words(result: Result, said: Sequence[str], staged: Staged) -> list[bool]:
-    pairs = zip(result.words, _overlaps(result, staged), strict=True)
+def _right_words(result: Result, said: Sequence[str], rendered: Rendered) -> list[bool]:
+    pairs = zip(result.words, _overlaps(result, rendered), strict=True)
     return [
         any(word.word == text and shared for text, shared in zip(said, overlaps, strict=True))
         for word, overlaps in pairs
     ]
 
 
-def _is_left_over(result: Result, staged: Staged) -> bool:
-    left = np.array([end - first for first, end in staged.spans]) - _overlaps(result, staged).sum(axis=0)
+def _is_left_over(result: Result, rendered: Rendered) -> bool:
+    left = np.array([end - first for first, end in rendered.spans]) - _overlaps(result, rendered).sum(axis=0)
     return bool(left[left > _LEFT_OVER_FRAMES // 2].sum() >= _LEFT_OVER_FRAMES)
 
 
@@ -185,10 +187,10 @@ def _try_wake_phrases(
     listening = Listening(wake_sensitivity=0)
     for phrase in [*phrases] * _WAKE_REPEATS:
         said = _extended(phrase, rng, before_first=True) if rng.random() < 0.6 else phrase
-        outcomes.wakes.append(np.array(_decode(image, stage(examples, said, rng), listening)[1]))
+        outcomes.wakes.append(np.array(_decode(image, render(examples, said, rng), listening)[1]))
     sounds = [bytes(sum(phrase.words, ())) for phrase in phrases]
     for talk in (Phrase.whole(examples.draw(rng)).part(0, 30) for _ in range(count)):
         if all(fuzz.partial_ratio(sound, bytes(sum(talk.words, ()))) < _ALIKE_PERCENT for sound in sounds):
-            staged = stage(examples, talk, rng)
-            outcomes.talk_frames += len(staged.frames_q8) * len(phrases)
-            outcomes.false_wakes += [np.array(rows)] if (rows := _decode(image, staged, listening)[1]) else []
+            rendered = render(examples, talk, rng)
+            outcomes.talk_frames += len(rendered.frames_q8) * len(phrases)
+            outcomes.false_wakes += [np.array(rows)] if (rows := _decode(image, rendered, listening)[1]) else []

@@ -58,7 +58,7 @@ def merge_gaussians(model: Model, size: int, among: Array | None = None) -> Mode
 
 
 def split_gaussians(model: Model, size: int) -> Model:
-    """Up to twice as many, for training to move apart. Further languages, if there are any, get the new ones."""
+    """Up to twice as many, for training to move apart. Additional languages, if there are any, get the new ones."""
     first_states, codebook = next(iter(model.languages.values())).state_count, model.codebook
     needy = slice(first_states if len(model.languages) > 1 else 1, None)
     chosen = np.argsort(-(model.state_counts[needy] @ model.weights[needy]), kind="stable")[: size - len(codebook)]

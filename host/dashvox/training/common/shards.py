@@ -74,7 +74,7 @@ def extract_features(workspace: Workspace, shards: Sequence[Shard], copies: int)
 
 
 def mean_voiced_frame(workspace: Workspace, shards: Sequence[Shard]) -> Array:
-    """The prior of the running mean."""
+    """The prior of online CMN."""
     total = workspace.sum("Mean", _voiced_sum, shards)
     return (total[:-1] / max(total[-1], 1)).astype(np.float32)
 

@@ -1,1 +1,1 @@
-"""Further languages over one transform and codebook."""
+"""Additional languages over one transform and codebook."""

@@ -1,4 +1,4 @@
-"""A further language over a model's transform and codebook, from little speech.
+"""An additional language over a model's transform and codebook, from little speech.
 
 Each phone borrows the tree of the nearest phone that the model has. Its states start from their donors' weights,
 and move as far as their data carries them.
@@ -65,7 +65,7 @@ def train_language(model: Model, language: str, sample: Sample) -> Model:
 
 
 def within_garbage(model: Model, known: Array) -> Model:
-    """Keeps the garbage model that of the first states, whose weights are `known`: the judges were fitted against it.
+    """Leaves the garbage model as the `known` weights make it, because the confidence model was fitted against it.
 
     What a later state weighs beyond it goes, nearly all, to that state's other Gaussians.
     """

@@ -12,6 +12,7 @@ from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.model import PhoneSet, Tuning
 from dashvox.acoustics.transform import CEPSTRA, FEATURES, STACKED_FRAMES, LdaTransform, stack_frames
 from dashvox.aliases import Array
+from dashvox.training.augmentation import effects
 from dashvox.training.common.alignment import LONGEST_FRAMES, Alignment, align, align_evenly, transcript_graphs
 from dashvox.training.common.mixtures import MixtureCounts
 from dashvox.training.common.moments import Moments
@@ -19,7 +20,6 @@ from dashvox.training.common.shards import Shard
 from dashvox.training.common.tree import ContextMoments
 from dashvox.training.common.workspace import fetch, store
 from dashvox.training.lda.projection import DCT, Scatter
-from dashvox.training.staging import augment
 
 CLEAN, NOISY = 0, 1
 
@@ -46,10 +46,10 @@ class Passes:
         noises, rng = fetch(noise_file), shard.random("noise")
         cepstra: tuple[list[Array], list[Array]] = ([], [])
         for clean, other in zip(shard.log_mel(0), shard.log_mel(1), strict=True):
-            energies = augment.to_energies(other)
+            energies = effects.to_energies(other)
             noise = noises.draw(len(energies), rng)
-            energies = augment.add_noise(energies, noise, rng.uniform(5, 35), rng, augment.peak_power(energies))
-            noisy = frontend.log_mel(augment.change_channel(energies, rng, narrow_share=0.1))
+            energies = effects.add_noise(energies, noise, rng.uniform(5, 35), rng, effects.peak_power(energies))
+            noisy = frontend.log_mel(effects.change_channel(energies, rng, narrow_share=0.1))
             # A command is over before the mean has settled; a heavier prior keeps long sentences in that state.
             prior_frames = int(rng.choice([frontend.PRIOR_FRAMES, 10 * frontend.MEMORY_FRAMES]))
             normalised = frontend.subtract_mean(clean, prior, 0), frontend.subtract_mean(noisy, prior, 0, prior_frames)

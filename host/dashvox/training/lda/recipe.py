@@ -13,6 +13,7 @@ from dashvox.acoustics.model import Model, PhoneSet
 from dashvox.acoustics.transform import LdaTransform
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
+from dashvox.training.augmentation.effects import make_noise_bank
 from dashvox.training.common.alignment import NOTHING_FITS
 from dashvox.training.common.lbg import grow_codebook
 from dashvox.training.common.mixtures import smooth_weights
@@ -21,7 +22,6 @@ from dashvox.training.common.tree import grow_trees
 from dashvox.training.common.workspace import Workspace, fingerprint, store
 from dashvox.training.lda import projection
 from dashvox.training.lda.passes import CLEAN, NOISY, Acoustics, Passes
-from dashvox.training.staging.augment import make_noise_bank
 
 T = TypeVar("T")
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dashvox.training.staging.examples import Staging
+from dashvox.training.augmentation.examples import Augmentation
 
 CHECKPOINT_SUFFIX = ".ckpt"
 _QUANTISED_SHARE = 0.4
-_JOINT_SHARE, _MOST_JOINT_UPDATES = 0.4, 8000
+_JOINT_SHARE, _MOST_JOINT_UPDATES = 0.4, 5000
 _SPARSE_SHARE = 0.5  # of the joint updates
 
 
@@ -22,7 +22,7 @@ class NetOptions:
     main_share: float = 0.7  # of the updates go to the first language, if there are several
     replicas: int = 2
     seed: int = 0
-    augmentation: Staging = field(default_factory=Staging)
+    augmentation: Augmentation = field(default_factory=Augmentation)
 
     def changed(self, values: Mapping[str, Any]) -> "NetOptions":
         """`values` are fields, and their `augmentation` is a mapping of its fields."""
@@ -39,6 +39,11 @@ class NetOptions:
     def joint_from(self) -> int:
         """From this update on, there is a codebook, and it is trained together with the network."""
         return self.updates - min(round(_JOINT_SHARE * self.updates), _MOST_JOINT_UPDATES)
+
+    @property
+    def mixture_rate_scale(self) -> float:
+        """A long training makes its codebook late, when the learning rate has fallen far. This makes up for that."""
+        return max(_JOINT_SHARE * self.updates / _MOST_JOINT_UPDATES, 1)
 
     @property
     def sparse_from(self) -> int:

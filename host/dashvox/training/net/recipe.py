@@ -11,6 +11,7 @@ import torch
 from dashvox.acoustics.frontend import FOREGROUND_SPAN
 from dashvox.acoustics.model import Model, Tuning
 from dashvox.acoustics.packing import Packing
+from dashvox.training.augmentation.examples import BATCH, STEPS, examples_in
 from dashvox.training.common.workspace import Workspace, fingerprint, store
 from dashvox.training.net.checkpoint import Checkpoint
 from dashvox.training.net.network import TIMING, Network, residual_shapes
@@ -20,7 +21,6 @@ from dashvox.training.net.seeding import add_mixtures
 from dashvox.training.net.tasks import Speech, Task, align_speech, make_tasks, tie_states
 from dashvox.training.net.trainable import NET_TUNING, TrainableModel, numbered_together
 from dashvox.training.net.trainer import Run, train
-from dashvox.training.staging.examples import BATCH, STEPS, examples_in
 
 _SHARPNESS = 0.4
 _LEAST_BEST = 16
@@ -31,8 +31,8 @@ def first_checkpoint(
 ) -> Checkpoint:
     """Random weights, for the states of the teacher or of newly grown trees."""
     first = next(iter(speech))
-    banks = {name: align_speech(workspace, own) for name, own in speech.items()}
-    languages = tie_states(speech, banks, options.states)
+    corpora = {name: align_speech(workspace, own) for name, own in speech.items()}
+    languages = tie_states(speech, corpora, options.states)
     mean_prior = speech[first].aligner.mean_prior
     if teacher:
         languages[first], mean_prior = teacher.languages[first], teacher.mean_prior
@@ -58,7 +58,8 @@ def train_until(
     borders = {start.update, until} | {update for update in borders if start.update < update < until}
     for first, end in pairwise(sorted(borders)):
         _begin_phase(model, first, tasks, options)
-        run = Run(tasks, range(first, end), options.updates, (options.seed,), options.replicas, teacher=teacher_file)
+        run = Run(tasks, range(first, end), options.updates, (options.seed,), options.replicas)
+        run = replace(run, teacher=teacher_file, mixture_rate_scale=options.mixture_rate_scale)
         model = train(workspace, "Network and codebook" if model.mixtures else "Network", model, run)
     return Checkpoint(model, until, options)
 

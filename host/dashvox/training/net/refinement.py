@@ -11,6 +11,7 @@ from dashvox.acoustics.frontend import FOREGROUND_SPAN
 from dashvox.acoustics.model import Model
 from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.transform import NetTransform
+from dashvox.training.augmentation.examples import BATCH, STEPS, Augmentation, examples_in
 from dashvox.training.common.mixtures import monophone_of_states
 from dashvox.training.common.regrouping import merge_gaussians, split_gaussians
 from dashvox.training.common.workspace import Workspace
@@ -22,7 +23,6 @@ from dashvox.training.net.rounding import narrowed
 from dashvox.training.net.tasks import Speech, make_tasks
 from dashvox.training.net.trainable import TrainableModel
 from dashvox.training.net.trainer import Run, train
-from dashvox.training.staging.examples import BATCH, STEPS, Staging, examples_in
 
 _MAIN_SHARE = 0.3  # of the updates go to the first language; the others share the rest
 _MONOPHONE_SHARE = 0.3
@@ -55,7 +55,7 @@ def train_jointly(
     torch.manual_seed(options.seed)
     trainable = TrainableModel.of(model)
     tasks = make_tasks(
-        workspace, speech, noises, trainable.languages, model.mean_prior, timing, Staging(), _MAIN_SHARE, updates
+        workspace, speech, noises, trainable.languages, model.mean_prior, timing, Augmentation(), _MAIN_SHARE, updates
     )
     examples, rng = examples_in(tasks[0].material, timing), np.random.default_rng(4)
     if options.channels:
@@ -106,7 +106,7 @@ def _with_weights_of(trainable: TrainableModel, model: Model, kept: int) -> Mode
 
 
 def generalise(model: Model) -> Model:
-    """Little speech shows few contexts, so the further languages' states lean on their monophones."""
+    """Little speech shows few contexts, so the additional languages' weights are smoothed towards their monophones'."""
     weights = model.weights.copy()
     for phone_set in list(model.languages.values())[1:]:
         own = np.unique(phone_set.tying)[1:]

@@ -1,8 +1,10 @@
 """What scores the states from the network's features during training: a softmax layer, or the Gaussian mixtures."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import scipy.sparse
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -35,6 +37,23 @@ class OutputLayer(nn.Linear):
         self.bias.sub_(torch.from_numpy(self.weight.numpy() @ offset))
 
 
+class _LargestProducts(torch.autograd.Function):
+    """The columns and values of the largest entries in each row of `left @ right.T`. The gradient stays sparse."""
+
+    @staticmethod
+    def forward(context: Any, left: Tensor, right: Tensor, count: int) -> tuple[Tensor, Tensor]:
+        context.factors = left.detach().numpy(), right.detach().numpy()
+        context.columns, values = _loops.largest(context.factors[0] @ context.factors[1].T, count)
+        return torch.from_numpy(context.columns).long(), torch.from_numpy(values)
+
+    @staticmethod
+    def backward(context: Any, _: Tensor, gradient: Tensor) -> tuple[Tensor, Tensor, None]:
+        (left, right), starts = context.factors, np.arange(len(gradient) + 1) * gradient.shape[1]
+        entries = gradient.numpy().ravel(), context.columns.ravel(), starts
+        sparse = scipy.sparse.csr_array(entries, shape=(len(left), len(right)))
+        return torch.from_numpy(sparse @ right), torch.from_numpy(sparse.T @ left), None
+
+
 class Mixtures(nn.Module):
     """The trainable twin of the codebook and the mixture weights. As in the decoder, only the best Gaussians count."""
 
@@ -56,7 +75,9 @@ class Mixtures(nn.Module):
 
     def forward(self, features: Tensor, language: int = 0) -> Tensor:
         """The likelihood of silence and of each of a language's states, apart from a factor of the step."""
-        best, densities = self._best(features.flatten(0, 1))
+        # Neighbouring steps have like Gaussians, and the selection is faster where they follow each other.
+        found = self._best(features.transpose(0, 1).flatten(0, 1))
+        best, densities = (part.unflatten(0, (-1, len(features))).transpose(0, 1).flatten(0, 1) for part in found)
         weights = self._weights([0, 1 + language])
         mixed = functional.embedding_bag(best, weights, per_sample_weights=densities, mode="sum")
         return mixed.unflatten(0, features.shape[:2])
@@ -65,10 +86,10 @@ class Mixtures(nn.Module):
         """Each step's best Gaussians, and their densities, which sum to 1."""
         precisions = (-self.log_variances).exp()
         constant = -0.5 * (self.means**2 * precisions + self.log_variances).sum(1)
-        polynomial = torch.cat([-0.5 * precisions, self.means * precisions], 1)
-        log_densities = functional.linear(torch.cat([features**2, features], 1), polynomial, constant)
-        best = torch.from_numpy(_loops.largest(log_densities.detach().numpy(), self.best_count)[0]).long()
-        return best, (TRAINING_SHARPNESS * log_densities.gather(1, best)).softmax(1)
+        polynomial = torch.cat([-0.5 * precisions, self.means * precisions, constant[:, None]], 1)
+        terms = torch.cat([features**2, features, torch.ones(len(features), 1)], 1)
+        best, log_densities = _LargestProducts.apply(terms, polynomial, self.best_count)
+        return best, (TRAINING_SHARPNESS * log_densities).softmax(1)
 
     @torch.no_grad()
     def export(self, counts: Array, sharpness: float) -> tuple[Codebook, Array]:

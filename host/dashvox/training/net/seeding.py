@@ -9,6 +9,7 @@ from dashvox.acoustics.codebook import Codebook, concatenate
 from dashvox.acoustics.model import PAUSE_STATE
 from dashvox.acoustics.transform import FEATURES
 from dashvox.aliases import Array
+from dashvox.training.augmentation.examples import BATCH, STEPS, examples_in
 from dashvox.training.common.lbg import grow_codebook
 from dashvox.training.common.mixtures import smooth_weights, state_counts
 from dashvox.training.common.moments import Moments
@@ -17,7 +18,6 @@ from dashvox.training.lda import projection
 from dashvox.training.net.scorers import TRAINING_BEST, TRAINING_SHARPNESS, Mixtures
 from dashvox.training.net.tasks import Task
 from dashvox.training.net.trainable import TrainableModel, speech_states
-from dashvox.training.staging.examples import BATCH, STEPS, examples_in
 
 _GAUSSIANS_PER_SILENCE_GAUSSIAN = 42  # at most
 _EM_ITERATIONS = 3

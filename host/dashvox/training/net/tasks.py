@@ -12,14 +12,14 @@ from dashvox.acoustics.frontend import FOREGROUND_SPAN
 from dashvox.acoustics.model import PhoneSet
 from dashvox.acoustics.transform import Timing
 from dashvox.aliases import Array
+from dashvox.training.augmentation.aligned import AlignedCorpus, align_corpus
+from dashvox.training.augmentation.effects import make_noise_bank
+from dashvox.training.augmentation.examples import BATCH, STEPS, Augmentation, Material
 from dashvox.training.common.hybrid import AcousticModel, checksum
 from dashvox.training.common.shards import Shard, extract_features
 from dashvox.training.common.tree import grow_trees
 from dashvox.training.common.workspace import Workspace, cached, fetch, fingerprint
 from dashvox.training.net.mmi import state_bigram
-from dashvox.training.staging.augment import make_noise_bank
-from dashvox.training.staging.examples import BATCH, STEPS, Material, Staging
-from dashvox.training.staging.phonebank import PhoneBank, make_phone_bank
 
 POSITIONS = 2
 _COPIES = 6  # of the speech, in different rooms and voices
@@ -45,22 +45,26 @@ class Task:
     bigram: scipy.sparse.csr_array = field(repr=False)
 
 
-def align_speech(workspace: Workspace, speech: Speech) -> PhoneBank:
+def align_speech(workspace: Workspace, speech: Speech) -> AlignedCorpus:
     shards, aligner = speech.shards, speech.aligner
     extract_features(workspace, shards, _COPIES)
-    folder = workspace.folder / f"bank-{fingerprint([shard.folder.name for shard in shards], checksum(aligner))}"
+    folder = workspace.folder / f"aligned-{fingerprint([shard.folder.name for shard in shards], checksum(aligner))}"
     shape = PhoneSet.untied(aligner.languages[shards[0].language].phones, POSITIONS)
-    return cached(folder / "bank", partial(make_phone_bank, workspace, shards, aligner, shape, _COPIES, folder))
+    return cached(folder / "aligned", partial(align_corpus, workspace, shards, aligner, shape, _COPIES, folder))
 
 
-def tie_states(speech: Mapping[str, Speech], banks: Mapping[str, PhoneBank], states: int) -> dict[str, PhoneSet]:
+def tie_states(speech: Mapping[str, Speech], corpora: Mapping[str, AlignedCorpus], states: int) -> dict[str, PhoneSet]:
     """The language with the most speech gets `states`. The others get fewer, by the root of their speech."""
-    frames = {name: sum(own.edges[-1] - own.edges[0] for own in bank.utterances) for name, bank in banks.items()}
+    frames = {
+        name: sum(own.edges[-1] - own.edges[0] for own in aligned.utterances) for name, aligned in corpora.items()
+    }
     languages = {}
-    for name, bank in banks.items():
+    for name, aligned in corpora.items():
         aligner, count = speech[name].aligner, round(states * (frames[name] / max(frames.values())) ** 0.5)
         shape = PhoneSet.untied(aligner.languages[name].phones, POSITIONS)
-        languages[name] = grow_trees(bank.moments, shape, count, _LEAST_STATE_FRAMES / aligner.transform.timing.stride)
+        languages[name] = grow_trees(
+            aligned.moments, shape, count, _LEAST_STATE_FRAMES / aligner.transform.timing.stride
+        )
     return languages
 
 
@@ -71,7 +75,7 @@ def make_tasks(
     languages: Mapping[str, PhoneSet],
     mean_prior: Array,
     timing: Timing,
-    staging: Staging,
+    augmentation: Augmentation,
     main_share: float,
     updates: int,
 ) -> tuple[Task, ...]:
@@ -83,19 +87,21 @@ def make_tasks(
     )
     tasks = list[Task]()
     for name, phone_set in languages.items():
-        bank, own = align_speech(workspace, speech[name]), _for_few_speakers(staging) if tasks else staging
+        aligned, own = align_speech(workspace, speech[name]), _for_few_speakers(augmentation) if tasks else augmentation
         key = noise_key, mean_prior.tobytes(), phone_set.tying.tobytes(), own
-        file = bank.frame_files[0].with_name(f"material-{fingerprint(key)}")
-        cached(file, partial(Material, bank, noise_bank, mean_prior, FOREGROUND_SPAN, phone_set, own))
+        file = aligned.frame_files[0].with_name(f"material-{fingerprint(key)}")
+        cached(file, partial(Material, aligned, noise_bank, mean_prior, FOREGROUND_SPAN, phone_set, own))
         batches = min(updates // 4, _COUNTED_BATCHES // (2 if tasks else 1))
         priors, bigram = workspace.step("priors", (file, timing, batches), partial(_count, file, timing, batches))
         tasks.append(Task(file, (1 - main_share) / (len(languages) - 1) if tasks else main_share, priors, bigram))
     return tuple(tasks)
 
 
-def _for_few_speakers(staging: Staging) -> Staging:
+def _for_few_speakers(augmentation: Augmentation) -> Augmentation:
     """The additional languages have few speakers, so their voices and speaking rates are varied more."""
-    return replace(staging, drawn_out=max(staging.drawn_out, 0.18), high_pitch=max(staging.high_pitch, 0.2))
+    return replace(
+        augmentation, drawn_out=max(augmentation.drawn_out, 0.18), high_pitch=max(augmentation.high_pitch, 0.2)
+    )
 
 
 def _count(material: Path, timing: Timing, batches: int) -> tuple[Array, scipy.sparse.csr_array]:

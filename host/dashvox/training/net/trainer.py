@@ -11,12 +11,12 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from dashvox.training.augmentation.examples import BATCH, STEPS, Batch, examples_in
 from dashvox.training.common.workspace import Workspace, fetch, fingerprint, store
 from dashvox.training.net.mmi import Mmi, numerator_occupancies
 from dashvox.training.net.muon import Muon
 from dashvox.training.net.tasks import Task
 from dashvox.training.net.trainable import TrainableModel
-from dashvox.training.staging.examples import BATCH, STEPS, Batch, examples_in
 
 MMI_WEIGHT = 0.7  # in the loss of the mixtures; the rest goes to each step's cross-entropy
 _SOFTMAX_WEIGHT = 0.3  # of the softmax layer's loss beside the mixtures'. It gives a gradient where they give none.
@@ -37,13 +37,16 @@ class Run:
     replicas: int
     rate_scale: float = 1.0
     teacher: Path | None = None  # a stored `TrainableModel`, whose posteriors are the first language's targets
+    mixture_rate_scale: float = 1.0  # for the codebook and the mixture weights, on top of `rate_scale`
 
 
 def train(workspace: Workspace, title: str, model: TrainableModel, run: Run) -> TrainableModel:
     """The work folder keeps the state after the latest averaging, from which an interrupted run goes on."""
     start = [zlib.crc32(parameter.detach().numpy().tobytes()) for parameter in model.parameters()]
     progress = workspace.folder / "steps" / f"updates-{fingerprint(start, run)}"
-    done, trainer = fetch(progress) if progress.exists() else (run.updates.start, Trainer(model, run.rate_scale))
+    done, trainer = run.updates.start, Trainer(model, run.rate_scale, run.mixture_rate_scale)
+    if progress.exists():
+        done, trainer = fetch(progress)
     for first in workspace.track(title, range(done, run.updates.stop, _AVERAGING_INTERVAL)):
         part = replace(run, updates=range(first, min(first + _AVERAGING_INTERVAL, run.updates.stop)))
         work = partial(_train_replica, part, pickle.dumps(trainer))
@@ -64,14 +67,15 @@ def average_into_first(models: Sequence[TrainableModel]) -> None:
 class Trainer:
     """A model with its optimisers."""
 
-    def __init__(self, model: TrainableModel, rate_scale: float) -> None:
+    def __init__(self, model: TrainableModel, rate_scale: float, mixture_rate_scale: float = 1.0) -> None:
         self.model, self.updates = model, 0
         network, mixtures = model.network, model.mixtures
         groups: list[dict[str, object]] = [{"params": [network.weights[-1], *network.biases], "lr": 1e-3}]
         groups += [{"params": list(layer.parameters()), "lr": 4e-3} for layer in model.output_layers]
         if mixtures:
-            groups += [{"params": [mixtures.means], "lr": 4e-3}, {"params": [mixtures.log_variances], "lr": 1e-3}]
-            groups += [{"params": list(mixtures.logits), "lr": 2e-2, "eps": 1e-12}]
+            groups += [{"params": [mixtures.means], "lr": 4e-3 * mixture_rate_scale}]
+            groups += [{"params": [mixtures.log_variances], "lr": 1e-3 * mixture_rate_scale}]
+            groups += [{"params": list(mixtures.logits), "lr": 2e-2 * mixture_rate_scale, "eps": 1e-12}]
         self.optimisers = [
             Muon(list(network.weights)[:-1], lr=3e-3, weight_decay=0.05, momentum=0.9),
             torch.optim.Adam(groups, betas=(0.9, 0.98), fused=True),

@@ -27,8 +27,8 @@ from dashvox.training.common.workspace import Workspace, cached, fingerprint
 
 
 @dataclass(frozen=True)
-class Spoken:
-    """One aligned utterance. Times are in frames of the bank."""
+class AlignedUtterance:
+    """One aligned utterance. Times are in frames of the whole aligned corpus."""
 
     speaker: str
     language: str
@@ -38,9 +38,9 @@ class Spoken:
 
 
 @dataclass(frozen=True)
-class PhoneBank:
+class AlignedCorpus:
     frame_files: tuple[Path, ...]  # one per copy of the speech
-    utterances: list[Spoken]
+    utterances: list[AlignedUtterance]
     failed: list[str]
     moments: ContextMoments  # of the aligning model's features, for tying
 
@@ -48,19 +48,21 @@ class PhoneBank:
         return [np.asarray(np.memmap(path, np.float16, "r")).reshape(-1, BANDS) for path in self.frame_files]
 
 
-_Aligned = tuple[list[Spoken], list[str], ContextMoments, int]  # then the names that failed, and last the frames
+_Aligned = tuple[
+    list[AlignedUtterance], list[str], ContextMoments, int
+]  # then the names that failed, and last the frames
 
 
-def make_phone_bank(
+def align_corpus(
     workspace: Workspace, shards: Sequence[Shard], aligner: AcousticModel, shape: PhoneSet, copies: int, folder: Path
-) -> PhoneBank:
+) -> AlignedCorpus:
     """`shape` gives the positions within a phone that the moments are kept for."""
     utterances, failed, start = [], [], 0
     moments = None
     for spoken, missed, shard_moments, length in workspace.map(
         "Aligning", partial(_align_once, aligner=aligner, shape=shape), shards
     ):
-        utterances += [Spoken(u.speaker, u.language, u.phones, u.edges + start, u.boundaries) for u in spoken]
+        utterances += [AlignedUtterance(u.speaker, u.language, u.phones, u.edges + start, u.boundaries) for u in spoken]
         failed += missed
         start += length
         if moments is None:
@@ -74,7 +76,7 @@ def make_phone_bank(
         with atomic_file(path) as file:
             for shard in shards:
                 file.write(np.vstack(shard.log_mel(copy)).tobytes())
-    return PhoneBank(files, utterances, failed, moments)
+    return AlignedCorpus(files, utterances, failed, moments)
 
 
 def spread_positions(instances: Array, positions: int) -> Array:
@@ -107,7 +109,9 @@ def _align_shard(shard: Shard, aligner: AcousticModel, shape: PhoneSet) -> _Alig
             instances = np.searchsorted(firsts, np.arange(len(features)), side="right") - 1
             edges = start + np.append(firsts * stride, len(frames))
             boundaries = np.append(np.searchsorted(firsts, alignment.boundaries), len(firsts))
-            spoken.append(Spoken(utterance.speaker, shard.language, phones.astype(np.uint8), edges, boundaries))
+            spoken.append(
+                AlignedUtterance(utterance.speaker, shard.language, phones.astype(np.uint8), edges, boundaries)
+            )
             all_features.append(features)
             all_contexts.append(
                 encode_contexts(phones, instances, spread_positions(instances, shape.positions), shape.tying.shape)

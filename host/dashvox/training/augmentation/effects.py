@@ -12,9 +12,9 @@ from dashvox.acoustics.frontend import BANDS
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE, read_audio
+from dashvox.training.augmentation.noises import SYNTHETIC
 from dashvox.training.common.shards import Shard
 from dashvox.training.common.split import Part, noise_part
-from dashvox.training.staging.noises import SYNTHETIC
 
 _CLIP_FRAMES = 800
 _VARIED_SHARE = 0.3

@@ -1,4 +1,4 @@
-"""Training examples for the network: phrases cut from sentences and staged as commands, fresh every time."""
+"""Training examples for the network: phrases cut from sentences and augmented anew every time."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,11 +13,11 @@ from dashvox.acoustics import frontend
 from dashvox.acoustics.model import PhoneSet
 from dashvox.acoustics.transform import Timing, stack_frames
 from dashvox.aliases import Array
+from dashvox.training.augmentation import effects
+from dashvox.training.augmentation.aligned import AlignedCorpus, AlignedUtterance, spread_positions
+from dashvox.training.augmentation.effects import NoiseBank
 from dashvox.training.common.alignment import encode_contexts
 from dashvox.training.common.workspace import fetch
-from dashvox.training.staging import augment
-from dashvox.training.staging.augment import NoiseBank
-from dashvox.training.staging.phonebank import PhoneBank, Spoken, spread_positions
 
 Rng = np.random.Generator
 BATCH, STEPS = 32, 80
@@ -28,7 +28,7 @@ _FORESIGHT, _HINDSIGHT = 9, 54
 
 
 @dataclass(frozen=True)
-class Staging:
+class Augmentation:
     """How much of each kind of variety the examples get."""
 
     short_cuts: float = 0.4  # share of examples made of one to three words at a time
@@ -53,19 +53,19 @@ class Batch(NamedTuple):
     taught: Array  # (steps, size); false where nothing tells a background voice from a soft driver
 
 
-def quiet_pauses(spoken: Spoken) -> Array:
+def quiet_pauses(spoken: AlignedUtterance) -> Array:
     return np.flatnonzero((spoken.phones == 0) & (np.diff(spoken.edges) >= _QUIET_FRAMES))
 
 
-def pause_script(spoken: Spoken, pause: int, length: float) -> Array:
+def pause_segments(spoken: AlignedUtterance, pause: int, length: float) -> Array:
     """The middle of a pause, drawn out to `length` frames."""
     duration = spoken.edges[pause + 1] - spoken.edges[pause]
     return np.array([[0], [spoken.edges[pause] + duration // 4], [duration - duration // 4 * 2], [length]])
 
 
-def recorded_places(spoken: Spoken, script: Array, length: int) -> tuple[Array, Array]:
-    """For each of a script's first `length` frames, its place in the bank, between frames too, and its column."""
-    _, starts, sources, lengths = script
+def recorded_places(spoken: AlignedUtterance, segments: Array, length: int) -> tuple[Array, Array]:
+    """For each of the first `length` frames, its place in the corpus, which may be between frames, and its segment."""
+    _, starts, sources, lengths = segments
     ends = np.cumsum(lengths)
     time = np.arange(length) + 0.5
     owners = np.searchsorted(ends, time)
@@ -74,21 +74,24 @@ def recorded_places(spoken: Spoken, script: Array, length: int) -> tuple[Array, 
 
 
 class Examples:
-    """A script has a column per phone: its number, its start and length in the bank, and its new length."""
+    """An example is planned as segments, in an array with a column for each phone.
+
+    Its rows are the phone's number, its start and its length in the corpus, and its new length.
+    """
 
     def __init__(
         self,
-        utterances: Sequence[Spoken],
+        utterances: Sequence[AlignedUtterance],
         copies: Sequence[Array],
         noises: NoiseBank,
         prior: Array,
         span: float,
         phone_set: PhoneSet,
         timing: Timing,
-        staging: Staging,
+        augmentation: Augmentation,
     ) -> None:
         self.utterances, self.copies, self.noises, self.prior = utterances, copies, noises, prior
-        self.span, self.phone_set, self.timing, self.staging = span, phone_set, timing, staging
+        self.span, self.phone_set, self.timing, self.augmentation = span, phone_set, timing, augmentation
         # A speaker's share grows with the root of their time, so that those with little are heard too.
         lengths = np.array([np.diff(spoken.edges)[spoken.phones > 0].sum() + 1 for spoken in utterances])
         totals: Counter[str] = Counter()
@@ -107,67 +110,67 @@ class Examples:
         stride, delay = self.timing.stride, self.timing.delay
         length = (steps + delay) * stride
         spoken = self.draw(rng)
-        script = self._cut(spoken, length, rng)
-        energies, owners = self.perform(spoken, script, length, rng)
-        speaking, taught = script[0, owners] > 0, np.ones(length, bool)
+        segments = self._cut(spoken, length, rng)
+        energies, owners = self.render(spoken, segments, length, rng)
+        speaking, taught = segments[0, owners] > 0, np.ones(length, bool)
         energies, power, sunk_db = self.trail_off(energies, speaking, rng)
-        if rng.random() < self.staging.second_voice and speaking.any():
+        if rng.random() < self.augmentation.second_voice and speaking.any():
             other = self.other_voice(spoken, length, rng)
-            energies = augment.add_noise(energies, other, rng.uniform(5, 26) + 0.7 * sunk_db, rng, power)
+            energies = effects.add_noise(energies, other, rng.uniform(5, 26) + 0.7 * sunk_db, rng, power)
             taught = np.convolve(speaking, np.ones(_FORESIGHT + _HINDSIGHT))[_FORESIGHT:][:length] > 0
-        frames = self._normalise(self.surround(energies, speaking, power, rng), rng)
+        frames = self._normalise(self.add_noise_and_channel(energies, speaking, power, rng), rng)
         middles = slice(stride // 2, steps * stride, stride)
         positions = spread_positions(owners[middles], self.phone_set.positions)
-        contexts = encode_contexts(script[0].astype(int), owners[middles], positions, self.phone_set.tying.shape)
+        contexts = encode_contexts(segments[0].astype(int), owners[middles], positions, self.phone_set.tying.shape)
         return frames, self.phone_set.tying.ravel()[contexts], taught[middles]
 
-    def draw(self, rng: Rng) -> Spoken:
+    def draw(self, rng: Rng) -> AlignedUtterance:
         return self.utterances[int(np.searchsorted(self._shares, rng.random()))]
 
-    def _cut(self, spoken: Spoken, length: int, rng: Rng) -> Array:
-        """A script that fills `length` frames."""
-        short = rng.random() < self.staging.short_cuts
+    def _cut(self, spoken: AlignedUtterance, length: int, rng: Rng) -> Array:
+        """Segments that fill `length` frames."""
+        short = rng.random() < self.augmentation.short_cuts
         quiet = quiet_pauses(spoken)
         pieces: list[Array] = []
         gap = rng.random() < (0.7 if short else 0.3)
         while sum(piece[3].sum() for piece in pieces) < length:
             if gap and len(quiet):
                 pause = quiet[rng.integers(len(quiet))]
-                pieces.append(pause_script(spoken, pause, rng.uniform(4, 45) if pieces else rng.exponential(20) + 1))
+                pieces.append(pause_segments(spoken, pause, rng.uniform(4, 45) if pieces else rng.exponential(20) + 1))
             first = int(rng.integers(len(spoken.boundaries) - 1))
             last = min(first + int(rng.integers(1, 4)) if short else first + 16, len(spoken.boundaries) - 1)
-            pieces.append(self.phrase_script(spoken, first, last, short, rng))
+            pieces.append(self.phrase_segments(spoken, first, last, short, rng))
             gap = True
         return np.hstack(pieces)
 
-    def phrase_script(self, spoken: Spoken, first: int, last: int, alone: bool, rng: Rng) -> Array:
-        """The words between two boundaries, at a new pace."""
+    def phrase_segments(self, spoken: AlignedUtterance, first: int, last: int, alone: bool, rng: Rng) -> Array:
+        """The words between two boundaries, at a new speaking rate."""
         span = slice(spoken.boundaries[first], spoken.boundaries[last])
         durations = np.diff(spoken.edges)[span]
-        lengths = durations * np.exp(self.staging.tempo * rng.standard_normal())
-        lengths *= np.exp(self.staging.tempo * rng.standard_normal(len(lengths)))
+        lengths = durations * np.exp(self.augmentation.tempo * rng.standard_normal())
+        lengths *= np.exp(self.augmentation.tempo * rng.standard_normal(len(lengths)))
         if alone:
             # Words on their own are slower than in a sentence, and their ends most of all.
             lengths *= min(1.5, max(1.0, rng.uniform(6, 14) / lengths.mean()))
             lengths[-2:] *= rng.uniform(1, 1.5)
-        if rng.random() < self.staging.drawn_out:
+        if rng.random() < self.augmentation.drawn_out:
             lengths *= rng.uniform(1.2, 2)
         lengths = np.where(spoken.phones[span] == 0, np.minimum(lengths, 50), lengths)
         return np.stack([spoken.phones[span], spoken.edges[span], durations, lengths])
 
-    def perform(self, spoken: Spoken, script: Array, length: int, rng: Rng) -> tuple[Array, Array]:
-        """The mel energies of a script's first `length` frames, and the column of the script that each belongs to."""
-        places, owners = recorded_places(spoken, script, length)
+    def render(self, spoken: AlignedUtterance, segments: Array, length: int, rng: Rng) -> tuple[Array, Array]:
+        """The mel energies of the first `length` frames, and the segment that each belongs to."""
+        places, owners = recorded_places(spoken, segments, length)
         copy = self.copies[int(rng.integers(len(self.copies)))]
         recorded = copy[spoken.edges[0] : spoken.edges[-1]]
         whole = places.astype(int) - spoken.edges[0]
         before = recorded.take(whole, axis=0).astype(np.float32)
         after = recorded.take(whole + 1, axis=0, mode="clip").astype(np.float32)
         frames = before + (after - before) * (places % 1).astype(np.float32)[:, None]
-        energies, in_pause = augment.to_energies(frames), script[0, owners] == 0
-        if self.staging.high_pitch and rng.random() < self.staging.high_pitch:
-            energies = np.where(in_pause[:, None], energies, augment.high_pitch(energies, rng))
-        if in_pause.any() and rng.random() < 0.25 * self.staging.channel:
+        energies, in_pause = effects.to_energies(frames), segments[0, owners] == 0
+        if self.augmentation.high_pitch and rng.random() < self.augmentation.high_pitch:
+            energies = np.where(in_pause[:, None], energies, effects.high_pitch(energies, rng))
+        if in_pause.any() and rng.random() < 0.25 * self.augmentation.channel:
             # A quieter room, or a noise gate.
             background = np.exp2(frames[in_pause].mean(axis=0)) * np.float32(rng.uniform(1, 6))
             energies *= (energies / (energies + background)) ** np.float32(rng.uniform(0.5, 2))
@@ -175,11 +178,11 @@ class Examples:
 
     def trail_off(self, energies: Array, speaking: Array, rng: Rng) -> tuple[Array, float, float]:
         """At times. Also gives the voice's peak power, and by how many dB it sinks."""
-        sunk_db = rng.uniform(5, 20) if rng.random() < self.staging.trailing_off and speaking.sum() > 80 else 0.0
-        energies = augment.trail_off(energies, speaking, sunk_db, rng) if sunk_db else energies
-        return energies, augment.peak_power(energies), sunk_db
+        sunk_db = rng.uniform(5, 20) if rng.random() < self.augmentation.trailing_off and speaking.sum() > 80 else 0.0
+        energies = effects.trail_off(energies, speaking, sunk_db, rng) if sunk_db else energies
+        return energies, effects.peak_power(energies), sunk_db
 
-    def other_voice(self, beside: Spoken, length: int, rng: Rng) -> Array:
+    def other_voice(self, beside: AlignedUtterance, length: int, rng: Rng) -> Array:
         """Mel energies of someone else who talks without end."""
         copy, pieces = self.copies[int(rng.integers(len(self.copies)))], list[Array]()
         while sum(map(len, pieces)) < length:
@@ -187,27 +190,27 @@ class Examples:
             other = next((one for one in others if one.speaker != beside.speaker), beside)
             first, last = other.edges[min(1, len(other.edges) - 2)], other.edges[-1]
             places = np.arange(rng.integers(first, (first + last) // 2 + 1), last)[:length]
-            piece = augment.to_energies(copy.take(np.append(places, last - 1), axis=0))
-            pieces.append(piece * np.float32(1e6 / augment.peak_power(piece)))
-        return augment.other_microphone(np.vstack(pieces)[:length], rng)
+            piece = effects.to_energies(copy.take(np.append(places, last - 1), axis=0))
+            pieces.append(piece * np.float32(1e6 / effects.peak_power(piece)))
+        return effects.other_microphone(np.vstack(pieces)[:length], rng)
 
-    def surround(self, energies: Array, speaking: Array, power: float, rng: Rng) -> Array:
+    def add_noise_and_channel(self, energies: Array, speaking: Array, power: float, rng: Rng) -> Array:
         """Log-mel frames of the speech in noise and through a microphone. `power` is the foreground's."""
-        staging, length = self.staging, len(energies)
-        if rng.random() < staging.road:
-            energies = augment.add_noise(energies, self.noises.draw_road(length, rng), rng.uniform(-6, 8), rng, power)
-        elif rng.random() < staging.noisy:
+        augmentation, length = self.augmentation, len(energies)
+        if rng.random() < augmentation.road:
+            energies = effects.add_noise(energies, self.noises.draw_road(length, rng), rng.uniform(-6, 8), rng, power)
+        elif rng.random() < augmentation.noisy:
             noise = self.noises.draw(length, rng)
-            noise = augment.switched(noise, rng) if rng.random() < staging.events else noise
-            energies = augment.add_noise(energies, noise, rng.uniform(staging.least_snr_db, 28), rng, power)
+            noise = effects.switched(noise, rng) if rng.random() < augmentation.events else noise
+            energies = effects.add_noise(energies, noise, rng.uniform(augmentation.least_snr_db, 28), rng, power)
             if rng.random() < 0.3:
-                energies = augment.add_noise(energies, self.noises.draw(length, rng), rng.uniform(8, 35), rng, power)
-        if rng.random() < staging.events:
-            bang = augment.burst(self.noises.draw(length, rng), rng)
-            energies = augment.add_noise(energies, bang, rng.uniform(-12, 10), rng, power)
-        if rng.random() < staging.channel:
-            energies = augment.change_channel(energies, rng, staging.narrow, staging.level_db)
-        if rng.random() < staging.events / 3:
+                energies = effects.add_noise(energies, self.noises.draw(length, rng), rng.uniform(8, 35), rng, power)
+        if rng.random() < augmentation.events:
+            bang = effects.burst(self.noises.draw(length, rng), rng)
+            energies = effects.add_noise(energies, bang, rng.uniform(-12, 10), rng, power)
+        if rng.random() < augmentation.channel:
+            energies = effects.change_channel(energies, rng, augmentation.narrow, augmentation.level_db)
+        if rng.random() < augmentation.events / 3:
             energies[np.convolve(speaking, np.ones(2 * rng.integers(1, 12) + 1), "same")[:length] == 0] = 0
         return frontend.log_mel(energies)
 
@@ -220,7 +223,7 @@ class Examples:
             prior = (weight * prior + heard * mean) / (weight + heard)
             weight += heard
         frames = frontend.subtract_mean(frames, prior, self.span, weight)
-        if rng.random() < self.staging.masked:
+        if rng.random() < self.augmentation.masked:
             lowest = rng.integers(frontend.BANDS)
             frames[:, lowest : lowest + rng.integers(1, 5)] = frames.mean(axis=1, keepdims=True)
         return frames
@@ -230,17 +233,24 @@ class Examples:
 class Material:
     """What examples are made of. It travels to the processes as a file."""
 
-    bank: PhoneBank
+    aligned: AlignedCorpus
     noises: NoiseBank
     prior: Array
-    span: float  # of the foreground, for the running mean
+    span: float  # of the foreground, for online CMN
     phone_set: PhoneSet
-    staging: Staging
+    augmentation: Augmentation
 
     def examples(self, timing: Timing) -> Examples:
-        bank = self.bank
+        aligned = self.aligned
         return Examples(
-            bank.utterances, bank.frames(), self.noises, self.prior, self.span, self.phone_set, timing, self.staging
+            aligned.utterances,
+            aligned.frames(),
+            self.noises,
+            self.prior,
+            self.span,
+            self.phone_set,
+            timing,
+            self.augmentation,
         )
 
 

@@ -1,0 +1,1 @@
+"""Data augmentation: aligned speech at other speaking rates, and with other microphones, noises and voices."""

@@ -1,1 +1,0 @@
-"""Aligned speech made into examples: other paces, microphones, noises and voices."""
