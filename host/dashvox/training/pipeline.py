@@ -80,7 +80,9 @@ def train_net(workspace: Workspace, sources: Mapping[str, Sources], stage: Stage
         return end
     model = recipe.export(end, tasks)
     failed = [name for own in speech.values() for name in align_speech(workspace, own).failed]
-    return _report(_finish(workspace, model, dict.fromkeys(corpora, model), corpora), corpora.values(), failed)
+    whole = [one for one in (*offered, *(own.aligner for own in speech.values())) if isinstance(one, Model)]
+    aligners = {name: _aligner_of(name, model, whole) for name in corpora}
+    return _report(_finish(workspace, model, aligners, corpora), corpora.values(), failed)
 
 
 def add_language(workspace: Workspace, sources: Sources, language: str, base: Model) -> Trained:
