@@ -156,7 +156,8 @@ class Tasks:
     def _lists(self, places: list[tuple[Recording, int]]) -> Iterator[Command]:
         """Any word among 1,000; and a third of the words again, against a list that lacks them."""
         said = list(dict.fromkeys(own.tokens[n].text for own, n in places))
-        others = self.rng.sample([text for text in self.sounds if text not in said and len(text) > 2], _LIST_SIZE)
+        unsaid = [text for text in self.sounds if text not in said and len(text) > 2]
+        others = self.rng.sample(unsaid, min(len(unsaid), _LIST_SIZE))
         listed, unlisted = (_either([*said, *others][:_LIST_SIZE]),), (_either(others),)
         yield from (Command("lists", listed, own.speaker, own.tokens[n].text, own.cut(n, n + 1)) for own, n in places)
         yield from (Command("unlisted", unlisted, own.speaker, "", own.cut(n, n + 1)) for own, n in places[::3])

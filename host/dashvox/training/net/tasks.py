@@ -81,6 +81,7 @@ def make_tasks(
 ) -> tuple[Task, ...]:
     """The first language gets `main_share` of the updates, and the others share the rest equally."""
     talkers = speech[next(iter(languages))].shards
+    extract_features(workspace, talkers, _COPIES)  # the noises include their babble
     noise_key = [shard.folder.name for shard in talkers], [(path, path.stat().st_mtime_ns) for path in noises]
     noise_bank = workspace.step(
         "noises", noise_key, partial(make_noise_bank, noises, talkers, min(40, 2 * len(talkers)))
