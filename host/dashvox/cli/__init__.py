@@ -9,10 +9,11 @@ from typing import Annotated
 
 import typer
 
-from dashvox.cli.output import complain
+from dashvox.cli.output import NotePrinter, complain
 from dashvox.cli.progress import TerminalProgress
 from dashvox.cli.repeats import StrictCommand
 from dashvox.errors import DashvoxError
+from dashvox.notes import LOGGER
 from dashvox_codegen.progress import DISPLAY
 
 # Each command's function, or the Typer of its subcommands. Only the one that is run is imported.
@@ -79,6 +80,7 @@ def main() -> None:
     # As an exception, so that QEMU is stopped and drafts are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     DISPLAY.set(TerminalProgress().show if sys.stderr and sys.stderr.isatty() else None)
+    LOGGER.handlers = [NotePrinter()]
     try:
         _app(COMMANDS.keys() & sys.argv[1:2] or COMMANDS)(prog_name="dashvox")
     except DashvoxError as error:

@@ -1,6 +1,7 @@
 """Results go to standard output, and everything else to standard error."""
 
 import json
+import logging
 import sys
 from collections.abc import Callable, Sequence
 
@@ -16,6 +17,19 @@ _LISTED = 12
 
 def note(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+class NotePrinter(logging.Handler):
+    """Prints the package's notes, each once, as a command may read one file several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._printed: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._printed:
+            self._printed.add(message)
+            note(f"dashvox: {message}")
 
 
 def complain(error: DashvoxError) -> None:
