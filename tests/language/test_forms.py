@@ -49,6 +49,11 @@ CASES = {
         007: oh oh seven | zero zero seven ! seven
         AT&T: a t and t
         2 1/2: two and a half
+        Ke$ha & P!nk: kesha and pink
+        A$AP Ferg: asap ferg
+        US$5: u s five dollars
+        George V Ave: george the fifth avenue
+        July 4 Park: july fourth park
     """,
     "de": """
         Kölner Str. 5: kölner straße fünf
@@ -60,6 +65,11 @@ CASES = {
         USB: u s b ! usb
         Hits der 90er: hits der neunziger
         HR 3: h r drei
+        hr1: h r eins ! herr eins
+        hr-info: h r info
+        rbb24: r b b vierundzwanzig
+        Karl-V.-Platz: karl der fünfte platz
+        18.05 Uhr: achtzehn uhr fünf ! achtzehn uhr fünf uhr
         1.500 m: fünfzehnhundert meter | tausend fünfhundert meter
         1 km: ein kilometer
         -2,5 °C: minus zwei komma fünf grad
@@ -72,6 +82,8 @@ CASES = {
         Paris XVIe: paris seizième
         3 000 m: trois mille mètres
         Louis XIV: louis quatorze
+        Rue du 1 Mai: rue du premier mai
+        Lycée Charles V Nord: lycée charles cinq nord
         20e arr.: vingtième arrondissement
         21h15: vingt et une heures quinze
         95 %: quatre vingt quinze pour cent
@@ -81,6 +93,10 @@ CASES = {
         Avda. Sta. Ana: avenida santa ana
         C/ Mayor, 21: calle mayor veintiuno
         Felipe VI: felipe sexto
+        Alfonso X el Sabio: alfonso décimo el sabio
+        Av. 1° de Mayo: avenida primero de mayo
+        2da Avenida: segunda avenida
+        500 Millas: quinientas millas
         3.ª planta: tercera planta
         21 km: veintiún kilómetros
         M-30: m treinta ! m menos treinta
@@ -91,6 +107,12 @@ CASES = {
         Dott.ssa Neri: dottoressa neri
         Umberto I: umberto primo
         1º Maggio: primo maggio
+        Largo 2° Reggimento: largo secondo reggimento
+        21°: ventuno gradi
+        Corso X Giornate: corso dieci giornate
+        Via I Maggio: via primo maggio
+        Via XL Martiri: via quaranta martiri
+        Via V. Veneto: via v veneto ! via cinque veneto
         RTL 102.5: r t l cento due punto cinque
     """,
 }

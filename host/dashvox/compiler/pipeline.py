@@ -109,7 +109,8 @@ def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
     if len(placeholders) > 1:
         raise DashvoxError(f"{origins[placeholders[0]]}: is used in files of two languages; use it in one")
     spoken_as = {word: _spoken_as(word, model, grammar) for word in vocabulary}
-    lexicon = look_up((r for word in vocabulary for r in spoken_as[word]), user | listed_entries(grammar.transcribed))
+    entries, dialects = user | listed_entries(grammar.transcribed), grammar.dialects or ()
+    lexicon = look_up((r for word in vocabulary for r in spoken_as[word]), entries, dialects)
     if mute := next((word for word in vocabulary if word not in lexicon.pronunciations), None):
         raise DashvoxError(f"{origins[mute]}: '{mute.text}' has no pronunciation; remove it, or put it in a --lexicon")
     return replace(lexicon, guessed=[word for word in lexicon.guessed if word in spoken_as])

@@ -7,7 +7,7 @@ from pathlib import Path
 from dashvox.errors import DashvoxError
 from dashvox.grammar.jsgf.parser import parse_file
 from dashvox.grammar.jsgf.ranges import range_rule
-from dashvox.grammar.jsgf.syntax import GrammarFile, Range, Reference, Rule
+from dashvox.grammar.jsgf.syntax import GrammarFile, Range, Reference, Rule, Series
 from dashvox.grammar.phonebooks.lists import list_rule
 from dashvox.grammar.phonebooks.names import Name, sayable
 
@@ -19,7 +19,8 @@ class GrammarSet:
     """A grammar with all that it refers to. Every reference is checked, also in rules that nothing uses.
 
     A list takes the place of the rule with its name, which need not be defined. The library's rules give way to the
-    user's of the same name, and no list fills a reference within the library.
+    user's of the same name, and no list fills a reference within the library. There, a rule that is named
+    after one of the grammar's dialects, such as `<en-GB>`, is `<NULL>`.
     """
 
     def __init__(self, path: Path, lists: Mapping[str, Sequence[Name]]) -> None:
@@ -34,6 +35,12 @@ class GrammarSet:
             imported = [pair for line in file.imports for pair in self._import(file, line)]
             for reference in file.references:
                 self._targets[reference] = self._find(file, imported, reference)
+        # Of two files in one language, the one that was opened first decides.
+        by_language = {file.language: file.dialect for file in reversed(self.files) if not _in_library(file)}
+        self.dialects = tuple(sorted(filter(None, by_language.values())))
+        for reference in (reference for file in filter(_in_library, self.files) for reference in file.references):
+            if reference.name in self.dialects:
+                self._targets[reference] = Rule(reference.name, False, Series(()), reference.place)
 
     def rule_of(self, reference: Reference) -> Rule:
         if not isinstance(reference, Range):
@@ -63,7 +70,8 @@ class GrammarSet:
 
     def _fill(self, slot: str, file: GrammarFile) -> Rule:
         if (slot, file.language) not in self._filled:
-            self._filled[slot, file.language] = list_rule(slot, self._lists[slot], file.language)
+            dialects = list(filter(None, [(self.main if self.main.language == file.language else file).dialect]))
+            self._filled[slot, file.language] = list_rule(slot, self._lists[slot], file.language, dialects)
         return self._filled[slot, file.language]
 
     def _import(self, file: GrammarFile, line: Reference) -> list[tuple[GrammarFile, Rule]]:

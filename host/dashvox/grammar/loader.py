@@ -7,11 +7,13 @@ from pathlib import Path
 from dashvox.errors import DashvoxError
 from dashvox.grammar.caching import cached_graph
 from dashvox.grammar.graphs.automaton import build_word_graph
+from dashvox.grammar.graphs.elision import with_elision
 from dashvox.grammar.graphs.simplify import simplify
 from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
 from dashvox.grammar.imports import GrammarSet
 from dashvox.grammar.phonebooks.lists import read_names
 from dashvox.grammar.phonebooks.names import Name, with_lexicon
+from dashvox.grammar.phonebooks.short_names import with_short_names
 from dashvox.language.spoken import spoken_words
 from dashvox.language.words import Word
 
@@ -24,6 +26,7 @@ class Grammar:
     language: str  # of the main file, and so of the driver
     transcribed: list[Name] = field(default_factory=list)  # names whose list gives their pronunciation
     warnings: list[str] = field(default_factory=list)  # about what may not mean what it was meant to
+    dialects: tuple[str, ...] | None = None  # such as "en-GB"; None for a graph that was read back from tables
 
     def vocabulary(self) -> list[Word]:
         return sorted(word for word in self._all_words() if word.text != ANY_CONTACT)
@@ -51,13 +54,14 @@ def load_grammars(
     in_lexicon: Container[str] = (),
 ) -> list[Grammar]:
     """The rule `reserved` is left for the device to fill. Each list must be used by one of the grammars."""
-    names = {slot: with_lexicon(read_names(file, slot), in_lexicon) for slot, file in lists.items()}
+    names = {slot: with_lexicon(with_short_names(read_names(file, slot)), in_lexicon) for slot, file in lists.items()}
     if reserved is not None:
         names.setdefault(reserved, []).append(Name(ANY_CONTACT, None, "", "", 1.0, f"the reserved slot <{reserved}>"))
     sets = [GrammarSet(path, names) for path in paths]
     transcribed = [name for entries in names.values() for name in entries if name.pronunciation]
     grammars = [
-        Grammar(_word_graph(rules, wake_phrases), rules.main.language, transcribed, rules.warnings()) for rules in sets
+        Grammar(_word_graph(rules, wake_phrases), rules.main.language, transcribed, rules.warnings(), rules.dialects)
+        for rules in sets
     ]
     if unused := sorted(names.keys() - {slot for rules in sets for slot in rules.filled_slots()}):
         raise DashvoxError(f"{paths[0]}: uses no rule <{unused[0]}> for the list to fill; check its name")
@@ -69,7 +73,7 @@ def _word_graph(grammars: GrammarSet, wake_phrases: Sequence[str]) -> WordGraph:
     intents, main = grammars.intents(), grammars.main
     if not intents:
         raise DashvoxError(f"{main.path}:1:1: has no public rule; write 'public' before each rule that is a command")
-    graph = cached_graph(grammars, lambda: simplify(build_word_graph(intents, grammars.rule_of)))
+    graph = cached_graph(grammars, lambda: simplify(with_elision(build_word_graph(intents, grammars.rule_of))))
     if not graph.arcs[0]:
         raise DashvoxError(f"{intents[0].place}: no public rule can be spoken; give one a way to its end with a word")
     return graph.with_wake_phrases(_spoken_phrases(wake_phrases, main.language)) if wake_phrases else graph

@@ -11,6 +11,8 @@ from dashvox.grammar.graphs.candidates import resolved
 from dashvox.grammar.graphs.meaning import Meaning, meaning_of
 from dashvox.grammar.graphs.wordgraph import Mark, WordArc
 from dashvox.grammar.loader import Grammar
+from dashvox.language.dialects import BRITISH, DIALECTS, base_language, variety_of
+from dashvox.language.elision import split_elision
 from dashvox.language.forms import Piece, Reader
 from dashvox.language.lexicon import Entries, reader_with
 from dashvox.language.numerals import NUMERALS
@@ -20,9 +22,11 @@ from dashvox.language.words import Word
 MOST_MEANINGS = 16
 _COMPOUNDING = "de", "es", "it"  # write as one word the numbers that a grammar has in parts
 _RESPELLINGS = {  # from how numbers and times are typed to how the libraries have their parts
-    "en": (("^am$", "a m"),),
-    "fr": ((r"\b(cent|vingt)s\b", r"\1"), (r"\bvingt\b", "vingts")),
-    "it": (("centott", "cento ott"),),
+    "en": (("^am$", "a m"), ("^zee$", "z")),
+    BRITISH: (("^zed$", "z"),),
+    "es": (("^am$", "a m"), ("^pm$", "p m")),
+    "fr": ((r"\b(cent|vingt)s\b", r"\1"), (r"\bvingt\b", "vingts"), ("^demie$", "demi")),
+    "it": (("centott", "cento ott"), ("centun", "cento un")),
 }
 _NO_ACUTE = str.maketrans("áéíóú", "aeiou")
 
@@ -80,11 +84,13 @@ class Matcher:
 
     def __init__(self, grammar: Grammar, lexicon: Entries | None = None) -> None:
         self._graph, self._language = grammar.words, grammar.language
-        self._reader: Callable[[str], Reader] = cache(lambda language: reader_with(language, lexicon or {}))
+        self._reader: Callable[[str], Reader] = cache(lambda variety: reader_with(variety, lexicon or {}))
+        self._dialects = grammar.dialects or ()
+        self._possible_dialects = DIALECTS if grammar.dialects is None else grammar.dialects
         self._ways, self._tree = cache(self._find_ways), cache(self._grow_tree)
 
     def match(self, text: str) -> Match:
-        pieces = self._reader(self._language).pieces(text)
+        pieces = self._reader(variety_of(self._language, self._dialects)).pieces(text)
         found = self._search(pieces, by_letter=False)
         if not found.best and self._language in _COMPOUNDING:
             joined = self._search(pieces, by_letter=True)
@@ -109,11 +115,15 @@ class Matcher:
 
     def said(self, word: Word) -> str:
         """The plainest way to say a word of the grammar."""
-        ways = self._reader(word.language).readings(word.text)
+        ways = self._reader(variety_of(word.language, self._dialects)).readings(word.text)
         return word.text if not ways or list(ways[0]) == spoken_words(word.text) else " ".join(ways[0])
 
+    def _varieties(self, *languages: str) -> list[str]:
+        dialects = (name for name in self._possible_dialects if base_language(name) in languages)
+        return list(dict.fromkeys([*languages, *dialects]))
+
     def _find_ways(self, word: Word) -> list[Sequence[str]]:
-        readers = list(map(self._reader, dict.fromkeys([word.language, self._language])))
+        readers = list(map(self._reader, self._varieties(word.language, self._language)))
         if all(reader.is_plain(word.text) for reader in readers):
             return [word.text.lower().split()]
         written = [part for piece in readers[0].pieces(word.text) for part in _as_written(piece)]
@@ -122,7 +132,7 @@ class Matcher:
     def _grow_tree(self, state: int, by_letter: bool) -> _Tree:
         root = _Tree()
         for arc in self._graph.arcs[state]:
-            for way in {tuple(_units(way, by_letter)) for way in self._ways(arc.word) if way}:
+            for way in {tuple(_units(way, self._language, by_letter)) for way in self._ways(arc.word) if way}:
                 tree = root
                 for unit in way:
                     tree = tree.branches.setdefault(unit, _Tree())
@@ -131,7 +141,7 @@ class Matcher:
 
     def _search(self, pieces: Sequence[Piece], by_letter: bool) -> _Search:
         """Each node keeps, for each state, the ways to it that score best."""
-        lattice = _lattice(pieces, self._language, by_letter)
+        lattice = _lattice(pieces, self._varieties(self._language), by_letter)
         ways: list[dict[int, tuple[_Score, list[_Events]]]] = [{} for _ in lattice.steps]
         ways[0][0] = (0, 0.0), [()]
         trees: dict[int, list[_Tree]] = defaultdict(list)
@@ -169,14 +179,16 @@ def _walk(root: _Tree, start: int, lattice: _Lattice) -> Iterator[tuple[_Tree, i
         pending += [(tree.branches[unit], end, strayed + rank) for unit, end, rank in steps if unit in tree.branches]
 
 
-def _lattice(pieces: Sequence[Piece], language: str, by_letter: bool) -> _Lattice:
-    lattice = _Lattice([[]], {0: 0})
+def _lattice(pieces: Sequence[Piece], varieties: Sequence[str], by_letter: bool) -> _Lattice:
+    """`varieties` are the language, and then its dialects."""
+    lattice, language = _Lattice([[]], {0: 0}), varieties[0]
+    changes = [change for variety in varieties for change in _RESPELLINGS.get(variety, ())]
     for count, piece in enumerate(pieces, 1):
         # Digit by digit comes first, as "eight hundred five" may be 8005 where a grammar takes a phone number.
         digits = NUMERALS[language].digits(piece.written) if language in NUMERALS and piece.written.isdecimal() else []
-        respelled = [re.sub(*change, piece.ways[0]) for change in _RESPELLINGS.get(language, ())]
+        respelled = [re.sub(*change, piece.ways[0]) for change in changes]
         said = [_as_written(piece), *map(spoken_words, digits + piece.ways + respelled)]
-        ways = list(dict.fromkeys(tuple(_units(way, by_letter)) for way in said if way))
+        ways = list(dict.fromkeys(tuple(_units(way, language, by_letter)) for way in said if way))
         start = len(lattice.steps) - 1
         end = start + 1 + sum(len(way) - 1 for way in ways)
         for rank, way in enumerate(ways):
@@ -195,10 +207,11 @@ def _as_written(piece: Piece) -> list[str]:
     return word_key(piece.written).split()
 
 
-def _units(words: Iterable[str], by_letter: bool) -> Iterable[str]:
-    """In letters, "STRASSE" is also "Straße", and an acute accent may come and go. A number stays whole."""
-    return (
-        [unit for word in words for unit in re.findall(r"\d+|.", word.casefold().translate(_NO_ACUTE))]
-        if by_letter
-        else words
-    )
+def _units(words: Iterable[str], language: str, by_letter: bool) -> Iterable[str]:
+    """In letters, "STRASSE" is also "Straße", and an acute accent may come and go. A number stays whole.
+
+    An elided form is a unit of its own, so that "l'eau" fits both `l'eau` and `l' eau`.
+    """
+    if by_letter:
+        return [unit for word in words for unit in re.findall(r"\d+|.", word.casefold().translate(_NO_ACUTE))]
+    return [part for word in words for part in split_elision(word, language)]

@@ -13,7 +13,7 @@ from dashvox.errors import DashvoxError
 from dashvox_codegen import cache
 from dashvox_codegen.progress import step
 
-VOICES = {"en": "en-us"}
+VOICES = {"en": "en-us", "en-GB": "en-gb-x-rp"}
 _WORDS_A_PROCESS = 500
 _LEAST_CACHED = 32  # fewer are guessed as fast as they are looked up
 _MOST_CACHED = 150_000  # of a language; the longest list fits
@@ -38,9 +38,19 @@ def guess_ipa(words: Sequence[str], language: str) -> list[list[str]]:
     return [known[word] for word in words]
 
 
+def espeak_version() -> str | None:
+    """Such as "1.51"; None if it is not installed."""
+    found = re.search(rb"\d+\.\d\S*", _about()) if shutil.which("espeak-ng") else None
+    return found[0].decode() if found else None
+
+
+def _about() -> bytes:
+    return subprocess.run(["espeak-ng", "--version"], capture_output=True).stdout
+
+
 def _identity() -> list[object]:
     """Of the program, its rules and dictionaries, and the way in which it is asked."""
-    version = subprocess.run(["espeak-ng", "--version"], capture_output=True).stdout
+    version = _about()
     data = [Path(os.fsdecode(folder)) for folder in re.findall(rb"Data at: (.+)", version)]
     files = [Path(shutil.which("espeak-ng") or ""), *sorted(path for folder in data for path in folder.rglob("*"))]
     return [version, cache.stamps(files), Path(__file__).read_bytes()]

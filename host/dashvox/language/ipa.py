@@ -26,15 +26,19 @@ _PLACES = {
     for kind, table, scales in ((0.0, _VOWELS, (1, 1.5, 1)), (10.0, _CONSONANTS, (1, 1.5, 1.2)))
     for symbol, place in (entry.split(":") for entry in table.split())
 }
+VOWELS = "".join(symbol for symbol, (kind, *_) in _PLACES.items() if not kind)
+_UNLIKE = 4.0  # the `distance` of phones that have nothing in common
 _LONG, _NASAL = "ː", "\u0303"
 _SOUND = re.compile(f"[{''.join(_PLACES)}][{_LONG}{_NASAL}]*")
-_DOUBLE_SOUND = re.compile(f"(?:t[ʃs]|d[ʒz]|pf|[aeɔo]ɪ|[ao]ʊ){_LONG}?|{_SOUND.pattern}")
+_DOUBLE_SOUND = re.compile(f"(?:t[ʃs]|d[ʒz]|pf|[aeɔo]ɪ|[ao]ʊ|ɔø){_LONG}?|{_SOUND.pattern}")
 _IGNORED = re.compile(r"[ˈˌ'.\-‿ʰʲʷˠˤˑ˞\u0300-\u0302\u0304-\u0326\u0328-\u036f]")
 
 
 def clean_symbols(symbols: Iterable[str]) -> Pronunciation:
     """The phones of espeak-ng, without stress and fine detail."""
     # It has no IPA for the German "ur", and prints question marks.
+    # From version 1.52 on, it writes the short ü as a lax vowel. The models have the y of earlier versions.
+    symbols = (symbol.replace("ɔʏ", "ɔø").replace("ʏ", "y") for symbol in symbols)
     parts = (part for symbol in symbols for part in (("ʊ", "ɾ") if "??" in symbol else (symbol,)))
     return tuple(phone for part in parts if (phone := "".join(_SOUND.findall(_plain(part)))))
 
@@ -52,6 +56,21 @@ def distance(a: str, b: str) -> float:
     ends = (zip(_PLACES[first[end]], _PLACES[second[end]], strict=True) for end in (0, -1))
     marks = 0.3 * ((_LONG in a) != (_LONG in b)) + 0.8 * ((_NASAL in a) != (_NASAL in b))
     return sum(abs(x - y) for pairs in ends for x, y in pairs) / 2 + marks
+
+
+def edit_distance(first: Sequence[str], second: Sequence[str]) -> float:
+    """In phones. Replacing a phone by a like one counts as a part of one."""
+    row = list(map(float, range(len(second) + 1)))
+    for count, phone in enumerate(first, 1):
+        above, row = row, [float(count)]
+        for index, other in enumerate(second):
+            row.append(min(above[index] + _substitution_cost(phone, other), above[index + 1] + 1, row[-1] + 1))
+    return row[-1]
+
+
+@cache
+def _substitution_cost(a: str, b: str) -> float:
+    return min(distance(a, b) / _UNLIKE, 1.0)
 
 
 def phone_class(phone: str) -> str:

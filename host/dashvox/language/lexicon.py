@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import shutil
 from bisect import bisect_left
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,56 +10,28 @@ from itertools import chain, groupby, islice, product, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from dashvox.errors import DashvoxError
-from dashvox.files.textfile import read_text
+from dashvox.language.allophones import ipa_variants, model_phones
+from dashvox.language.dialects import BRITISH, base_language, variety_of
+from dashvox.language.dictionaries import Entries, read_lexicon, read_lexicons
+from dashvox.language.elision import elided_phones
 from dashvox.language.espeak import guess_ipa
-from dashvox.language.formfile import Form, parse_form, without_comment
+from dashvox.language.formfile import Form
 from dashvox.language.forms import Reader, combinations, reader_of
 from dashvox.language.french import FRENCH, french_ways
-from dashvox.language.ipa import Pronunciation, clean_symbols, parse_ipa
-from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, as_ipa, from_arpabet, from_ipa
+from dashvox.language.ipa import Pronunciation, clean_symbols, edit_distance
+from dashvox.language.phones import ENGLISH, as_ipa, from_arpabet, from_ipa
 from dashvox.language.spoken import plain_letters, spoken_words, word_key
+from dashvox.language.transcriptions import Transcription
 from dashvox.language.words import Word
+from dashvox.notes import note_each
+
+__all__ = ["CMUDICT", "Entries", "Lexicon", "Transcription", "look_up", "read_lexicon", "read_lexicons", "reader_with"]
 
 CMUDICT = Path(__file__).with_name("cmudict") / "cmudict.dict.gz"  # CMU's, unchanged; its licence lies beside it
-_VARIANT_NUMBER = re.compile(r"\(\d+\)$")
 _MOST_PHRASE_VARIANTS = 4
 _MOST_READINGS = 16
+_FAR_PHONES, _FAR_SHARE = 2.0, 0.4  # a pronunciation is far from another if it differs by both
 _WESTERN = "en", "de", "fr", "es", "it"  # their voices do not know the letters of other languages
-
-
-class Transcription(NamedTuple):
-    """A user's phones. Some, such as `b e t`, read as both ARPAbet and IPA; the word's language then decides."""
-
-    text: str
-    place: str
-
-    @classmethod
-    def checked(cls, text: str, place: str) -> "Transcription":
-        """For a word whose language is not known yet."""
-        transcription = cls(text, place)
-        if not parse_ipa(text):
-            transcription.phones(ENGLISH)
-        return transcription
-
-    def phones(self, language: str) -> list[Pronunciation]:
-        symbols, sounds = self.text.split(), parse_ipa(self.text)
-        if sounds and language != ENGLISH:
-            return [sounds]
-        variants = from_arpabet(symbols)
-        known = ENGLISH_PHONES.intersection(variants[0])
-        if sounds and len(known) < len(set(variants[0])) and all(len(phone) == 1 for phone in known):
-            return [from_ipa(sounds)]
-        for symbol, phone in zip(symbols, variants[0], strict=True):
-            if phone not in ENGLISH_PHONES:
-                raise DashvoxError(
-                    f"{self.place}: '{symbol}' is not a phone; write IPA such as /ˈʁaːdio/, "
-                    f"or phones from: {' '.join(sorted(ENGLISH_PHONES))}"
-                )
-        return variants if language == ENGLISH else list(map(as_ipa, variants))
-
-
-Entries = dict[str, list[Transcription | Form]]
 
 
 @dataclass(frozen=True)
@@ -67,58 +40,33 @@ class Lexicon:
     guessed: list[Word]
 
 
-def read_lexicons(paths: Sequence[Path]) -> Entries:
-    """The first file that has a word gives all its pronunciations."""
-    return {word: entry for path in reversed(paths) for word, entry in read_lexicon(path).items()}
-
-
-def read_lexicon(path: Path) -> Entries:
-    """Lines of `word PHONE PHONE ...` in CMUdict, Sphinx or Kaldi style. Before a tab, a name may hold spaces.
-
-    A line such as `Rd = road` is a spoken form.
-    """
-    entries: Entries = {}
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        line = without_comment(line)
-        if form := parse_form(line, f"{path}:{number}"):
-            entries.setdefault(form.written, []).append(form)
-            continue
-        word, _, phones = (
-            line.partition("\t") if re.match(r"[^\t]+\t+\S", line) else re.sub(r"\s", " ", line).partition(" ")
-        )
-        if not line or re.fullmatch(r"<.*>|\[.*\]|!sil", word.lower()):
-            continue
-        phones = re.sub(r"^\s*([\d.]+(\s+|$))*", "", phones)  # Kaldi's probabilities
-        if not phones:
-            raise DashvoxError(f"{path}:{number}: '{word}' has no phones; write a line such as 'radio R EY D IY OW'")
-        key = word_key(_VARIANT_NUMBER.sub("", word.strip()))
-        entries.setdefault(key, []).append(Transcription.checked(phones, f"{path}:{number}"))
-    return entries
-
-
-def reader_with(language: str, user: Mapping[str, Sequence[Transcription | Form]]) -> Reader:
+def reader_with(variety: str, user: Mapping[str, Sequence[Transcription | Form]]) -> Reader:
     if not user:
-        return reader_of(language)
+        return reader_of(variety)
     forms = [entry for entries in user.values() for entry in entries if isinstance(entry, Form)]
-    return Reader(language, forms, _transcriptions(user))
+    return Reader(variety, forms, _transcriptions(user))
 
 
-def look_up(words: Iterable[Word], user: Mapping[str, Sequence[Transcription | Form]]) -> Lexicon:
-    """Each word in all its readings. One that no dictionary has, such as `Saint-Denis`, is looked up in its parts."""
+def look_up(
+    words: Iterable[Word], user: Mapping[str, Sequence[Transcription | Form]], dialects: Sequence[str] = ()
+) -> Lexicon:
+    """Each word in all its readings. One that no dictionary has, such as `Saint-Denis`, is looked up in its parts.
+
+    The words of a language are said as in its dialect, if `dialects` has one.
+    """
     wanted, transcribed = sorted(set(words)), _transcriptions(user)
     found: dict[Word, list[Pronunciation]] = {}
     guessed = []
     for language in sorted({word.language for word in wanted}):
-        reader = reader_with(language, user)
+        reader = reader_with(variety := variety_of(language, dialects), user)
         ways = {word: _ways(word.text, reader, transcribed) for word in wanted if word.language == language}
         keys = {key for own in ways.values() for way in own for key in (way.whole, *way.parts)}
-        known = _cmudict_entries(keys) if language == ENGLISH else {}
+        known = _built_in_entries(keys, variety)
         for key in keys & transcribed.keys():
             known[key] = list(dict.fromkeys(phones for entry in transcribed[key] for phones in entry.phones(language)))
+        _note_far_entries({key: transcribed[key] for key in sorted(keys & transcribed.keys())}, variety)
         pieces = {word: [_pieces(way, language, known) for way in own] for word, own in ways.items()}
-        guesses = _guess(
-            sorted({key for own in pieces.values() for way in own for key in way} - known.keys()), language
-        )
+        guesses = _guess(sorted({key for own in pieces.values() for way in own for key in way} - known.keys()), variety)
         known |= guesses
         for word, own in pieces.items():
             if variants := _variants([[known[key] for key in way] for way in own]):
@@ -165,9 +113,49 @@ def _variants(ways: Sequence[Sequence[Sequence[Pronunciation]]]) -> list[Pronunc
     return list(dict.fromkeys(filter(None, joined)))[: _MOST_READINGS if len(ways) > 1 else None]
 
 
-def _guess(keys: Sequence[str], language: str) -> dict[str, list[Pronunciation]]:
-    convert = from_ipa if language == ENGLISH else clean_symbols
-    guesses = guess_ipa([plain_letters(key) if language in _WESTERN else key for key in keys], language)
+def _note_far_entries(entries: Mapping[str, Sequence[Transcription]], variety: str) -> None:
+    """Such a pronunciation may be meant. Many of them mean a dictionary of another language, or another phone set."""
+    language = base_language(variety)
+    words = [Word(key, language) for key, own in entries.items() if own[0].in_dictionary and max(key) <= "ɏ"]
+    if not words or language not in _WESTERN or not shutil.which("espeak-ng"):
+        return
+    far = []
+    for word, usual in look_up(words, {}, [variety]).pronunciations.items():
+        for entry in entries[word.text]:
+            if all(_are_far(given, other) for given in entry.phones(language) for other in usual):
+                given, other = (" ".join(ways[0]) for ways in (entry.phones(language), usual))
+                far.append(f"{entry.place}: '{word.text}' is given as {given}, far from the built-in {other}")
+    count = f"{len(far):,} of the {sum(len(entries[word.text]) for word in words):,} pronunciations"
+    note_each(
+        far, f"{count} that a --lexicon gives for '{language}' are far from the built-in ones, and are used as given"
+    )
+
+
+def _are_far(first: Pronunciation, second: Pronunciation) -> bool:
+    return edit_distance(as_ipa(first), as_ipa(second)) >= max(_FAR_PHONES, _FAR_SHARE * max(len(first), len(second)))
+
+
+def _built_in_entries(keys: set[str], variety: str) -> dict[str, list[Pronunciation]]:
+    """A British word keeps its American pronunciations too, because the models are trained on those."""
+    if (language := base_language(variety)) != ENGLISH:
+        return {key: [phones] for key in keys if key.endswith("'") and (phones := elided_phones(key, language))}
+    entries = _cmudict_entries(keys)
+    british = _guess(sorted(entries), variety) if variety == BRITISH else {}
+    return {key: list(dict.fromkeys(filter(None, [*british.get(key, ()), *own]))) for key, own in entries.items()}
+
+
+def _from_british(symbols: Sequence[str]) -> Pronunciation:
+    """espeak-ng's Received Pronunciation has ɐ for a schwa, and ends "happy" in ɪ, which few speakers still do."""
+    symbols = [*symbols[:-1], "i"] if symbols and symbols[-1] == "ɪ" else symbols
+    variants = ipa_variants(re.sub("[ˈˌ]", "", ".".join(symbols)).replace("ɐ", "ə"))
+    return model_phones(variants[0], ENGLISH) if variants else from_ipa(symbols)
+
+
+def _guess(keys: Sequence[str], variety: str) -> dict[str, list[Pronunciation]]:
+    language = base_language(variety)
+    convert = _from_british if variety == BRITISH else from_ipa if language == ENGLISH else clean_symbols
+    voice = variety if variety == BRITISH else language
+    guesses = guess_ipa([plain_letters(key) if language in _WESTERN else key for key in keys], voice)
     pairs = zip(keys, map(convert, guesses), strict=True)
     return {key: french_ways(key, phones) if language == FRENCH else [phones] for key, phones in pairs}
 

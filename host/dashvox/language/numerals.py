@@ -4,8 +4,11 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from dashvox.language.dialects import BELGIAN, BRITISH, SWISS
+
 LARGEST = 999_999_999
 _YEARS = range(1100, 2000)  # also counted in hundreds
+_REPEATED = re.compile(r"\b(\w+)((?: \1\b){1,2})")
 
 
 class Numerals(NamedTuple):
@@ -18,10 +21,14 @@ class Numerals(NamedTuple):
     zeros: tuple[str, ...]  # in a string of digits
     before_noun: dict[str, tuple[str, ...]]  # what a number's last word may turn into
     articles: tuple[str, ...] = ()  # between a ruler's name and number
+    repeats: tuple[str, ...] = ()  # for two and three equal digits in a row
 
     def digits(self, text: str) -> list[str]:
         ways = ([self.cardinals(int(digit))[0] if int(digit) else zero for digit in text] for zero in self.zeros)
-        return list(dict.fromkeys(map(" ".join, ways)))
+        said = list(map(" ".join, ways))
+        if self.repeats:
+            said += [_REPEATED.sub(lambda run: f"{self.repeats[run[2].count(' ') - 1]} {run[1]}", way) for way in said]
+        return list(dict.fromkeys(said))
 
 
 def _join(*parts: str) -> str:
@@ -286,13 +293,48 @@ NUMERALS = {
         _es_cardinals,
         _es_ordinals,
         _es_clock,
-        r"\.?(?:[ºª]|er)",
+        r"\.?(?:[ºª]|er[oa]?|[rdtmvn][oa])",
         ("coma", "punto"),
         ".",
         ("cero",),
         {"uno": ("un", "una"), "veintiuno": ("veintiún", "veintiuna")},
     ),
     "it": Numerals(
-        _it_cardinals, _it_ordinals, _it_clock, "[ºª]", ("virgola", "punto"), ".", ("zero",), {"uno": ("un", "una")}
+        _it_cardinals, _it_ordinals, _it_clock, r"[ºª^]", ("virgola", "punto"), ".", ("zero",), {"uno": ("un", "una")}
     ),
+}
+
+
+def _gb_cardinals(number: int) -> list[str]:
+    return [*_en_cardinals(number), *["nought"] * (not number)]
+
+
+def _gb_clock(hour: int, minute: int) -> list[str]:
+    ways = _en_clock(hour, minute)
+    return [*ways, *(way.replace("half past", "half") for way in ways if way.startswith("half past"))]
+
+
+def _with_tens(tens: dict[int, str]) -> Numerals:
+    """French in which these tens have words of their own. The words of France are understood too."""
+    words = {
+        _fr_small(ten + unit).replace("vingts", "vingt"): _fr_small(30 + unit).replace("trente", word)
+        for ten, word in tens.items()
+        for unit in range(10)
+    }
+
+    def cardinals(number: int) -> list[str]:
+        ways = _fr_cardinals(number)
+        regional = (" ".join(words.get(part.replace("vingts", "vingt"), part) for part in way.split()) for way in ways)
+        return list(dict.fromkeys([*regional, *ways]))
+
+    return NUMERALS["fr"]._replace(cardinals=cardinals)
+
+
+# By language, and by dialect.
+REGIONAL_NUMERALS = NUMERALS | {
+    BRITISH: NUMERALS["en"]._replace(
+        cardinals=_gb_cardinals, clock=_gb_clock, zeros=("oh", "zero", "nought"), repeats=("double", "treble")
+    ),
+    BELGIAN: _with_tens({70: "septante", 90: "nonante"}),
+    SWISS: _with_tens({70: "septante", 80: "huitante", 90: "nonante"}),
 }

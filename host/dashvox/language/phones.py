@@ -44,10 +44,9 @@ def from_ipa(symbols: Iterable[str]) -> Pronunciation:
 
 
 def from_arpabet(symbols: Iterable[str]) -> list[Pronunciation]:
-    """Drop stress digits and Kaldi's position suffixes. An AH with no digit may be either vowel, so it gives both."""
+    """Drop stress digits. An AH with no digit may be either vowel, so it gives both."""
     choices = []
-    for symbol in symbols:
-        symbol = re.sub(r"_[BIES]$", "", symbol.upper())
+    for symbol in map(str.upper, symbols):
         choices.append({"AH0": ("AX",), "AH": ("AH", "AX")}.get(symbol, (symbol.rstrip("012"),)))
     if 2 ** sum(len(choice) > 1 for choice in choices) > MOST_VARIANTS:
         choices = [choice[-1:] for choice in choices]

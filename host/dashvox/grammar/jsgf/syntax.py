@@ -92,3 +92,4 @@ class GrammarFile:
     rules: dict[str, Rule]
     references: tuple[Reference, ...]  # all that the rules make
     warnings: tuple[str, ...]  # each with its place
+    dialect: str | None = None  # such as "en-GB", if the header's region has forms of its own

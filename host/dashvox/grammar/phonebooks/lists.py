@@ -36,13 +36,14 @@ def read_names(path: Path, slot: str) -> list[Name]:
     return names
 
 
-def list_rule(slot: str, names: Sequence[Name], language: str) -> Rule:
+def list_rule(slot: str, names: Sequence[Name], language: str, dialects: Sequence[str] = ()) -> Rule:
     """A name is one word, whatever spaces it holds. It fills `slot`, unless the grammar gives it a tag of its own."""
     kept, notes = sayable(names, language)
     if not any(name.weight for name in kept):
         raise DashvoxError(f"{notes[0]}, and so is every other name; give their pronunciations in a --lexicon")
     options: dict[tuple[Word, Value], tuple[Expansion, float]] = {}
-    for name, value in sorted(zip(kept, slot_values(kept, language), strict=True), key=lambda pair: -pair[0].weight):
+    values = slot_values(kept, language, dialects)
+    for name, value in sorted(zip(kept, values, strict=True), key=lambda pair: -pair[0].weight):
         token = Token(name.word(language), name.place)
         value = "" if name.is_person and value == name.text else value
         options.setdefault((token.word, value), (Tagged(token, "", value) if value else token, name.weight))

@@ -60,10 +60,10 @@ def skipping_notes(reasons: dict[str, str]) -> list[str]:
     return [*notes[:_MOST_NOTES], more] if len(notes) > _MOST_NOTES + 1 else notes
 
 
-def slot_values(names: Sequence[Name], language: str) -> list[Value]:
+def slot_values(names: Sequence[Name], language: str, dialects: Sequence[str] = ()) -> list[Value]:
     """Each name's value. One that can be pronounced like another person's name has them all as candidates."""
     people = [name for name in names if name.is_person and name.weight]
-    found = look_up((name.word(language) for name in people), {}).pronunciations if people else {}
+    found = look_up((name.word(language) for name in people), {}, dialects).pronunciations if people else {}
 
     def sounds(name: Name) -> list[object]:
         return [
