@@ -65,7 +65,7 @@ def test_a_table_without_titles(tmp_path):
         ({"a.csv": "wav/bo/b.wav,seven, of clubs\n"}, r"a\.csv:1: does not fit"),
         ({"a.csv": "path,text\nwav/c.wav,ten\n"}, r"a\.csv:2: there is no file 'wav/c\.wav'"),
         ({"a.csv": "b.mp3,ten\nb.mp3,seven\n"}, r"a\.csv:2: .* listed twice"),
-        ({"a.csv": "path,speaker\nb.mp3,bo\n"}, r"a\.csv:1: has no transcript"),
+        ({"a.csv": "path,speaker\nb.mp3,bo\na.mp3,anna\n"}, r"a\.csv:1: has no transcript"),
         ({"a.csv": "", "b.tsv": ""}, "several listings"),
         ({"a.fileids": "bo/b\n", "a.transcription": "ten (c)\n"}, r"a\.transcription:1: is for 'c'"),
         ({"a.fileids": "bo/b\n", "a.transcription": ""}, "has 0 lines"),
@@ -116,7 +116,8 @@ def test_bad_slots_are_named_where_they_count(tmp_path, slots):
 
 
 def test_an_original_beside_its_conversion_counts_once(tmp_path):
-    lay_out(tmp_path, {"wav/bo/b.m4a": "", "wav/bo/c.m4a": ""})
+    lay_out(tmp_path, {"wav/bo/b.m4a": ""})
+    shutil.copyfile(TEN_OF_CLUBS, tmp_path / "wav/bo/c.m4a")
     assert [own.name for own in read_recordings(tmp_path / "wav/bo")] == ["b.wav", "c.m4a"]
 
 

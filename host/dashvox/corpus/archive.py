@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from dashvox.corpus.skipping import Skipped
 from dashvox.corpus.utterance import Utterance, is_hidden
 from dashvox.errors import DashvoxError
 
@@ -19,7 +20,7 @@ def is_archive(path: Path) -> bool:
     return path.suffix.lower() == ".zip" and path.is_file()
 
 
-def read_archive(path: Path, read: Callable[[Path], list[Utterance]]) -> list[Utterance]:
+def read_archive(path: Path, read: Callable[[Path], list[Utterance]], skipped: Skipped) -> list[Utterance]:
     """It stays unpacked until the program ends."""
     folder = Path(tempfile.mkdtemp(prefix="dashvox-")).resolve()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
@@ -35,4 +36,5 @@ def read_archive(path: Path, read: Callable[[Path], list[Utterance]]) -> list[Ut
         utterances = read(entries[0] if len(entries) == 1 and entries[0].is_dir() else folder)
     except DashvoxError as error:
         raise DashvoxError(str(error).replace(str(folder), str(path))) from error
+    skipped.reasons = [reason.replace(str(folder), str(path)) for reason in skipped.reasons]
     return [replace(own, packed_as=str(own.recording).replace(str(folder), str(path))) for own in utterances]

@@ -16,6 +16,11 @@ from dashvox.language.spoken import spoken_words
 
 _FOR_FFMPEG = ".m4a", ".aac", ".webm"
 AUDIO_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".nist", ".aiff", *_FOR_FFMPEG
+_NOTES = re.compile(
+    r"\[[^\]]*\]|<[^>]*>|\{[\w-]+\}|\+\+\S+\+\+"  # noises
+    r"|(?<!\S)(?:!(?i:sil|enter|exit|sent[-_]\w+)|SENT-(?:START|END)|\(?%[A-Z]{2,}\)?)(?!\S)"  # Kaldi's and HTK's marks
+    r"|(?<=[^\W\d])\(\d{1,2}\)(?!\w)"  # the number of a pronunciation, as in "five(2)"
+)
 SEGMENT_OVERHANG_S = 0.5  # segment times are often rounded up past the recording's end
 
 
@@ -48,12 +53,12 @@ class Utterance:
 
 
 def transcript_words(text: str) -> tuple[str, ...]:
-    """Lower-case words without punctuation, and without notes such as `[noise]` or `<unk>`."""
+    """Lower-case words without punctuation, and without notes such as `[noise]`, `<unk>` or `!SIL`."""
     return tuple(spoken_words(_without_notes(text)))
 
 
 def _without_notes(text: str) -> str:
-    return " ".join(re.sub(r"\[[^\]]*\]|<[^>]*>", " ", text).split())
+    return " ".join(_NOTES.sub(" ", text).split())
 
 
 def load_samples(utterances: Iterable[Utterance]) -> Iterator[Array]:
@@ -62,21 +67,28 @@ def load_samples(utterances: Iterable[Utterance]) -> Iterator[Array]:
         read = cache(partial(_read_channel, recording))
         for utterance in group:
             samples = read(utterance.channel)
-            length_s = len(samples) / SAMPLE_RATE
+            check_end(utterance, length_s := len(samples) / SAMPLE_RATE)
             end_s = length_s if utterance.end_s is None else utterance.end_s
-            if end_s > length_s + SEGMENT_OVERHANG_S:
-                raise DashvoxError(
-                    f"{recording}: lasts {length_s:.2f} s, but '{utterance.name}' ends at {end_s:.2f} s; "
-                    "correct its line in segments"
-                )
             yield samples[round(utterance.start_s * SAMPLE_RATE) : round(end_s * SAMPLE_RATE)]
+
+
+def check_end(utterance: Utterance, length_s: float) -> None:
+    if utterance.end_s is not None and utterance.end_s > length_s + SEGMENT_OVERHANG_S:
+        raise DashvoxError(
+            f"{utterance.recording}: lasts {length_s:.2f} s, but '{utterance.name}' ends at {utterance.end_s:.2f} s; "
+            "correct its line in segments or in the .fileids"
+        )
+
+
+def check_channel(recording: Path, channel: int | None, count: int) -> None:
+    if channel is not None and channel >= count:
+        raise DashvoxError(f"{recording}: has no channel {channel}, as they count from 0; correct segments")
 
 
 def _read_channel(recording: Path, channel: int | None) -> Array:
     if channel is None:
         return read_audio(recording)
-    if channel >= (count := channel_count(recording)):
-        raise DashvoxError(f"{recording}: has no channel {channel}, as they count from 0; correct segments")
+    check_channel(recording, channel, count := channel_count(recording))
     return read_audio(recording, channels=("-" * channel + "m").ljust(count, "-"))
 
 
@@ -85,6 +97,8 @@ def recordings_in(folder: Path) -> list[Path]:
     found = [path for path in sorted(folder.rglob("*")) if path.suffix.lower() in AUDIO_SUFFIXES]
     converted = {path.with_suffix("") for path in found if path.suffix.lower() not in _FOR_FFMPEG}
     found = [path for path in found if path.suffix.lower() not in _FOR_FFMPEG or path.with_suffix("") not in converted]
+    listed = set(found)  # copies of TIMIT have SA1.WAV.wav beside SA1.WAV
+    found = [path for path in found if path.with_suffix("") not in listed]
     return [path for path in found if not any(map(is_hidden, path.relative_to(folder).parts))]
 
 
@@ -94,7 +108,7 @@ def is_hidden(name: str) -> bool:
 
 def find_recording(entry: str, folders: Sequence[Path], place: str) -> Path:
     """`entry` may lack its suffix, and may have been written on Windows."""
-    for folder, name, suffix in product(folders, (entry, entry.replace("\\", "/")), ("", *AUDIO_SUFFIXES)):
+    for folder, name, suffix in product(folders, (entry, entry.replace("\\", "/")), ("", *AUDIO_SUFFIXES, ".WAV")):
         if os.path.isfile(path := folder / f"{name}{suffix}"):  # noqa: PTH113  (this one allows any name)
             return path.resolve()
     raise DashvoxError(f"{place}: there is no file '{entry}'; give a path that is absolute or relative to {folders[0]}")
