@@ -1,5 +1,6 @@
 import json
 import shutil
+import subprocess
 
 import pytest
 from cyclonedx.schema import SchemaVersion
@@ -16,6 +17,13 @@ def test_a_build_names_what_it_is_made_of(builds):
     assert all(part in text for part in ("model en,", "Vassil Panayotov", "Copyright (C) 1993-2015", "Apache License"))
     assert "Wikimedia" not in text and "espeak-ng" not in text
     assert "not built in" in (builds("lda") / "NOTICE").read_text("utf-8")
+
+
+def test_a_build_does_not_depend_on_pythons_version_and_names_that_of_espeak(builds):
+    licence = (builds() / "NOTICE").read_text("utf-8").partition("The licence of Dashvox:")[2]
+    assert licence.split() == (ROOT / "LICENSE").read_text("utf-8").split() and "\n " not in licence
+    version = json.loads((builds() / "manifest.json").read_text("utf-8"))["espeak_ng"]
+    assert f": {version} " in subprocess.check_output(["espeak-ng", "--version"], text=True)
 
 
 def test_a_french_build_has_other_credits_and_a_valid_bill(tmp_path):

@@ -17,6 +17,7 @@ from dashvox.compiler.quantise.search import limit_active, limit_words
 from dashvox.engines.intake import Intake
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
+from dashvox.language.espeak import espeak_version
 from dashvox.reference.lists.contacts import phone_table
 from dashvox.results import Listening
 from dashvox_codegen.audio import AudioFormat
@@ -63,6 +64,7 @@ def build_firmware(
             "contacts": book.contacts,
             "spellers": spellers,
             "guessed": guessed_words(grammars.values()),
+            "espeak_ng": espeak_version(),
             "confusions": confusions,
         }
         try:
