@@ -62,7 +62,7 @@ def test_diphthongs_allophones_and_marks(language):
     [
         "route\t0.99\t0.07\t1.0\t1.0\tɹ ʉː t\nroute\t0.2\t0.1\t1.0\t1.0\tɹ aw t\n<unk>\tspn\n",
         "!SIL SIL\n++UM++ +UM+\nmm SPN\nroute 1.0\tR UW1 T\nroute 2e-05 R AW1 T\n",
-        "route R UW1\tT\nroute R AW\tT\n",
+        "route R\tUW1 T\nroute R AW\tT\n",
         "word\tIPA\nroute\t/ˈɹut/, /ˈɹaʊt/\n",
         "Our words,,\nIPA,Word,Remarks\nɹuːt,route,usual\nɹaʊt , route,\n",
         "route /ɹuːt/ /ɹaʊt/\n",

@@ -21,7 +21,10 @@ _PROBABILITY = r"(?:0?\.\d+|1\.0+|\d(?:\.\d+)?[eE]-\d+)"
 # Before the phones: HTK's output symbol, and the probabilities of Kaldi and MFA. After them: a column of counts.
 _AROUND_PHONES = re.compile(rf"^(?:\[[^\]\s]*\]\s+(?=\w))?(?:{_NUMBER}(?:\s+|$))*|(?:\t\s*{_NUMBER})+$")
 # The end of what stands before a tab, if that is not part of a name: a probability, or the first phones.
-_NO_NAME = re.compile(rf"\s(?:{_PROBABILITY}(?:\s|$)|[AEIOU][A-Z][012]\b|[A-Z]{{1,2}} [AEIOU][AEHORWY]\b|\S*[ɐ-ʯːˈ])")
+_NO_NAME = re.compile(
+    rf"\s(?:{_PROBABILITY}(?:\s|$)|[AEIOU][A-Z][012]\b|[A-Z]{{1,2}} [AEIOU][AEHORWY]\b|\S*[ɐ-ʯːˈ])"
+    r"|^[a-z'()\d]+(?: (?:[BDFGKLMNPRSTVWYZ]|[CDHJSTZ]H))+$"
+)
 _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
 _NOISE_WORD = re.compile(r"<.*>|\[.*\]|\{.*\}|\+\+.*\+\+|!sil|!?sent-(?:start|end)|!enter|!exit")
 _NOISE_PHONES = re.compile(r"(?:(?:SIL|SPN|NSN|LAU|sil|spn|nsn|lau|sp|\+\w+\+)(?:_[BIES])?\s*)+")
