@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from support import SEVEN_OF_CLUBS, dashvox, write_grammar
+from support import FIXTURES, SEVEN_OF_CLUBS, dashvox, write_grammar
 
-from dashvox import DashvoxError
+from dashvox import DashvoxError, Recognizer
 from dashvox.language.espeak import espeak_version
 from dashvox.language.ipa import clean_symbols
 from dashvox.language.lexicon import Transcription, look_up, read_lexicon
@@ -127,6 +127,14 @@ def test_a_pronunciation_far_from_the_built_in_one_gets_a_note(tmp_path):
     notes = dashvox("recognize", "-g", grammar, "--lexicon", tmp_path / "own.dict", SEVEN_OF_CLUBS).stderr.splitlines()
     assert len(notes) == 2 and "1 of the 2" in notes[1]
     assert notes[0].endswith("own.dict:2: 'clubs' is given as T R EH F L, far from the built-in K L AH B Z")
+
+
+def test_a_users_earlier_model_takes_ipa_as_it_is_written(tmp_path):
+    (lexicon := tmp_path / "own.dict").write_text("rot /ʁoːt/\n", "utf-8")
+    grammar = write_grammar(tmp_path, "public <a> = rot;", locale="de-DE")
+    for model, first in (("europe", "r"), (FIXTURES / "3b2e824/languages.dvm", "ʁ")):
+        found = Recognizer(grammar, model=model, lexicons=[lexicon])._compiled.lexicon.pronunciations
+        assert found == {Word("rot", "de"): [(first, "oː", "t")]}
 
 
 def test_later_versions_of_espeak_give_the_same_short_u_umlaut():

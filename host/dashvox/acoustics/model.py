@@ -141,6 +141,8 @@ class Model:
     tuning: Tuning = field(default_factory=Tuning)
     calibration: Calibration = field(default_factory=Calibration)
     templates: Templates | None = None  # None only while the model is being trained
+    # A user's model of format 1 or 2 may have been trained on the very symbols of a lexicon's IPA.
+    takes_ipa_as_written: bool = field(default=False, kw_only=True, compare=False)
     foreground_span: float = 0.0  # CMN ignores frames this far below the peak level; 0 for none
     former_identities: tuple[int, ...] = ()  # of the models that it was refined from, whose profiles it takes
     packing: Packing = field(default_factory=Packing)

@@ -4,6 +4,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +81,7 @@ def load_model(name: str | Path) -> Model:
             raise DashvoxError(
                 f"{path}: has model format {header['version']}, and this Dashvox reads up to {VERSION}; upgrade Dashvox"
             )
-        return _unpack(header, arrays)
+        return replace(_unpack(header, arrays), takes_ipa_as_written=header["version"] < 3 and path.parent != BUILT_IN)
     except PermissionError as error:
         raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check its permissions") from error
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, KeyError, TypeError, ValueError) as error:

@@ -32,6 +32,7 @@ from dashvox.errors import DashvoxError
 from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.phonebooks.lists import Name
+from dashvox.language.dictionaries import with_ipa_as_written
 from dashvox.language.french import liaison, takes_liaison
 from dashvox.language.lexicon import Entries, Lexicon, Transcription, look_up, read_lexicons
 from dashvox.language.spoken import word_key
@@ -110,6 +111,7 @@ def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
         raise DashvoxError(f"{origins[placeholders[0]]}: is used in files of two languages; use it in one")
     spoken_as = {word: _spoken_as(word, model, grammar) for word in vocabulary}
     entries, dialects = user | listed_entries(grammar.transcribed), grammar.dialects or ()
+    entries = with_ipa_as_written(entries) if model.takes_ipa_as_written else entries
     lexicon = look_up((r for word in vocabulary for r in spoken_as[word]), entries, dialects)
     if mute := next((word for word in vocabulary if word not in lexicon.pronunciations), None):
         raise DashvoxError(f"{origins[mute]}: '{mute.text}' has no pronunciation; remove it, or put it in a --lexicon")

@@ -53,6 +53,14 @@ def read_lexicon(path: Path) -> Entries:
     return entries
 
 
+def with_ipa_as_written(entries: Entries) -> Entries:
+    """Outside English, their IPA is not rewritten into espeak-ng's symbols."""
+    return {
+        word: [entry._replace(as_written=True) if isinstance(entry, Transcription) else entry for entry in own]
+        for word, own in entries.items()
+    }
+
+
 def _check(transcriptions: Sequence[Transcription], path: Path) -> None:
     faults = [fault for entry in transcriptions if (fault := entry.fault())]
     if len(faults) > _MOST_UNREADABLE * len(transcriptions):

@@ -116,7 +116,7 @@ def _variants(ways: Sequence[Sequence[Sequence[Pronunciation]]]) -> list[Pronunc
 def _note_far_entries(entries: Mapping[str, Sequence[Transcription]], variety: str) -> None:
     """Such a pronunciation may be meant. Many of them mean a dictionary of another language, or another phone set."""
     language = base_language(variety)
-    words = [Word(key, language) for key, own in entries.items() if own[0].in_dictionary and max(key) <= "ɏ"]
+    words = [Word(key, language) for key, own in entries.items() if _is_compared(own[0], language) and max(key) <= "ɏ"]
     if not words or language not in _WESTERN or not shutil.which("espeak-ng"):
         return
     far = []
@@ -129,6 +129,11 @@ def _note_far_entries(entries: Mapping[str, Sequence[Transcription]], variety: s
     note_each(
         far, f"{count} that a --lexicon gives for '{language}' are far from the built-in ones, and are used as given"
     )
+
+
+def _is_compared(entry: Transcription, language: str) -> bool:
+    """A list gives a pronunciation where the spelling misleads, and IPA as written has other symbols for one sound."""
+    return entry.in_dictionary and (language == ENGLISH or not entry.as_written)
 
 
 def _are_far(first: Pronunciation, second: Pronunciation) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dashvox.errors import DashvoxError
 from dashvox.language.allophones import ipa_variants, model_phones
-from dashvox.language.ipa import Pronunciation
+from dashvox.language.ipa import Pronunciation, parse_ipa
 from dashvox.language.notations import as_cmudict, from_sphinx_french, is_sphinx_french, phone_set_name
 from dashvox.language.phones import ENGLISH, ENGLISH_PHONES, as_ipa, from_arpabet
 
@@ -20,6 +20,7 @@ class Transcription(NamedTuple):
     text: str
     place: str
     in_dictionary: bool = False  # and not in a list of names
+    as_written: bool = False  # IPA keeps its symbols, unless the word is English
 
     @classmethod
     def checked(cls, text: str, place: str) -> "Transcription":
@@ -50,6 +51,8 @@ class Transcription(NamedTuple):
     def phones(self, language: str) -> list[Pronunciation]:
         if fault := self.fault():
             raise DashvoxError(fault)
+        if self.as_written and language != ENGLISH and _ipa(self.text) and (sounds := parse_ipa(self.text)):
+            return [sounds]
         return list(dict.fromkeys(phones for text in self._alternatives() for phones in _phones(text, language)))
 
     def _alternatives(self) -> list[str]:
