@@ -24,7 +24,7 @@ from dashvox_codegen.stack import worst_stack_bytes
 from dashvox_codegen.toolchain import make, require
 
 FORMAT = "dashvox-build"
-VERSION = 2
+VERSION = 3
 _IMAGE_FILES = [f"{image}.{kind}" for image in ("firmware", "head-unit") for kind in ("elf", "bin", "hex", "map")]
 
 

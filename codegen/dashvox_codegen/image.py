@@ -10,7 +10,7 @@ from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 
 MAGIC = b"DVXT"
-VERSION = 2
+VERSION = 3
 ALIGNMENT = 16
 _HEADER = struct.Struct("<4s5I")  # magic, version, CRC of all that follows it, size, scalars, arrays
 _CHECKED_FROM = 12

@@ -156,12 +156,20 @@ class Tables:
     column_phones: Array = _array("uint8", "[column] twice its phone in the loop, plus 1 if a phone begins with it")
     loop_switch_q3: int = _scalar(0, 255, "what a change of phone costs in the loop")
 
-    # Confidence.
+    # Confidence: competitor words.
+    competitor_nodes: Array = _array("uint16", "[node][3] prefix trees, as in competitors.h")
+    competitor_roots: Array = _array("uint16", "[set + 1] the first node of each tree; empty for no competitors")
+    label_competitors: Array = _array("uint16", "[label] its own set; 0 for none, and so for labels beyond these")
+    competitor_skip_q3: int = _scalar(0, 255, "what it costs a competitor to skip the second state of a phone")
+    kept_steps: int = _scalar(0, 1024, "how many steps of speech can be rescored; 0 for no competitors")
+    kept_gaussians: int = _scalar(0, MOST_BEST, "the best Gaussians that are kept of each")
+
+    # Confidence: its features and model.
     mismatch_slack_q3: int = _scalar(0, 255, "a step's cost above the phone loop's, less this, adds to the mismatch")
     mismatch_shift: int = _scalar(0, 4, "from Q3 to the scale of mismatches")
     label_traits: Array = _array("uint32", "[label] homophone id << 16 | log branching factor << 8 | phones")
     word_mlp_q8: Array = _array("int16", "[unit][feature] weights, then the output's; empty in format 1")
-    leftover_mlp_q8: Array = _array("int16", "likewise")
+    leftover_mlp_q8: Array = _array("int16", "likewise; only format 2 has it")
     sentence_mlp_q8: Array = _array("int16", "likewise")
     wake_mlp_q8: Array = _array("int16", "likewise")
     logistic: Array = _array("uint16", "[256] thousandths, for logits from -8 in sixteenths", 0, 1000)
@@ -236,6 +244,7 @@ _SCALAR_ORDER = """
     second_pass_frames contact_positions contact_phones contact_skips contact_skip_q3 silence_level_q16
     foreground_span_q16 loop_phones hesitation_phones loop_switch_q3 filler_margin_q3 lead_margin_q3 wake_margin_q3
     faint_filler_q3 short_word_q3 mismatch_slack_q3 mismatch_shift wake_start wake_active byte_shift packed_skip_q3
+    competitor_skip_q3 kept_steps kept_gaussians
 """
 _ARRAY_ORDER = """
     window_q31 fft_twiddles_q31 split_twiddles_q31 mel_starts mel_lengths mel_weights_q31 log2_q8 mean_prior_q16
@@ -246,7 +255,8 @@ _ARRAY_ORDER = """
     dct_q14 state_means_q6 state_precisions_q12 contact_labels contact_exits contact_sources contact_entries phone_names
     phone_numbers tying_rows tying_columns former_model_ids level_costs_q3 gaussian_phones column_phones label_traits
     word_mlp_q8 leftover_mlp_q8 sentence_mlp_q8 wake_mlp_q8 layer_bits net_nibbles byte_means byte_scales_q6 floors_q3
-    first_weights weight_columns sparse_weights_q3 packed_nodes label_roles contact_doors
+    first_weights weight_columns sparse_weights_q3 packed_nodes label_roles contact_doors competitor_nodes
+    competitor_roots label_competitors
 """
 # A manifest's `table_bytes` keeps the name that each table was released with.
 _RELEASED_NAMES = {

@@ -48,6 +48,25 @@ EARLY_MERGE_FRAMES = 12
 LEAST_WORD_FRAMES = 8
 # plus this for each of its phones.
 LEAST_PHONE_FRAMES = 3
+# Each result after the first adds this share to the search's tokens.
+TOKENS_PER_RESULT_PERCENT = 10
+
+# ---- Competitor words ----
+
+# The best Gaussians of a step are kept for rescoring if there was speech within this long.
+KEPT_QUIET_FRAMES = 18
+# A competitor may begin and end this far outside the word that it competes with,
+COMPETITOR_REACH_FRAMES = 18
+# but no more than this inside a neighbouring word.
+COMPETITOR_OVERLAP_FRAMES = 6
+# Beside a neighbouring word, a competitor's outer phone may take a state of any context at this cost for each step.
+OTHER_CONTEXT_Q3 = 10
+# A competitor that falls this far behind the best of its set is pruned.
+COMPETITOR_BEAM_Q3 = 80
+# Common words may follow each other at this cost.
+SECOND_COMPETITOR_Q3 = 32
+# A larger margin over the best competitor, or behind it, says no more.
+MOST_COMPETITOR_MARGIN_Q3 = 256
 
 # ---- Confidence ----
 
@@ -77,6 +96,8 @@ FUNCTION_WORD_PHONES = 2
 CREDIBLE_PERMILLE = 500
 # A slot that is the whole sentence and is below this confidence is reported as no command at all.
 HOPELESS_PERMILLE = 100
+# A result that is not accepted is worth a question from this share of the threshold on.
+CONFIRM_PERCENT = 20
 # Speech broke off if an unfinished hypothesis leads the best complete one by more than this share of the beam.
 BROKEN_OFF_BEAM_PERCENT = 25
 

@@ -9,12 +9,13 @@
 
 enum { RESULT_START = 100, RESULT_TEXT = 101, REFUSAL = 102, EVENT_START = 103 };
 enum { TRACE_STAGES = 1, TRACE_TABLES = 2 };
+enum { CONFIRM = 1, MEANINGS = 2 };
 
 typedef struct {
     int32_t trace, always_on, sensitivity, nbest, trailing_silence_ms, max_utterance_ms;
     uint32_t grammar, unused;
     uint64_t first_sample;
-    int32_t wake_sensitivity, wake_wait_ms, follow_up_ms, padding;
+    int32_t wake_sensitivity, wake_wait_ms, follow_up_ms, options;
 } request;
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES] __attribute__((section(".noinit")));
@@ -87,6 +88,8 @@ static dvx_status start(void)
     config.wake_sensitivity = asked.wake_sensitivity;
     config.wake_wait_ms = asked.wake_wait_ms;
     config.follow_up_ms = asked.follow_up_ms;
+    config.confirm = asked.options & CONFIRM;
+    config.meanings = asked.options & MEANINGS;
     const dvx_tables *tables = dashvox_grammars[asked.grammar];
     const dvx_status status = dvx_init(&decoder, memory, sizeof memory, tables, &config);
     dvx_trace_tables(tables, asked.trace & TRACE_TABLES ? write_row : NULL, NULL);

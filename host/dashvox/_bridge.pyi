@@ -48,12 +48,16 @@ class Decoder:
     memory_size: int
     events: list[bytes]  # JSON objects are appended as they happen
 
-    def __init__(self, image: Image, listening: Listening, rows: list[RawRow] | None = None) -> None: ...
+    def __init__(
+        self, image: Image, listening: Listening, rows: list[RawRow] | None = None, only_confidence: bool = False
+    ) -> None:
+        """With `only_confidence`, only the competitors' margins and the confidence features are appended."""
+
     def feed(self, samples: Array) -> tuple[int, list[bytes]]:
         """How many samples it took, and the results if an utterance ended there."""
 
     def feed_frames(self, frames_q8: Array) -> list[list[bytes]]:
-        """Log-mel frames in place of samples, for training. From here on only confidence features are traced."""
+        """Log-mel frames in place of samples, for training."""
 
     def set_canceller(self, canceller: Canceller) -> None: ...
     def wake(self) -> None: ...

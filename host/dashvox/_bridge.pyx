@@ -15,12 +15,13 @@ cdef extern from "dashvox.h" nogil:
     ctypedef enum dvx_mode:
         DVX_PUSH_TO_TALK, DVX_ALWAYS_ON
     ctypedef enum dvx_stage:
-        DVX_STAGE_VERDICT
+        DVX_STAGE_VERDICT, DVX_STAGE_COMPETITORS
     ctypedef struct dvx_config:
         dvx_mode mode
         int32_t sensitivity, nbest, trailing_silence_ms, max_utterance_ms
         int32_t wake_sensitivity, wake_wait_ms, follow_up_ms
         uint64_t first_sample
+        bint confirm, meanings
     ctypedef enum dvx_encoding:
         DVX_S16
     ctypedef struct dvx_format:
@@ -130,7 +131,7 @@ cdef void append_row(void *rows, dvx_stage stage, const void *values, size_t cou
 
 
 cdef void append_features(void *rows, dvx_stage stage, const void *values, size_t count, int width) noexcept nogil:
-    if stage == DVX_STAGE_VERDICT:
+    if stage == DVX_STAGE_VERDICT or stage == DVX_STAGE_COMPETITORS:
         append_row(rows, stage, values, count, width)
 
 
@@ -319,7 +320,7 @@ cdef class Decoder:
     cdef readonly size_t memory_size
     cdef readonly list events
 
-    def __cinit__(self, Image image not None, listening, list rows=None):
+    def __cinit__(self, Image image not None, listening, list rows=None, bint only_confidence=False):
         cdef dvx_config config = dvx_default_config()
         config.mode = DVX_ALWAYS_ON if listening.always_on else DVX_PUSH_TO_TALK
         config.sensitivity = listening.sensitivity_thousandths
@@ -330,6 +331,7 @@ cdef class Decoder:
         config.wake_sensitivity = listening.wake_sensitivity_thousandths
         config.wake_wait_ms = listening.wake_wait_ms
         config.follow_up_ms = listening.follow_up_ms
+        config.confirm, config.meanings = listening.confirm, listening.meanings
         self.image, self.rows, self.events = image, rows, []
         self.memory_size = dvx_memory_size(image.tables, &config)
         self.memory = np.empty(self.memory_size + 1, np.uint8)
@@ -337,6 +339,8 @@ cdef class Decoder:
         dvx_set_listener(self.decoder, append_event, <void *>self.events)
         if rows is not None:
             dvx_set_tracer(self.decoder, append_row, <void *>rows)
+        if rows is not None and only_confidence:
+            dvx_set_tracer(self.decoder, append_features, <void *>rows)
 
     def feed(self, const int16_t[::1] samples not None):
         cdef size_t used = 0
@@ -349,8 +353,6 @@ cdef class Decoder:
         cdef Py_ssize_t number
         if frames.shape[1] != 32:
             raise ValueError("a frame has 32 bands")
-        if self.rows is not None:
-            dvx_set_tracer(self.decoder, append_features, <void *>self.rows)
         utterances = []
         for number in range(frames.shape[0]):
             if dvx_feed_frame(self.decoder, &frames[number, 0]) == DVX_RESULT:

@@ -25,6 +25,8 @@ class Listening:
     wake_wait_ms: int = 5000  # always on, the command must begin this soon after the phrase
     follow_up_ms: int = 0  # always on, for so long after an accepted command the next needs no phrase
     channels: str | None = None  # a letter each: m a microphone, p what the car plays, - unused
+    confirm: bool = False  # mark the results that are worth asking about
+    meanings: bool = False  # of `nbest` results, no two have the same intent and slots
 
     def __post_init__(self) -> None:
         if self.channels is not None:
@@ -45,6 +47,11 @@ class Listening:
     def as_read(self) -> "Listening":
         """For the samples that `read_audio` makes of a recording with these channels."""
         return replace(self, channels=self.channels and reduced(self.channels))
+
+    @property
+    def option_bits(self) -> int:
+        """As the firmware's applications take them."""
+        return self.confirm + 2 * self.meanings
 
     @property
     def sensitivity_thousandths(self) -> int:
@@ -109,7 +116,8 @@ class Result:
     reason: Reason | None = None  # None if it is accepted
     doubtful_slot: str | None = None  # its name, if it is doubtful or ambiguous
     slot_confidences: dict[str, float] = field(default_factory=dict)
-    candidates: tuple[str, ...] = ()  # the people who fit what was said in an ambiguous slot
+    candidates: tuple[str, ...] = ()  # the values that the doubtful slot may have, such as namesakes
+    confirm: bool | None = None  # not accepted, but worth a question; None unless `Listening.confirm` asks for it
 
     @classmethod
     def from_decoder(cls, ranks: Sequence[bytes]) -> "Result":
@@ -131,4 +139,5 @@ class Result:
             for word in self.words
         ]
         others = [other.as_json() for other in self.alternatives]
-        return vars(self) | {"words": words, "alternatives": others, "candidates": list(self.candidates)}
+        fields = {name: value for name, value in vars(self).items() if name != "confirm" or value is not None}
+        return fields | {"words": words, "alternatives": others, "candidates": list(self.candidates)}

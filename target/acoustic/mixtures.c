@@ -17,28 +17,29 @@ void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_ar
         mixtures->falls_q3[lead] = (uint8_t)dvx_min(-dvx_log_add(tables, 0, -lead), 255);
 }
 
-static void add_dense(const dvx_tables *tables, const int32_t *best, uint8_t *costs_q3)
+static void add_dense(const dvx_tables *tables, const int32_t *best, int32_t count, uint8_t *costs_q3)
 {
     const size_t columns = (size_t)tables->columns;
     dvx_copy(costs_q3, tables->weights_q3 + dvx_gaussian_of(best[0]) * columns, columns);
-    for (int32_t rank = 1; rank < tables->best_count; rank++)
+    for (int32_t rank = 1; rank < count; rank++)
         DVX_KERNEL(mix)(tables->weights_q3 + dvx_gaussian_of(best[rank]) * columns, dvx_behind_q3(best, rank),
                         tables->log_add_q3, columns, costs_q3);
 }
 
 /* Each column starts from its floor times the sum of the densities. */
-static void add_sparse(const dvx_tables *tables, const int32_t *best, const uint8_t *falls_q3, uint8_t *costs_q3)
+static void add_sparse(const dvx_tables *tables, const int32_t *best, int32_t count, const uint8_t *falls_q3,
+                       uint8_t *costs_q3)
 {
     const uint8_t *const log_add_q3 = tables->log_add_q3;
     const size_t columns = (size_t)tables->columns;
     uint8_t whole_q3 = 255;
-    for (int32_t rank = 0; rank < tables->best_count; rank++)
+    for (int32_t rank = 0; rank < count; rank++)
         whole_q3 = dvx_add_term(log_add_q3, whole_q3, dvx_behind_q3(best, rank) + HEADROOM_Q3);
     for (uint32_t *four = (uint32_t *)(void *)costs_q3, *const end = four + columns / 4; four < end; four += 4)
         four[0] = four[1] = four[2] = four[3] = UINT32_MAX;
     DVX_KERNEL(mix)(tables->floors_q3, whole_q3, log_add_q3, columns, costs_q3);
 
-    for (int32_t rank = 0; rank < tables->best_count; rank++) {
+    for (int32_t rank = 0; rank < count; rank++) {
         const uint32_t *const first = tables->first_weights + dvx_gaussian_of(best[rank]);
         const uint8_t *weight_q3 = tables->sparse_weights_q3 + first[0];
         const uint16_t *column = tables->weight_columns + first[0], *const end = tables->weight_columns + first[1];
@@ -76,14 +77,20 @@ static void score_phones(const dvx_tables *tables, const int32_t *best, uint8_t 
         costs_q3[phone] = (uint8_t)dvx_clamp(phone_q3[phone] - all_q3, 0, DVX_MOST_PHONE_COST_Q3);
 }
 
-void dvx_mixtures_run(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best)
+void dvx_mixtures_score_states(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best,
+                               int32_t count)
 {
     uint8_t *const costs_q3 = mixtures->costs_q3;
     if (tables->floors_q3_count)
-        add_sparse(tables, best, mixtures->falls_q3, costs_q3);
+        add_sparse(tables, best, count, mixtures->falls_q3, costs_q3);
     else
-        add_dense(tables, best, costs_q3);
+        add_dense(tables, best, count, costs_q3);
     DVX_KERNEL(relate)(costs_q3, costs_q3[GARBAGE_COLUMN], (size_t)tables->columns);
+}
+
+void dvx_mixtures_run(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best)
+{
+    dvx_mixtures_score_states(mixtures, tables, best, tables->best_count);
     if (tables->loop_phones)
-        score_phones(tables, best, costs_q3 + tables->columns);
+        score_phones(tables, best, mixtures->costs_q3 + tables->columns);
 }

@@ -12,5 +12,8 @@ typedef struct {
 void dvx_mixtures_place(dvx_mixtures *mixtures, const dvx_tables *tables, dvx_arena *arena);
 /* Sets `costs_q3` from the best Gaussians of a step. */
 void dvx_mixtures_run(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best);
+/* The same for the columns alone, from the first `count` of those Gaussians. */
+void dvx_mixtures_score_states(const dvx_mixtures *mixtures, const dvx_tables *tables, const int32_t *best,
+                               int32_t count);
 
 #endif

@@ -2,7 +2,7 @@
 #include "check.h"
 
 #define MAGIC 0x54585644u /* "DVXT", as a little-endian processor reads it */
-#define VERSION 2
+#define VERSION 3
 
 enum { AT_MAGIC, AT_VERSION, AT_CRC, AT_SIZE, AT_SCALARS, AT_ARRAYS, HEADER_WORDS };
 

@@ -144,13 +144,22 @@ struct dvx_tables {
     const uint8_t *column_phones; /* [column] twice its phone in the loop, plus 1 if a phone begins with it */
     size_t column_phones_count;
     int32_t loop_switch_q3; /* what a change of phone costs in the loop */
+    const uint16_t *competitor_nodes; /* [node][3] prefix trees, as in competitors.h */
+    size_t competitor_nodes_count;
+    const uint16_t *competitor_roots; /* [set + 1] the first node of each tree; empty for no competitors */
+    size_t competitor_roots_count;
+    const uint16_t *label_competitors; /* [label] its own set; 0 for none, and so for labels beyond these */
+    size_t label_competitors_count;
+    int32_t competitor_skip_q3; /* what it costs a competitor to skip the second state of a phone */
+    int32_t kept_steps; /* how many steps of speech can be rescored; 0 for no competitors */
+    int32_t kept_gaussians; /* the best Gaussians that are kept of each */
     int32_t mismatch_slack_q3; /* a step's cost above the phone loop's, less this, adds to the mismatch */
     int32_t mismatch_shift; /* from Q3 to the scale of mismatches */
     const uint32_t *label_traits; /* [label] homophone id << 16 | log branching factor << 8 | phones */
     size_t label_traits_count;
     const int16_t *word_mlp_q8; /* [unit][feature] weights, then the output's; empty in format 1 */
     size_t word_mlp_q8_count;
-    const int16_t *leftover_mlp_q8; /* likewise */
+    const int16_t *leftover_mlp_q8; /* likewise; only format 2 has it */
     size_t leftover_mlp_q8_count;
     const int16_t *sentence_mlp_q8; /* likewise */
     size_t sentence_mlp_q8_count;
@@ -265,7 +274,10 @@ struct dvx_tables {
     X(wake_start, 0, 4194304) \
     X(wake_active, 0, 16000) \
     X(byte_shift, 0, 8) \
-    X(packed_skip_q3, 0, 255)
+    X(packed_skip_q3, 0, 255) \
+    X(competitor_skip_q3, 0, 255) \
+    X(kept_steps, 0, 1024) \
+    X(kept_gaussians, 0, 32)
 
 /* X(name, type, width for a tracer, lowest, highest), in the order of an image. */
 #define DVX_ARRAYS(X) \
@@ -340,6 +352,9 @@ struct dvx_tables {
     X(sparse_weights_q3, uint8_t, 1, 0, 255) \
     X(packed_nodes, uint16_t, 2, 0, 65535) \
     X(label_roles, uint16_t, 2, 0, 65535) \
-    X(contact_doors, uint32_t, 4, 0, 4294967295)
+    X(contact_doors, uint32_t, 4, 0, 4294967295) \
+    X(competitor_nodes, uint16_t, 2, 0, 65535) \
+    X(competitor_roots, uint16_t, 2, 0, 65535) \
+    X(label_competitors, uint16_t, 2, 0, 65535)
 
 #endif

@@ -39,6 +39,25 @@
 #define DVX_LEAST_WORD_FRAMES 8
 /* plus this for each of its phones. */
 #define DVX_LEAST_PHONE_FRAMES 3
+/* Each result after the first adds this share to the search's tokens. */
+#define DVX_TOKENS_PER_RESULT_PERCENT 10
+
+/* ---- Competitor words ---- */
+
+/* The best Gaussians of a step are kept for rescoring if there was speech within this long. */
+#define DVX_KEPT_QUIET_FRAMES 18
+/* A competitor may begin and end this far outside the word that it competes with, */
+#define DVX_COMPETITOR_REACH_FRAMES 18
+/* but no more than this inside a neighbouring word. */
+#define DVX_COMPETITOR_OVERLAP_FRAMES 6
+/* Beside a neighbouring word, a competitor's outer phone may take a state of any context at this cost for each step. */
+#define DVX_OTHER_CONTEXT_Q3 10
+/* A competitor that falls this far behind the best of its set is pruned. */
+#define DVX_COMPETITOR_BEAM_Q3 80
+/* Common words may follow each other at this cost. */
+#define DVX_SECOND_COMPETITOR_Q3 32
+/* A larger margin over the best competitor, or behind it, says no more. */
+#define DVX_MOST_COMPETITOR_MARGIN_Q3 256
 
 /* ---- Confidence ---- */
 
@@ -68,6 +87,8 @@
 #define DVX_CREDIBLE_PERMILLE 500
 /* A slot that is the whole sentence and is below this confidence is reported as no command at all. */
 #define DVX_HOPELESS_PERMILLE 100
+/* A result that is not accepted is worth a question from this share of the threshold on. */
+#define DVX_CONFIRM_PERCENT 20
 /* Speech broke off if an unfinished hypothesis leads the best complete one by more than this share of the beam. */
 #define DVX_BROKEN_OFF_BEAM_PERCENT 25
 

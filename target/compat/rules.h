@@ -6,6 +6,7 @@
 #include "endpoint.h"
 #include "foreground.h"
 #include "format1.h"
+#include "format2.h"
 
 /* The filler costs of the step `age` steps ago, in the search for a command. */
 static inline dvx_filler dvx_command_filler(dvx_foreground *foreground, const dvx_tables *tables,
@@ -38,6 +39,18 @@ static inline bool dvx_waits_for_any_sentence(const dvx_tables *tables)
 static inline bool dvx_spreads_second_pass(const dvx_tables *tables)
 {
     return !dvx_is_format1(tables);
+}
+
+/* The share that each result after the first adds to the search's tokens. */
+static inline int32_t dvx_tokens_per_result_percent(const dvx_tables *tables)
+{
+    return dvx_is_format1(tables) || dvx_is_format2(tables) ? 100 : DVX_TOKENS_PER_RESULT_PERCENT;
+}
+
+/* Whether the confidences of an utterance's results fall with their rank, and sum to 1 at most. */
+static inline bool dvx_shares_confidence(const dvx_tables *tables)
+{
+    return !dvx_is_format1(tables) && !dvx_is_format2(tables);
 }
 
 static inline bool dvx_has_wake_button(const dvx_tables *tables)

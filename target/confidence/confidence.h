@@ -2,8 +2,7 @@
 #ifndef DVX_CONFIDENCE_H
 #define DVX_CONFIDENCE_H
 
-#include "hypothesis.h"
-#include "step_log.h"
+#include "competitors.h"
 
 /* What every confidence model gives. It also sets each word's confidence. All confidences are in thousandths. */
 typedef struct {
@@ -19,13 +18,17 @@ typedef struct {
 typedef struct {
     dvx_aligned_word *words; /* of the last hypothesis; every call below overwrites them */
     const dvx_step_log *log; /* its newest step must be the search's last */
+    dvx_competitors competitors;
 } dvx_estimator;
 
-void dvx_estimator_place(dvx_estimator *estimator, const dvx_tables *tables, const dvx_step_log *log, dvx_arena *arena);
+void dvx_estimator_place(dvx_estimator *estimator, const dvx_tables *tables, const dvx_step_log *log,
+                         const dvx_mixtures *mixtures, dvx_arena *arena);
 
-/* Traces the path back into `*hypothesis`, and estimates its confidence as a command. */
+/* Traces the path back into `*hypothesis`, and estimates its confidence as a command. To `rescore` its
+ * words against their competitors takes far longer, and overwrites the mixtures' costs. */
 dvx_confidence dvx_estimate_command(const dvx_estimator *estimator, const dvx_tables *tables, const dvx_search *search,
-                                    const dvx_path *path, dvx_hypothesis *hypothesis, const dvx_trace *trace);
+                                    const dvx_path *path, bool rescore, dvx_hypothesis *hypothesis,
+                                    const dvx_trace *trace);
 /* The same as a wake phrase. Only `sentence` and `level` are set. */
 dvx_confidence dvx_estimate_wake_phrase(const dvx_estimator *estimator, const dvx_tables *tables,
                                         const dvx_search *search, const dvx_path *path, dvx_hypothesis *hypothesis,

@@ -46,10 +46,10 @@ void dvx_decide(dvx_result *result, const dvx_tables *tables, const dvx_hypothes
     const bool truncated = circumstances->cut || !hypothesis->fits;
     result->complete = hypothesis->ended && !truncated;
     const bool eligible = result->complete && hypothesis->count && !circumstances->steady && !circumstances->echo;
-    result->confidence = eligible && !confidence->hum ? confidence->sentence : 0;
+    result->confidence = eligible && !confidence->hum ? dvx_min(confidence->sentence, circumstances->ceiling) : 0;
     result->doubtful_slot = result->candidates = NULL;
 
-    const bool confident = eligible && result->confidence >= circumstances->threshold;
+    const bool confident = eligible && !circumstances->alternative && result->confidence >= circumstances->threshold;
     if (confident && circumstances->ambiguity.slot) {
         result->reason = DVX_AMBIGUOUS;
         result->confidence = 0;
@@ -65,4 +65,15 @@ void dvx_decide(dvx_result *result, const dvx_tables *tables, const dvx_hypothes
         result->reason = DVX_NO_COMMAND;
     }
     result->accepted = result->reason == DVX_NO_REASON;
+
+    const bool plausible =
+        result->confidence && 100 * result->confidence >= DVX_CONFIRM_PERCENT * circumstances->threshold;
+    result->may_confirm = circumstances->may_confirm;
+    result->confirm = result->may_confirm && plausible && !circumstances->alternative && !result->accepted &&
+                      result->reason != DVX_CUT_OFF;
+    if (result->confirm && circumstances->ambiguity.slot) { /* a "yes" would not say who is meant */
+        result->reason = DVX_DOUBTFUL_SLOT;
+        result->doubtful_slot = circumstances->ambiguity.slot;
+        result->candidates = circumstances->ambiguity.candidates;
+    }
 }

@@ -1,16 +1,19 @@
-/* The confidence model of format 2: four multilayer perceptrons (MLPs) with one hidden layer, for a word, for leftover
- * speech, for the sentence and for a wake phrase. */
+/* A multilayer perceptron (MLP) with one hidden layer. */
 #ifndef DVX_MLP_H
 #define DVX_MLP_H
 
-#include "confidence.h"
+#include "common.h"
 
-/* The hypothesis has words. */
-dvx_confidence dvx_mlp_command(const dvx_tables *tables, const dvx_step_log *log, dvx_hypothesis *hypothesis,
-                               const dvx_trace *trace);
-dvx_confidence dvx_mlp_wake_phrase(const dvx_tables *tables, const dvx_step_log *log, dvx_hypothesis *hypothesis,
-                                   const dvx_trace *trace);
+#define DVX_MOST_LOGIT_Q8 2047
 
-bool dvx_mlp_is_sound(const dvx_tables *tables);
+/* Each hidden unit has a weight per feature. The output has one per unit, and a bias. */
+static inline bool dvx_is_mlp(size_t weights, size_t features)
+{
+    return weights % (features + 1) == 1 && weights < 4096;
+}
+
+/* The log odds. It shows the features to the tracer. */
+int32_t dvx_mlp_logit_q8(const dvx_tables *tables, const int16_t *weights_q8, size_t weights,
+                         const int32_t *features_q8, size_t features, const dvx_trace *trace);
 
 #endif

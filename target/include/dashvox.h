@@ -71,6 +71,8 @@ typedef struct {
     int32_t wake_sensitivity; /* 0 to 1000, for the phrase; -1 for the same as `sensitivity` */
     int32_t wake_wait_ms;     /* 500 to 60000; always on, the command must begin this soon after the phrase */
     int32_t follow_up_ms;     /* 0 to 60000; always on, so long after an accepted command the next needs no phrase */
+    bool confirm;             /* mark the results that are worth asking about */
+    bool meanings;            /* of `nbest` results, no two have the same intent and slots */
 } dvx_config;
 
 dvx_config dvx_default_config(void);
@@ -292,11 +294,15 @@ typedef struct {
     uint64_t decided_sample; /* how far the input had come */
     dvx_reason reason;
     const char *doubtful_slot; /* its name; null for any other reason */
-    const char *candidates;    /* their values, separated by line feeds; null for any other reason */
+    /* The values that the doubtful slot may have, best first and separated by line feeds; null if there are none. An
+     * ambiguous slot has them. With `confirm` and an `nbest` above 1, so has a doubtful slot. */
+    const char *candidates;
+    bool confirm;     /* not accepted, but plausible: ask "Did you mean ...?" */
+    bool may_confirm; /* the configuration's `confirm`; without it, the JSON has no such field */
 } dvx_result;
 
-/* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last.
- * A result and its strings last until the next call on this decoder. */
+/* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last. Only rank 0
+ * can be accepted. A result and its strings last until the next call on this decoder. */
 const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank);
 
 /* At any time: the best words so far. It is never accepted. */
@@ -329,7 +335,8 @@ typedef enum {
     DVX_STAGE_WAKE = 13,
     DVX_STAGE_VERDICT = 14, /* the confidence features */
     DVX_STAGE_INPUT = 15,
-    DVX_STAGE_ECHO = 16
+    DVX_STAGE_ECHO = 16,
+    DVX_STAGE_COMPETITORS = 17
 } dvx_stage;
 
 /* Takes one row of `count` integers of `width` bytes each. A negative width means that they are signed. */

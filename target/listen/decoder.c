@@ -37,7 +37,8 @@ static bool is_usable(const dvx_tables *tables, const dvx_config *config)
 }
 
 /* Divides the memory among the parts. With a null `decoder` it only counts bytes, and the parts write to dummies. */
-static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_tables *tables, int32_t nbest)
+static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_tables *tables,
+                       const dvx_config *config)
 {
     dvx_arena arena = {.base = (unsigned char *)decoder, .scratch = scratch};
     dvx_pipeline *pipeline = decoder ? &decoder->pipeline : NULL;
@@ -53,8 +54,8 @@ static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_t
     dvx_scorer_place(decoder ? &pipeline->scorer : &dummy.scorer, tables, &arena);
     dvx_step_log_place(decoder ? &pipeline->log : &dummy.log, tables, &arena);
     dvx_estimator_place(decoder ? &pipeline->estimator : &dummy.estimator, tables, decoder ? &pipeline->log : NULL,
-                        &arena);
-    dvx_listening_place(decoder ? &decoder->listening : &dummy.listening, tables, nbest, &arena);
+                        decoder ? &pipeline->scorer.mixtures : NULL, &arena);
+    dvx_listening_place(decoder ? &decoder->listening : &dummy.listening, tables, config, &arena);
     return arena;
 }
 
@@ -62,7 +63,7 @@ size_t dvx_memory_size(const dvx_tables *tables, const dvx_config *config)
 {
     if (!is_usable(tables, config))
         return 0;
-    const dvx_arena counted = place(NULL, NULL, tables, config->nbest);
+    const dvx_arena counted = place(NULL, NULL, tables, config);
     return counted.used + counted.scratch_bytes + DVX_ALIGNMENT - 1;
 }
 
@@ -76,7 +77,7 @@ dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_
     if (size < dvx_memory_size(tables, config))
         return DVX_NO_ROOM;
     dvx_decoder *fresh = (void *)dvx_align(memory);
-    place(fresh, dvx_align(memory) + place(NULL, NULL, tables, config->nbest).used, tables, config->nbest);
+    place(fresh, dvx_align(memory) + place(NULL, NULL, tables, config).used, tables, config);
     fresh->pipeline.tables = tables;
     dvx_set_tracer(fresh, NULL, NULL);
     dvx_frontend_init(&fresh->pipeline.frontend, tables, config->first_sample);
@@ -129,17 +130,18 @@ bool dvx_is_awake(const dvx_decoder *decoder)
 
 const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank)
 {
-    if (!decoder || rank >= decoder->listening.path_count)
+    if (!decoder || rank >= decoder->listening.outcome.count)
         return NULL;
-    return dvx_listening_result(&decoder->listening, &decoder->pipeline, &decoder->listening.paths[rank]);
+    const dvx_ended ended = dvx_listening_ended(&decoder->listening, &decoder->pipeline);
+    return dvx_outcome_result(&decoder->listening.outcome, &ended, rank);
 }
 
 const dvx_result *dvx_get_partial(dvx_decoder *decoder)
 {
     if (!decoder)
         return NULL;
-    const dvx_path path = dvx_search_leader(&decoder->listening.utterance.search);
-    return dvx_listening_result(&decoder->listening, &decoder->pipeline, &path);
+    const dvx_ended ended = dvx_listening_ended(&decoder->listening, &decoder->pipeline);
+    return dvx_outcome_partial(&decoder->listening.outcome, &ended);
 }
 
 dvx_status dvx_load_profile(dvx_decoder *decoder, const void *profile, size_t size)

@@ -2,11 +2,12 @@
 
 #include "rules.h"
 
-void dvx_listening_place(dvx_listening *listening, const dvx_tables *tables, int32_t nbest, dvx_arena *arena)
+void dvx_listening_place(dvx_listening *listening, const dvx_tables *tables, const dvx_config *config,
+                         dvx_arena *arena)
 {
-    dvx_utterance_place(&listening->utterance, tables, nbest, arena);
+    dvx_utterance_place(&listening->utterance, tables, config, arena);
     dvx_spotter_place(&listening->spotter, tables, arena);
-    dvx_report_place(&listening->report, tables, arena);
+    dvx_outcome_place(&listening->outcome, tables, config->nbest, arena);
 }
 
 void dvx_listening_init(dvx_listening *listening, dvx_pipeline *pipeline, const dvx_config *config)
@@ -41,7 +42,7 @@ void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline)
 {
     const dvx_transition next = listening->pending;
     listening->pending = DVX_NEXT_NOTHING;
-    listening->path_count = 0;
+    listening->outcome.count = 0;
     if (next == DVX_NEXT_NOTHING)
         return;
     listening->utterance.second_pass = false;
@@ -123,47 +124,7 @@ static bool decode_frame(dvx_listening *listening, dvx_pipeline *pipeline)
     return stepped;
 }
 
-/* ---- Results ---- */
-
-/* Whether the best token of all is in the middle of what sounds like a command, and well ahead of this path. */
-static bool is_broken_off(const dvx_utterance *utterance, const dvx_pipeline *pipeline, const dvx_path *path)
-{
-    const dvx_path leader = dvx_search_leader(&utterance->search);
-    const int32_t lead_q3 = pipeline->tables->beam_q3 * DVX_BROKEN_OFF_BEAM_PERCENT / 100;
-    return !dvx_may_end(pipeline->tables, leader.token) && (!path->ended || path->score - leader.score > lead_q3) &&
-           dvx_utterance_is_promising(utterance, pipeline);
-}
-
-/* Leaves the result in `report`. */
-static dvx_confidence make_result(dvx_listening *listening, const dvx_pipeline *pipeline, const dvx_path *path,
-                                  const dvx_trace *trace)
-{
-    const dvx_tables *tables = pipeline->tables;
-    const dvx_utterance *utterance = &listening->utterance;
-    const uint64_t now = pipeline->frontend.sample;
-    dvx_result *result = &listening->report.result;
-    dvx_circumstances circumstances = {
-        .threshold = 1000 - listening->config.sensitivity,
-        .cut = dvx_utterance_is_cut(utterance),
-        .steady = dvx_utterance_is_steady(utterance, pipeline),
-        .broken_off = is_broken_off(utterance, pipeline, path), /* first, as it overwrites the estimator's words */
-    };
-    dvx_hypothesis hypothesis;
-    const dvx_confidence confidence =
-        dvx_estimate_command(&pipeline->estimator, tables, &utterance->search, path, &hypothesis, trace);
-    circumstances.ambiguity = dvx_report_fill(&listening->report, tables, &hypothesis, utterance->first_sample, now);
-    circumstances.echo = result->word_count && dvx_guard_is_echo(&listening->echo, result->words->start_sample,
-                                                                 result->words[result->word_count - 1].end_sample, now);
-    dvx_decide(result, tables, &hypothesis, &confidence, &circumstances);
-    return confidence;
-}
-
-const dvx_result *dvx_listening_result(dvx_listening *listening, const dvx_pipeline *pipeline, const dvx_path *path)
-{
-    const dvx_trace untraced = {.call = NULL};
-    make_result(listening, pipeline, path, &untraced);
-    return &listening->report.result;
-}
+/* ---- The end of an utterance ---- */
 
 /* Always on, stray sounds give no result. After a wake phrase, any speech does, since the user awaits an answer. */
 static bool is_worth_reporting(const dvx_listening *listening, const dvx_tables *tables,
@@ -171,19 +132,17 @@ static bool is_worth_reporting(const dvx_listening *listening, const dvx_tables 
 {
     const dvx_search *search = &listening->utterance.search;
     const int32_t threshold = 1000 - listening->config.sensitivity;
-    return dvx_is_reportable(tables, &listening->report.result, confidence, threshold, dvx_has_begun(search)) ||
+    return dvx_is_reportable(tables, &listening->outcome.report.result, confidence, threshold, dvx_has_begun(search)) ||
            (tables->wake_start && search->speech * tables->stride >= DVX_ANSWERED_FRAMES * tables->speech_span_q3);
 }
-
-/* ---- The end of an utterance ---- */
 
 static dvx_status conclude(dvx_listening *listening, dvx_pipeline *pipeline, dvx_transition next)
 {
     const dvx_tables *tables = pipeline->tables;
-    const dvx_result *result = &listening->report.result;
+    const dvx_result *result = &listening->outcome.report.result;
     dvx_utterance *utterance = &listening->utterance;
-    listening->path_count = dvx_search_best_paths(&utterance->search, tables, listening->paths);
-    const dvx_confidence confidence = make_result(listening, pipeline, &listening->paths[0], &pipeline->trace);
+    const dvx_ended ended = dvx_listening_ended(listening, pipeline);
+    const dvx_confidence confidence = dvx_outcome_conclude(&listening->outcome, &ended);
     if (result->accepted) {
         if (utterance->second_pass)
             pipeline->frontend.speaker.voice.warp = utterance->buffer.choice->warp;

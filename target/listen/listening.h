@@ -9,9 +9,7 @@
 #ifndef DVX_LISTENING_H
 #define DVX_LISTENING_H
 
-#include "echo_guard.h"
-#include "result.h"
-#include "utterance.h"
+#include "outcome.h"
 #include "wake.h"
 
 /* What follows an utterance. It is put off until the next call, because a result lasts until then. */
@@ -35,12 +33,11 @@ typedef struct {
     dvx_event timeout; /* the event that ends the wait for a command */
     dvx_utterance utterance;
     dvx_spotter spotter;
-    dvx_report report;
-    size_t path_count;
-    dvx_path paths[DVX_MOST_RESULTS]; /* of the utterance that has just ended */
+    dvx_outcome outcome; /* of the utterance that has just ended */
 } dvx_listening;
 
-void dvx_listening_place(dvx_listening *listening, const dvx_tables *tables, int32_t nbest, dvx_arena *arena);
+void dvx_listening_place(dvx_listening *listening, const dvx_tables *tables, const dvx_config *config,
+                         dvx_arena *arena);
 void dvx_listening_init(dvx_listening *listening, dvx_pipeline *pipeline, const dvx_config *config);
 
 /* Makes the pending transition. Call it before any input. */
@@ -51,7 +48,10 @@ dvx_status dvx_listening_advance(dvx_listening *listening, dvx_pipeline *pipelin
 dvx_status dvx_listening_finish(dvx_listening *listening, dvx_pipeline *pipeline);
 dvx_status dvx_listening_wake(dvx_listening *listening, dvx_pipeline *pipeline);
 
-/* The result for a path of the utterance's search. It lasts until the next call. */
-const dvx_result *dvx_listening_result(dvx_listening *listening, const dvx_pipeline *pipeline, const dvx_path *path);
+static inline dvx_ended dvx_listening_ended(const dvx_listening *listening, const dvx_pipeline *pipeline)
+{
+    return (dvx_ended){
+        .utterance = &listening->utterance, .pipeline = pipeline, .config = &listening->config, .echo = &listening->echo};
+}
 
 #endif

@@ -7,6 +7,8 @@ static void log_step(dvx_pipeline *pipeline)
     const dvx_scorer *scorer = &pipeline->scorer;
     dvx_step_log_add_step(&pipeline->log, pipeline->tables, scorer->codebook.best, scorer->mixtures.costs_q3,
                           &pipeline->trace);
+    dvx_competitors_add_step(&pipeline->estimator.competitors, pipeline->tables, dvx_step_at(&pipeline->log, 0),
+                             scorer->codebook.best);
     pipeline->step_sample += dvx_step_samples(pipeline->tables);
 }
 

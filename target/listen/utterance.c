@@ -3,10 +3,17 @@
 #include "graph.h"
 #include "rules.h"
 
-void dvx_utterance_place(dvx_utterance *utterance, const dvx_tables *tables, int32_t nbest, dvx_arena *arena)
+void dvx_utterance_place(dvx_utterance *utterance, const dvx_tables *tables, const dvx_config *config, dvx_arena *arena)
 {
+    const int32_t percent = 100 + dvx_tokens_per_result_percent(tables) * (config->nbest - 1);
+    const dvx_search_size size = {
+        .tokens = tables->max_active * percent / 100,
+        .records = tables->history_records * percent / 100,
+        .nbest = config->nbest,
+        .by_meaning = config->meanings && tables->label_traits_count,
+    };
     dvx_warp_buffer_place(&utterance->buffer, tables, arena);
-    dvx_search_place(&utterance->search, tables->max_active, tables->history_records, nbest, arena);
+    dvx_search_place(&utterance->search, size, arena);
     utterance->second_pass = false;
 }
 

@@ -18,7 +18,8 @@ typedef struct {
     dvx_foreground foreground;
 } dvx_utterance;
 
-void dvx_utterance_place(dvx_utterance *utterance, const dvx_tables *tables, int32_t nbest, dvx_arena *arena);
+void dvx_utterance_place(dvx_utterance *utterance, const dvx_tables *tables, const dvx_config *config,
+                         dvx_arena *arena);
 /* Starts a new utterance `late` steps ago, and searches those steps again. */
 void dvx_utterance_start(dvx_utterance *utterance, dvx_pipeline *pipeline, int32_t late);
 /* Searches the step that lies `age` steps back in the log. The scorer holds its costs. */

@@ -7,7 +7,9 @@ void dvx_spotter_place(dvx_spotter *spotter, const dvx_tables *tables, dvx_arena
 {
     if (!tables->wake_start)
         return;
-    dvx_search_place(&spotter->search, tables->wake_active, 3 * tables->wake_active + 2 * tables->max_words, 1, arena);
+    const dvx_search_size size = {
+        .tokens = tables->wake_active, .records = 3 * tables->wake_active + 2 * tables->max_words, .nbest = 1};
+    dvx_search_place(&spotter->search, size, arena);
 }
 
 void dvx_spotter_restart(dvx_spotter *spotter, const dvx_tables *tables, uint64_t first_sample)

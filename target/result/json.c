@@ -88,7 +88,7 @@ void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user)
     put(&out, "},\"candidates\":[");
     for (const char *next = result->candidates; next; next = *next ? next + 1 : NULL)
         next = put_until(&out, next == result->candidates ? "" : ",", next, '\n');
-    put(&out, "]}");
+    put(&out, !result->may_confirm ? "]}" : result->confirm ? "],\"confirm\":true}" : "],\"confirm\":false}");
 }
 
 void dvx_event_json(const dvx_event *event, dvx_writer *write, void *user)

@@ -1,6 +1,6 @@
 #include "candidates.h"
 
-void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, dvx_arena *arena)
+void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, bool by_meaning, dvx_arena *arena)
 {
     uint32_t buckets = 1;
     while (buckets < 2 * most)
@@ -11,6 +11,7 @@ void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_n
     candidates->most = most;
     candidates->bucket_mask = buckets - 1;
     candidates->per_node = per_node;
+    candidates->by_meaning = by_meaning;
     for (size_t i = 0; candidates->buckets && i < buckets; i++)
         candidates->buckets[i] = DVX_NONE;
 }
@@ -83,7 +84,8 @@ int32_t dvx_candidates_recombine(dvx_candidates *candidates, const dvx_candidate
         if (item->node != offer->node)
             continue;
         room--;
-        twin = item->sentence == offer->sentence ? item : twin;
+        if (candidates->by_meaning ? item->meaning == offer->meaning : item->sentence == offer->sentence)
+            twin = item;
         worst = !worst || dvx_ranks_before(worst, item) ? item : worst;
         if (item->meaning == offer->meaning) {
             competitor = dvx_min(competitor, item->competitor);

@@ -56,6 +56,7 @@ typedef struct {
     size_t count, most;
     uint32_t bucket_mask;
     int32_t per_node;
+    bool by_meaning; /* those of one node differ in their meaning, and not only in their sentence */
     int32_t cutoff; /* no higher score can survive */
     int32_t base;   /* no score is lower than this */
 } dvx_candidates;
@@ -67,7 +68,7 @@ static inline bool dvx_ranks_before(const dvx_candidate *a, const dvx_candidate 
     return a->node != b->node ? a->node < b->node : a->sentence < b->sentence;
 }
 
-void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, dvx_arena *arena);
+void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, bool by_meaning, dvx_arena *arena);
 /* Leaves the survivors in `items`, in no order. Set `count` to 0 before the next offer. */
 void dvx_candidates_close(dvx_candidates *candidates);
 /* Moves the `wanted` best of `count` items to the front, the worst of them last. */

@@ -30,6 +30,17 @@ typedef struct {
     bool fits;           /* it has no more than the tables' max_words; else only the last words are kept */
 } dvx_hypothesis;
 
+/* The first step of the pause before word `place`, which may be one past the last word. */
+static inline int32_t dvx_pause_start(const dvx_hypothesis *hypothesis, size_t place)
+{
+    return place ? hypothesis->words[place - 1].first_step + hypothesis->words[place - 1].steps : 0;
+}
+
+static inline int32_t dvx_pause_end(const dvx_hypothesis *hypothesis, size_t place)
+{
+    return place < hypothesis->count ? hypothesis->words[place].first_step : hypothesis->steps;
+}
+
 /* `room` has space for the tables' max_words. */
 dvx_hypothesis dvx_trace_back(dvx_aligned_word *room, const dvx_tables *tables, const dvx_search *search,
                               const dvx_path *path);

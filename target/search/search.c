@@ -9,15 +9,15 @@
 
 static const dvx_word_stats fresh_stats = {.margin_q3 = DVX_NO_COMPETITOR, .early_margin_q3 = DVX_NO_COMPETITOR};
 
-void dvx_search_place(dvx_search *search, int32_t active, int32_t records, int32_t nbest, dvx_arena *arena)
+void dvx_search_place(dvx_search *search, dvx_search_size size, dvx_arena *arena)
 {
-    const size_t most_tokens = (size_t)dvx_min(active * nbest, DVX_MOST_TOKENS);
-    search->most_records = (size_t)dvx_min(records * nbest, MOST_RECORDS);
+    const size_t most_tokens = (size_t)dvx_min(size.tokens, DVX_MOST_TOKENS);
+    search->most_records = (size_t)dvx_min(size.records, MOST_RECORDS);
     search->tokens = dvx_take(arena, most_tokens, sizeof(dvx_token));
     search->next_tokens = dvx_take(arena, most_tokens, sizeof(dvx_token));
     search->records = dvx_take(arena, search->most_records, sizeof(dvx_record));
     search->new_places = dvx_borrow(arena, search->most_records, sizeof(uint16_t));
-    dvx_candidates_place(&search->candidates, most_tokens, nbest, arena);
+    dvx_candidates_place(&search->candidates, most_tokens, size.nbest, size.by_meaning, arena);
 }
 
 void dvx_search_restart(dvx_search *search, uint32_t first_node)

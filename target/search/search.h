@@ -80,7 +80,13 @@ static inline const dvx_record *dvx_last_record(const dvx_search *search)
     return &search->records[search->tokens[search->leader].history];
 }
 
-void dvx_search_place(dvx_search *search, int32_t active, int32_t records, int32_t nbest, dvx_arena *arena);
+typedef struct {
+    int32_t tokens, records;
+    int32_t nbest;
+    bool by_meaning; /* the N best differ in their semantically relevant words */
+} dvx_search_size;
+
+void dvx_search_place(dvx_search *search, dvx_search_size size, dvx_arena *arena);
 void dvx_search_restart(dvx_search *search, uint32_t first_node);
 /* `costs_q3` are the scorer's. The filler costs overwrite the entries of the pauses. */
 void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *costs_q3, const dvx_filler *filler);

@@ -10,6 +10,7 @@ enum { HELLO = 1, AUDIO, FINISH, LISTEN, GRAMMAR, SET_PROFILE, GET_PROFILE, ADD_
 enum { FRAMES = 11, GET_LEVELS, LEVELS = 0x87 };
 enum { INFO = 0x81, DONE, RESULT, FAULT, PROFILE, EVENT };
 enum { ADD_ENTRY = 13, GET_BOOK = 14, BOOK = 0x88 };
+enum { LISTEN_CONFIRM = 1, LISTEN_MEANINGS = 2 };
 
 static unsigned char memory[DASHVOX_MEMORY_BYTES];
 static link_receiver receiver;
@@ -182,6 +183,9 @@ static dvx_status listen(const link_message *message)
         asked.wake_wait_ms = (int32_t)number_at(message->contents + 9, 2);
         asked.follow_up_ms = (int32_t)number_at(message->contents + 11, 2);
     }
+    const uint8_t options = message->size >= 14 ? message->contents[13] : 0;
+    asked.confirm = options & LISTEN_CONFIRM;
+    asked.meanings = options & LISTEN_MEANINGS;
     if (!dvx_memory_size(dashvox_grammars[grammar], &asked))
         return DVX_BAD_ARGUMENT;
     config = asked;

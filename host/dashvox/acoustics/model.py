@@ -1,7 +1,7 @@
 """A trained recognizer, in float."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -84,10 +84,21 @@ class RejectionCosts:
 
 
 @dataclass(frozen=True)
+class CompetitorSettings:
+    """How many competitor words the compiler chooses, and how much speech the decoder keeps to rescore them."""
+
+    common_words: int = 0  # 0 for no competitors at all
+    near_words: int = 0  # of each word
+    kept_steps: int = 0
+    kept_gaussians: int = 0  # of each step
+    shares_states: bool = False  # competitors make do with the grammar's states where they can, which saves flash
+
+
+@dataclass(frozen=True)
 class Calibration:
     """The confidence model: its weights, flattened as in the tables, and the penalties that it was fitted with.
 
-    A model of format 1 has only the weights of its two logistic regressions.
+    Format 1 has only the weights of its two logistic regressions, and only format 2 has a leftover MLP.
     """
 
     word_weights: tuple[float, ...] = (0.0,) * 4
@@ -97,10 +108,19 @@ class Calibration:
     sentence_mlp: tuple[float, ...] = ()
     wake_mlp: tuple[float, ...] = ()
     costs: RejectionCosts = RejectionCosts()
+    competitors: CompetitorSettings = CompetitorSettings()
+    # The median features of right results. An explanation compares with them, and the decoder does not need them.
+    typical_word: tuple[float, ...] = ()
+    typical_sentence: tuple[float, ...] = ()
 
     @property
     def has_mlps(self) -> bool:
         return bool(self.word_mlp)
+
+    @property
+    def format(self) -> int:
+        """The model format that introduced this kind of confidence model."""
+        return 1 if not self.word_mlp else 2 if self.leftover_mlp else 3
 
     def applied_to(self, tuning: Tuning) -> Tuning:
         """The settings that the decoder searches with."""
@@ -109,8 +129,8 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class AdditionalLanguages:
-    """For grammars with any language but the first. Those have less training speech, so their words fit less well."""
+class LanguageSettings:
+    """The search settings and the confidence model for grammars in a language other than the model's first."""
 
     tuning: Tuning
     calibration: Calibration
@@ -146,14 +166,24 @@ class Model:
     foreground_span: float = 0.0  # CMN ignores frames this far below the peak level; 0 for none
     former_identities: tuple[int, ...] = ()  # of the models that it was refined from, whose profiles it takes
     packing: Packing = field(default_factory=Packing)
-    additional: AdditionalLanguages | None = None
+    additional: LanguageSettings | None = None  # format 2 has one for all grammars with any language but the first
     own_thresholds: StepThresholds | None = None  # None for those of its kind of transform
+    by_language: dict[str, LanguageSettings] = field(default_factory=dict)
+    grammar_languages: tuple[str, ...] = ()  # set by `for_languages`, and never stored; empty for all
 
-    def for_languages(self, languages: Iterable[str]) -> "Model":
-        """The model with the tuning and the confidence model for a grammar in these languages."""
-        if self.additional and set(languages) - {next(iter(self.languages))}:
-            return replace(self, tuning=self.additional.tuning, calibration=self.additional.calibration)
-        return self
+    def for_languages(self, languages: Sequence[str]) -> "Model":
+        """The model for a grammar in these languages, of which the first is its main one.
+
+        That one gives the confidence model and the phone loop, and all of them together give the garbage model.
+        """
+        known = tuple(dict.fromkeys(name for name in languages if name in self.languages))
+        shared = self.additional if set(known) - {next(iter(self.languages))} else None
+        own = (known and self.by_language.get(known[0])) or shared or LanguageSettings(self.tuning, self.calibration)
+        if own.calibration.format < 3:
+            return replace(self, tuning=own.tuning, calibration=own.calibration)
+        most_active = max(each.tuning.max_active for each in (own, *filter(None, map(self.by_language.get, known))))
+        tuning = replace(own.tuning, max_active=most_active)
+        return replace(self, tuning=tuning, calibration=own.calibration, grammar_languages=known)
 
     def search_tuning(self) -> Tuning:
         return self.calibration.applied_to(self.tuning)
@@ -191,5 +221,12 @@ class Model:
         return self.templates
 
     def garbage_weights(self) -> Array:
-        """(codebook size,) weights that score every sound at least as well as any state does."""
-        return np.max(self.weights, axis=0)
+        """(codebook size,) weights that score every sound at least as well as any state of the grammar's languages."""
+        if not self.grammar_languages:
+            return np.max(self.weights, axis=0)
+        states = np.unique(np.concatenate([self.languages[name].tying.ravel() for name in self.grammar_languages]))
+        return np.max(self.weights[states], axis=0)
+
+    def loop_phone_set(self) -> PhoneSet:
+        """The phones of the phone loop: those of the grammar's main language."""
+        return self.languages[next(iter(self.grammar_languages or self.languages))]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dashvox.acoustics.codebook import Codebook
-from dashvox.acoustics.model import AdditionalLanguages, Model, PhoneSet, Templates
+from dashvox.acoustics.model import LanguageSettings, Model, PhoneSet, Templates
 from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.settings import fields_of, pack_search, pack_thresholds, stored, unpack_search, unpack_thresholds
 from dashvox.acoustics.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
@@ -20,7 +20,7 @@ from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
 
 FORMAT = "dashvox-model"
-VERSION = 2
+VERSION = 3
 SUFFIX = ".dvm"
 BUILT_IN = Path(__file__).parents[1] / "models"
 SMALLER = {"en": "en-small"}  # where a default model cannot shrink enough
@@ -49,6 +49,7 @@ def save_model(model: Model, path: Path) -> None:
         "former_identities": model.former_identities,
         "packing": stored(model.packing),
         "further": model.additional and pack_search(model.additional.tuning, model.additional.calibration),
+        "by_language": {name: pack_search(own.tuning, own.calibration) for name, own in model.by_language.items()},
     }
     arrays |= {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
@@ -106,8 +107,9 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         float(header.get("foreground_span", 0)),
         tuple(map(int, header.get("former_identities", ()))),
         Packing(**fields_of(Packing, header.get("packing", {}))),
-        AdditionalLanguages(*unpack_search(header["further"])) if header.get("further") else None,
+        LanguageSettings(*unpack_search(header["further"])) if header.get("further") else None,
         unpack_thresholds(header, tuning),
+        {name: LanguageSettings(*unpack_search(own)) for name, own in header.get("by_language", {}).items()},
     )
     states = max(phone_set.state_count for phone_set in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)) or model.state_counts.shape != (states,):

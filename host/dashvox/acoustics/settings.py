@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from dashvox.acoustics.model import Calibration, RejectionCosts, StepThresholds, Tuning
+from dashvox.acoustics.model import Calibration, CompetitorSettings, RejectionCosts, StepThresholds, Tuning
 from dashvox.acoustics.packing import Packing
 from dashvox.acoustics.transform import NetLayer, Timing
 
@@ -24,7 +24,7 @@ _KEYS: dict[type, dict[str, str]] = {
         haste_cost="short_word_cost",
     ),
     Calibration: _keys(
-        "word sentence word_judge leftover_judge sentence_judge wake_judge",
+        "word sentence word_judge leftover_judge sentence_judge wake_judge typical_word typical_sentence",
         word="word_weights",
         sentence="sentence_weights",
         word_judge="word_mlp",
@@ -32,6 +32,7 @@ _KEYS: dict[type, dict[str, str]] = {
         sentence_judge="sentence_mlp",
         wake_judge="wake_mlp",
     ),
+    CompetitorSettings: _keys("common_words near_words kept_steps kept_gaussians shares_states"),
     StepThresholds: _keys("speech_floor speech_span mismatch_slack"),
     Packing: _keys("kept_weights gaussian_bits"),
     Timing: _keys("window stride delay"),
@@ -52,6 +53,7 @@ def pack_search(tuning: Tuning, calibration: Calibration) -> Header:
     """The key "tuning" holds what the decoder searches with, and "trained_costs" what was below the floors."""
     applied = calibration.applied_to(tuning)
     header = {"tuning": stored(applied) | stored(calibration.costs), "calibration": stored(calibration)}
+    header["competitors"] = stored(calibration.competitors)
     if applied != tuning:
         header["trained_costs"] = {"word_cost": tuning.word_cost, "skip_cost": tuning.skip_cost}
     return header
@@ -64,7 +66,8 @@ def unpack_search(header: Mapping[str, Any]) -> tuple[Tuning, Calibration]:
         costs = replace(costs, least_word_cost=tuning.word_cost, least_skip_cost=tuning.skip_cost or 0.0)
         tuning = replace(tuning, **fields_of(Tuning, trained))
     weights = {name: tuple(values) for name, values in fields_of(Calibration, header["calibration"]).items()}
-    return tuning, Calibration(**weights, costs=costs)
+    competitors = CompetitorSettings(**fields_of(CompetitorSettings, header.get("competitors", {})))
+    return tuning, Calibration(**weights, costs=costs, competitors=competitors)
 
 
 def pack_thresholds(thresholds: StepThresholds, tuning: Tuning) -> Header:

@@ -12,11 +12,12 @@ from dashvox.building.book import BookWishes, book_room, speller_names
 from dashvox.building.notices import notices
 from dashvox.building.shrinking import shrink_by
 from dashvox.compiler.confusions import find_confusions
-from dashvox.compiler.pipeline import Compiled, guessed_words
+from dashvox.compiler.pipeline import Compiled, competitors_of, guessed_words
 from dashvox.compiler.quantise.search import limit_active, limit_words
 from dashvox.engines.intake import Intake
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
+from dashvox.grammar.graphs.relevance import irrelevant_words
 from dashvox.language.espeak import espeak_version
 from dashvox.reference.lists.contacts import phone_table
 from dashvox.results import Listening
@@ -30,6 +31,7 @@ from dashvox_codegen.schema import Tables
 Grammars = Mapping[str, Compiled]
 _LEAST_ACTIVE = 50
 _FEWER_WORDS = 64, 48, 32, 24, 20, 16  # of a result; the first is more than anyone says in one breath
+_FUNCTION_WORD_LETTERS = 3
 _SHRINKING_TABLES = "gaussian_", "byte_", "weight", "sparse_"
 
 
@@ -49,6 +51,7 @@ def build_firmware(
 ) -> Build:
     """A first link shows by how much the tables must shrink. First goes what a phone book was not asked to have."""
     confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
+    close = {name: _close_competitors(own) for name, own in grammars.items()}
     whole = list(grammars.values())
     while True:
         tables = {name: compiled.tables for name, compiled in grammars.items()}
@@ -66,6 +69,7 @@ def build_firmware(
             "guessed": guessed_words(grammars.values()),
             "espeak_ng": espeak_version(),
             "confusions": confusions,
+            "competitors": close,
         }
         try:
             return write_build(folder, tables, board, room, budget, notes, notices(whole, spellers))
@@ -92,6 +96,14 @@ def memory_use(manifest: Mapping[str, Any]) -> dict[str, dict[str, int]]:
         "Flash": listed(manifest["table_bytes"], manifest["flash_bytes"], "code and small tables"),
         "RAM": listed(variables, manifest["ram_bytes"], "small variables"),
     }
+
+
+def _close_competitors(compiled: Compiled) -> dict[str, list[str]]:
+    """Each semantically relevant word that is one phone from frequent words which the grammar lacks in its place."""
+    if not (competitors := competitors_of(compiled)):
+        return {}
+    irrelevant = irrelevant_words(compiled.words, lambda word: len(word.text) <= _FUNCTION_WORD_LETTERS)
+    return {word.text: texts for word, texts in sorted(competitors.close.items()) if word not in irrelevant}
 
 
 def _decoder_bytes(grammars: Iterable[Tables], nbest: int) -> int:

@@ -43,7 +43,8 @@ def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = ()) -> dict[
     english = any(word.language == ENGLISH for own in grammars for word in own.lexicon.pronunciations)
     english = english or f"speller-{ENGLISH}" in spellers
     words = [Credit("CMUdict", "Carnegie Mellon University", "BSD-2-Clause")] * english
-    words = list(dict.fromkeys([*words, *(credit for name in spellers for credit in credits_of(name))]))
+    lists = [*spellers, *["competitors"] * any(own.tables.kept_steps for own in grammars)]
+    words = list(dict.fromkeys([*words, *(credit for name in lists for credit in credits_of(name))]))
     data = credits_of(origin) if origin else []
 
     about = f"The tables come from the model {origin}, or from one made of it. It was trained on:"

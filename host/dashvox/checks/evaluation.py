@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass, field, replace
+from typing import NamedTuple
 
 from dashvox.aliases import Array
 from dashvox.checks.outcomes import Kind, Marker, Outcome
@@ -65,6 +66,15 @@ def percent(part: int, whole: int) -> float:
     return 100 * part / max(whole, 1)
 
 
+class Questions(NamedTuple):
+    """How many results are marked `confirm`."""
+
+    asked: int  # of the commands
+    reached: int  # commands that are right, and either accepted or asked about
+    reject_asked: int  # of the recordings that must be rejected
+    idle_asked: int
+
+
 @dataclass
 class Findings:
     sensitivity: float
@@ -73,6 +83,8 @@ class Findings:
     false_accepts: list[Outcome] = field(default_factory=list)  # in the idle recordings
     false_wakes: int = 0
     idle_hours: float = 0.0
+    confirm: bool = False  # whether results could be marked so
+    idle_questions: int = 0
 
     @property
     def total(self) -> Tally:
@@ -81,6 +93,11 @@ class Findings:
     @property
     def accepted_strays(self) -> int:
         return sum(outcome.result.accepted for outcome in self.strays)
+
+    def questions(self) -> Questions:
+        asked, strays = (sum(bool(own.result.confirm) for own in each) for each in (self.commands, self.strays))
+        reached = sum(own.is_right and bool(own.result.accepted or own.result.confirm) for own in self.commands)
+        return Questions(asked, reached, strays, self.idle_questions)
 
     def per_hour(self, count: int) -> float:
         return count / self.idle_hours if count else 0.0
@@ -97,7 +114,7 @@ class Findings:
         return sorted((own for own in every if own.is_mistake), key=lambda own: own.kind != Kind.WRONG)
 
     def about_the_rest(self) -> list[str]:
-        """A sentence for each kind of recording without commands."""
+        """A sentence for each kind of recording without commands, and for the questions."""
         lines = []
         if strays := len(self.strays):
             share = percent(self.accepted_strays, strays)
@@ -106,6 +123,15 @@ class Findings:
             count, wakes = len(self.false_accepts), f", and {self.false_wakes} false wakes" * bool(self.false_wakes)
             length = f"{60 * self.idle_hours:.1f} minutes"
             lines.append(f"False accepts: {count} in {length}, {self.per_hour(count):.1f} per hour{wakes}")
+        if self.confirm:
+            questions, commands = self.questions(), len(self.commands)
+            asked = [f"{questions.asked} of {commands} commands"] * bool(commands)
+            asked += [f"{questions.reject_asked} of {strays} that must be rejected"] * bool(strays)
+            asked += [f"{self.per_hour(questions.idle_asked):.1f} per idle hour"] * bool(self.idle_hours)
+            lines.append(f"Asked about: {', '.join(asked)}")
+            lines += [f"Right, and accepted or asked about: {percent(questions.reached, commands):.1f}%"] * bool(
+                commands
+            )
         return lines
 
 
@@ -126,7 +152,7 @@ class Evaluator:
 
     def run(self, recordings: Recordings, mix: Callable[[Utterance, Array], Array] | None = None) -> Findings:
         """`mix` changes all but the idle recordings."""
-        findings = Findings(self._listening.sensitivity)
+        findings = Findings(self._listening.sensitivity, confirm=self._listening.confirm)
 
         def results(utterances: Sequence[Utterance]) -> Iterable[tuple[Utterance, Result]]:
             for utterance, samples in zip(utterances, load_samples(utterances), strict=True):
@@ -139,6 +165,7 @@ class Evaluator:
         for utterance, samples in zip(recordings.idle, load_samples(recordings.idle), strict=True):
             findings.idle_hours += len(samples) / SAMPLE_RATE / 3600
             for result in self._stream(True, events.append).decode(samples):
+                findings.idle_questions += bool(result.confirm)
                 if result.accepted:
                     start_s = utterance.start_s + result.words[0].start_sample / SAMPLE_RATE
                     findings.false_accepts.append(Outcome(replace(utterance, start_s=start_s, text=""), result))

@@ -16,7 +16,7 @@ from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 _TOKEN_FIELDS = "node", "score", "sentence", "label", "acoustic cost"
 _SEARCHES = Stage.SEARCH, Stage.WAKE
 _STREAMS = Stage.INPUT, Stage.ECHO
-_SCALARS_OF_VERSION_1, _ARRAYS_OF_VERSION_1 = 32, 52
+_FIELDS_BY_VERSION = {1: (32, 52), 2: (48, 72)}  # how many scalars and arrays earlier builds have
 
 
 class Difference(NamedTuple):
@@ -57,17 +57,21 @@ class Trace:
         if rows.size or stage not in _STREAMS:
             self.rows[stage].extend(np.atleast_2d(rows))
 
-    def as_of_version_1(self) -> "Trace":
-        """Without the tables and the fields of results that a build of version 1 lacks."""
+    def as_of_version(self, version: int) -> "Trace":
+        """Without what a build of an earlier version lacks. Such a build also accepts alternatives."""
+        if version not in _FIELDS_BY_VERSION:
+            return self
 
-        def plain(result: Result) -> Result:
-            others = tuple(map(plain, result.alternatives))
-            return replace(result, alternatives=others, reason=None, doubtful_slot=None, slot_confidences={})
+        def plain(result: Result, is_best: bool = True) -> Result:
+            result = replace(result, alternatives=tuple(plain(other, False) for other in result.alternatives))
+            if not is_best:
+                result = replace(result, accepted=False, confidence=0, reason=None, doubtful_slot=None, candidates=())
+            return replace(result, reason=None, doubtful_slot=None, slot_confidences={}) if version == 1 else result
 
-        rows = dict(self.rows)
+        rows, (scalars, arrays) = dict(self.rows), _FIELDS_BY_VERSION[version]
         if tables := rows.get(Stage.TABLES):
-            rows[Stage.TABLES] = [tables[0][:_SCALARS_OF_VERSION_1], *tables[1 : 1 + _ARRAYS_OF_VERSION_1]]
-        return Trace(rows, list(map(plain, self.results)))
+            rows[Stage.TABLES] = [tables[0][:scalars], *tables[1 : 1 + arrays]]
+        return Trace(rows, list(map(plain, self.results)), self.events if version > 1 else ())
 
     def value_counts(self) -> dict[str, int]:
         return {Stage(stage).name.lower(): sum(map(len, rows)) for stage, rows in sorted(self.rows.items())}
@@ -105,6 +109,8 @@ def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
         return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"
     if stage == Stage.VERDICT:
         return f"row {row} of the confidence features", f"index {index}"
+    if stage == Stage.COMPETITORS:
+        return f"word {row} of the results", f"index {index}"
     if stage == Stage.WARPING:
         return f"second pass {row}", f"index {index}"
     return f"frame {row}" if stage <= Stage.SPEAKER else f"frame {row} of the search", f"index {index}"

@@ -15,7 +15,7 @@ from dashvox.aliases import Array, PathLike
 from dashvox.checks.traces import Difference, Trace, first_difference
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.generated import GeneratedDecoder
-from dashvox.engines.intake import as_given, check_playback, layout_for
+from dashvox.engines.intake import as_given, check_listening, check_playback, layout_for
 from dashvox.engines.native import Stream, open_tables
 from dashvox.engines.replay import TRACE_STAGES, TRACE_TABLES
 from dashvox.errors import DashvoxError
@@ -145,6 +145,7 @@ class Verifier:
     def check(self, name: str, heard: Array | bytes, listening: Listening, grammar: int) -> Verdict:
         """Of samples at 16 kHz, or of the bytes that the build's hardware would give."""
         audio = self.build.audio
+        check_listening(self.build, listening)
         data = heard if isinstance(heard, bytes) else as_given(audio, heard)
         samples = np.frombuffer(data, np.uint8 if audio else "<i2")
         with ThreadPoolExecutor(1) as beside:
@@ -174,7 +175,6 @@ class Verifier:
         return f"{name} with {self.build.grammars[grammar]}" if len(self.tables) > 1 else name
 
     def _judge(self, subject: str, expected: Trace, traces: list[Trace]) -> Verdict:
-        if self.build.is_version_1:
-            expected, *traces = (trace.as_of_version_1() for trace in (expected, *traces))
+        expected, *traces = (trace.as_of_version(self.build.manifest["version"]) for trace in (expected, *traces))
         found = {engine: first_difference(expected, trace) for engine, trace in zip(ENGINES, traces, strict=True)}
         return Verdict(subject, Counter(expected.value_counts()), {engine: at for engine, at in found.items() if at})

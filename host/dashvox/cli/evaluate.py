@@ -49,6 +49,7 @@ def evaluate(
     noise: Annotated[Path | None, typer.Option("--noise", help="A noise recording to add.")] = None,
     snr: Annotated[float | None, typer.Option("--snr", metavar="DB", help="With --noise. Default: 10")] = None,
     sensitivity: options.Sensitivity = Listening.sensitivity,
+    confirm: options.Confirm = False,
     as_json: options.Json = False,
     junit: options.Junit = None,
     min_understood: Annotated[float | None, _limit("fewer commands are understood")] = None,
@@ -71,7 +72,8 @@ def evaluate(
         raise DashvoxError(f"the {engine} engine takes no --build, --wake or --idle; leave out --engine")
     if build and (model or second_pass or lists or lexicons or wake):
         raise DashvoxError(f"{build}: has its own model, lists, lexicons, wake phrases and passes; leave those out")
-    tests, listening = recordings.open_recordings(data, strays, idle), Listening(sensitivity=sensitivity)
+    tests = recordings.open_recordings(data, strays, idle)
+    listening = Listening(sensitivity=sensitivity, confirm=confirm)
     mix = mixer(read_noise(noise), _DEFAULT_SNR_DB if snr is None else snr) if noise else None
     if build:
         evaluator = _of_build(build, grammar, profile, listening)
@@ -117,7 +119,8 @@ def _print_json(findings: Findings, advice: list[Change], recommended: Recommend
         "changes": [change._asdict() for change in advice],
         "recommended": recommended and recommended.as_json(),
     }
-    say(json.dumps(findings.total.as_json() | fields))
+    questions = {"confirm": findings.questions()._asdict()} if findings.confirm else {}
+    say(json.dumps(findings.total.as_json() | fields | questions))
 
 
 def _print_plain(findings: Findings, advice: list[Change], recommended: Recommendation | None) -> None:

@@ -14,7 +14,7 @@ from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.output import for_each_file, listed, note, say, show_event, show_result
 from dashvox.engines.emulator import CannotCount, Emulator
-from dashvox.engines.intake import as_given, audio_format, check_playback, layout_for
+from dashvox.engines.intake import as_given, audio_format, check_listening, check_playback, layout_for
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import board_names, find_board
@@ -110,6 +110,8 @@ def run(
     stream: options.AlwaysOn = False,
     sensitivity: options.Sensitivity = Listening.sensitivity,
     nbest: options.Nbest = Listening.nbest,
+    meanings: options.Meanings = False,
+    confirm: options.Confirm = False,
     trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
     events: options.Events = False,
     wake_sensitivity: options.WakeSensitivity = None,
@@ -119,9 +121,12 @@ def run(
     channels: options.Channels = None,
 ) -> None:
     """Run recordings through the firmware in QEMU, and count its instructions (not cycles) for each file."""
-    listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
+    listening = options.listening(
+        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings
+    )
     number = (built := open_build(folder)).grammar_number(grammar)
     check_playback(built, channels)
+    check_listening(built, listening)
     with Emulator(built) as emulator:
 
         def work(file: str) -> None:
@@ -160,13 +165,15 @@ def verify(
     audio: options.Audio,
     stream: options.AlwaysOn = False,
     nbest: options.Nbest = Listening.nbest,
+    meanings: options.Meanings = False,
+    confirm: options.Confirm = False,
     rate: options.Rate = None,
     channels: options.Channels = None,
     junit: options.Junit = None,
     golden: Annotated[Path | None, typer.Option(metavar="DIR", help="Export each run, for a real board.")] = None,
 ) -> None:
     """Prove that the reference, the Cython bridge, the generated C and the firmware agree on every value."""
-    listening = Listening(always_on=stream, nbest=nbest, channels=channels)
+    listening = Listening(always_on=stream, nbest=nbest, channels=channels, confirm=confirm, meanings=meanings)
     with step("Verifying"):
         proof = verification.verify(folder, audio, listening, raw_rate=rate, golden=golden)
     if junit:
@@ -179,4 +186,4 @@ def verify(
     say("Bit-exact: the reference, the Cython bridge, the generated C and the firmware agree.")
     say(f"Values compared, in {len(audio)} recording{'s' * (len(audio) != 1)}:")
     for stage, count in proof.compared.items():
-        say(f"  {stage:10}{count:>14,}")
+        say(f"  {stage:11}{count:>13,}")

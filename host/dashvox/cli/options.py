@@ -63,6 +63,8 @@ Channels = Annotated[
 AlwaysOn = Annotated[bool, typer.Option("--stream", help="Listen always: find every command in a long recording.")]
 Sensitivity = Annotated[float, typer.Option("--sensitivity", help="From 0 to 1; higher accepts more.")]
 Nbest = Annotated[int, typer.Option("--nbest", help="Results per utterance, from 1 to 16.")]
+Meanings = Annotated[bool, typer.Option("--meanings", help="With --nbest, the results differ in intent or slots.")]
+Confirm = Annotated[bool, typer.Option("--confirm", help="Mark a plausible result that is not accepted, to ask about.")]
 TrailingSilence = Annotated[
     int, typer.Option("--trailing-silence", metavar="MS", help="With --stream, the silence that ends a command.")
 ]
@@ -104,7 +106,11 @@ def listening(
     wake_sensitivity: float | None,
     wake_wait: int,
     follow_up: int,
+    confirm: bool,
+    meanings: bool,
 ) -> Listening:
+    if meanings and nbest == 1:
+        note("dashvox: --meanings does nothing without --nbest")
     return Listening(
         always_on=stream,
         sensitivity=sensitivity,
@@ -113,6 +119,8 @@ def listening(
         wake_sensitivity=wake_sensitivity,
         wake_wait_ms=wake_wait,
         follow_up_ms=follow_up,
+        confirm=confirm,
+        meanings=meanings,
     )
 
 

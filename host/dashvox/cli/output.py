@@ -88,6 +88,9 @@ def for_each_file(files: Sequence[str], work: Callable[[str], None]) -> None:
 
 
 def _refusal(result: Result) -> str:
+    if result.confirm:
+        choice = f"; {result.doubtful_slot}: {' or '.join(result.candidates)}" * bool(result.candidates)
+        return f"confirm {_meaning(result)}{choice}"
     if result.candidates:
         return f"rejected: ambiguous {result.doubtful_slot}: {' or '.join(result.candidates)}"
     if result.reason == Reason.DOUBTFUL_SLOT:

@@ -12,7 +12,7 @@ from dashvox.cli.output import for_each_file, note, show_event, show_result
 from dashvox.compiler.phonebook import read_contacts
 from dashvox.engines.book import send_book
 from dashvox.engines.head_unit import HeadUnit
-from dashvox.engines.intake import check_playback, layout_for
+from dashvox.engines.intake import check_listening, check_playback, layout_for
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening
@@ -35,6 +35,8 @@ def simulate(
     stream: options.AlwaysOn = False,
     sensitivity: options.Sensitivity = Listening.sensitivity,
     nbest: options.Nbest = Listening.nbest,
+    meanings: options.Meanings = False,
+    confirm: options.Confirm = False,
     trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
     events: options.Events = False,
     wake_sensitivity: options.WakeSensitivity = None,
@@ -52,9 +54,12 @@ def simulate(
 ) -> None:
     """Drive the head-unit firmware over its UART in QEMU, and show its results as they come. 'mic' listens live."""
     stream = is_live(audio) or stream
-    listening = options.listening(stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up)
+    listening = options.listening(
+        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings
+    )
     build = open_build(folder)
     check_playback(build, channels)
+    check_listening(build, listening)
     if levels and not build.audio:
         raise DashvoxError(f"{folder}: measures no levels; build it with --channels, such as --channels m")
     number = build.grammar_number(grammar)

@@ -13,9 +13,11 @@ from dashvox.acoustics.model import Model
 from dashvox.acoustics.profile import Profile
 from dashvox.aliases import Array
 from dashvox.compiler.caching import Quantised, cached_tables
+from dashvox.compiler.competitors import Competitors, Phones, Spellings, choose_competitors
 from dashvox.compiler.inventory import Inventory
 from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.quantise.codebook import codebook_tables
+from dashvox.compiler.quantise.competitors import CompetitorTrees
 from dashvox.compiler.quantise.confidence import confidence_tables
 from dashvox.compiler.quantise.contacts import Gates, reserve
 from dashvox.compiler.quantise.foreground import foreground_tables
@@ -23,7 +25,7 @@ from dashvox.compiler.quantise.format1 import format1_tables
 from dashvox.compiler.quantise.frontend import frontend_tables
 from dashvox.compiler.quantise.graph import LEAST_NODES, packed
 from dashvox.compiler.quantise.mixtures import mixture_tables
-from dashvox.compiler.quantise.mlp import Spellings, mlp_tables
+from dashvox.compiler.quantise.mlp import mlp_tables
 from dashvox.compiler.quantise.search import search_tables
 from dashvox.compiler.quantise.transform import transform_tables
 from dashvox.compiler.quantise.warping import warping_tables
@@ -35,6 +37,7 @@ from dashvox.grammar.phonebooks.lists import Name
 from dashvox.language.dictionaries import with_ipa_as_written
 from dashvox.language.french import liaison, takes_liaison
 from dashvox.language.lexicon import Entries, Lexicon, Transcription, look_up, read_lexicons
+from dashvox.language.phones import ENGLISH
 from dashvox.language.spoken import word_key
 from dashvox.language.words import Word
 from dashvox_codegen.errors import CodegenError
@@ -51,12 +54,18 @@ class Compiled:
     states: Array  # the model's state behind each column from 1 on
     words: WordGraph
     lexicon: Lexicon = field(default_factory=lambda: Lexicon({}, []))
+    language: str = ENGLISH  # the grammar's main one
+
+    def suited_model(self) -> Model:
+        """With the settings and the garbage model that the tables have."""
+        return _suited(self.model, Grammar(self.words, self.language))
 
 
 class _Expanded(NamedTuple):
     graph: StateGraph
     spelled: Spellings
     gates: Gates | None  # of a reserved slot
+    trees: CompetitorTrees | None
 
 
 def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = ()) -> Compiled:
@@ -72,25 +81,30 @@ def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequen
         lambda: _tables(model, placeless, pronounced), model, placeless, pronounced, LEAST_NODES
     )
     parts = zip(tables, grammars, pronounced, strict=True)
-    return [Compiled(model, quantised, states, grammar.words, lexicon) for quantised, grammar, lexicon in parts]
+    return [Compiled(model, own, states, grammar.words, lexicon, grammar.language) for own, grammar, lexicon in parts]
 
 
 def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexicon]) -> Quantised:
     """Its result is cached, so it must read no file from outside the package, and run no program."""
-    pairs = zip(grammars, lexicons, strict=True)
-    expanded = [_expand(model.for_languages(grammar.languages()), grammar, lexicon) for grammar, lexicon in pairs]
+    models = [_suited(model, grammar) for grammar in grammars]
+    expanded = list(map(_expand, models, grammars, lexicons))
     reached = [part.graph.states for part in expanded]
     reached += [part.gates.language.tying.ravel() for part in expanded if part.gates]
+    reached += [part.trees.states().ravel() for part in expanded if part.trees]
     states, results = np.unique(np.concatenate(reached)), []
-    for grammar, (graph, spelled, gates) in zip(grammars, expanded, strict=True):
-        suited = model.for_languages(grammar.languages())
-        tables = quantise(suited, graph, grammar.words, spelled, states).tables
+    for grammar, suited, (graph, spelled, gates, trees) in zip(grammars, models, expanded, strict=True):
+        tables = quantise(suited, graph, grammar.words, spelled, states, trees).tables
         if gates:
             tables = reserve(tables, graph, gates, states, suited.search_tuning())
         elif len(graph.states) >= LEAST_NODES:
             tables = packed(tables, graph, suited.search_tuning().skip_cost)
         results.append(tables)
     return states, results
+
+
+def _suited(model: Model, grammar: Grammar) -> Model:
+    languages = grammar.languages()
+    return model.for_languages(sorted(languages, key=lambda name: (name != grammar.language, name)))
 
 
 def _spoken_as(word: Word, model: Model, grammar: Grammar) -> list[Word]:
@@ -119,11 +133,47 @@ def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
 
 
 def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
-    placeholders, languages = grammar.placeholders(), grammar.languages() | {grammar.language}
-    inventory = Inventory({name: model.languages[name] for name in sorted(languages & model.languages.keys())})
+    placeholders, inventory = grammar.placeholders(), _inventory(model, grammar)
     gates = Gates.of(inventory, placeholders[0].language) if placeholders else None
-    spelled: dict[Word, list[tuple[int, ...]]] = {placeholders[0]: gates.spellings()} if gates else {}
-    surcharges: dict[tuple[Word, tuple[int, ...]], float] = {}
+    spelled, surcharges = _in_phones(model, grammar, lexicon, inventory)
+    competitors = _competitors(model, grammar, spelled, inventory)
+    spelled = ({placeholders[0]: gates.spellings()} if gates else {}) | spelled
+    phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
+    graph = expand(phones, (gates or inventory).phone_set, model.search_tuning())
+    reached = np.append(graph.states, gates.language.tying) if gates else graph.states
+    trees = CompetitorTrees(competitors, inventory.phone_set, model, reached) if competitors else None
+    return _Expanded(graph, spelled, gates, trees)
+
+
+def competitors_of(compiled: Compiled) -> Competitors | None:
+    model, grammar = compiled.suited_model(), Grammar(compiled.words, compiled.language)
+    inventory = _inventory(model, grammar)
+    return _competitors(model, grammar, _in_phones(model, grammar, compiled.lexicon, inventory)[0], inventory)
+
+
+def competitor_trees_of(compiled: Compiled) -> CompetitorTrees | None:
+    """The tables hold no names of competitors, so this compiles the grammar again."""
+    return _expand(compiled.suited_model(), Grammar(compiled.words, compiled.language), compiled.lexicon).trees
+
+
+def _inventory(model: Model, grammar: Grammar) -> Inventory:
+    languages = grammar.languages() | {grammar.language}
+    return Inventory({name: model.languages[name] for name in sorted(languages & model.languages.keys())})
+
+
+def _competitors(model: Model, grammar: Grammar, spelled: Spellings, inventory: Inventory) -> Competitors | None:
+    settings = model.calibration.competitors
+    if not settings.common_words:
+        return None
+    main = next(iter(model.grammar_languages or inventory.languages))
+    return choose_competitors(grammar.words, spelled, inventory, main, settings)
+
+
+def _in_phones(
+    model: Model, grammar: Grammar, lexicon: Lexicon, inventory: Inventory
+) -> tuple[dict[Word, list[Phones]], dict[tuple[Word, Phones], float]]:
+    """Each word's pronunciations in the inventory's phones, and the costs of the less likely ones."""
+    spelled, surcharges = dict[Word, list[Phones]](), dict[tuple[Word, Phones], float]()
     for word in grammar.vocabulary():
         spoken_as = _spoken_as(word, model, grammar)
         native, *read = (
@@ -131,9 +181,7 @@ def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
         )
         spelled[word] = [*native, *chain(*read)]
         surcharges |= {(word, said): _NATIVISED_COST for said in chain(*read)}
-    phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
-    graph = expand(phones, (gates or inventory).phone_set, model.search_tuning())
-    return _Expanded(graph, spelled, gates)
+    return spelled, surcharges
 
 
 def _liaisons(
@@ -151,12 +199,19 @@ def _liaisons(
 
 
 def quantise(
-    model: Model, graph: StateGraph, words: WordGraph, spelled: Spellings, states: Array | None = None
+    model: Model,
+    graph: StateGraph,
+    words: WordGraph,
+    spelled: Spellings,
+    states: Array | None = None,
+    trees: CompetitorTrees | None = None,
 ) -> Compiled:
-    states = np.unique(graph.states) if states is None else states
+    if states is None:
+        states = np.union1d(graph.states, trees.states() if trees else graph.states)
     calibrated = {}
     if model.calibration.has_mlps:
         calibrated = foreground_tables(model, states) | mlp_tables(model, graph.labels, words, spelled)
+        calibrated |= trees.tables(model, graph.labels, states) if trees else {}
     try:
         tables = Tables(
             **frontend_tables(model.mean_prior, model.foreground_span),

@@ -20,7 +20,7 @@ class FloatAcoustics:
     def __init__(self, compiled: Compiled) -> None:
         self.model, self.profile = compiled.model, built_in_profile(compiled.tables)
         self.tables = compiled.tables
-        self.weights = column_weights(compiled.model, compiled.states)
+        self.weights = column_weights(compiled.suited_model(), compiled.states)
 
     def normalised_frames(self, samples: Array) -> Frames:
         frames = frontend.log_mel(frontend.mel_energies(samples))

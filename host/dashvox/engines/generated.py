@@ -116,6 +116,8 @@ class GeneratedDecoder:
         if not self.is_version_1:
             config.wake_sensitivity = listening.wake_sensitivity_thousandths
             config.wake_wait_ms, config.follow_up_ms = listening.wake_wait_ms, listening.follow_up_ms
+        if listening.option_bits:
+            config.confirm, config.meanings = listening.confirm, listening.meanings
         return config
 
     def _tracer(self, rows: list[RawRow]) -> Any:

@@ -90,7 +90,8 @@ class HeadUnit:
             listening.follow_up_ms,
         )
         self._sample = 0
-        self.ask(Kind.LISTEN, struct.pack("<2B2HB3H", *settings), f"--nbest {listening.nbest}")
+        options = bytes([listening.option_bits] if listening.option_bits else [])
+        self.ask(Kind.LISTEN, struct.pack("<2B2HB3H", *settings) + options, f"--nbest {listening.nbest}")
         if self._audio:
             self.ask(Kind.FRAMES)
 

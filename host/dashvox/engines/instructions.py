@@ -30,7 +30,8 @@ _STAGES = {
     "mixtures": r"dvx_(mix|relate)|add_sparse|score_phones",
     "search": r"dvx_(search|candidates|select)|expand|advance|take_arc|try_|collect_rec|make_room|update_stats|short_w",
     "foreground": r"dvx_(foreground|step_log|loop)|frame_level|loudest|follow_voice|filler",
-    "verdict": r"dvx_(estimate|mlp|gather|trace_back|is_promising|\w+_features)|logit_q8|add_leftover|leftover_in",
+    "competitors": r"dvx_(competitors|rescore)|search_step|enter_children|score_again|find_any_context|state_cost_q3",
+    "verdict": r"dvx_(estimate|mlp|format|gather|trace_back|is_promising|leftover|frames_|\w+_features)|add_leftover",
     "warping": r"dvx_warp",
 }
 

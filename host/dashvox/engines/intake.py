@@ -13,6 +13,7 @@ from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE, channel_count, to_pcm
 from dashvox.files.channels import check_layout, places
 from dashvox.reference.base.stages import RawRow, Stage
+from dashvox.results import Listening
 from dashvox_codegen.audio import ENCODINGS, HIGHEST_RATE, LOWEST_RATE, AudioFormat
 from dashvox_codegen.folder import Build
 
@@ -49,6 +50,11 @@ def audio_format(channels: str | None, rate: int | None, samples: str | None) ->
     if channels is None and not (rate or samples):
         return None
     return AudioFormat(rate or SAMPLE_RATE, samples or "s16", "m" if channels is None else check_layout(channels))
+
+
+def check_listening(build: Build, listening: Listening) -> None:
+    if listening.option_bits and build.manifest["version"] < 3:
+        raise DashvoxError(f"{build.folder}: was built before --confirm and --meanings existed; build it again")
 
 
 def check_playback(build: Build, layout: str | None) -> None:

@@ -31,11 +31,12 @@ class Stream:
         rows: list[RawRow] | None = None,
         on_event: Listener | None = None,
         audio: AudioFormat | None = None,
+        only_confidence: bool = False,
     ) -> None:
-        self._decoder, self._on_event = _bridge.Decoder(image, listening, rows), on_event
+        self._decoder, self._on_event = _bridge.Decoder(image, listening, rows, only_confidence), on_event
         self._layout = listening.channels or "m"
         audio = audio or (None if self._layout == "m" else AudioFormat(channels=self._layout))
-        self._intake = Intake(image, audio, rows) if audio else None
+        self._intake = Intake(image, audio, None if only_confidence else rows) if audio else None
         if self._intake and self._intake.canceller:
             self._decoder.set_canceller(self._intake.canceller)
 
@@ -56,8 +57,7 @@ class Stream:
 
     def finish(self) -> list[Result]:
         """Ends the input. Push-to-talk gives exactly one result."""
-        trailing = list(self._decode(self._intake.finish())) if self._intake else []
-        return trailing + self._pass_on(self._decoder.finish())
+        return list(self._finishing())
 
     def wake(self) -> None:
         """Stands in for the wake phrase. An utterance under way is dropped."""
@@ -91,6 +91,11 @@ class Stream:
     def decode(self, samples: Array) -> Iterator[Result]:
         yield from self.hear(samples)
         yield from self.finish()
+
+    def _finishing(self) -> Iterator[Result]:
+        if self._intake:
+            yield from self._decode(self._intake.finish())
+        yield from self._pass_on(self._decoder.finish())
 
     def _decode(self, samples: Array) -> Iterator[Result]:
         while len(samples):

@@ -44,9 +44,8 @@ def replay_input(
         listening.first_sample,
     )
     if not version_1:
-        request += struct.pack(
-            "<3i4x", listening.wake_sensitivity_thousandths, listening.wake_wait_ms, listening.follow_up_ms
-        )
+        wake = listening.wake_sensitivity_thousandths, listening.wake_wait_ms, listening.follow_up_ms
+        request += struct.pack("<4i", *wake, listening.option_bits)
     return request + (audio if isinstance(audio, bytes) else as_given(None, audio))
 
 

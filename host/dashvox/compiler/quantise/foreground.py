@@ -34,8 +34,8 @@ def foreground_tables(model: Model, states: Array) -> dict[str, Any]:
 
 
 def _loop_tables(model: Model, states: Array) -> dict[str, Any]:
-    """A Gaussian belongs to the phone of the first language that weighs it most."""
-    phone_set = next(iter(model.languages.values()))
+    """A Gaussian belongs to the phone of the main language that weighs it most."""
+    phone_set = model.loop_phone_set()
     hesitant = [number for number, sound in enumerate(as_ipa(phone_set.phones[1:]), 1) if sound in _HESITATIONS]
     order = list(dict.fromkeys([0, *hesitant, *range(len(phone_set.phones))]))[:MOST_LOOP_PHONES]
     owners = np.argmax([_phone_weights(model, phone_set, phone) for phone in order], axis=0)

@@ -1,20 +1,20 @@
 """Tables of the confidence model's MLPs, and of what it needs to know about each word."""
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from dashvox.acoustics.model import Model
+from dashvox.compiler.competitors import Spellings
 from dashvox.compiler.phonegraph import Label
-from dashvox.grammar.graphs.relevance import irrelevant_words
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.grammar.graphs.relevance import irrelevant_words, states_within_values
+from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Mark, WordGraph
 from dashvox.language.words import Word
 from dashvox.reference.search.labels import Traits
 from dashvox_codegen.thresholds import FUNCTION_WORD_PHONES
-
-Spellings = Mapping[Word, Sequence[tuple[int, ...]]]
 
 
 def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled: Spellings) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled:
     return {
         "mismatch_slack_q3": round(8 * model.step_thresholds().mismatch_slack),
         "mismatch_shift": 0 if model.transform.timing.stride > 1 else 2,
-        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled)],
+        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled, calibration.format > 2)],
         "word_mlp_q8": np.rint(256 * np.array(calibration.word_mlp)),
         "leftover_mlp_q8": np.rint(256 * np.array(calibration.leftover_mlp)),
         "sentence_mlp_q8": np.rint(256 * np.array(calibration.sentence_mlp)),
@@ -36,8 +36,10 @@ def irrelevant_among(words: WordGraph, spelled: Spellings) -> set[Word]:
     )
 
 
-def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings) -> list[Traits]:
+def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, joins_synonyms: bool) -> list[Traits]:
     irrelevant, homophone_ids, branching = irrelevant_among(words, spelled), _homophone_ids(spelled), dict[Label, int]()
+    if joins_synonyms:
+        homophone_ids = _with_synonyms_joined(homophone_ids, words)
     for arcs in words.arcs:
         count = len({arc.word for arc in arcs})
         for label in (Label(arc.marks, arc.word) for arc in arcs):
@@ -50,6 +52,18 @@ def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings) -> li
         return Traits(0 if word in irrelevant else homophone_ids[word], round(8 * math.log(branching[label])), phones)
 
     return list(map(of, labels))
+
+
+def _with_synonyms_joined(homophone_ids: Mapping[Word, int], words: WordGraph) -> dict[Word, int]:
+    """Words also share a number if they stand for a value and can always replace each other, as inflected forms do."""
+    uses: dict[int, set[tuple[int, tuple[Mark, ...], int] | None]] = defaultdict(set)
+    valued = states_within_values(words)
+    for state, arcs in enumerate(words.arcs):
+        for arc in arcs:
+            uses[homophone_ids[arc.word]].add((state, arc.marks, arc.target) if arc.target in valued else None)
+    first: dict[Hashable, int] = {}
+    joined = {number: first.setdefault(frozenset(own), number) for number, own in uses.items() if None not in own}
+    return {word: joined.get(number, number) for word, number in homophone_ids.items()}
 
 
 def _homophone_ids(spelled: Spellings) -> dict[Word, int]:

@@ -63,6 +63,26 @@ def open_tags(graph: WordGraph) -> dict[int, int]:
     return depths
 
 
+def states_within_values(graph: WordGraph) -> set[int]:
+    """The states that are entered only by words which a tag replaces with its value."""
+    seen: set[tuple[int, tuple[bool, ...]]] = {(0, ())}  # a state, and whether each open tag has a value
+    pending = list(seen)
+    while pending:
+        state, before = pending.pop()
+        for arc in graph.arcs[state]:
+            tags = before
+            for mark in arc.marks:
+                tags = (
+                    (*tags, mark.value is not None)
+                    if mark.kind == "begin"
+                    else tags[: len(tags) - (mark.kind == "end")]
+                )
+            if (arc.target, tags) not in seen:
+                seen.add((arc.target, tags))
+                pending.append((arc.target, tags))
+    return {state for state, _ in seen} - {state for state, tags in seen if not any(tags)}
+
+
 def _opens_slot(marks: tuple[Mark, ...]) -> bool:
     return any(mark.kind == "begin" and mark.name for mark in marks)
 

@@ -29,7 +29,7 @@ def garbage_weights_q3(tables: Tables) -> Array:
 def _dense_totals(tables: Tables, numbers: Array, behind: Array) -> Array:
     weights = tables.weights_q3.reshape(-1, tables.columns)
     total = weights[numbers[:, 0]].astype(np.int16)
-    for rank in range(1, tables.best_count):
+    for rank in range(1, numbers.shape[1]):
         total = _add(tables, total, weights[numbers[:, rank]] + behind[:, rank, None])
     return total
 
@@ -37,11 +37,11 @@ def _dense_totals(tables: Tables, numbers: Array, behind: Array) -> Array:
 def _sparse_totals(tables: Tables, numbers: Array, behind: Array) -> Array:
     """Each column starts from its floor times the sum of the densities."""
     whole = np.full(len(numbers), 255, np.int16)
-    for rank in range(tables.best_count):
+    for rank in range(numbers.shape[1]):
         whole = _add(tables, whole, behind[:, rank] + HEADROOM_Q3)
     total = _add(tables, np.full((len(numbers), tables.columns), 255, np.int16), tables.floors_q3 + whole[:, None])
     firsts = tables.first_weights.astype(np.int64)
-    for rank in range(tables.best_count):
+    for rank in range(numbers.shape[1]):
         starts, counts = firsts[numbers[:, rank]], np.diff(firsts)[numbers[:, rank]]
         steps = np.repeat(np.arange(len(numbers)), counts)
         entries = np.arange(len(steps)) + (starts - np.cumsum(counts) + counts)[steps]

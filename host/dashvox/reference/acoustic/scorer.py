@@ -16,10 +16,11 @@ class Scored(NamedTuple):
 
     states: Array  # a cost for each of the tables' columns
     phones: Array  # and for each phone of the loop
+    best: Array  # the best Gaussians, from which those follow
 
 
 def scored(tables: Tables, states: Array, best: Array) -> Iterator[Scored]:
-    return map(Scored, states, phone_costs(tables, best) if tables.loop_phones else best[:, :0])
+    return map(Scored, states, phone_costs(tables, best) if tables.loop_phones else best[:, :0], best)
 
 
 class Scorer:

@@ -23,12 +23,13 @@ class Stage(IntEnum):
     WAKE = 13
     SEARCH = 10
     WARPING = 11
+    COMPETITORS = 17
     VERDICT = 14
 
 
 # Takes a stage and some of its rows: one per frame up to SPEAKER, then per step; WARPING has one per second pass,
-# and VERDICT one for each run of an MLP on a best result or a wake phrase. INPUT and ECHO are streams,
-# which engines cut as they like.
+# COMPETITORS one for each word of a best result, and VERDICT one for each run of an MLP on that or on a wake phrase.
+# INPUT and ECHO are streams, which engines cut as they like.
 Tracer = Callable[[Stage, Array], None]
 
 # A row as C gives it: the stage, the bytes per value (negative if signed), and the values.

@@ -2,6 +2,7 @@
 
 from dashvox.reference.compat import format1
 from dashvox.reference.compat.format1 import is_format1
+from dashvox.reference.compat.format2 import is_format2
 from dashvox.reference.confidence.estimate import Confidence
 from dashvox.reference.listen.endpoint import Endpoint
 from dashvox.reference.listen.foreground import Foreground
@@ -9,7 +10,7 @@ from dashvox.reference.search.search import Filler
 from dashvox.reference.search.step_log import Step
 from dashvox.results import Result
 from dashvox_codegen.schema import Tables
-from dashvox_codegen.thresholds import SECOND_PASS_SPREAD_FRAMES
+from dashvox_codegen.thresholds import SECOND_PASS_SPREAD_FRAMES, TOKENS_PER_RESULT_PERCENT
 
 
 def command_filler(foreground: Foreground, step: Step, sample: int) -> Filler:
@@ -36,6 +37,16 @@ def waits_for_any_sentence(tables: Tables) -> bool:
 def second_pass_delay_frames(tables: Tables) -> int:
     """How long always-on listening takes for the second pass."""
     return 0 if is_format1(tables) else SECOND_PASS_SPREAD_FRAMES
+
+
+def tokens_per_result_percent(tables: Tables) -> int:
+    """The share that each result after the first adds to the search's tokens."""
+    return 100 if is_format1(tables) or is_format2(tables) else TOKENS_PER_RESULT_PERCENT
+
+
+def shares_confidence(tables: Tables) -> bool:
+    """Whether the confidences of an utterance's results fall with their rank, and sum to 1 at most."""
+    return not is_format1(tables) and not is_format2(tables)
 
 
 def is_reportable(tables: Tables, result: Result, confidence: Confidence, threshold: int, begun: bool) -> bool:

@@ -7,7 +7,7 @@ from dashvox.grammar.graphs.candidates import Ambiguity
 from dashvox.reference.confidence.estimate import Confidence
 from dashvox.reference.search.hypothesis import Hypothesis
 from dashvox.results import Reason
-from dashvox_codegen.thresholds import CREDIBLE_PERMILLE, HOPELESS_PERMILLE
+from dashvox_codegen.thresholds import CONFIRM_PERCENT, CREDIBLE_PERMILLE, HOPELESS_PERMILLE
 
 
 class Slot(NamedTuple):
@@ -20,6 +20,9 @@ class Circumstances(NamedTuple):
 
     threshold: int  # the least confidence that is accepted
     ambiguity: Ambiguity | None = None
+    ceiling: int = 1000  # the most confidence that better hypotheses have left for this one
+    alternative: bool = False  # it is not the best hypothesis
+    may_confirm: bool = False
     cut: bool = False  # the search did not follow the utterance to its end
     steady: bool = False  # the VAD found no voiced frame in it
     broken_off: bool = False  # an unfinished command fits it much better than this hypothesis
@@ -32,16 +35,31 @@ class Decision(NamedTuple):
     reason: Reason | None = None  # None if it is accepted
     doubtful_slot: str | None = None
     candidates: tuple[str, ...] = ()
+    confirm: bool = False  # it is not accepted, but worth a question
 
 
 def decide(
     hypothesis: Hypothesis, confidence: Confidence, slots: Mapping[str, Slot], circumstances: Circumstances
 ) -> Decision:
+    decision = _accept_or_reject(hypothesis, confidence, slots, circumstances)
+    plausible = decision.confidence and 100 * decision.confidence >= CONFIRM_PERCENT * circumstances.threshold
+    if not (circumstances.may_confirm and plausible) or circumstances.alternative:
+        return decision
+    if decision.reason in (None, Reason.CUT_OFF):
+        return decision
+    if circumstances.ambiguity:  # a "yes" would not say who is meant
+        return Decision(decision.complete, decision.confidence, Reason.DOUBTFUL_SLOT, *circumstances.ambiguity, True)
+    return decision._replace(confirm=True)
+
+
+def _accept_or_reject(
+    hypothesis: Hypothesis, confidence: Confidence, slots: Mapping[str, Slot], circumstances: Circumstances
+) -> Decision:
     truncated = circumstances.cut or not hypothesis.fits
     complete = hypothesis.ending is not None and not truncated
     eligible = complete and bool(hypothesis.words) and not circumstances.steady and not circumstances.echo
-    value = confidence.sentence if eligible and not confidence.hum else 0
-    if eligible and value >= circumstances.threshold:
+    value = min(confidence.sentence, circumstances.ceiling) if eligible and not confidence.hum else 0
+    if eligible and not circumstances.alternative and value >= circumstances.threshold:
         ambiguity = circumstances.ambiguity
         return Decision(complete, 0, Reason.AMBIGUOUS, *ambiguity) if ambiguity else Decision(complete, value)
     if not circumstances.echo and (truncated or (circumstances.broken_off and not circumstances.steady)):

@@ -3,26 +3,12 @@
 Each has a name, and the direction in which it may move a confidence: 1 up, -1 down, 0 either way.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import takewhile
+from collections.abc import Sequence
 
-from dashvox.reference.search.hypothesis import AlignedWord, Hypothesis
-from dashvox.reference.search.step_log import Step
-from dashvox_codegen.schema import Tables
-from dashvox_codegen.thresholds import (
-    ADJACENT_FRAMES,
-    HESITATION_FRAMES,
-    HUM_FRAMES,
-    HUM_RIPPLE_LEVEL,
-    LOG_FRAMES,
-    LOUD_LEVEL,
-    NEAR_LEVEL,
-    PRIOR_PHONES,
-    PRIOR_STEPS,
-    TYPICAL_COST_PERCENT,
-    TYPICAL_PHONE_Q2,
-)
+from dashvox.aliases import Array
+from dashvox.reference.confidence.competitors import Margin, Margins
+from dashvox.reference.confidence.evidence import Evidence, nats, soft
+from dashvox_codegen.thresholds import FUNCTION_WORD_PHONES, PRIOR_PHONES, TYPICAL_PHONE_Q2
 
 _SPAN = {
     "bias": 0,
@@ -38,7 +24,7 @@ _SPAN = {
 }
 WORD = _SPAN | {
     "mismatch": -1,
-    "margin": 1,
+    "score margin": 1,
     "faintness": -1,
     "speech beside it": -1,
     "others' acoustic cost": 0,
@@ -51,33 +37,29 @@ WORD = _SPAN | {
     "mismatch after": -1,
     "others' loop cost": 0,
     "others' phone cost": 0,
+    "rescored": 0,
+    "margin over common words": 1,
+    "margin over near words": 1,
+    "margin over its opposites": 1,
+    "margin over other words": 1,
 }
-LEFTOVER = {
+SENTENCE = {
     "bias": 0,
-    "loud before": -1,
-    "near before": -1,
-    "loud among": -1,
-    "near among": -1,
-    "loud after": -1,
-    "near after": -1,
-    "just before": -1,
-    "just after": -1,
-    "peak": -1,
+    "loud speech before": -1,
+    "speech before": -1,
+    "loud speech among": -1,
+    "speech among": -1,
+    "loud speech after": -1,
+    "speech after": -1,
+    "speech just before": -1,
+    "speech just after": -1,
+    "level of other speech": -1,
     "hesitation": 0,
     "background": 0,
     "length": 0,
     "loop cost": 0,
-}
-SENTENCE = _SPAN | {
-    "margin": 1,
+    "score margin": 1,
     "contrast": 1,
-    "words": 0,
-    "branching factor": -1,
-    "background": 0,
-    "weakest relevant word": 1,
-    "weakest other word": 1,
-    "expected errors": -1,
-    "nothing left": 1,
 }
 WAKE = _SPAN | {
     "mismatch": -1,
@@ -89,201 +71,81 @@ WAKE = _SPAN | {
 }
 
 
-def soft(value: int, half: int) -> int:
-    """Compresses a value to between 0 and 1. The result is a half at `half`."""
-    return 256 * value // (value + half)
+def is_factor(word: Sequence[int] | Array) -> bool:
+    """Whether the word with these features counts for its sentence. A function word that is not relevant does not."""
+    named = dict(zip(WORD, word, strict=False))
+    return bool(named["relevant"] or named["phones"] > soft(FUNCTION_WORD_PHONES, 5))
 
 
-def _nats(sum_q3: int, steps: int) -> int:
-    return 32 * sum_q3 // steps
+def competitor_features(margins: Margins) -> list[int]:
+    """They follow those of `word_features`."""
+    common, near, opposite = margins
+    least_q3 = min(common.q3, near.q3) if near.node else common.q3
+    return [
+        256 * bool(common.node),
+        _soft_margin(common) * bool(common.node),
+        *map(_soft_margin, (near, opposite)),
+        least_q3,
+    ]
 
 
-@dataclass
-class _Leftover:
-    """The speech in some steps of a pause. `near` includes `loud`; neither includes hesitations."""
-
-    loud: int = 0
-    near: int = 0
-    faint: int = 0
-    hesitant: int = 0
-    peak: int = 0  # the level of the loudest
+def _soft_margin(margin: Margin) -> int:
+    """From -1 to 1, which is also the value for no competitor."""
+    return 256 if not margin.node else -soft(-margin.q3, 48) if margin.q3 < 0 else soft(margin.q3, 48)
 
 
-class Evidence:
-    """A hypothesis that has words, with the log of its steps. `log` ends with its last step."""
+def sentence_features(evidence: Evidence) -> list[int]:
+    return [*leftover_features(evidence), soft(evidence.hypothesis.margin, 32), evidence.contrast()]
 
-    def __init__(self, tables: Tables, log: Sequence[Step], hypothesis: Hypothesis) -> None:
-        self.tables, self.hypothesis, self.words, self._log = tables, hypothesis, hypothesis.words, log
-        self.typical_q3 = tables.filler_q3 * TYPICAL_COST_PERCENT // 100  # the cost of a step of speech
-        self.oldest = max(hypothesis.steps - LOG_FRAMES // tables.stride, 0)
-        self.pauses = list(
-            zip(
-                [0, *(w.end_step for w in self.words)],
-                [*(w.first_step for w in self.words), hypothesis.steps],
-                strict=True,
-            )
-        )
-        word_steps = [self._steps(w.first_step, w.end_step) if w.first_step >= self.oldest else [] for w in self.words]
-        self.levels = [max((step.level for step in steps), default=0) for steps in word_steps]
-        self.loops = [
-            sum(step.loop_q3 for step in steps) if steps else self.typical_q3 * word.steps
-            for word, steps in zip(self.words, word_steps, strict=True)
-        ]
-        weighted = sum(level * len(steps) for level, steps in zip(self.levels, word_steps, strict=True))
-        self.level = weighted // max(sum(map(len, word_steps)), 1)
-        self.steps, self.phones = sum(w.steps for w in self.words), sum(w.traits.phones for w in self.words)
-        self.phone_sum_q2 = sum(word.phone_sum_q2 for word in self.words)
-        self.background = soft(self._frames(self._leftover_in(range(len(self.pauses))).faint), 50)
 
-    def is_hum(self) -> bool:
-        """Whether the words are hardly louder than a sound that stays at one level, as no speech does.
+def word_features(evidence: Evidence, place: int) -> list[int]:
+    word, level = evidence.words[place], evidence.levels[place]
+    return [
+        *evidence.span([word], evidence.loops[place]),
+        soft(word.mismatch, 64),
+        soft(word.margin, 32),
+        8 * min(max(evidence.level - level, 0), 64) if level else 0,
+        soft(evidence.just_before(place) + evidence.just_after(place), 10),
+        evidence.others_nats(sum(w.acoustic_q3 for w in evidence.words) - word.acoustic_q3, word),
+        soft((evidence.steps - word.steps) * evidence.tables.stride, 60),
+        8 * word.traits.branching_q3,
+        256 * bool(word.traits.homophone_id),
+        evidence.background,
+        soft(evidence.joined(place), 10),
+        soft(evidence.words[place - 1].mismatch, 64) if place else 0,
+        soft(evidence.words[place + 1].mismatch, 64) if place + 1 < len(evidence.words) else 0,
+        evidence.others_nats(sum(evidence.loops) - evidence.loops[place], word),
+        nats(
+            2 * (evidence.phone_sum_q2 - word.phone_sum_q2 + PRIOR_PHONES * TYPICAL_PHONE_Q2),
+            evidence.phones - word.traits.phones + PRIOR_PHONES,
+        ),
+    ]
 
-        A hum that is present at the first step has probably been going on, so half the time is enough.
-        """
-        steps = self._steps(0, self.hypothesis.steps) if self.level else ()
-        plateau, frames = steps[0].level if steps else 0, HUM_FRAMES // 2
-        for step in steps:
-            if abs(step.level - plateau) > HUM_RIPPLE_LEVEL:
-                plateau, frames = step.level, 0
-            frames += self.tables.stride
-            if frames >= HUM_FRAMES and plateau >= self.level - LOUD_LEVEL:
-                return True
-        return False
 
-    def word(self, place: int) -> list[int]:
-        word, level = self.words[place], self.levels[place]
-        after = self._steps(*self.pauses[place + 1]) if word.end_step >= self.oldest else []
-        return [
-            *self._span([word], self.loops[place]),
-            soft(word.mismatch, 64),
-            soft(word.margin, 32),
-            8 * min(max(self.level - level, 0), 64) if level else 0,
-            soft(self._just_before(place) + self._just_after(place), 10),
-            self._others_nats(sum(w.acoustic_q3 for w in self.words) - word.acoustic_q3, word),
-            soft((self.steps - word.steps) * self.tables.stride, 60),
-            8 * word.traits.branching_q3,
-            256 * bool(word.traits.homophone_id),
-            self.background,
-            soft(self._joined(self._steps(*self.pauses[place])[::-1]) + self._joined(after), 10),
-            soft(self.words[place - 1].mismatch, 64) if place else 0,
-            soft(self.words[place + 1].mismatch, 64) if place + 1 < len(self.words) else 0,
-            self._others_nats(sum(self.loops) - self.loops[place], word),
-            _nats(
-                2 * (self.phone_sum_q2 - word.phone_sum_q2 + PRIOR_PHONES * TYPICAL_PHONE_Q2),
-                self.phones - word.traits.phones + PRIOR_PHONES,
-            ),
-        ]
+def leftover_features(evidence: Evidence) -> list[int]:
+    last = len(evidence.words)
+    zones = [evidence.leftover_in(places) for places in ([0], range(1, last), [last])]
+    return [
+        256,
+        *(soft(evidence.frames(speech), 15) for zone in zones for speech in (zone.loud, zone.near)),
+        soft(evidence.just_before(0), 10),
+        soft(evidence.just_after(last - 1), 10),
+        8 * min(max(max(zone.peak for zone in zones) - evidence.level + 32, 0), 40),
+        soft(evidence.frames(sum(zone.hesitant for zone in zones)), 15),
+        evidence.background,
+        soft(evidence.steps * evidence.tables.stride, 60),
+        nats(sum(evidence.loops), evidence.steps),
+    ]
 
-    def leftover(self) -> list[int]:
-        last = len(self.words)
-        zones = [self._leftover_in(places) for places in ([0], range(1, last), [last])]
-        return [
-            256,
-            *(soft(self._frames(speech), 15) for zone in zones for speech in (zone.loud, zone.near)),
-            soft(self._just_before(0), 10),
-            soft(self._just_after(last - 1), 10),
-            8 * min(max(max(zone.peak for zone in zones) - self.level + 32, 0), 40),
-            soft(self._frames(sum(zone.hesitant for zone in zones)), 15),
-            self.background,
-            soft(self.steps * self.tables.stride, 60),
-            _nats(sum(self.loops), self.steps),
-        ]
 
-    def sentence(self) -> list[int]:
-        """All but the last four, which come from the other MLPs' outputs."""
-        return [
-            *self._span(self.words, sum(self.loops)),
-            soft(self.hypothesis.margin, 32),
-            self._contrast(),
-            soft(len(self.words), 3),
-            soft(sum(word.traits.branching_q3 for word in self.words), 2 * self.phones + 1),
-            self.background,
-        ]
-
-    def wake(self) -> list[int]:
-        inner_steps = self.words[-1].end_step - self.words[0].first_step - self.steps
-        return [
-            *self._span(self.words, sum(self.loops)),
-            max(soft(word.mismatch, 64) for word in self.words),
-            max(_nats(word.acoustic_q3, word.steps + 1) for word in self.words),
-            soft(inner_steps * self.tables.stride, 20),
-            soft(self._frames(self._leftover_in(range(1, len(self.words))).near), 10),
-            soft(self._just_before(0), 10),
-            self._contrast(),
-        ]
-
-    def _span(self, words: Sequence[AlignedWord], loop_q3: int) -> list[int]:
-        steps, phones = sum(word.steps for word in words), sum(word.traits.phones for word in words)
-        frames = steps * self.tables.stride
-        return [
-            256,
-            soft(frames, 40),
-            soft(phones, 5),
-            soft(frames, 8 * phones + 1),
-            _nats(sum(word.acoustic_q3 for word in words), steps),
-            _nats(loop_q3, steps),
-            256 * sum(word.speech for word in words) // (self.tables.speech_span_q3 * steps),
-            2 * min(max(sum(word.acoustic_q3 for word in words) - loop_q3, -256), 512),
-            _nats(2 * sum(word.phone_sum_q2 for word in words), max(phones, 1)),
-            soft(max(word.worst_phone_q3 for word in words), 24),
-        ]
-
-    def _others_nats(self, sum_q3: int, but: AlignedWord) -> int:
-        """The other words' mean cost per step, smoothed. It shows how clear this voice is in this noise."""
-        return _nats(sum_q3 + PRIOR_STEPS * self.typical_q3, self.steps - but.steps + PRIOR_STEPS)
-
-    def _contrast(self) -> int:
-        """How far the level falls from the first word on."""
-        steps = self._steps(self.words[0].first_step + self.words[0].steps // 2, self.hypothesis.steps)
-        return soft(max(self.level - min(step.level for step in steps), 0), 16) if self.level else 256
-
-    def _steps(self, first: int, end: int) -> Sequence[Step]:
-        """The steps of this range that are still in the log."""
-        origin, first = len(self._log) - self.hypothesis.steps, max(first, self.oldest)
-        return self._log[origin + first : origin + max(end, first)]
-
-    def _frames(self, speech: int) -> int:
-        return speech * self.tables.stride // self.tables.speech_span_q3
-
-    def _joined(self, steps: Sequence[Step]) -> int:
-        """Frames of speech that run on from a word with no break, as when the word is part of a longer one."""
-        tables = self.tables
-
-        def speaks(step: Step) -> bool:
-            return 2 * step.speech(tables) > tables.speech_span_q3 and self.level - step.envelope <= NEAR_LEVEL
-
-        return tables.stride * len(list(takewhile(speaks, steps[: ADJACENT_FRAMES // tables.stride])))
-
-    def _just_before(self, place: int) -> int:
-        first, end = self.pauses[place]
-        return self._frames(self._add(_Leftover(), max(first, end - ADJACENT_FRAMES // self.tables.stride), end).near)
-
-    def _just_after(self, place: int) -> int:
-        first, end = self.pauses[place + 1]
-        return self._frames(self._add(_Leftover(), first, min(end, first + ADJACENT_FRAMES // self.tables.stride)).near)
-
-    def _leftover_in(self, places: Iterable[int]) -> _Leftover:
-        """If a pause began before the oldest logged step, all its foreground speech is taken as loud."""
-        leftover = _Leftover()
-        for place in places:
-            if self.pauses[place][0] >= self.oldest:
-                self._add(leftover, *self.pauses[place])
-            else:
-                leftover.loud += self.hypothesis.pause_speech[place]
-                leftover.near += self.hypothesis.pause_speech[place]
-        return leftover
-
-    def _add(self, leftover: _Leftover, first: int, end: int) -> _Leftover:
-        tables, held, phone = self.tables, 0, None
-        for step in self._steps(first, end):
-            speech, below = step.speech(tables), self.level - step.envelope
-            held, phone = tables.stride + (held if step.phone == phone else 0), step.phone
-            if below > NEAR_LEVEL:
-                leftover.faint += speech
-            elif phone <= tables.hesitation_phones or held > HESITATION_FRAMES:
-                leftover.hesitant += speech
-            else:
-                leftover.near += speech
-                leftover.loud += speech * (below <= LOUD_LEVEL)
-                leftover.peak = max(leftover.peak, step.level * (2 * speech > tables.speech_span_q3))
-        return leftover
+def wake_features(evidence: Evidence) -> list[int]:
+    inner_steps = evidence.words[-1].end_step - evidence.words[0].first_step - evidence.steps
+    return [
+        *evidence.span(evidence.words, sum(evidence.loops)),
+        max(soft(word.mismatch, 64) for word in evidence.words),
+        max(nats(word.acoustic_q3, word.steps + 1) for word in evidence.words),
+        soft(inner_steps * evidence.tables.stride, 20),
+        soft(evidence.frames(evidence.leftover_in(range(1, len(evidence.words))).near), 10),
+        soft(evidence.just_before(0), 10),
+        evidence.contrast(),
+    ]

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,17 +12,15 @@ from dashvox.reference.acoustic.scorer import Scored
 from dashvox.reference.audio.echo import Cancelled
 from dashvox.reference.base.stages import Stage, Tracer
 from dashvox.reference.compat.rules import is_reportable, second_pass_delay_frames
-from dashvox.reference.confidence.confidence import estimate_command
-from dashvox.reference.confidence.decision import Circumstances
+from dashvox.reference.confidence.competitors import Competitors
 from dashvox.reference.confidence.estimate import Confidence
 from dashvox.reference.frontend.frontend import Frames
 from dashvox.reference.frontend.speaker import built_in_profile
 from dashvox.reference.frontend.warping import apply_warp, estimate_warp
 from dashvox.reference.listen.acoustics import Acoustics
+from dashvox.reference.listen.outcome import Ended, conclude
 from dashvox.reference.listen.utterance import Utterance
 from dashvox.reference.listen.wake import Spotter
-from dashvox.reference.result.result import make_result, timed_words
-from dashvox.reference.search.search import Path
 from dashvox.reference.search.step_log import StepLog, look_ahead
 from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.schema import Tables
@@ -45,7 +42,7 @@ class Decoder:
         self.echo = echo
         self.tables, self.acoustics, self.listening, self.tracer = tables, acoustics, listening, tracer
         self.announce: Listener = on_event or (lambda event: None)
-        self.log = StepLog(tables, tracer)
+        self.log, self.competitors = StepLog(tables, tracer), Competitors(tables)
         self.utterance = Utterance(tables, listening, self.log, tracer)
         self.spotter = Spotter(tables, listening.wake_sensitivity_thousandths, tracer) if tables.wake_start else None
         self.wait: Event | None = None  # the event that ends the wait for a command
@@ -160,7 +157,9 @@ class Decoder:
             self.utterance.step(recent[place], self.log.steps[place])
 
     def _hear(self, frames: Frames, warp: Warp) -> Iterator[Array]:
-        return self.log.follow(self._scores(frames.normalised, warp), frames.levels)
+        for costs in self.log.follow(self._scores(frames.normalised, warp), frames.levels):
+            self.competitors.add_step(self.log.steps[-1], self.log.best)
+            yield costs
 
     def _scores(self, frames: Array, warp: Warp) -> Iterator[Scored]:
         """Block by block, each with all the context that its features depend on."""
@@ -187,30 +186,14 @@ class Decoder:
             self._restart(self.search_frame)
             for costs in self._hear(spoken, warp):
                 self.utterance.step(costs, self.log.steps[-1])
-        paths, steady = self.utterance.search.best_paths(), not spoken.voiced.any()
-        (best, confidence), *others = (
-            self._result(path, self.first_sample + samples, steady, None if rank else self.tracer)
-            for rank, path in enumerate(paths)
-        )
+        ended = Ended(self.utterance, self.competitors, self.first_sample + samples, not spoken.voiced.any())
+        best, confidence = conclude(ended, self._is_echo, self.tracer)
         if best.accepted:
             self.warp = warp
             self.utterance.foreground.carry_over(confidence.level, best.words[-1].end_sample)
             self._await_command(best.decided_sample, self.listening.follow_up_ms)
         if not self.listening.always_on or self._is_worth_reporting(best, confidence):
-            yield replace(best, alternatives=tuple(result for result, _ in others))
-
-    def _result(self, path: Path, now: int, steady: bool, tracer: Tracer | None) -> tuple[Result, Confidence]:
-        tables, utterance = self.tables, self.utterance
-        hypothesis, confidence = estimate_command(tables, self.log.steps, path, tracer)
-        words = timed_words(tables, hypothesis, confidence, utterance.first_sample, now)
-        circumstances = Circumstances(
-            threshold=self.threshold,
-            cut=utterance.is_cut(),
-            steady=steady,
-            broken_off=utterance.is_broken_off(path),
-            echo=bool(words) and self._is_echo(words[0].start_sample, words[-1].end_sample, now),
-        )
-        return make_result(tables, hypothesis, confidence, words, circumstances, now), confidence
+            yield best
 
     def _is_worth_reporting(self, result: Result, confidence: Confidence) -> bool:
         """Always on, stray sounds give no result. After a wake phrase any speech does, as the user awaits an answer."""

@@ -17,7 +17,9 @@ from dashvox_codegen.thresholds import BROKEN_OFF_BEAM_PERCENT, MID_SENTENCE_MS
 class Utterance:
     def __init__(self, tables: Tables, listening: Listening, log: StepLog, tracer: Tracer | None) -> None:
         self.tables, self.listening, self.log, self.tracer = tables, listening, log, tracer
-        self.search = Search(tables, tables.max_active, tables.history_records, listening.nbest)
+        percent = 100 + rules.tokens_per_result_percent(tables) * (listening.nbest - 1)
+        size = tables.max_active * percent // 100, tables.history_records * percent // 100, listening.nbest
+        self.search = Search(tables, *size, by_meaning=listening.meanings and len(tables.label_traits) > 0)
         self.endpoint, self.foreground = Endpoint(self.search), Foreground(tables)
         self.start(listening.first_sample)
 

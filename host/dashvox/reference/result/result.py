@@ -65,6 +65,7 @@ def make_result(
         doubtful_slot=decision.doubtful_slot,
         slot_confidences={name: slot.confidence / 1000 for name, slot in slots.items()},
         candidates=decision.candidates,
+        confirm=decision.confirm if circumstances.may_confirm else None,
     )
 
 

@@ -111,9 +111,12 @@ class _Offers(NamedTuple):
 class Search:
     """Costs may also be floats on the Q3 scale; that is how the float engine searches."""
 
-    def __init__(self, tables: Tables, active: int, records: int, nbest: int = 1, first_node: int = 0) -> None:
-        self.tables, self.nbest, self.first_node = tables, nbest, first_node
-        self.most_tokens, self.most_records = min(active * nbest, MOST_TOKENS), min(records * nbest, 65_000)
+    def __init__(
+        self, tables: Tables, tokens: int, records: int, nbest: int = 1, first_node: int = 0, by_meaning: bool = False
+    ) -> None:
+        """With `by_meaning`, the N best differ in their semantically relevant words."""
+        self.tables, self.nbest, self.first_node, self.by_meaning = tables, nbest, first_node, by_meaning
+        self.most_tokens, self.most_records = min(tokens, MOST_TOKENS), min(records, 65_000)
         self.columns, self.labels, self.first_arcs, self.targets, self.arc_costs = graph_of(tables)
         traits = (
             tables.label_traits.astype(np.int64) if len(tables.label_traits) else np.zeros(len(tables.label_words), int)
@@ -139,7 +142,7 @@ class Search:
         costs = state_costs.copy()
         costs[[LEAD_COLUMN, PAUSE_COLUMN]] = filler.lead_q3, filler.pause_q3
         offers = self._offers(costs)
-        chosen = self._recombine(offers.node, offers.sentence)
+        chosen = self._recombine(offers.node, offers.meaning if self.by_meaning else offers.sentence)
         if len(chosen) > self.most_tokens:
             chosen = chosen[np.sort(np.argsort(offers.score[chosen], kind="stable")[: self.most_tokens])]
         taken = offers.pick(chosen)
@@ -282,11 +285,11 @@ class Search:
                 paths[sentences[i]] = Path(self.path_so_far(final[i]).records, int(endings[i]), int(totals[i]), margin)
         return list(paths.values()) or [self.path_so_far(self.leader())]
 
-    def _recombine(self, node: Array, sentence: Array) -> Array:
-        """Each node keeps its best tokens, no two of them for the same sentence."""
+    def _recombine(self, node: Array, history_hash: Array) -> Array:
+        """Each node keeps its best tokens, no two of them with the same hash."""
         order = np.arange(len(node))
         if self.nbest > 1:
-            order = np.sort(np.unique(node << 32 | sentence, return_index=True)[1])
+            order = np.sort(np.unique(node << 32 | history_hash, return_index=True)[1])
         nodes = node[order]
         return np.append(order[: self.nbest], order[self.nbest :][nodes[self.nbest :] != nodes[: -self.nbest]])
 

@@ -43,12 +43,13 @@ class StepLog:
     def __init__(self, tables: Tables, tracer: Tracer | None = None) -> None:
         self.tables, self.tracer = tables, tracer
         self.steps: list[Step] = []
+        self.best: Array = np.zeros(0, int)  # the best Gaussians of the newest step
         self.rising = False  # the frames of the look-ahead are louder than the last steps
 
     def follow(self, scores: Iterable[Scored], frame_levels: Array) -> Iterator[Array]:
         """Logs each step of one run of the scorer, and then yields its costs as the search takes them."""
         tables, loop = self.tables, Loop(self.tables)
-        for number, (costs, phones) in enumerate(scores):
+        for number, (costs, phones, self.best) in enumerate(scores):
             level, envelope, self.rising = step_levels(tables, frame_levels, number)
             loop_q3, phone = loop.step(phones) if tables.loop_phones else (0, 0)
             self.steps.append(Step(level, envelope, costs[PAUSE_COLUMN].item(), loop_q3, phone))

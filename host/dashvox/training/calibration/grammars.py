@@ -1,5 +1,6 @@
 """Random grammars like those of real use, each made around phrases that the held-out speech holds."""
 
+import random
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
@@ -10,12 +11,15 @@ import numpy as np
 
 from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
+from dashvox.compiler.competitors import choose_competitors, vocabulary_of
+from dashvox.compiler.inventory import Inventory
 from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.pipeline import Compiled, quantise
+from dashvox.compiler.quantise.competitors import CompetitorTrees
 from dashvox.compiler.stategraph import expand
 from dashvox.grammar.loader import load_grammar
 from dashvox.language import ipa
-from dashvox.language.phones import ENGLISH, as_ipa
+from dashvox.language.phones import as_ipa
 from dashvox.language.words import Word
 from dashvox.training.augmentation.examples import Examples, Rng
 from dashvox.training.calibration.phrases import Phones, Phrase, draw_phrase
@@ -24,7 +28,10 @@ _LIST_SIZES = 3, 8, 8, 35, 35, 100, 300, 1200
 _SLOT_SIZES = 1, 1, 2, 3, 5, 8, 12, 60
 _CLEAR_FRAMES = 22  # a shorter word is too slurred to stand for a slot's value or a digit
 _MOST_SAID = 50
-_ENOUGH_WORDS = 600
+_MOST_COMMANDS = 12  # a longer list is of names, which have no opposites
+_ENOUGH_WORDS, _FUNCTION_WORDS = 600, 200
+_RARE_WORDS_SHARE = 0.4  # of the grammars get no competitor that is said, as when a driver says a name
+_MISPRONOUNCED_SHARE = 0.06  # of the words have one phone that the speaker does not say, as after a poor guess by G2P
 _DIGITS_AS_LETTERS = str.maketrans("0123456789", "bcdfghjklm")
 
 
@@ -32,6 +39,12 @@ class Trial(NamedTuple):
     rules: list[str]
     listed: list[Phrase]  # sentences of the grammar
     unlisted: list[Phrase]  # the same but for one word
+
+
+class _Part(NamedTuple):
+    words: tuple[Phones, ...]
+    is_slot: bool
+    is_clear: bool
 
 
 class _Words(NamedTuple):
@@ -55,7 +68,10 @@ class GrammarWriter:
     def __init__(self, examples: Examples, rng: Rng) -> None:
         self.examples, self.rng = examples, rng
         self.names: dict[Phones, str] = {}
+        self.opposites: dict[Phones, Phones] = {}  # of words in the grammar
         self.words = _Words.of(examples)
+        self.language = examples.utterances[0].language
+        self.vocabulary = vocabulary_of(self.language, examples.phone_set.phones)
 
     def kinds(self) -> list[Callable[[], Trial]]:
         return [self.word_list, self.sentences, self.word_list, self.sentences, self.loop]
@@ -68,6 +84,8 @@ class GrammarWriter:
             phrase = draw_phrase(self.examples, 1 if rng.random() < 0.85 else 2, rng)
             draw = rng.random()
             (listed if draw > 0.11 or not listed else unlisted).append(phrase)
+            if size <= _MOST_COMMANDS and rng.random() < 0.3:
+                entries += [self._with_opposite(phrase.words, 0, lacking=listed[-1] is not phrase)]
             entries += [phrase.words] * (listed[-1] is phrase)
             entries += [self._padded(phrase.words)] * (draw < 0.06)
             entries += [(*phrase.words[:-1], self._near_miss(phrase.words[-1]))] * (0.06 <= draw < 0.2)
@@ -81,10 +99,12 @@ class GrammarWriter:
         for _ in range(int(rng.choice([8, 20, 30]))):
             phrase = draw_phrase(self.examples, int(rng.choice([1, 2, 2, 2, 3, 3, 4, 5, 7, 9, 11, 14])), rng)
             parts = self._parts(phrase, slotted=rng.random() < 0.8)
-            values = [n for n, (_, is_slot) in enumerate(parts) if is_slot] or [len(parts) - 1]
-            lacking = rng.choice(values) if trial.listed and rng.random() < 0.3 else None
+            slots = [n for n, (_, is_slot, _) in enumerate(parts) if is_slot]
+            clear = [n for n, (_, _, is_clear) in enumerate(parts) if is_clear]
+            values = (slots if rng.random() < 0.6 else clear) or [len(parts) - 1]
+            lacking = rng.choice(values) if trial.listed and rng.random() < 0.4 else None
             texts = [self._optional_part()]
-            for number, (words, is_slot) in enumerate(parts):
+            for number, (words, is_slot, _) in enumerate(parts):
                 texts += [self._choice(words, is_slot, number == lacking, number), self._optional_part()]
             if len(parts) > 3 and rng.random() < 0.5:  # its end is optional, as in "with milk"
                 cut = 2 * int(rng.integers(len(parts) // 2, len(parts))) + 1
@@ -108,22 +128,40 @@ class GrammarWriter:
         digit, lead = self._either(words), f"[{self._text([self._any_word()])}] "
         return Trial([f"{lead}({digit}{f' {digit}' * int(rng.choice([0, 0, 1]))}+) {{number}}"], listed, unlisted)
 
-    def compile(self, model: Model, rules: Sequence[str], wake_phrases: Iterable[Phrase] = ()) -> Compiled:
+    def compile(self, model: Model, rules: Sequence[str], wake_phrases: Sequence[Phrase] = ()) -> Compiled:
         lines = [f"public <rule{number}> = {rule};" for number, rule in enumerate(rules)]
         with tempfile.TemporaryDirectory(prefix="dashvox-") as folder:
             (path := Path(folder) / "trial.jsgf").write_text(
-                "\n".join(["#JSGF V1.0 UTF-8 en;", "grammar trial;", *lines])
+                "\n".join([f"#JSGF V1.0 UTF-8 {self.language};", "grammar trial;", *lines])
             )
             grammar = load_grammar(path, wake_phrases=[self._text(phrase.words) for phrase in wake_phrases])
         spelled = self.spellings()
-        graph = expand(spell(grammar.words, spelled), self.examples.phone_set, model.search_tuning())
-        return quantise(model, graph, grammar.words, spelled)
+        phone_set, settings, trees = self.examples.phone_set, model.calibration.competitors, None
+        graph = expand(spell(grammar.words, spelled), phone_set, model.search_tuning())
+        if settings.common_words and not wake_phrases:
+            withheld = {*self.words.long, *self.words.short} if self.rng.random() < _RARE_WORDS_SHARE else set()
+            used = {word: spelled[word] for word in grammar.vocabulary()}
+            inventory = Inventory({self.language: phone_set})
+            opposites = {Word(self.name(word), self.language): other for word, other in self.opposites.items()}
+            competitors = choose_competitors(
+                grammar.words, used, inventory, self.language, settings, withheld, opposites
+            )
+            trees = CompetitorTrees(competitors, phone_set, model, graph.states)
+        return quantise(model, graph, grammar.words, spelled, trees=trees)
 
     def spellings(self) -> dict[Word, list[Phones]]:
-        return {Word(name, ENGLISH): [phones] for phones, name in self.names.items()}
+        return {Word(name, self.language): [self._in_dictionary(phones)] for phones, name in self.names.items()}
 
     def name(self, word: Phones) -> str:
         return self.names.setdefault(word, f"w{len(self.names)}".translate(_DIGITS_AS_LETTERS))
+
+    def _in_dictionary(self, word: Phones) -> Phones:
+        """It is the same at every call."""
+        rng = random.Random(str(word))
+        if len(word) < 5 or rng.random() > _MISPRONOUNCED_SHARE:
+            return word
+        place = rng.randrange(len(word))
+        return *word[:place], int(rng.choice(self.words.neighbours[word[place] - 1][:4])), *word[place + 1 :]
 
     def _text(self, words: Iterable[Phones]) -> str:
         return " ".join(map(self.name, words))
@@ -131,14 +169,14 @@ class GrammarWriter:
     def _either(self, words: Iterable[Phones]) -> str:
         return f"({' | '.join(dict.fromkeys(map(self.name, words)))})"
 
-    def _parts(self, phrase: Phrase, slotted: bool) -> list[tuple[tuple[Phones, ...], bool]]:
+    def _parts(self, phrase: Phrase, slotted: bool) -> list[_Part]:
         """Single words, and slots of up to three words of which one is clear."""
-        words, frames, parts = list(phrase.words), phrase.frames, list[tuple[tuple[Phones, ...], bool]]()
+        words, frames, parts = list(phrase.words), phrase.frames, list[_Part]()
         while words:
             size = int(self.rng.choice([1, 1, 2, 2, 3]))
             is_slot = slotted and max(frames[:size]) >= _CLEAR_FRAMES and self.rng.random() < (0.7 if parts else 0.3)
             size = size if is_slot else 1
-            parts.append((tuple(words[:size]), bool(is_slot)))
+            parts.append(_Part(tuple(words[:size]), bool(is_slot), max(frames[:size]) >= _CLEAR_FRAMES))
             del words[:size], frames[:size]
         return parts
 
@@ -150,7 +188,10 @@ class GrammarWriter:
             shares = len(words) > 1 and (not lacking or len(words[0]) > 2) and rng.random() < 0.5
             values.append((first, *words[1:]) if shares else (first,))
         longest = max(range(len(words)), key=lambda place: len(words[place]))
-        if rng.random() < 0.15:
+        if len(values) <= _MOST_COMMANDS and rng.random() < (0.35 if lacking else 0.15):
+            values = [*values[: len(values) - (lacking and not is_slot)], self._with_opposite(words, longest, lacking)]
+        elif rng.random() < (0.5 if lacking else 0.15):
+            values = values[: len(values) - (lacking and not is_slot)]
             values.append((*words[:longest], self._near_miss(words[longest]), *words[longest + 1 :]))
         values = [value for value in values if value != words] + [words] * (not lacking) or [(self._any_word(),)]
         values += [words[1:]] * (len(words) > 1 and not lacking and rng.random() < 0.3)  # "some milk", or "milk"
@@ -171,8 +212,24 @@ class GrammarWriter:
         echoes = [word for word in self.words.short if words[-1][-1] in word and len(word) < 4] or [short]
         return (short, *words) if draw < 0.35 else (*words, short if draw < 0.55 else self._any_of(echoes))
 
+    def _with_opposite(self, said: tuple[Phones, ...], place: int, lacking: bool) -> tuple[Phones, ...]:
+        """The words for the grammar. The one at `place` has an opposite, and if it is `lacking`, that is what is said.
+
+        Few opposites are ever recorded, so words that differ as they do stand in: by a prefix, or as "on" and "off".
+        """
+        word, prefix, draw = said[place], self._any_word()[:2], self.rng.random()
+        if len(word) > 4 and draw < 0.7:
+            other = word[2:] if draw < 0.5 else prefix + word[2:]
+        else:
+            other = prefix + word if draw > 0.85 else self._near_miss(word)
+        listed, opposite = (other, word) if lacking else (word, other)
+        self.opposites[listed] = opposite
+        return *said[:place], listed, *said[place + 1 :]
+
     def _near_miss(self, word: Phones) -> Phones:
-        """Half of the word, by itself or with another's half; or the word with a third of its phones changed."""
+        """A real word that sounds like it; or half of it, alone or with another's half; or some phones changed."""
+        if self.rng.random() < 0.55 and (neighbours := self._real_neighbours(word)):
+            return self._any_of(neighbours)
         rng, phones, draw, half = self.rng, list(word), self.rng.random(), (len(word) + 1) // 2
         if draw < 0.25 and len(word) > 3:
             return word[:half] if draw < 0.12 else word[-half:]
@@ -182,13 +239,20 @@ class GrammarWriter:
             phones[place] = int(rng.choice(self.words.neighbours[phones[place] - 1]))
         return tuple(phones)
 
+    def _real_neighbours(self, word: Phones) -> list[Phones]:
+        vocabulary, forms = self.vocabulary, self.vocabulary.inflected_forms(word)
+        near = (own.phones for own in vocabulary.neighbours(word, 10))
+        return [other for other in near if other not in forms and not vocabulary.sound_alike(word, other)]
+
     def _any_word(self) -> Phones:
-        """Little speech has too few for a long list, so most are then made of two halves."""
+        """Little speech has too few for a long list, so most are then frequent words, or made of two halves."""
         word = self._any_of(self.words.long)
-        if len(self.words.long) < _ENOUGH_WORDS and self.rng.random() < 0.7:
-            other = self._any_of(self.words.long)
-            return *word[: len(word) // 2], *other[len(other) // 2 :]
-        return word
+        if len(self.words.long) >= _ENOUGH_WORDS or self.rng.random() > 0.8:
+            return word
+        if frequent := self.vocabulary.words[_FUNCTION_WORDS:]:
+            return frequent[self.rng.integers(len(frequent))].phones
+        other = self._any_of(self.words.long)
+        return *word[: len(word) // 2], *other[len(other) // 2 :]
 
     def _any_of(self, words: Sequence[Phones]) -> Phones:
         return words[int(self.rng.integers(len(words)))]

@@ -1,25 +1,20 @@
-"""Fits the confidence model: MLPs with one hidden layer, each monotonic in the features that have a direction."""
+"""Fits multilayer perceptrons (MLPs) with one hidden layer, each monotonic in the features that have a direction."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import scipy.optimize
 from scipy.special import expit
 
-from dashvox.acoustics.model import Calibration, RejectionCosts
 from dashvox.aliases import Array
-from dashvox.reference.confidence import features
-from dashvox.reference.confidence.mlp import MOST_LOGIT_Q8, summary
-from dashvox.training.calibration.trials import Outcomes, Sentence
 
-FALSE_WAKES_PER_HOUR = 0.3  # at a confidence of a half; the trials' phrases are less distinct than chosen ones
-_UNITS = 8
-_CLOSE_WORDS = 2
-_ITERATIONS = 400
-_DECAY = 0.3  # against the summed loss
+UNITS = 8
+_ITERATIONS = 500
 _LARGEST_WEIGHT = 127.0
-_RELEVANT = list(features.WORD).index("relevant")
+
+# From each MLP's log odds for its rows to the summed loss, and the loss's gradient by each of those.
+Loss = Callable[[Sequence[Array]], tuple[float, Sequence[Array]]]
 
 
 class Mlp(NamedTuple):
@@ -30,12 +25,13 @@ class Mlp(NamedTuple):
     def blank(cls, names: Mapping[str, int]) -> "Mlp":
         return cls(np.zeros((1, len(names))), np.zeros(2))
 
-    def logits_q8(self, features_q8: Array) -> Array:
-        logits = expit(features_q8 / 256 @ self.hidden.T) @ self.output[:-1] + self.output[-1]
-        return np.clip(np.rint(256 * logits), -MOST_LOGIT_Q8, MOST_LOGIT_Q8).astype(int)
+    @classmethod
+    def of_flat(cls, weights: Sequence[float], names: Mapping[str, int]) -> "Mlp":
+        hidden, output = np.split(np.array(weights), [len(weights) // (len(names) + 1) * len(names)])
+        return cls(hidden.reshape(-1, len(names)), np.append(output[:-1] / 1.024, output[-1]))
 
-    def lowered(self, log_odds: float) -> "Mlp":
-        return Mlp(self.hidden, np.append(self.output[:-1], self.output[-1] - log_odds))
+    def logits(self, features_q8: Array) -> Array:
+        return expit(features_q8 / 256 @ self.hidden.T) @ self.output[:-1] + self.output[-1]
 
     def flat(self) -> tuple[float, ...]:
         """The decoder takes a unit's thousandths for Q10."""
@@ -43,91 +39,66 @@ class Mlp(NamedTuple):
         return tuple(np.round(np.clip(weights, -_LARGEST_WEIGHT, _LARGEST_WEIGHT), 4).tolist())
 
 
-class ConfidenceModel(NamedTuple):
-    word: Mlp = Mlp.blank(features.WORD)
-    leftover: Mlp = Mlp.blank(features.LEFTOVER)
-    sentence: Mlp = Mlp.blank(features.SENTENCE)
-    wake: Mlp = Mlp.blank(features.WAKE)
+class Fitting:
+    """One MLP with its rows. It is fitted on standardised features, and positive output weights keep each direction."""
 
-    def calibration(self, costs: RejectionCosts) -> Calibration:
-        return Calibration(
-            (), (), self.word.flat(), self.leftover.flat(), self.sentence.flat(), self.wake.flat(), costs
-        )
+    def __init__(self, directions: Mapping[str, int], features_q8: Array, prior: Mlp | None = None) -> None:
+        """The weights start from those of `prior` and decay towards them, or else start at random and decay to 0."""
+        inputs, signs = features_q8 / 256, np.array(list(directions.values()))
+        self.centre, self.spread = inputs.mean(axis=0), np.maximum(inputs.std(axis=0), 0.05)
+        self.centre[0], self.spread[0] = 0, 1
+        self.inputs = ((inputs - self.centre) / self.spread).astype(np.float32)
+        signs_of_all = [*signs] * UNITS + [1] * UNITS + [0]
+        self.bounds = [(0 if sign > 0 else None, 0 if sign < 0 else None) for sign in signs_of_all]
+        if prior and len(prior.hidden) == UNITS:
+            hidden = prior.hidden * self.spread
+            hidden[:, 0] += prior.hidden @ self.centre
+            self.start = self.prior = np.append(hidden, prior.output)
+        else:
+            hidden = np.random.default_rng(0).normal(0, 0.3, (UNITS, len(signs)))
+            self.start = np.concatenate([np.where(signs, signs * np.abs(hidden), hidden).ravel(), np.ones(UNITS), [-3]])
+            self.prior = np.zeros(len(self.start))
 
-    def sentence_features(self, trial: Sentence) -> Array:
-        """The sentence's features, with the outputs of these MLPs in place of those that the trial ran with."""
-        logits = self.word.logits_q8(trial.words)
-        sure, nothing_left = (1000 * expit(logits / 256)).astype(int), int(self.leftover.logits_q8(trial.leftover))
-        said = summary(logits.tolist(), sure.tolist(), (trial.words[:, _RELEVANT] > 0).tolist(), nothing_left)
-        return np.append(trial.sentence[: -len(said)], said)
+    def forward(self, weights: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The log odds of the rows, and a function from a gradient by those to the gradient by the weights."""
+        hidden, output = _unpacked(weights.astype(np.float32))
+        units = expit(self.inputs @ hidden.T)
 
+        def backward(errors: Array) -> Array:
+            errors = errors.astype(np.float32)
+            inner = (errors[:, None] * output[:-1] * units * (1 - units)).T @ self.inputs
+            return np.concatenate([inner.ravel(), errors @ units, [errors.sum()]])
 
-def fit_confidence_model(outcomes: Outcomes, log_odds_offset: float = 0.0) -> ConfidenceModel:
-    """The word and leftover MLPs can each reject a sentence, so each is trained on trials where all else is right.
+        return (units @ output[:-1] + output[-1]).astype(np.float64), backward
 
-    `log_odds_offset` is taken off the log odds of a command.
-    """
-    trials = outcomes.sentences
-    words = [(trial.words[place], right) for trial in trials for place, right in _training_words(trial)]
-    clear = [trial for trial in trials if trial.right or trial.left_over]
-    first = ConfidenceModel(
-        _fit(features.WORD, [row for row, _ in words], [right for _, right in words]).lowered(log_odds_offset),
-        _fit(features.LEFTOVER, [trial.leftover for trial in clear], [trial.right for trial in clear]).lowered(
-            log_odds_offset
-        ),
-    )
-    sentence = _fit(features.SENTENCE, list(map(first.sentence_features, trials)), [trial.right for trial in trials])
-    return first._replace(sentence=sentence.lowered(log_odds_offset), wake=_fit_wake(outcomes))
-
-
-def _training_words(trial: Sentence) -> list[tuple[int, bool]]:
-    """All words of a right sentence, and wrong words that stand close together. Their right neighbours are left out."""
-    wrong = [place for place, right in enumerate(trial.right_words) if not right]
-    if wrong and wrong[-1] - wrong[0] > _CLOSE_WORDS:
-        return [(wrong[len(wrong) // 2], False)]
-    sound = trial.right or (trial.left_over and not wrong and "extended" in trial.kind)
-    return [(place, right) for place, right in enumerate(trial.right_words) if sound or not right]
+    def mlp(self, weights: Array) -> Mlp:
+        hidden, output = _unpacked(weights)
+        hidden = hidden / self.spread
+        hidden[:, 0] -= hidden @ self.centre
+        return Mlp(hidden, output)
 
 
-def _fit_wake(outcomes: Outcomes) -> Mlp:
-    """Fits the MLP, and then sets its bias for the rate of false wakes if there was enough talk to measure that."""
-    true, false = ([row for rows in trials for row in rows] for trials in (outcomes.wakes, outcomes.false_wakes))
-    mlp = _fit(features.WAKE, true + false, [True] * len(true) + [False] * len(false))
-    allowed = int(FALSE_WAKES_PER_HOUR * outcomes.talk_frames / 360_000)
-    highest = sorted((mlp.logits_q8(rows).max() for rows in outcomes.false_wakes), reverse=True)
-    if 0 < allowed < len(highest):
-        mlp.output[-1] -= highest[allowed] / 256
-    return mlp
+def _unpacked(weights: Array) -> Mlp:
+    return Mlp(weights[: -UNITS - 1].reshape(UNITS, -1), weights[-UNITS - 1 :])
 
 
-def _fit(directions: Mapping[str, int], rows: Sequence[Array], right: Sequence[bool]) -> Mlp:
-    """Maximum likelihood on standardised features. Positive output weights keep each feature's direction."""
-    if not rows:
-        return Mlp.blank(directions)
-    inputs, labels, signs = np.array(rows) / 256, np.array(right, np.float32), np.array(list(directions.values()))
-    centre, spread = inputs.mean(axis=0), np.maximum(inputs.std(axis=0), 0.05)
-    centre[0], spread[0] = 0, 1
-    inputs = ((inputs - centre) / spread).astype(np.float32)
+def fit_together(fittings: Sequence[Fitting], loss: Loss, decay: float) -> list[Mlp]:
+    """`decay` weighs half the squared distance from the priors against the loss. No output's bias decays."""
+    ends = np.cumsum([len(own.start) for own in fittings])
+    prior, decays = np.concatenate([own.prior for own in fittings]), np.full(ends[-1], decay)
+    decays[ends - 1] = 0
 
-    def unpack(weights: Array) -> Mlp:
-        return Mlp(weights[: -_UNITS - 1].reshape(_UNITS, -1), weights[-_UNITS - 1 :])
+    def objective(weights: Array) -> tuple[float, Array]:
+        passes = [own.forward(part) for own, part in zip(fittings, np.split(weights, ends[:-1]), strict=True)]
+        value, errors = loss([logits for logits, _ in passes])
+        gradient = np.concatenate([backward(own) for (_, backward), own in zip(passes, errors, strict=True)])
+        return value + decays @ (weights - prior) ** 2 / 2, gradient + decays * (weights - prior)
 
-    def loss(weights: Array) -> tuple[float, Array]:
-        hidden, output = unpack(weights.astype(np.float32))
-        units = expit(inputs @ hidden.T)
-        logits = units @ output[:-1] + output[-1]
-        errors = expit(logits) - labels
-        inner = (errors[:, None] * output[:-1] * units * (1 - units)).T @ inputs
-        gradient = np.concatenate([inner.ravel(), errors @ units, [errors.sum()]])
-        cross_entropy = (np.logaddexp(0, logits) - labels * logits).sum(dtype=np.float64)
-        return cross_entropy + _DECAY / 2 * weights[:-1] @ weights[:-1], gradient + _DECAY * np.append(weights[:-1], 0)
+    start, bounds = np.concatenate([own.start for own in fittings]), [pair for own in fittings for pair in own.bounds]
+    found = scipy.optimize.minimize(objective, start, jac=True, bounds=bounds, options={"maxiter": _ITERATIONS}).x
+    return [own.mlp(part) for own, part in zip(fittings, np.split(found, ends[:-1]), strict=True)]
 
-    start = np.random.default_rng(0).normal(0, 0.4, (_UNITS, len(signs)))
-    start = np.concatenate([np.where(signs, signs * np.abs(start), start).ravel(), np.ones(_UNITS), [-_UNITS / 2]])
-    bounds = [(0 if sign > 0 else None, 0 if sign < 0 else None) for sign in [*signs] * _UNITS + [1] * _UNITS + [0]]
-    hidden, output = unpack(
-        scipy.optimize.minimize(loss, start, jac=True, bounds=bounds, options={"maxiter": _ITERATIONS}).x
-    )
-    hidden = hidden / spread
-    hidden[:, 0] -= hidden @ centre
-    return Mlp(hidden, output)
+
+def cross_entropy(logits: Array, labels: Array, weights: Array | float = 1.0) -> tuple[float, Array]:
+    """Its sum, and its gradient by the log odds."""
+    return float((weights * (np.logaddexp(0, logits) - labels * logits)).sum()), weights * (expit(logits) - labels)

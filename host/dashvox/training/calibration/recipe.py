@@ -1,5 +1,6 @@
 """The last steps of training: the confidence model is fitted on held-out speakers, and state means are estimated."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.acoustics.model import AdditionalLanguages, Model, RejectionCosts, Templates
+from dashvox.acoustics.model import Calibration, CompetitorSettings, LanguageSettings, Model, RejectionCosts, Templates
 from dashvox.training.augmentation.aligned import align_corpus
 from dashvox.training.augmentation.effects import make_noise_bank
 from dashvox.training.augmentation.examples import Augmentation, Material
-from dashvox.training.calibration.mlp import ConfidenceModel, fit_confidence_model
+from dashvox.training.calibration.confidence import fitted, untrained
 from dashvox.training.calibration.templates import estimate_templates
 from dashvox.training.calibration.trials import Outcomes, run_trials
 from dashvox.training.common.shards import Shard, extract_features
@@ -20,27 +21,29 @@ from dashvox.training.common.split import Part
 from dashvox.training.common.workspace import Workspace, cached, fingerprint, store
 
 MOST_SHARDS = 16
-_COPIES = 2
-# A word or skip cost below these floors lets other speech pass for short or hurried words.
-_FLOORS = RejectionCosts(least_word_cost=3.0, least_skip_cost=1.0)
+_COPIES = 4  # the later ones reach children's voices
+# The floors under the word and skip costs keep faint sounds from becoming optional words.
+_FLOORS = RejectionCosts(least_word_cost=2.0, least_skip_cost=1.0)
 _TDNN_COSTS = replace(
     _FLOORS,
-    switch_cost=2.7,
+    switch_cost=2.75,
     filler_margin=3.375,
-    lead_margin=1.8,
-    wake_margin=2.025,
-    faint_cost=0.675,
-    short_word_cost=0.405,
+    lead_margin=2.25,
+    wake_margin=2.0,
+    faint_cost=0.625,
+    short_word_cost=0.25,
 )
 _LDA_COSTS = replace(
     _FLOORS, switch_cost=12.0, filler_margin=7.5, lead_margin=7.0, wake_margin=4.5, faint_cost=1.5, short_word_cost=0.9
 )
-_MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 200, 45, 120
-_ADDITIONAL_LOG_ODDS_OFFSET = 1.0  # their trials have few voices and words, and so are too optimistic
+_COMPETITORS = CompetitorSettings(common_words=700, near_words=8, kept_steps=224, kept_gaussians=32)
+_FEW_COMPETITORS = CompetitorSettings(60, 3, kept_steps=128, kept_gaussians=16, shares_states=True)
+_MOST_GAUSSIANS_FOR_FEW = 512  # so small a model is for a microcontroller
+_MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 200, 30, 120
 # Additional languages mostly serve long lists, in which a long name said fast must not pass for a short one.
 _FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
 _AUGMENTATION = Augmentation(
-    noisy=0.7, least_snr_db=3.0, tempo=0.08, drawn_out=0.04, narrow=0.05, trailing_off=0.1, events=0.1
+    noisy=0.7, tempo=0.08, drawn_out=0.04, high_pitch=0.1, narrow=0.2, trailing_off=0.1, events=0.1
 )  # as in use; training is harsher
 
 
@@ -53,24 +56,36 @@ def calibrate(
 ) -> Model:
     """Fits the confidence model. It sets the model's calibration, and leaves its tuning as it is.
 
-    `speech` is of speakers whom the model has not heard. The aligners find the words that trials are cut from. The
-    first language has its own confidence model, and the additional languages share another.
+    `speech` is of speakers whom the model has not heard. The aligners find the words that trials are cut from. An
+    additional language has little speech, so its confidence model starts from the first language's.
     """
     first = next(iter(model.languages))
-    if others := [language for language in speech if language != first]:
-        tuning, costs = replace(model.tuning, **_FOR_NAMES), _rejection_costs(model, loose=True)
-        tried, outcomes = replace(model, tuning=tuning, calibration=ConfidenceModel().calibration(costs)), Outcomes()
-        for language in others:
-            seeds = range(min(sum(len(shard.utterances) for shard in speech[language]) + 15, _ADDITIONAL_GRAMMARS))
-            outcomes += hold_trials(workspace, tried, aligners[language], speech[language], noises, seeds)
-        calibration = fit_confidence_model(outcomes, _ADDITIONAL_LOG_ODDS_OFFSET).calibration(costs)
-        model = replace(model, additional=AdditionalLanguages(tuning, calibration))
-    if first in speech:
-        costs = _rejection_costs(model, loose=len(model.languages) > 1 and not model.additional)
-        model = replace(model, calibration=ConfidenceModel().calibration(costs))
-        outcomes = hold_trials(workspace, model, aligners[first], speech[first], noises)
-        model = replace(model, calibration=fit_confidence_model(outcomes).calibration(costs))
-    return model
+    for language in sorted(speech, key=lambda name: name != first):
+        start = untrained(
+            Calibration(costs=_rejection_costs(model, language != first), competitors=_competitors(model))
+        )
+        if language == first:
+            outcomes = hold_trials(workspace, replace(model, calibration=start), aligners[first], speech[first], noises)
+            model = replace(model, calibration=fitted(start, outcomes))
+            continue
+        tried = _with_language(model, language, start)
+        seeds = range(min(sum(len(shard.utterances) for shard in speech[language]) + 15, _ADDITIONAL_GRAMMARS))
+        outcomes = hold_trials(workspace, tried, aligners[language], speech[language], noises, seeds)
+        prior = model.calibration if model.calibration.format > 2 else None
+        model = _with_language(model, language, fitted(start, outcomes, prior))
+    return replace(model, additional=None) if {first, *model.by_language} == model.languages.keys() else model
+
+
+def _with_language(model: Model, language: str, calibration: Calibration) -> Model:
+    settings = LanguageSettings(replace(model.tuning, **_FOR_NAMES), calibration)
+    return replace(model, by_language=model.by_language | {language: settings})
+
+
+def _competitors(model: Model) -> CompetitorSettings:
+    """They need phones of two states, and steps of a TDNN. An LDA's would take three times the memory."""
+    if model.transform.timing.stride == 1 or any(own.positions != 2 for own in model.languages.values()):
+        return CompetitorSettings()
+    return _FEW_COMPETITORS if len(model.codebook) <= _MOST_GAUSSIANS_FOR_FEW else _COMPETITORS
 
 
 def _rejection_costs(model: Model, loose: bool) -> RejectionCosts:
@@ -102,7 +117,10 @@ def hold_trials(
     store(folder / "model", model)
     count = min(_MOST_TRIALS, 30 + utterances // 4)
     work = partial(run_trials, model_file=folder / "model", material_file=folder / "material", count=count)
-    outcomes = workspace.sum("Calibrating", work, seeds or range(min(_MOST_GRAMMARS, 15 + utterances**2 // 1500)))
+    seeds = seeds or range(min(_MOST_GRAMMARS, 15 + utterances**2 // 1500))
+    settings = model.for_languages([language])
+    inputs = key, settings.tuning, settings.calibration, zlib.crc32(model.weights.tobytes()), seeds
+    outcomes = workspace.step("trials", inputs, partial(workspace.sum, "Calibrating", work, seeds))
     right, commands = outcomes.commands_right()
     workspace.log(
         f"held out, {language}: {right:,} of {commands:,} augmented commands right, from {utterances} utterances"

@@ -15,7 +15,7 @@ from dashvox.compiler.quantise.mlp import irrelevant_among
 from dashvox.engines.native import open_tables
 from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.language.phones import as_ipa
-from dashvox.reference.base.stages import RawRow
+from dashvox.reference.base.stages import RawRow, Stage
 from dashvox.results import Listening, Result
 from dashvox.training.augmentation.examples import Examples, Rng, examples_in
 from dashvox.training.calibration.grammars import GrammarWriter, Trial
@@ -26,11 +26,11 @@ from dashvox.training.common.workspace import fetch
 _SCENARIOS = {
     "command": 0.40,
     "hesitant": 0.04,
-    "unlisted": 0.11,
+    "unlisted": 0.15,
     "extended": 0.09,
     "broken off": 0.05,
-    "other": 0.17,
-    "talk": 0.10,
+    "other": 0.14,
+    "talk": 0.09,
     "nothing": 0.04,
 }
 _HESITATION_SOUNDS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
@@ -44,10 +44,8 @@ class Sentence(NamedTuple):
     """The confidence features of one result, and its labels."""
 
     words: Array  # (words, features)
-    leftover: Array
     sentence: Array
     right_words: list[bool]
-    left_over: bool  # much of what was said lies in no word
     right: bool
     kind: str  # the kind of grammar, and the scenario
 
@@ -78,6 +76,8 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
     writer, outcomes = GrammarWriter(examples, rng), Outcomes()
     write = writer.kinds()[seed % len(writer.kinds())]
     trial = write()
+    # A grammar with words of other languages has their states in its garbage model too.
+    model = model.for_languages([writer.language, *(model.languages if seed % 4 == 3 else ())])
     compiled = writer.compile(model, trial.rules)
     image = open_tables(compiled.tables)
     irrelevant = {word.text for word in irrelevant_among(compiled.words, writer.spellings())}
@@ -94,8 +94,8 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
         if result.complete and result.words:
             heard = [word.word for word in result.words]
             right = _accepts(compiled.words, said) and _without(irrelevant, heard) == _without(irrelevant, said)
-            labels = _right_words(result, said, rendered), _is_left_over(result, rendered), right
-            outcomes.sentences.append(Sentence(np.array(rows[:-2]), rows[-2], rows[-1], *labels, kind))
+            labels = _right_words(result, said, rendered), right
+            outcomes.sentences.append(Sentence(np.array(rows[:-1]), rows[-1], *labels, kind))
         else:
             outcomes.unheard.append(kind)
     if seed % 3 == 0:
@@ -137,9 +137,10 @@ def _extended(phrase: Phrase, rng: Rng, before_first: bool) -> Phrase:
 def _decode(image: _bridge.Image, rendered: Rendered, listening: Listening) -> tuple[Result, list[Array]]:
     """The result, and the features of each run of an MLP."""
     rows: list[RawRow] = []
-    decoder = _bridge.Decoder(image, listening, rows)
+    decoder = _bridge.Decoder(image, listening, rows, only_confidence=True)
     decoder.feed_frames(rendered.frames_q8)
-    return Result.from_decoder(decoder.finish()), [np.frombuffer(data, "<i4") for _, _, data in rows]
+    result = Result.from_decoder(decoder.finish())
+    return result, [np.frombuffer(data, "<i4") for stage, _, data in rows if stage == Stage.VERDICT]
 
 
 def _accepts(graph: WordGraph, words: Sequence[str]) -> bool:
@@ -166,11 +167,6 @@ def _right_words(result: Result, said: Sequence[str], rendered: Rendered) -> lis
         any(word.word == text and shared for text, shared in zip(said, overlaps, strict=True))
         for word, overlaps in pairs
     ]
-
-
-def _is_left_over(result: Result, rendered: Rendered) -> bool:
-    left = np.array([end - first for first, end in rendered.spans]) - _overlaps(result, rendered).sum(axis=0)
-    return bool(left[left > _LEFT_OVER_FRAMES // 2].sum() >= _LEFT_OVER_FRAMES)
 
 
 def _wake_phrases(examples: Examples, rng: Rng) -> list[Phrase]:

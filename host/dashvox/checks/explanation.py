@@ -1,0 +1,113 @@
+"""Why a result has its confidence: the factors of that product, and the evidence that moved each."""
+
+from collections.abc import Mapping, Sequence
+from itertools import starmap
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dashvox.aliases import Array
+from dashvox.compiler.pipeline import Compiled, competitor_trees_of
+from dashvox.errors import DashvoxError
+from dashvox.reference.base.stages import RawRow, Stage
+from dashvox.reference.confidence import features
+from dashvox.reference.confidence.competitors import Margin, Margins
+from dashvox.reference.confidence.estimate import logistic
+from dashvox.reference.confidence.mlp import logit_q8
+from dashvox.results import Reason, Result
+
+_MOST_EVIDENCE, _LEAST_LOG_ODDS = 3, 0.3
+
+
+class Factor(NamedTuple):
+    word: str | None  # None for the probability that nothing else was said, and no word is missing
+    probability: float
+    evidence: dict[str, float]  # what each feature takes off the log odds, against its value in a typical right result
+    competitor: str | None = None  # the one that fits best
+    margin: float | None = None  # nats by which the word beats it
+
+    def __str__(self) -> str:
+        parts = [f"{name} {change:+.1f}" for name, change in self.evidence.items()]
+        text = f"; log odds from {', '.join(parts)}" * bool(parts)
+        if self.margin is not None:
+            verb = "beats" if self.margin > 0 else "loses to"
+            text = f'; {verb} "{self.competitor}" by {abs(self.margin):.1f} nats{text}'
+        return f"{self.probability:.2f} " + ("no other words" if self.word is None else f'"{self.word}"') + text
+
+
+class Explanation(NamedTuple):
+    decided_by: str
+    threshold: float
+    factors: list[Factor]  # the lowest first; their product is the confidence
+
+    def as_json(self) -> dict[str, Any]:
+        return self._asdict() | {"factors": [factor._asdict() for factor in self.factors]}
+
+    def lines(self) -> list[str]:
+        return [f"  {self.decided_by}", *(f"    {factor}" for factor in self.factors)]
+
+
+class Explainer:
+    def __init__(self, compiled: Compiled, sensitivity: float) -> None:
+        self.tables, self.calibration = compiled.tables, compiled.suited_model().calibration
+        if self.calibration.format < 3:
+            raise DashvoxError(
+                f"--explain: this model's confidence is of format {self.calibration.format}, and has no factors; "
+                "run 'dashvox calibrate' on it, or choose another --model"
+            )
+        self.threshold, self._trees = round(1 - sensitivity, 3), competitor_trees_of(compiled)
+
+    def explain(self, result: Result, rows: Sequence[RawRow]) -> Explanation:
+        """`rows` are what the decoder traced up to this result."""
+        if not result.words:
+            return Explanation("No word of the grammar was heard.", self.threshold, [])
+        count = len(result.words)
+        *words, sentence = _rows_of(Stage.VERDICT, rows)[-count - 1 :]
+        margins = [
+            Margins(*starmap(Margin, row.reshape(-1, 2).tolist())) for row in _rows_of(Stage.COMPETITORS, rows)[-count:]
+        ]
+        factors = [
+            self._word(heard.word, row, own)
+            for heard, row, own in zip(result.words, words, margins, strict=True)
+            if features.is_factor(row)
+        ]
+        mlp = self.tables.sentence_mlp_q8, features.SENTENCE, self.calibration.typical_sentence
+        factors.append(Factor(None, *self._weigh(*mlp, sentence)))
+        factors.sort(key=lambda factor: factor.probability)
+        return Explanation(self._summary(result, factors), self.threshold, factors)
+
+    def _word(self, text: str, row: Array, margins: Margins) -> Factor:
+        factor = Factor(text, *self._weigh(self.tables.word_mlp_q8, features.WORD, self.calibration.typical_word, row))
+        if not (self._trees and margins.common.node):
+            return factor
+        margin_q3, node = min(margin for margin in margins if margin.node)
+        return factor._replace(competitor=self._trees.word_ending_in(node), margin=margin_q3 / 8)
+
+    def _weigh(
+        self, weights_q8: Array, names: Mapping[str, int], typical: Sequence[float], row: Array
+    ) -> tuple[float, dict[str, float]]:
+        """The MLP's output, and the features that lower it most."""
+        logit = logit_q8(self.tables, weights_q8, row.tolist(), None)
+        changes = {}
+        for place, (name, direction) in enumerate(names.items()):
+            usual = [*row[:place].tolist(), round(typical[place]), *row[place + 1 :].tolist()]
+            changes[name] = round((logit - logit_q8(self.tables, weights_q8, usual, None)) / 256, 1) * abs(direction)
+        worst = sorted(changes.items(), key=lambda item: item[1])[:_MOST_EVIDENCE]
+        evidence = {name: change for name, change in worst if change <= -_LEAST_LOG_ODDS}
+        return logistic(self.tables, 256 * logit) / 1000, evidence
+
+    def _summary(self, result: Result, factors: Sequence[Factor]) -> str:
+        if result.reason == Reason.AMBIGUOUS:
+            return f"The {result.doubtful_slot} fits several values, whatever the confidence."
+        if not result.complete:
+            return "The words are no whole sentence of the grammar, whatever their confidence."
+        if not result.confidence and np.prod([factor.probability for factor in factors]) > 0.01:
+            return "The sound was a hum, a steady noise or the playback's echo, whatever the confidence."
+        margin, lowest = result.confidence - self.threshold, factors[0].word
+        side = f"{abs(margin):.2f} {'above' if margin >= 0 else 'below'} the threshold of {self.threshold:.2f}"
+        weakest = "that no other words were said" if lowest is None else f'that "{lowest}" was said'
+        return f"The confidence is {side}. It is a product of probabilities, and the lowest is {weakest}:"
+
+
+def _rows_of(stage: Stage, rows: Sequence[RawRow]) -> list[Array]:
+    return [np.frombuffer(data, "<i4") for own, _, data in rows if own == stage]

@@ -1,0 +1,198 @@
+"""Chooses competitor words: real words that a driver might say in place of a word of the grammar."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+from dashvox.acoustics.model import CompetitorSettings
+from dashvox.aliases import Array
+from dashvox.compiler.inventory import Inventory
+from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.language import ipa
+from dashvox.language.common_words import affixes_of, antonyms_of, common_words
+from dashvox.language.phones import ENGLISH, as_ipa, from_ipa, phone_numbers
+from dashvox.language.words import Word
+
+Phones = tuple[int, ...]
+Spellings = Mapping[Word, Sequence[Phones]]
+
+_MOST_WORDS_WITH_NEIGHBOURS = 300
+_MOST_CHOICES_FOR_OPPOSITES = 24  # a word among more is a name or a number, which has no opposite
+_LEAST_STEM_PHONES = 3
+_ALIKE_VOWELS = 1.5  # on the scale of `ipa.distance`; accents differ by this much
+# A neighbour's distance is its edits of phones, plus its edits of phone classes, plus this times the log of its rank.
+_RANK_WEIGHT = 0.25
+_FARTHEST = 0.9  # edits for each phone
+
+
+class Competitor(NamedTuple):
+    text: str
+    phones: Phones
+    is_opposite: bool = False  # to act on the word in its place would do the reverse of what was asked
+
+
+@dataclass(frozen=True)
+class Competitors:
+    common: list[Competitor]  # they compete with every word
+    near: dict[Word, list[Competitor]]  # its opposites, and then the nearest first
+    close: dict[Word, list[str]]  # those of its near words that differ from it by one phone
+
+
+class Vocabulary:
+    """A language's frequent words in a model's phones. No two are homophones."""
+
+    def __init__(self, language: str, phones: tuple[str, ...]) -> None:
+        self.sounds = ("", *as_ipa(phones[1:]))
+        numbers = {phone: number for number, phone in enumerate(phones)}
+        self._language, texts, self._by_text = language, dict[Phones, str](), dict[str, Phones]()
+        for text, said in common_words(language):
+            known = numbers.keys() >= set(said)
+            self._by_text[text] = tuple(map(numbers.__getitem__, said)) if known else phone_numbers(said, phones)
+            texts.setdefault(self._by_text[text], text)
+        self.words = [Competitor(text, said) for said, text in texts.items()]
+        kinds = [ipa.phone_class(sound) if sound else "" for sound in self.sounds]
+        self._classes = bytes(map(kinds.index, kinds)).ljust(256)
+        self._strings = [bytes(word.phones) for word in self.words]
+        self._class_strings = [string.translate(self._classes) for string in self._strings]
+
+        def read(text: str) -> Phones:
+            return phone_numbers(from_ipa(text.split()) if language == ENGLISH else tuple(text.split()), phones)
+
+        affixes = affixes_of(language)
+        self._negating = [Competitor(text, read(said)) for text, said in affixes.negating.items()]
+        self._contrasting = [Competitor(text, read(said)) for text, said in affixes.contrasting.items()]
+        self._endings = [(), *map(read, affixes.endings)]
+
+    def inflected_forms(self, word: Phones) -> set[Phones]:
+        """They include the word."""
+        stems = [word[: len(word) - len(end)] for end in self._endings if word[len(word) - len(end) :] == end]
+        return {word} | {stem + end for stem in stems if len(stem) >= _LEAST_STEM_PHONES for end in self._endings}
+
+    def opposites(self, text: str, word: Phones, may_be_verb: bool) -> list[Competitor]:
+        """Its antonyms, and its forms with another prefix. Only a verb gets forms that are no frequent words."""
+        antonyms = [other for other in antonyms_of(text, self._language) if other in self._by_text]
+        found = [Competitor(other, self._by_text[other]) for other in antonyms]
+        for form in self._prefixed_forms(text, word):
+            is_word = any(form.text + ending in self._by_text for ending in ("", "d", "ed"))
+            found += [form, form._replace(phones=self._by_text.get(form.text, form.phones))] * (is_word or may_be_verb)
+        return [own._replace(is_opposite=True) for own in dict.fromkeys(found)]
+
+    def _prefixed_forms(self, text: str, word: Phones) -> list[Competitor]:
+        """The word with a negating prefix; or if it has a prefix, without that and with any other."""
+        prefixes = [*self._negating, *self._contrasting]
+        forms = [Competitor(prefix.text + text, prefix.phones + word) for prefix in self._negating]
+        for prefix in prefixes:
+            stem = word[len(prefix.phones) :]
+            if text.startswith(prefix.text) and len(stem) >= _LEAST_STEM_PHONES:
+                others = [Competitor("", ()), *(other for other in prefixes if other.text != prefix.text)]
+                return [Competitor(other.text + text[len(prefix.text) :], other.phones + stem) for other in others]
+        return forms if len(word) >= _LEAST_STEM_PHONES else []
+
+    def neighbours(self, word: Phones, count: int) -> list[Competitor]:
+        """Frequent words that sound most like this one."""
+        if not self.words:
+            return []
+        string = bytes(word)
+        edits = _edits(string, self._strings)
+        distances = edits + _edits(string.translate(self._classes), self._class_strings)
+        distances = distances + _RANK_WEIGHT * np.log(np.arange(len(edits)) + 100.0)
+        near = np.flatnonzero(edits <= max(_FARTHEST * len(word), 1))
+        return [self.words[rank] for rank in near[np.argsort(distances[near], kind="stable")[:count]]]
+
+    def sound_alike(self, a: Phones, b: Phones) -> bool:
+        """Whether one may be the other in some accent."""
+        pairs = [(self.sounds[x], self.sounds[y]) for x, y in zip(a, b, strict=False) if x != y]
+        return len(a) == len(b) and all(
+            ipa.phone_class(x).endswith("V") and ipa.distance(x, y) <= _ALIKE_VOWELS for x, y in pairs
+        )
+
+
+@lru_cache(maxsize=8)
+def vocabulary_of(language: str, phones: tuple[str, ...]) -> Vocabulary:
+    return Vocabulary(language, phones)
+
+
+def _edits(string: bytes, others: Sequence[bytes]) -> Array:
+    return process.cdist([string], others, scorer=Levenshtein.distance, dtype=np.int16)[0]
+
+
+def choose_competitors(
+    words: WordGraph,
+    spelled: Spellings,
+    inventory: Inventory,
+    language: str,
+    settings: CompetitorSettings,
+    withheld: Collection[Phones] = (),
+    more_opposites: Mapping[Word, Phones] | None = None,
+) -> Competitors:
+    """The common words are in the grammar's `language`, and a word's near ones in its own.
+
+    Phones are the inventory's. Calibration can have words `withheld` from the vocabularies, and gives `more_opposites`.
+    """
+    common_count, near_count = settings.common_words, settings.near_words
+    vocabularies = {name: vocabulary_of(name, own.phones) for name, own in inventory.languages.items()}
+
+    def native(word: Word, name: str) -> list[Phones]:
+        offset, size = inventory.offsets[name], len(inventory.languages[name].phones)
+        shifted = (tuple(phone - offset for phone in said) for said in spelled[word])
+        return [said for said in shifted if all(0 < phone < size for phone in said)]
+
+    def numbered(found: Iterable[Competitor], name: str) -> list[Competitor]:
+        offset = inventory.offsets[name]
+        return [own._replace(phones=tuple(phone + offset for phone in own.phones)) for own in found]
+
+    main = vocabularies[language]
+    taken = {form for word in spelled for said in native(word, language) for form in main.inflected_forms(said)}
+    lacking = (word for word in main.words if word.phones not in taken and word.phones not in withheld)
+    common, near = numbered(islice(lacking, common_count), language), dict[Word, list[Competitor]]()
+
+    alternatives, close = _alternatives(words), dict[Word, list[str]]()
+    verbs = _possible_verbs(words)
+    ranked = sorted(alternatives, key=lambda word: (len(alternatives[word]), min(map(len, spelled[word]))))
+    for word in ranked[:_MOST_WORDS_WITH_NEIGHBOURS] if near_count else ():
+        vocabulary, ways = vocabularies[word.language], native(word, word.language)
+        found = [Competitor("", more_opposites[word], True)] if more_opposites and word in more_opposites else []
+        if len(alternatives[word]) <= _MOST_CHOICES_FOR_OPPOSITES:
+            found += vocabulary.opposites(word.text.lower(), ways[0], word in verbs)
+        most = len(found) + near_count
+        found += [own for own in vocabulary.neighbours(ways[0], 4 * near_count) if own.phones not in withheld]
+        allowed = {said for other in alternatives[word] for said in native(other, word.language)}
+        allowed |= {form for said in ways for form in vocabulary.inflected_forms(said)}
+        unlike = {
+            own.phones: own
+            for own in reversed(found)
+            if own.phones not in allowed and not any(vocabulary.sound_alike(said, own.phones) for said in ways)
+        }
+        chosen = [own for own in dict.fromkeys(found) if unlike.get(own.phones) == own][:most]
+        near[word] = numbered(chosen, word.language)
+        if texts := [own.text for own in chosen if Levenshtein.distance(own.phones, ways[0]) == 1]:
+            close[word] = texts
+    return Competitors(common, near, close)
+
+
+def _possible_verbs(words: WordGraph) -> set[Word]:
+    """A command begins with its verb. A German one may end with it."""
+    last = (arc.word for arcs in words.arcs for arc in arcs if arc.target in words.endings)
+    return {arc.word for arc in words.arcs[0]} | {word for word in last if word.language == "de"}
+
+
+def _alternatives(words: WordGraph) -> dict[Word, frozenset[Word]]:
+    """The words that can replace each word wherever it stands, itself included. The search tells those apart."""
+    found: dict[Word, frozenset[Word]] = {}
+    for arcs in words.arcs[: words.wake_start or None]:
+        by_target: dict[int, list[Word]] = defaultdict(list)
+        for arc in arcs:
+            by_target[arc.target] += [arc.word] * (arc.word.text != ANY_CONTACT)
+        for parallel in by_target.values():
+            group, meets = frozenset(parallel), dict[frozenset[Word], frozenset[Word]]()
+            for word in parallel:
+                before = found.get(word, group)
+                found[word] = meets.get(before) or meets.setdefault(before, before & group)
+    return found

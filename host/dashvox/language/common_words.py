@@ -1,0 +1,71 @@
+"""Each language's frequent words, its antonyms, and the affixes that make a word's opposite or its other forms."""
+
+import gzip
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from dashvox.language.ipa import Pronunciation
+
+
+class Affixes(NamedTuple):
+    """In IPA, by their spelling."""
+
+    negating: dict[str, str]  # may stand before any word: "unlock"
+    contrasting: dict[str, str]  # take each other's place, or that of a negating prefix: "increase" and "decrease"
+    endings: tuple[str, ...]  # of inflected forms, which mean the same: "door" and "doors"
+
+
+_AFFIXES = {
+    "en": Affixes(
+        {"un": "ʌ n", "de": "d i", "dis": "d ɪ s"},
+        {"in": "ɪ n", "en": "ɛ n", "de": "d ɪ", "re": "ɹ i"},
+        ("s", "z", "t", "d", "ɪ z", "ə z", "ɪ d", "ə d", "ɪ ŋ"),
+    ),
+    "de": Affixes(
+        {"un": "ʊ n", "ent": "ɛ n t", "de": "d eː"},
+        {"ein": "aɪ n", "aus": "aʊ s", "an": "a n", "ab": "a p", "auf": "aʊ f", "zu": "ts uː", "ver": "f ɛ ɾ"},
+        ("ə", "ɜ", "n", "s", "t", "ə n", "ə m", "ə s"),
+    ),
+    "fr": Affixes({"dé": "d e", "dés": "d e z"}, {"re": "ʁ ə", "en": "ɑ̃", "in": "ɛ̃"}, ("e", "ɛ", "ə")),
+    "es": Affixes({"des": "d e s"}, {"in": "i n", "en": "e n", "re": "r e"}, ("s", "ɾ", "a", "o", "e", "a s", "o s")),
+    "it": Affixes({"dis": "d i z", "s": "z", "de": "d e"}, {"in": "i n", "ri": "r i"}, ("a", "e", "i", "o", "ɪ")),
+}
+
+
+# Those of a car's commands. The words of a group exclude each other.
+_ANTONYMS = {
+    "en": "on off, up down, open close shut, left right, front rear back, start stop, yes no, more less, high low, "
+    "higher lower, warmer cooler colder, hot cold, louder quieter, faster slower, next previous last, in out, "
+    "raise lower, play pause, accept reject decline, show hide, add remove, forward backward, maximum minimum",
+    "de": "an aus, ein aus, auf zu ab, hoch runter, öffnen schließen, öffne schließe, links rechts, linke rechte, "
+    "vorne hinten, start stopp, ja nein, mehr weniger, wärmer kälter, lauter leiser, vor zurück, annehmen ablehnen",
+    "fr": "allume éteins, allumer éteindre, ouvre ferme, ouvrir fermer, gauche droite, avant arrière, oui non, "
+    "plus moins, monte baisse, monter baisser, haut bas, chaud froid, suivant précédent, dessus dessous",
+    "es": "enciende apaga, encender apagar, abre cierra, abrir cerrar, izquierda derecha, sí no, más menos, "
+    "sube baja, subir bajar, arriba abajo, delante detrás, siguiente anterior",
+    "it": "accendi spegni, accendere spegnere, apri chiudi, aprire chiudere, sinistra destra, sì no, più meno, "
+    "alza abbassa, su giù, caldo freddo, avanti indietro, sopra sotto",
+}
+
+
+def antonyms_of(text: str, language: str) -> list[str]:
+    groups = (group.split() for group in _ANTONYMS.get(language, "").split(","))
+    return [other for group in groups if text in group for other in group if other != text]
+
+
+def affixes_of(language: str) -> Affixes:
+    return _AFFIXES.get(language, Affixes({}, {}, ()))
+
+
+def file_of(language: str) -> Path:
+    return Path(__file__).with_name("frequent") / f"{language}.txt.gz"
+
+
+@cache
+def common_words(language: str) -> list[tuple[str, Pronunciation]]:
+    """The most frequent comes first. A language that has no list has none."""
+    if not file_of(language).is_file():
+        return []
+    lines = (line.split() for line in gzip.decompress(file_of(language).read_bytes()).decode().splitlines())
+    return [(text, tuple(phones)) for text, *phones in lines]

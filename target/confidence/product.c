@@ -1,0 +1,59 @@
+#include "product.h"
+
+#include "confidence_features.h"
+#include "labels.h"
+#include "mlp.h"
+
+#define ALL_WORD_FEATURES (DVX_WORD_FEATURES + DVX_COMPETITOR_FEATURES)
+
+static int32_t times_q16(int32_t product_q16, int32_t thousandths)
+{
+    return (product_q16 * thousandths + 500) / 1000;
+}
+
+dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log *log,
+                                   const dvx_competitors *competitors, dvx_hypothesis *hypothesis,
+                                   const dvx_trace *trace)
+{
+    const dvx_evidence evidence = dvx_gather_evidence(tables, log, hypothesis);
+    int32_t features_q8[ALL_WORD_FEATURES], product_q16 = 1 << 16, weighted_q8 = 0;
+    bool has_carrier = false, has_credible_carrier = false;
+    for (size_t place = 0; place < hypothesis->count; place++) {
+        dvx_aligned_word *word = &hypothesis->words[place];
+        const uint32_t traits = dvx_traits(tables, word->label);
+        const bool is_carrier = !dvx_homophone_id(traits) && dvx_phones(traits) > DVX_FUNCTION_WORD_PHONES;
+        const bool is_factor = dvx_homophone_id(traits) || is_carrier;
+        dvx_competitor_margins margins = {.common = {.node = 0}};
+        if (competitors && is_factor)
+            margins = dvx_rescore(competitors, tables, log, hypothesis, place);
+        dvx_show(trace, DVX_STAGE_COMPETITORS, &margins, sizeof margins / sizeof(int32_t), -4);
+        dvx_word_features(&evidence, place, features_q8);
+        dvx_competitor_features(&margins, features_q8 + DVX_WORD_FEATURES);
+        const int32_t word_q8 = dvx_mlp_logit_q8(tables, tables->word_mlp_q8, tables->word_mlp_q8_count, features_q8,
+                                                 ALL_WORD_FEATURES, trace);
+        word->confidence = (int16_t)dvx_logistic(tables, 256 * word_q8);
+        product_q16 = is_factor ? times_q16(product_q16, word->confidence) : product_q16;
+        has_carrier |= is_carrier;
+        has_credible_carrier |= is_carrier && word_q8 >= 0;
+        weighted_q8 += word_q8 * word->steps;
+    }
+    dvx_sentence_features(&evidence, features_q8);
+    const int32_t nothing_left_q8 = dvx_mlp_logit_q8(tables, tables->sentence_mlp_q8, tables->sentence_mlp_q8_count,
+                                                     features_q8, DVX_SENTENCE_FEATURES, trace);
+    const int32_t nothing_left = dvx_logistic(tables, 256 * nothing_left_q8);
+    return (dvx_confidence){
+        .sentence = product_q16 * nothing_left >> 16,
+        .nothing_left = nothing_left,
+        .wake_phrase = 1000,
+        .level = evidence.level,
+        .promising = nothing_left_q8 >= 0 && weighted_q8 >= 0,
+        .slots_only = has_carrier && !has_credible_carrier,
+        .hum = dvx_is_hum(&evidence),
+    };
+}
+
+bool dvx_product_is_sound(const dvx_tables *t)
+{
+    return dvx_is_mlp(t->word_mlp_q8_count, ALL_WORD_FEATURES) &&
+           dvx_is_mlp(t->sentence_mlp_q8_count, DVX_SENTENCE_FEATURES);
+}
