@@ -18,7 +18,12 @@ from dashvox_codegen.image import pack_image
 from dashvox_codegen.sources import DECODER, include_flags
 
 # Stored models, which no retraining changes.
-MODELS = {"tdnn": FIXTURES / "version-2/net.dvm", "tdnn-1": FIXTURES / "net-v1.dvm", "lda-1": FIXTURES / "lda-v1.dvm"}
+MODELS = {
+    "tdnn": FIXTURES / "version-3/net.dvm",
+    "tdnn-2": FIXTURES / "version-2/net.dvm",
+    "tdnn-1": FIXTURES / "net-v1.dvm",
+    "lda-1": FIXTURES / "lda-v1.dvm",
+}
 FIRST_OUTPUT = 20  # as in driver.h
 _COMPILER = [
     "cc",

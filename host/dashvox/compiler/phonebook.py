@@ -8,6 +8,7 @@ from typing import NamedTuple
 from dashvox.compiler.pipeline import listed_entries
 from dashvox.grammar.phonebooks.lists import read_names
 from dashvox.grammar.phonebooks.names import Name, sayable, with_lexicon
+from dashvox.grammar.phonebooks.short_names import with_short_names
 from dashvox.language.lexicon import look_up, read_lexicons
 from dashvox.language.phones import phone_numbers
 from dashvox.reference.lists.contacts import Contact, contact_language, contact_phones
@@ -27,7 +28,8 @@ class Book(NamedTuple):
 def read_contacts(path: Path, tables: Tables, lexicons: Sequence[Path] = (), by_spelling: bool = False) -> Book:
     """With `by_spelling`, the device runs G2P, so only entries from the list or a lexicon keep their phones."""
     language, phones, user = contact_language(tables), contact_phones(tables), read_lexicons(lexicons)
-    names, notes = sayable(with_lexicon([name for name in read_names(path, "contact") if name.weight], user), language)
+    listed = with_lexicon(with_short_names([name for name in read_names(path, "contact") if name.weight]), user)
+    names, notes = sayable(listed, language)
     said = [name for name in names if not by_spelling or name.pronunciation or name.in_lexicon]
     found = look_up((name.word(language) for name in said), user | listed_entries(names)).pronunciations
     heaviest = max((name.weight for name in names), default=1)

@@ -1,5 +1,6 @@
 /* Logs and searches scored steps, estimates the best path's confidence, and decides under every set of circumstances.
- * The input is `option` frame levels. Each step then has the number of frames that are known by then, and its costs. */
+ * The input is `option` frame levels. Each step then has the number of frames that are known by then, and its best Gaussians,
+ * each as its cost and its number. */
 #include "driver.h"
 #include "decision.h"
 
@@ -8,25 +9,29 @@ void drive(const dvx_tables *tables, const int16_t *input, size_t count, int32_t
 {
     const dvx_trace trace = {.call = tracer};
     dvx_arena arena = arena_in(memory);
-    const size_t costs = (size_t)(tables->columns + tables->loop_phones);
-    const int32_t best[DVX_MOST_BEST] = {0};
-    uint8_t *costs_q3 = dvx_take(&arena, costs, 1);
+    int32_t best[DVX_MOST_BEST];
+    dvx_mixtures mixtures;
+    dvx_mixtures_place(&mixtures, tables, &arena);
+    uint8_t *const costs_q3 = mixtures.costs_q3;
     dvx_step_log log;
     dvx_search search;
     dvx_estimator estimator;
     dvx_step_log_place(&log, tables, &arena);
-    dvx_search_place(&search, tables->max_active, tables->history_records, 1, &arena);
-    dvx_estimator_place(&estimator, tables, &log, &arena);
+    const dvx_search_size size = {.tokens = tables->max_active, .records = tables->history_records, .nbest = 1};
+    dvx_search_place(&search, size, &arena);
+    dvx_estimator_place(&estimator, tables, &log, &mixtures, &arena);
     dvx_step_log_restart(&log, 0);
     dvx_search_restart(&search, 0);
     const int16_t *level = input;
-    for (const int16_t *row = input + option; row < input + count; row += 1 + costs) {
+    for (const int16_t *row = input + option; row < input + count; row += 1 + 2 * tables->best_count) {
         while (level < input + row[0])
             dvx_step_log_add_frame(&log, (uint8_t)*level++);
-        for (size_t i = 0; i < costs; i++)
-            costs_q3[i] = (uint8_t)row[1 + i];
+        for (int32_t rank = 0; rank < tables->best_count; rank++)
+            best[rank] = row[1 + 2 * rank] * DVX_MOST_GAUSSIANS + row[2 + 2 * rank];
+        dvx_mixtures_run(&mixtures, tables, best);
         dvx_step_log_add_step(&log, tables, best, costs_q3, &trace);
         const dvx_step *step = dvx_step_at(&log, 0);
+        dvx_competitors_add_step(&estimator.competitors, tables, step, best);
         const uint8_t pause_q3 = (uint8_t)dvx_min(step->pause_q3, tables->filler_q3);
         const dvx_filler filler = {
             .lead_q3 = pause_q3,
@@ -41,15 +46,19 @@ void drive(const dvx_tables *tables, const int16_t *input, size_t count, int32_t
     dvx_path path;
     dvx_hypothesis hypothesis;
     dvx_search_best_paths(&search, tables, &path);
-    const dvx_confidence confidence = dvx_estimate_command(&estimator, tables, &search, &path, &hypothesis, &trace);
+    const dvx_confidence confidence =
+        dvx_estimate_command(&estimator, tables, &search, &path, true, &hypothesis, &trace);
     OUTPUT(&trace, 1, confidence.sentence, confidence.nothing_left, confidence.level, confidence.slots_only,
            confidence.hum);
     for (size_t i = 0; i < hypothesis.count; i++)
         OUTPUT(&trace, 2, hypothesis.words[i].confidence);
-    for (int bits = 0; bits < 64; bits++) {
+    for (int bits = 0; bits < 512; bits++) {
         const dvx_circumstances circumstances = {
-            .threshold = confidence.sentence + (bits >> 5),
-            .ambiguity = {.slot = bits & 16 ? "who" : NULL, .candidates = bits & 16 ? "a\nb" : NULL},
+            .threshold = confidence.sentence + (bits >> 8),
+            .ambiguity = {.slot = bits & 128 ? "who" : NULL, .candidates = bits & 128 ? "a\nb" : NULL},
+            .ceiling = bits & 64 ? 50 : 1000,
+            .alternative = bits & 32,
+            .may_confirm = bits & 16,
             .cut = bits & 8,
             .steady = bits & 4,
             .broken_off = bits & 2,
@@ -58,6 +67,6 @@ void drive(const dvx_tables *tables, const int16_t *input, size_t count, int32_t
         dvx_result result = {.slot_count = 0};
         dvx_decide(&result, tables, &hypothesis, &confidence, &circumstances);
         OUTPUT(&trace, 3, result.accepted, result.complete, result.confidence, (int32_t)result.reason,
-               result.candidates != NULL);
+               result.candidates != NULL, result.confirm);
     }
 }

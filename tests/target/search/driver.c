@@ -1,4 +1,5 @@
-/* Searches for `option` results. A row of the input is the four fields of a filler, and then the costs of a step. */
+/* Searches for `option` results, or with a negative one for as many meanings.
+ * A row of the input is the four fields of a filler, and then the costs of a step. */
 #include "driver.h"
 #include "hypothesis.h"
 
@@ -11,7 +12,13 @@ void drive(const dvx_tables *tables, const int16_t *input, size_t count, int32_t
     uint8_t *costs_q3 = dvx_take(&arena, costs, 1);
     dvx_aligned_word *words = dvx_take(&arena, (size_t)tables->max_words, sizeof *words);
     dvx_search search;
-    dvx_search_place(&search, tables->max_active, tables->history_records, option, &arena);
+    const dvx_search_size size = {
+        .tokens = tables->max_active,
+        .records = tables->history_records,
+        .nbest = option < 0 ? -option : option,
+        .by_meaning = option < 0,
+    };
+    dvx_search_place(&search, size, &arena);
     dvx_search_restart(&search, 0);
     for (const int16_t *row = input; row < input + count; row += 4 + costs) {
         const dvx_filler filler = {

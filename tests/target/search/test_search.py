@@ -9,15 +9,18 @@ from dashvox.reference.search.hypothesis import trace_back
 from dashvox.reference.search.search import Filler, Search
 
 
-@pytest.mark.parametrize(("nbest", "active"), [(1, 1000), (1, 12), (4, 1000), (4, 12)])
+@pytest.mark.parametrize(("nbest", "active"), [(1, 1000), (1, 12), (4, 1000), (4, 48), (-4, 1000), (-4, 48)])
 @pytest.mark.parametrize("model", ["tdnn", "lda-1"])
 def test_the_search_equals_the_reference(model, nbest, active):
-    """The costs are random multiples of a nat, so that many tokens tie. Pauses cost more, so that words win."""
+    """The costs are random multiples of a nat, so that many tokens tie. Pauses cost more, so that words win.
+
+    A negative `nbest` asks for meanings.
+    """
     tables, rng = limit_active(stored_tables(model), active), np.random.default_rng(active + nbest)
     costs = 8 * rng.integers(0, 4, (150, tables.columns + tables.loop_phones))
     fillers = rng.integers([30, 30, 0, 0], [60, 60, tables.speech_span_q3 + 1, 16], (len(costs), 4))
     fillers[-10:, :2] = 0
-    search, expected = Search(tables, tables.max_active, tables.history_records, nbest), Trace()
+    search, expected = Search(tables, tables.max_active, tables.history_records, abs(nbest), by_meaning=nbest < 0), Trace()
     for row, filler in zip(costs, fillers.tolist(), strict=True):
         search.step(row, Filler(*filler))
         expected.add(Stage.SEARCH, search.row())

@@ -67,8 +67,8 @@ def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) ->
 
     sentences = np.array([trial.sentence for trial in trials])
     fittings = [
-        Fitting(features.WORD, words, prior and Mlp.of_flat(prior.word_mlp, features.WORD)),
-        Fitting(features.SENTENCE, sentences, prior and Mlp.of_flat(prior.sentence_mlp, features.SENTENCE)),
+        Fitting(features.WORD, words, Mlp.of_flat(prior.word_mlp, features.WORD) if prior else None),
+        Fitting(features.SENTENCE, sentences, Mlp.of_flat(prior.sentence_mlp, features.SENTENCE) if prior else None),
     ]
     return fit_together(fittings, loss, _PULL_TO_PRIOR if prior else _DECAY)
 

@@ -69,7 +69,7 @@ def within_garbage(model: Model, known: Array) -> Model:
 
     What a later state weighs beyond it goes, nearly all, to that state's other Gaussians.
     """
-    if not model.calibration.has_mlps:
+    if model.calibration.format != 2:  # from format 3 on, each language has a garbage model of its own
         return model
     limits, weights = known.max(axis=0), model.weights[len(known) :]
     for _ in range(_FILLINGS):
