@@ -50,6 +50,11 @@ def people(folder, contents, name="book.vcf"):
         card("AGENT:", card("FN:An Agent").strip(), "N:Groß;Jürgen", version="2.1"),
         "\r\n" + card("N:Groß;Jürgen").replace("\r\n", "\n").strip(),
         card("N:Groß;Jürgen").replace("\r\n", "\r"),
+        card("N;CHARSET=UTF-8:Groß;Jürgen").encode("latin-1"),
+        card("N;CHARSET=NO-SUCH:Groß;Jürgen").encode("latin-1"),
+        card("FN;X-PADDING=" + "x" * 58 + ":Jür\r\n gen Groß", version="2.1"),
+        card('FN;X-SIZE=5":Jürgen Groß'),
+        card("N;ALTID=1;PHONETIC=ipa:ɡroːs;ˈjʏʁɡn", "N;ALTID=1:Groß;Jürgen", version="4.0"),
         *(card("N:Groß;Jürgen").encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
     ],
 )
@@ -66,6 +71,11 @@ def test_a_card_as_phones_write_it(tmp_path, contents):
         "Anrede;Vorname;Nachname;Firma\n;Jürgen;Groß;\n;;;\n",
         "My contacts;\nName;Vorname\nGroß;Jürgen\n",
         "FULL NAME\nJürgen Groß\n",
+        "Prénom,Nom de famille,Nom à afficher\n,,Jürgen Groß\n",
+        "PRENOM;NOM\nJürgen;Groß\n",
+        "Nombre,Apellidos,Nombre mostrado\n,,Jürgen Groß\n",
+        "Nome,Cognome,Nome visualizzato\n,,Jürgen Groß\n",
+        "Name,Given Name,Additional Name,Family Name\nJürgen Groß,Jürgen Groß,,\n",
         "first_name\tlast_name\nJürgen\tGroß\n".encode("utf-16"),
     ],
 )
@@ -76,8 +86,15 @@ def test_a_table_as_mail_programs_export_it(tmp_path, contents):
 @pytest.mark.parametrize(
     ("lines", "names"),
     [
-        (["N:Roe;Ann;Lee;Dr.;", r"NICKNAME:Annie,Doc\, Sr"], "Ann Lee Roe|Ann Roe|Ann|Roe|Dr. Roe|Annie|Doc, Sr"),
-        (["FN:Prof. Ida van der Berg"], "Prof. Ida van der Berg|Ida van der Berg|Ida|van der Berg"),
+        (
+            ["N:Roe;Ann;Lee;Dr.;", r"NICKNAME:Annie,Doc\, Sr"],
+            "Ann Lee Roe|Ann Roe|Ann|Roe|Dr. Roe|Annie|Doc, Sr|Ann Lee|Dr. Ann Roe|Dr. Ann",
+        ),
+        (
+            ["FN:Prof. Ida van der Berg"],
+            "Prof. Ida van der Berg|Ida van der Berg|Ida|van der Berg|Prof. van der Berg"
+            "|Ida Berg|Berg|Prof. Berg|Prof. Ida",
+        ),
         ([r"FN:Roe\, Ann"], "Roe, Ann|Ann Roe|Ann|Roe"),
         (["FN:Corner Bakery", "ORG:Corner Bakery;"], "Corner Bakery"),
         (["N:;;;;", r"ORG:Fish \; Chips;Sales"], "Fish ; Chips"),
@@ -159,3 +176,126 @@ def test_a_list_keeps_what_has_a_pronunciation(tmp_path):
     assert not calling(tmp_path, "name,pronunciation\n🎈,B AH L UW N\n", "a.csv").warnings
     with pytest.raises(DashvoxError, match=r"a\.txt:1: .* and so is every other name"):
         calling(tmp_path, "🎈\n", "a.txt")
+
+
+def reached(folder, contents, name="book.vcf"):
+    """A function from what is said to the people whom it fits, and the notes."""
+    (folder / name).write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+    names = read_names(folder / name, "contact")
+    notes = [note.replace(f"{folder}/", "") for own in names for note in own.notes]
+    return lambda said: sorted({own.value for own in names if own.text == said}), notes
+
+
+@pytest.mark.parametrize(
+    ("lines", "said", "not_said"),
+    [
+        ("N:Vidal Mora;Inés", "Vidal|Inés Vidal|Mora|Vidal Mora", ""),
+        ("N:Vidal;Inés;;;;Mora;", "Vidal|Inés Vidal|Inés Vidal Mora", ""),
+        ("N:Ortiz y Gasca;José Luis", "José|José Luis|José Ortiz|Ortiz", "y|Luis"),
+        ("FN:Sra. Inés de la Vega Mora", "Inés|Inés Vega|Vega|Sra. Vega", "Sra.|de|la"),
+        ("FN:Inés Vidal Mora", "Inés|Inés Vidal|Vidal|Vidal Mora", ""),
+        ("N:Meier-Roth;Hans-Peter", "Meier|Roth|Hans-Peter Meier", "Hans"),
+        ("FN:Prof. Dr. med. Eva von Arx", "Eva|Eva von Arx|von Arx|Prof. Arx", "Prof.|med.|von"),
+        ("FN:Tante Erna", "Erna", "Tante"),
+        ("FN:Hans Maier jun.", "Hans Maier|Maier", "jun."),
+        ("FN:Docteur Luc Petit", "Luc|Luc Petit|Docteur Petit", "Docteur"),
+        ("FN:Dott.ssa Pia Di Maio", "Pia|Di Maio|Dott.ssa Di Maio", "Di|Dott.ssa"),
+        ("FN:Mr Tom Ash III", "Tom|Tom Ash|Mr Ash", "Mr|III"),
+        (r"FN:Ash\, Tom\, PhD", "Tom|Tom Ash|Ash", "PhD"),
+        ('FN:Tom "Red" Ash (work)', "Red|Tom Ash|Ash", "work"),
+        ("FN:Tom Ash - Plumber", "Tom Ash|Ash", "Plumber"),
+        ("N:Jr;Tom;Ash", "Tom Ash|Ash", "Jr"),
+        ("N:Ash Jr.;Tom", "Tom Ash|Ash", "Jr."),
+        ("N:Ash;Dr;Tom", "Tom|Tom Ash|Dr Ash", "Dr"),
+        ("N:Ash;Tom|FN:Dr Tom Ash", "Dr Ash", "Dr"),
+        ("N:Major;Junior|FN:Major Junior", "Major|Junior|Junior Major", ""),
+        ("N:Ash;Tom;Lee", "Tom Lee|Tom Ash", "Lee"),
+        ("FN:Anna\r\n de Wit|VERSION:2.1", "Anna de Wit|de Wit", ""),
+        ("FN;ALTID=1:Оля Ким|FN;ALTID=1:Olya Kim", "Olya Kim|Kim|Оля Ким", ""),
+        ("FN:李娜|N;ALTID=1:李;娜|N;ALTID=1:Li;Na", "Na Li|Li", ""),
+        ("FN:Town Hall|KIND:location", "Town Hall", "Town|Hall"),
+    ],
+)
+def test_compound_names_titles_and_suffixes(tmp_path, lines, said, not_said):
+    fits, _ = reached(tmp_path, card(*lines.split("|")))
+    assert [name for name in said.split("|") if not fits(name)] == []
+    assert [name for name in not_said.split("|") if fits(name)] == []
+
+
+def test_a_part_of_a_compound_name_makes_another_persons_name_ambiguous(tmp_path):
+    match = Matcher(calling(tmp_path, card("N:Vidal Mora;Ana") + card("FN:Dr Ana Vidal") + card("N:Gil;Eva"))).match
+    assert match("call Vidal").candidates == match("call Ana").candidates == ("Ana Vidal Mora", "Dr Ana Vidal")
+    assert match("call Ana Mora").slots == {"contact": "Ana Vidal Mora"}
+    optional = {own.text for own in read_names(tmp_path / "book.vcf", "contact") if own.is_optional}
+    assert "Mora" in optional and not {"Vidal", "Ana Vidal", "Eva"} & optional
+
+
+def test_the_preferred_name_in_latin_letters_is_the_value(tmp_path):
+    fits, _ = reached(tmp_path, card("FN;PREF=1:王伟", "FN;PREF=3:David Wang", "FN;PREF=2:Wei Wang", version="4.0"))
+    assert fits("David") == fits("Wang") == ["Wei Wang"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "labels"),
+    [
+        ("TEL:+44 20 7946 0018", "TEL:+44 121 7946 0018", ["+44 20 7946 0018", "+44 121 7946 0018"]),
+        ("TEL:030 5550123|TEL:0171 11", "TEL:030 5550123|TEL:0172 22", ["0171 11", "0172 22"]),
+        ("TEL:tel:5550100;ext=1", "TEL:tel:5550100;ext=2", ["5550100;ext=1", "5550100;ext=2"]),
+        ("EMAIL:a@mill.example", "EMAIL:b@farm.example", ["a@mill.example", "b@farm.example"]),
+        ("ORG:Mill", "ORG:Farm|TEL:1", ["Mill", "Farm"]),
+        ("TEL:+49 (0)30 5550123", "TEL:030/555 01 23", []),
+        ("TEL:0033 6 12 34 56 78", "TEL:06.12.34.56.78", []),
+    ],
+)
+def test_namesakes_are_kept_apart_or_merged_with_a_note(tmp_path, first, second, labels):
+    fits, notes = reached(tmp_path, card("FN:Kim", *first.split("|")) + card("FN:Kim", *second.split("|")))
+    assert fits("Kim") == (sorted(f"Kim ({label})" for label in labels) or ["Kim"])
+    assert ["same person as at book.vcf:1" in note for note in notes] == [True] * (not labels)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "Vorname,Nachname,Tel. privat",
+        "Prénom,Nom,Portable",
+        "Nombre,Apellidos,Teléfono móvil",
+        "Nome,Cognome,Cellulare",
+        "First Name,Last Name,Cell",
+    ],
+)
+def test_the_numbers_of_a_table_part_namesakes(tmp_path, titles):
+    fits, _ = reached(tmp_path, f"{titles}\nLuc,Roy,0601\nLuc,Roy,0602\n", "a.csv")
+    assert fits("Luc Roy") == ["Luc Roy (0601)", "Luc Roy (0602)"]
+
+
+def test_a_table_of_names_and_numbers_has_whole_names_and_namesakes(tmp_path):
+    fits, _ = reached(tmp_path, "Nom;Téléphone\nChez Paul;01\nChez Paul;02\n", "a.csv")
+    assert fits("Chez Paul") == ["Chez Paul (01)", "Chez Paul (02)"] and not fits("Paul")
+
+
+@pytest.mark.parametrize("joint", ["", " ", "\ufeff", "\x1a", "\r\n\r\n  ", "\r\n\0"])
+def test_files_that_were_joined(tmp_path, joint):
+    fits, notes = reached(tmp_path, joint.join(card(f"FN:{name}").strip() for name in ("Ann", "Bo", "Cy")))
+    assert (fits("Ann"), fits("Bo"), fits("Cy"), notes) == (["Ann"], ["Bo"], ["Cy"], [])
+
+
+def test_a_groups_members_are_read_and_what_is_left_out_is_noted(tmp_path):
+    group = card("FN:Choir", card("N:Ash;Tom").strip(), "AGENT:", card("FN:Aide").strip(), version="2.1")
+    fits, notes = reached(tmp_path, group + "FN:Lost\r\nEND:VCARD\r\n" + card("FN:Bo"))
+    assert (fits("Choir"), fits("Tom"), fits("Bo"), fits("Aide")) == (["Choir"], ["Tom Ash"], ["Bo"], [])
+    assert [note.split(": ")[0] for note in notes] == ["book.vcf:9", "book.vcf:14"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["FN:Zoë Ash", "ORG;CHARSET=UTF-8;QUOTED-PRINTABLE:=C3=A9=80"],
+        ["FN:Zoë Ash", "NICKNAME;ENCODING=b:A"],
+        ["FN:Zoë Ash", "TEL:555\x01"],
+        ["FN;QUOTED-PRINTABLE:Z=C3=AB=FFe", "N:Ash;Zoë"],
+        ["FN;CHARSET=UTF-8;QUOTED-PRINTABLE:Zo=C3=AB Ash=F0=9F"],
+    ],
+)
+def test_one_bad_field_gets_a_note_and_drops_nobody(tmp_path, lines):
+    fits, (note,) = reached(tmp_path, card(*lines))
+    assert fits("Zoë") == ["Zoë Ash"] and note.startswith("book.vcf:1: its ")

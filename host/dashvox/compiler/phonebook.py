@@ -21,15 +21,15 @@ class Book(NamedTuple):
     path: Path
     by_spelling: bool
     entries: list[tuple[Contact, Name]]  # each with the name that it comes from
-    needed: int  # how many come first; the rest are additional pronunciations, which a full device may drop
+    needed: int  # how many come first; the rest are additional names and pronunciations, which a full device may drop
     notes: list[str]
 
 
 def read_contacts(path: Path, tables: Tables, lexicons: Sequence[Path] = (), by_spelling: bool = False) -> Book:
     """With `by_spelling`, the device runs G2P, so only entries from the list or a lexicon keep their phones."""
     language, phones, user = contact_language(tables), contact_phones(tables), read_lexicons(lexicons)
-    listed = with_lexicon(with_short_names([name for name in read_names(path, "contact") if name.weight]), user)
-    names, notes = sayable(listed, language)
+    names, notes = sayable(with_lexicon(with_short_names(read_names(path, "contact")), user), language)
+    names = [name for name in names if name.weight]
     said = [name for name in names if not by_spelling or name.pronunciation or name.in_lexicon]
     found = look_up((name.word(language) for name in said), user | listed_entries(names)).pronunciations
     heaviest = max((name.weight for name in names), default=1)
@@ -42,10 +42,10 @@ def read_contacts(path: Path, tables: Tables, lexicons: Sequence[Path] = (), by_
         (rank, Contact(name.text, variant, name.value or name.text * by_spelling or None, weight), name)
         for name in names
         for weight in [max(round(_HEAVIEST * name.weight / heaviest), 1)]
-        for rank, variant in enumerate(variants(name))
+        for rank, variant in enumerate(variants(name), name.is_optional)
     ]
     # Without a variant that another person shares, the device would take it for that person's alone.
     owners = Counter(variant for variant, _ in {(entry.phones, entry.value) for _, entry, _ in ranked})
-    ranked = [(rank * (owners[entry.phones] == 1), entry, name) for rank, entry, name in ranked]
+    ranked = [(rank * (not entry.phones or owners[entry.phones] == 1), entry, name) for rank, entry, name in ranked]
     entries = [(entry, name) for _, entry, name in sorted(ranked, key=lambda item: item[0])]
     return Book(path, by_spelling, entries, sum(not rank for rank, _, _ in ranked), notes)

@@ -10,16 +10,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
+from dashvox.files.code_pages import WESTERN, suspect_word
 
 LARGEST_BYTES = 256 << 20
 DELIMITERS = "\t;,"
 LAST_TITLE_ROW = 10
 _MAPPED_BYTES = 16 << 20
-_WESTERN = "cp1252"
-# Cyrillic or Greek read as Western gives words of accented letters alone, and Polish gives signs inside words.
-_NOT_WESTERN = re.compile(
-    r"(?P<script>[À-ÿ]{4}|(?<![a-zA-Z])(?![Çç]à)[¨¸À-ÿ][¸º¿³À-ÿ]+(?![a-zA-Z]))|[a-z][³¹¿ì][a-z]|£[a-zó]{2}|ø[áí]"
-)
 Contents = bytes | mmap.mmap
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,8 +52,8 @@ def unmapped(path: Path, data: Contents) -> bytes:
 
 def decode_text(path: Path, data: bytes, fallback: str | None = None) -> str:
     """NFC text with plain line feeds. What is neither UTF-8 nor UTF-16 is in `fallback`, or else Windows-1252."""
-    encoding = _encoding(data, fallback or _WESTERN)
-    if encoding == _WESTERN:
+    encoding = _encoding(data, fallback or WESTERN)
+    if encoding == WESTERN:
         _refuse_other_code_pages(path, data)
     try:
         text = data.decode(encoding)
@@ -71,6 +67,13 @@ def decode_text(path: Path, data: bytes, fallback: str | None = None) -> str:
         line = text.count("\n", 0, control.start()) + 1
         raise DashvoxError(f"{path}:{line}: holds binary data; give a plain text file")
     return unicodedata.normalize("NFC", text)
+
+
+def encoding_doubt(data: bytes) -> tuple[int, str] | None:
+    """A line number and a note, if `decode_text` takes the data for Windows-1252 but another code page fits too."""
+    if _encoding(data, WESTERN) != WESTERN or not (found := suspect_word(data)):
+        return None
+    return found.line, f"'{found.word}' was read as Windows-1252; if it is {found.guesses}, save the file as UTF-8"
 
 
 def numbered_lines(path: Path) -> list[tuple[str, str]]:
@@ -116,13 +119,9 @@ def _high_bytes(data: bytes) -> int:
 
 
 def _refuse_other_code_pages(path: Path, data: bytes) -> None:
-    if foreign := _NOT_WESTERN.search(data.decode("latin-1")):
-        start = data.rfind(b"\n", 0, foreign.start()) + 1
-        line, sample = data.count(b"\n", 0, start) + 1, data[max(start, foreign.start() - 10) :][:30].splitlines()[0]
-        pages = (1251, 1253) if foreign["script"] else (1250,)
-        guesses = " or ".join(f"Windows-{page} ('{sample.decode(f'cp{page}', 'replace')}')" for page in pages)
+    if (found := suspect_word(data)) and found.is_certain:
         raise DashvoxError(
-            f"{path}:{line}: is not UTF-8 or Windows-1252, but perhaps {guesses}; save the file as UTF-8"
+            f"{path}:{found.line}: is not UTF-8 or Windows-1252, but perhaps {found.guesses}; save the file as UTF-8"
         )
 
 

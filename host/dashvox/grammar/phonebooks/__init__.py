@@ -1,1 +1,1 @@
-"""Lists of names, from text files, tables and phone books."""
+"""Lists of names, from text files, tables, playlists and phone books."""

@@ -1,39 +1,37 @@
-"""Lists of names, from text files, tables and phone books, as rules."""
+"""Lists of names, from text files, tables, playlists and phone books, as rules."""
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from dashvox.errors import DashvoxError
-from dashvox.files.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, decode_text, map_bytes, table_rows, unmapped
+from dashvox.files.spreadsheet import Number, is_workbook, read_sheet
+from dashvox.files.textfile import Contents, decode_text, encoding_doubt, map_bytes, unmapped
 from dashvox.grammar.jsgf.syntax import Choice, Expansion, Rule, Tagged, Token, Value, language_of
+from dashvox.grammar.phonebooks import screening
+from dashvox.grammar.phonebooks.columns import person_of_row
 from dashvox.grammar.phonebooks.names import Name, sayable, slot_values
-from dashvox.grammar.phonebooks.people import Person, identities, is_phone_book, person_of_row
+from dashvox.grammar.phonebooks.namesakes import identities
+from dashvox.grammar.phonebooks.people import Person
+from dashvox.grammar.phonebooks.playlists import is_playlist, playlist_names
+from dashvox.grammar.phonebooks.tables import COLUMNS, Table, sheet_table, text_table
 from dashvox.grammar.phonebooks.vcard import is_vcard, read_cards
 from dashvox.language.words import Word
 
-COLUMNS = "name", "language", "pronunciation", "value", "weight"
-MOST_NAMES = 100_000
-_Rows = list[tuple[int, list[str]]]  # with their line numbers
-
 
 def read_names(path: Path, slot: str) -> list[Name]:
-    """A `.csv` or `.tsv` file is a table, and so is any file with a title row; others hold vCards, or a name a line."""
-    data = map_bytes(path)
-    if is_vcard(data):
-        people = list(read_cards(path, data))
-        names = list(_people_names(people, [{}] * len(people)))
-    elif path.suffix.lower() in (".vcf", ".vcard"):
-        raise DashvoxError(f"{path}:1: does not begin with BEGIN:VCARD; export the phone book again")
-    else:
-        names = _table_names(path, decode_text(path, unmapped(path, data)), slot)
+    """The first name carries the notes about the file as a whole."""
+    names, notes = _read(path, map_bytes(path), slot)
     if not any(name.weight and not name.flaw for name in names):
-        raise DashvoxError(f"{path}: holds no names; write one a line")
-    if (count := len({name.place for name in names})) > MOST_NAMES:
-        raise DashvoxError(f"{path}: holds {count:,} names; shorten it to {MOST_NAMES:,}")
-    return names
+        causes = [*(f"{name.place}: {name.flaw}" for name in names if name.flaw), *notes]
+        cause = "".join(f" ({cause})" for cause in causes[:1])
+        raise DashvoxError(f"{path}: holds no names{cause}; write one a line")
+    if (count := len({name.place for name in names})) > screening.MOST_NAMES:
+        raise screening.too_long(path, count)
+    return [replace(names[0], notes=(*notes, *names[0].notes)), *names[1:]]
 
 
 def list_rule(slot: str, names: Sequence[Name], language: str, dialects: Sequence[str] = ()) -> Rule:
@@ -50,60 +48,64 @@ def list_rule(slot: str, names: Sequence[Name], language: str, dialects: Sequenc
     return Rule(slot, False, Tagged(Choice(tuple(options.values())), slot, None, yields=True), names[0].place)
 
 
-def _table_names(path: Path, text: str, slot: str) -> list[Name]:
-    columns, rows, is_book = _table(path, text, slot)
-    placed = [(cells, f"{path}:{line}") for line, cells in rows if any(cells)]
+def _read(path: Path, data: Contents, slot: str) -> tuple[list[Name], list[str]]:
+    head = screening.head_text(data)
+    if is_vcard(data):
+        screening.refuse_long_list(path, data, is_vcard=True, is_playlist=False)
+        people, notes = read_cards(path, data)
+        return list(_people_names(people, [{}] * len(people))), notes
+    if is_workbook(data[:4096], path):
+        return _workbook_names(path, unmapped(path, data), slot)
+    screening.refuse_other_formats(path, head)
+    if path.suffix.lower() in (".vcf", ".vcard"):
+        raise DashvoxError(f"{path}:1: does not begin with BEGIN:VCARD; export the phone book again")
+    screening.refuse_long_list(path, data, is_vcard=False, is_playlist=is_playlist(path, head))
+    text = decode_text(path, contents := unmapped(path, data))
+    notes = [f"{path}:{doubt[0]}: {doubt[1]}"] if (doubt := encoding_doubt(contents)) else []
+    if is_playlist(path, head):
+        return list(playlist_names(path, text)), notes
+    table = text_table(path, text, slot)
+    return _table_names(path, table), notes + table.notes
+
+
+def _workbook_names(path: Path, data: bytes, slot: str) -> tuple[list[Name], list[str]]:
+    if not (sheet := read_sheet(path, data, slot, screening.MOST_ROWS)):
+        raise screening.too_long(path)
+    table = sheet_table(path, sheet.rows, slot)
+    unread = f"{path}: only the sheet '{sheet.title}' was read; to read another, title it '{slot}'"
+    return _table_names(path, table), [unread] * bool(sheet.others) + table.notes
+
+
+def _table_names(path: Path, table: Table) -> list[Name]:
+    columns, placed = table.columns, [(cells, f"{path}:{line}") for line, cells in table.rows]
     if crowded := next((place for cells, place in placed if any(cells[len(columns) :])), None):
         raise DashvoxError(
             f"{crowded}: has more cells than the {len(columns)} columns; put a name with a comma in quotes"
         )
     titled = [dict(zip(columns, cells, strict=False)) for cells, _ in placed]
-    if is_book:
+    if table.has_people:
         return list(_people_names([person_of_row(columns, *entry) for entry in placed], titled))
     return [_name(row, place) for row, (_, place) in zip(titled, placed, strict=True)]
 
 
 def _people_names(people: Sequence[Person], rows: Sequence[Mapping[str, str]]) -> Iterator[Name]:
-    """A row's pronunciation is that of the whole name."""
-    for person, identity, row in zip(people, identities(people), rows, strict=True):
-        if not identity:
+    """A row's pronunciation is that of the whole name. A name that several share is never optional."""
+    aliases = [person.aliases() for person in people]
+    bearers = Counter(text.casefold() for usual, rarer in aliases for text in (*usual, *rarer))
+    for person, identity, row, (usual, rarer) in zip(people, identities(people), rows, aliases, strict=True):
+        if not identity.value:
             number = f" ({person.numbers[0].strip()})" if person.numbers else ""
             yield Name("", None, "", "", 1, person.place, flaw=f"this entry{number} {person.flaw or 'has no name'}")
             continue
-        first, *others = person.aliases()
-        name = replace(
-            _name({**row, "name": first, "value": row.get("value") or identity}, person.place), is_person=True
-        )
-        yield name
-        yield from (replace(name, text=text, pronunciation="") for text in others)
-
-
-def _table(path: Path, text: str, slot: str) -> tuple[Sequence[str], _Rows, bool]:
-    """The columns' meanings, the rows, and whether they are a phone book's."""
-    head = text.split("\n", LAST_TITLE_ROW)[:LAST_TITLE_ROW]
-    tabular = path.suffix.lower() in (".csv", ".tsv") or any("\t" in line.strip() for line in head)
-    for number, line in enumerate(head):
-        titles = cell_titles(line)
-        key = next((title for title in ("name", slot.lower()) if title in titles), None)
-        is_book = is_phone_book(titles) and (slot.lower() == "name" or slot.lower() not in titles)
-        is_plainly_titled = len(titles) > 1 and (is_book or key == "name")
-        if (key or is_book) and (tabular or is_plainly_titled or not any(head[:number])):
-            titles = ["name" if title == key else title for title in titles]
-            if len(titles) == 1 and not tabular:
-                return titles, _lines(text)[number + 1 :], is_book
-            delimiter = max(DELIMITERS, key=line.count)
-            rows = [row for row in table_rows(path, text, delimiter) if row[0] > number + 1]
-            return titles, rows, is_book
-    if not tabular:
-        return COLUMNS, _lines(text), False
-    lines = [re.sub(r'"[^"]*"', "", line) for line in head if not line.lower().startswith("sep=")]
-    delimiter = next((mark for mark in DELIMITERS if any(mark in line for line in lines)), ",")
-    rows = [row for row in table_rows(path, text, delimiter) if not "".join(row[1]).lower().startswith("sep=")]
-    return COLUMNS, rows, False
-
-
-def _lines(text: str) -> _Rows:
-    return [(number, [" ".join(line.split())]) for number, line in enumerate(text.split("\n"), 1)]
+        notes = person.notes
+        if identity.same_as and not row.get("value"):
+            same = f"'{usual[0]}' was taken for the same person as at {identity.same_as.place}"
+            notes += (f"{person.place}: {same}; if they are two, give each its own number",)
+        name = _name({**row, "name": usual[0], "value": row.get("value") or identity.value}, person.place)
+        yield replace(name, is_person=True, notes=notes)
+        for text in *usual[1:], *rarer:
+            is_optional = text in rarer and bearers[text.casefold()] == 1
+            yield replace(name, text=text, pronunciation="", is_person=True, is_optional=is_optional)
 
 
 def _name(cells: Mapping[str, str], place: str) -> Name:
@@ -120,7 +122,7 @@ def _name(cells: Mapping[str, str], place: str) -> Name:
 
 
 def _weight(text: str, place: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+    if not isinstance(text, Number) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         whole, decimal = re.sub(r"\D", "", text), float(text.replace(",", "."))
         raise DashvoxError(f"{place}: the weight '{text}' can be read two ways; write {whole} or {decimal:.4f}")
     try:

@@ -25,9 +25,11 @@ class Name:
     value: str
     weight: float
     place: str
-    is_person: bool = False  # the value is someone in a phone book, who may have further names
+    is_person: bool = False  # the value is someone in a phone book, or a playlist's track, and may have further names
     flaw: str = ""  # why it is skipped
     in_lexicon: bool = False
+    is_optional: bool = False  # a rarer name of a person, which a full device may leave out
+    notes: tuple[str, ...] = ()  # for the user, about how the file was read; each begins with its place
 
     def word(self, language: str) -> Word:
         return Word(self.text, self.language or language)
@@ -44,19 +46,23 @@ def with_lexicon(names: Sequence[Name], known: Container[str]) -> list[Name]:
 
 
 def sayable(names: Sequence[Name], language: str) -> tuple[list[Name], list[str]]:
-    """The names that can be pronounced, and a note for each entry that is left with none."""
+    """The names that can be pronounced, and the notes: one for each entry that is left with none, then the rest."""
     kept = [said for name in names if not name.flaw and (said := _as_said(name, name.language or language))]
     places, lost = {name.place for name in kept}, dict[str, str]()
     for name in names:
         if name.place not in places:
             lost.setdefault(name.place, name.flaw or f"'{name.text}' has no letters that can be said in this language")
-    return kept, skipping_notes(lost)
+    notes = [note for name in names for note in name.notes]
+    return kept, skipping_notes(lost) + _shortened(notes, "more notes were left out")
 
 
 def skipping_notes(reasons: dict[str, str]) -> list[str]:
     """Notes for the user, from the reason for skipping each place."""
-    notes = [f"{place}: skipped: {reason}" for place, reason in reasons.items()]
-    more = f"{len(notes) - _MOST_NOTES:,} more entries were skipped"
+    return _shortened([f"{place}: skipped: {reason}" for place, reason in reasons.items()], "more entries were skipped")
+
+
+def _shortened(notes: list[str], rest: str) -> list[str]:
+    more = f"{len(notes) - _MOST_NOTES:,} {rest}"
     return [*notes[:_MOST_NOTES], more] if len(notes) > _MOST_NOTES + 1 else notes
 
 
