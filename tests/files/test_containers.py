@@ -1,8 +1,11 @@
 """Pipes, channels, and the containers that phones and browsers record in."""
 
+import io
 import json
+import os
 import select
 import subprocess
+import threading
 
 import numpy as np
 import pytest
@@ -10,7 +13,7 @@ import soundfile
 from support import CARDS, CARDS_GRAMMAR, COMMAND, TEN_OF_CLUBS, THREE_CARDS, dashvox, joined, json_lines, write_wav
 
 from dashvox import DashvoxError, read_audio
-from dashvox.files.audio import channel_count
+from dashvox.files.audio import STANDARD_INPUT, audio_blocks, channel_count
 
 RECOGNIZE = "recognize", "-g", CARDS_GRAMMAR, "--json"
 
@@ -85,3 +88,79 @@ def test_channels_that_should_not_be_averaged_get_a_note(tmp_path, gains):
     path = write_wav(tmp_path / "a.wav", np.outer(read_audio(TEN_OF_CLUBS), gains).astype(np.int16))
     said = dashvox(*RECOGNIZE, path).stderr
     assert "--channels" in said and "gain" not in said
+
+
+def from_file_and_pipe(data, folder, monkeypatch):
+    """The samples and the notes, which must be the same both ways."""
+
+    def read(path):
+        notes = []
+        samples = np.concatenate(list(audio_blocks(path, note=notes.append)))
+        return samples.tolist(), [note.partition(": ")[2] for note in notes]
+
+    def write():
+        with os.fdopen(writing, "wb") as pipe:
+            pipe.write(data)
+
+    (folder / "recording").write_bytes(data)
+    reading, writing = os.pipe()
+    threading.Thread(target=write, daemon=True).start()
+    with os.fdopen(reading) as pipe:
+        monkeypatch.setattr("sys.stdin", pipe)
+        piped = read(STANDARD_INPUT)
+    assert piped == read(folder / "recording")
+    return piped
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "wav -rf64 always",
+        "wav -rf64 always -c:a pcm_s24le",
+        "flac",
+        "au",
+        "au -c:a pcm_f32be",
+        "caf",
+        "caf -c:a pcm_s24le",
+        "caf -c:a pcm_f64be",
+        "aiff",
+        "w64",
+    ],
+)
+def test_what_ffmpeg_writes_to_a_pipe_states_no_length(tmp_path, monkeypatch, options):
+    command = ["ffmpeg", "-v", "error", "-i", THREE_CARDS, "-f", *options.split(), "-"]
+    data = subprocess.run(command, capture_output=True, check=True).stdout
+    assert from_file_and_pipe(data, tmp_path, monkeypatch) == (read_audio(THREE_CARDS).tolist(), [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "subtype", "endian", "note"),
+    [
+        ("RF64", "PCM_16", None, "of the 3.00 s"),
+        ("FLAC", "PCM_24", None, "of the 3.00 s"),
+        ("AU", "ULAW", None, "of the 3.00 s"),
+        ("AU", "PCM_16", "LITTLE", "of the 3.00 s"),
+        ("CAF", "PCM_S8", None, "of the 3.00 s"),
+        ("CAF", "FLOAT", "LITTLE", "of the 3.00 s"),
+        ("NIST", "PCM_16", None, "of the 3.00 s"),
+        ("MP3", None, None, "of the 3.00 s"),
+        ("AIFF", "PCM_16", None, "is cut short after"),
+        ("W64", "PCM_16", None, "is cut short after"),
+        ("WAV", "IMA_ADPCM", None, "is cut short after"),
+        ("OGG", "VORBIS", None, "is cut short after"),
+    ],
+)
+def test_a_file_that_was_cut_gives_its_start_and_a_note(tmp_path, monkeypatch, kind, subtype, endian, note):
+    file = io.BytesIO()
+    soundfile.write(file, np.resize(read_audio(THREE_CARDS), 48_000) / 32768, 16_000, subtype, endian, kind)
+    data = file.getvalue()
+    whole, notes = from_file_and_pipe(data, tmp_path, monkeypatch)
+    assert not notes and np.allclose(whole, 32768 * soundfile.read(io.BytesIO(data))[0].clip(-1, 1), atol=1)
+    start, (given,) = from_file_and_pipe(data[: 2 * len(data) // 3], tmp_path, monkeypatch)
+    assert note in given and 20_000 < len(start) < 36_000 and start[:20_000] == whole[:20_000]
+
+
+def test_a_flac_of_no_stated_length_that_was_cut_gets_a_note(tmp_path, monkeypatch):
+    data = subprocess.run(["ffmpeg", "-v", "error", "-i", THREE_CARDS, "-f", "flac", "-"], capture_output=True).stdout
+    start, (note,) = from_file_and_pipe(data[: len(data) // 2], tmp_path, monkeypatch)
+    assert "is cut short after" in note and start and start == read_audio(THREE_CARDS)[: len(start)].tolist()

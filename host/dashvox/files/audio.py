@@ -11,8 +11,9 @@ import soxr
 
 from dashvox.aliases import Array, PathLike
 from dashvox.errors import DashvoxError
+from dashvox.files.audio_headers import Plain
 from dashvox.files.channels import check_layout, sorted_out
-from dashvox.files.containers import Note, Plain, Sound, opened
+from dashvox.files.containers import Note, Sound, opened
 
 SAMPLE_RATE = 16_000
 LOWEST_RATE, HIGHEST_RATE = 8_000, 384_000
@@ -116,7 +117,7 @@ def _open(path: Path, raw_rate: int | None, raw_channels: int, note: Note) -> It
         is_raw = path.suffix.lower() in (".raw", ".pcm")
         remedy = "give the rate of raw samples with --rate" if is_raw else "convert it to WAV or FLAC"
         raise DashvoxError(
-            f"{path}: is not audio that can be read ({error.error_string.strip('. ')}); {remedy}"
+            f"{name}: is not audio that can be read ({error.error_string.strip('. ')}); {remedy}"
         ) from error
 
 

@@ -4,7 +4,6 @@ import io
 import os
 import re
 import shutil
-import struct
 import subprocess
 import tempfile
 import threading
@@ -12,21 +11,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
+import numpy as np
 import soundfile
 
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
+from dashvox.files.audio_headers import HEAD_BYTES, Plain, read_header
 
 Note = Callable[[str], None]
 
 _BLOCK_FRAMES = 1 << 16
-_HEAD_BYTES, _LONGEST_HEADER = 12, 1 << 20
-_KNOWN = b"RIFF", b"RF64", b"fLaC", b"OggS", b"NIST", b"FORM", b"ID3"
+_KNOWN = re.compile(rb"RIF[FX]|RF64|BW64|riff\x2e\x91|fLaC|OggS|NIST|FORM|ID3|\.snd\0|dns\...\0\0|caff\0", re.DOTALL)
 _FOR_FFMPEG = {"mov": rb"....ftyp", "matroska": rb"\x1aE\xdf\xa3", "amr": rb"#!AMR", "asf": rb"0&\xb2u\x8ef\xcf\x11"}
-_UNSET_FROM = 0x7FFF_0000  # recorders that write to a pipe state a length like this, or zero
-_SUBTYPES = {(1, 8): "PCM_U8", (1, 16): "PCM_16", (1, 24): "PCM_24", (1, 32): "PCM_32", (3, 32): "FLOAT"}
-_SUBTYPES |= {(3, 64): "DOUBLE", (6, 8): "ALAW", (7, 8): "ULAW"}
-_EXTENSIBLE = 0xFFFE
+_MP3_KBITS = {  # by whether it is MPEG 1
+    True: (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
+    False: (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160),
+}
+_UNKNOWN_FRAMES = 1 << 62  # and more, from libsndfile
+_REMEDY = "copy or record it again"
 
 
 class Sound(NamedTuple):
@@ -35,38 +37,73 @@ class Sound(NamedTuple):
     blocks: Iterator[Array]  # (frames, channels), with a full scale of 1
 
 
-class Plain(NamedTuple):
-    """Frames that follow each other with no further header."""
+class _Decoder(soundfile.SoundFile):
+    """soundfile seeks after each read if it may, and that fails in a FLAC file that does not state its length."""
 
-    rate: int
-    channels: int
-    subtype: str = "PCM_16"
-    width: int = 2  # bytes of a sample
-    size: int | None = None  # bytes of them all
+    def seekable(self) -> bool:
+        return False
 
 
 @contextmanager
 def opened(name: str, file: io.BufferedReader, raw: Plain | None, note: Note) -> Iterator[Sound]:
-    """`raw` is what a file with no header holds. WAV and raw frames are given as they arrive."""
-    head = file.read(_HEAD_BYTES)
+    """`raw` is what a file with no header holds. Uncompressed frames are given as they arrive."""
+    head = file.read(HEAD_BYTES)
     if demuxer := _demuxer(name, head, file):
         with _from_ffmpeg(name, demuxer, head, file) as sound:
             yield sound
         return
-    if raw and not head.startswith(_KNOWN) and not name.lower().endswith(".mp3"):
+    if raw and not _KNOWN.match(head) and not _is_mp3(name, head, file):
         yield Sound(raw.rate, raw.channels, _plain_blocks(name, head, file, raw, None))
         return
-    head, wave = _wave_header(head, file)
-    if wave:
-        yield Sound(wave.rate, wave.channels, _plain_blocks(name, b"", file, wave, note))
+    head, form = read_header(head, file)
+    if form:
+        yield Sound(form.rate, form.channels, _plain_blocks(name, b"", file, form, note))
         return
-    with _from_the_start(head, file) as whole, soundfile.SoundFile(_Nameless(whole)) as decoder:
-        yield Sound(decoder.samplerate, decoder.channels, _decoded(decoder))
+    with _from_the_start(head, file) as whole:
+        start = whole.read(1 << 12)
+        whole.seek(0)
+        with _Decoder(_Nameless(whole)) as decoder:
+            yield Sound(decoder.samplerate, decoder.channels, _decoded(name, decoder, whole, start, note))
 
 
-def _decoded(decoder: soundfile.SoundFile) -> Iterator[Array]:
-    while len(block := decoder.read(_BLOCK_FRAMES, dtype="float32", always_2d=True)):
+def _decoded(name: str, decoder: _Decoder, file: IO[bytes], start: bytes, note: Note) -> Iterator[Array]:
+    """A decoder that fails at the very end of the file has met a frame that was cut."""
+    count, is_cut = 0, False
+    while not is_cut:
+        block = np.empty((_BLOCK_FRAMES, decoder.channels), np.float32)
+        try:
+            block = decoder.read(out=block)
+        except soundfile.LibsndfileError:
+            if file.read(1):
+                raise
+            block, is_cut = block[: max(decoder.tell() - count, 0)], True
+        if not len(block):
+            break
+        count += len(block)
         yield block
+    if count < (stated := _stated_frames(decoder, start)):
+        note(_shortfall(name, count, stated, decoder.samplerate))
+    elif is_cut or _logs_a_cut(decoder.extra_info):
+        note(f"{name}: is cut short after {count / decoder.samplerate:.2f} s; {_REMEDY}")
+
+
+def _stated_frames(decoder: _Decoder, start: bytes) -> int:
+    """0 if the header does not say. For an MP3 file with no Xing frame, libsndfile only estimates them."""
+    if decoder.format == "NIST" and (found := re.search(rb"sample_count -i (\d+)", start)):
+        return int(found[1])
+    is_exact = decoder.format == "FLAC" or (decoder.format == "MP3" and re.search(rb"\0(Xing|Info)\0", start))
+    return decoder.frames if is_exact and decoder.frames < _UNKNOWN_FRAMES else 0
+
+
+def _logs_a_cut(log: str) -> bool:
+    """libsndfile shortens a chunk to what the file holds, and tells that only in its log."""
+    sizes = re.findall(r"(?m)^ *(?:data|SSND|riff|Data Size) *: (\d+) \(should be (\d+)\)", log)
+    is_short = any(int(held) + 1 < int(stated) < 0x7F00_0000 for stated, held in sizes)  # more stands for "unknown"
+    return is_short or "lacks an end-of-stream bit" in log
+
+
+def _shortfall(name: str, held: float, stated: float, rate: int) -> str:
+    return f"{name}: holds {held / rate:.2f} s of the {stated / rate:.2f} s that its header states; {_REMEDY}"
 
 
 @contextmanager
@@ -82,34 +119,12 @@ def _from_the_start(head: bytes, file: io.BufferedReader) -> Iterator[IO[bytes]]
         yield copy
 
 
-def _wave_header(head: bytes, file: io.BufferedReader) -> tuple[bytes, Plain | None]:
-    """All that was read, and what follows it if this is a WAV file of plain frames."""
-    found = None
-    while head[:4] + head[8:12] == b"RIFFWAVE" and len(title := file.read(8)) == 8:
-        head += title
-        kind, size = struct.unpack("<4sI", title)
-        if kind == b"data":
-            is_empty = len(head) <= struct.unpack_from("<I", head, 4)[0] < _LONGEST_HEADER  # other chunks follow
-            return head, found and found._replace(
-                size=size if 0 < size < _UNSET_FROM or (is_empty and not size) else None
-            )
-        if len(head) + size > _LONGEST_HEADER:
-            break
-        head += (body := file.read(size + size % 2))
-        if kind == b"fmt " and len(body) >= 16:
-            code, channels, rate, _, frame_bytes, bits = struct.unpack_from("<2H2I2H", body)
-            code = int.from_bytes(body[24:26], "little") if code == _EXTENSIBLE else code
-            if (code, bits) in _SUBTYPES and 0 < channels <= 1024 and 8 * frame_bytes == channels * bits:
-                found = Plain(rate, channels, _SUBTYPES[code, bits], bits // 8)
-    return head, None
-
-
 def _plain_blocks(
     name: str, pending: bytes, file: io.BufferedReader, form: Plain, note: Note | None
 ) -> Iterator[Array]:
     """With no `note`, an end inside a frame is an error."""
-    frame_bytes, left = form.channels * form.width, float("inf") if form.size is None else form.size
-    settings = {"samplerate": 8000, "channels": form.channels, "subtype": form.subtype, "endian": "LITTLE"}
+    frame_bytes, left = form.frame_bytes, float("inf") if form.size is None else form.size
+    settings = {"samplerate": 8000, "channels": form.channels, "subtype": form.subtype, "endian": form.endian}
     while True:
         if whole := len(pending) // frame_bytes * frame_bytes:
             frames, pending = io.BytesIO(pending[:whole]), pending[whole:]
@@ -120,8 +135,23 @@ def _plain_blocks(
     if pending and not note:
         raise DashvoxError(f"{name}: ends in the middle of a sample; give 16-bit samples, and name each channel")
     if note and form.size and left:
-        held, stated = ((form.size - lost) / frame_bytes / form.rate for lost in (left, 0))
-        note(f"{name}: holds {held:.2f} s of the {stated:.2f} s that its header states; copy or record it again")
+        note(_shortfall(name, (form.size - left) / frame_bytes, form.size / frame_bytes, form.rate))
+    elif note and pending and form.size is None:
+        note(f"{name}: is cut short in the middle of a sample; {_REMEDY}")
+
+
+def _is_mp3(name: str, head: bytes, file: io.BufferedReader) -> bool:
+    """Raw samples may begin like a frame of MP3, so a second frame must follow."""
+    if name.lower().endswith(".mp3"):
+        return True
+    if not re.match(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb][\x10-\xef]", head) or head[2] >> 2 & 3 == 3:
+        return False
+    version = head[1] >> 3 & 3  # 3 for MPEG 1, 2 for MPEG 2, and 0 for MPEG 2.5
+    rate = (44_100, 48_000, 32_000)[head[2] >> 2 & 3] >> min(3 - version, 2)
+    kbits = _MP3_KBITS[version == 3][(head[2] >> 4) - 1]
+    size = (144_000 if version == 3 else 72_000) * kbits // rate + (head[2] >> 1 & 1)
+    following = (head + file.peek(size + 3))[size : size + 3]
+    return len(following) == 3 and following[:2] == head[:2] and not (following[2] ^ head[2]) & 0x0C
 
 
 def _demuxer(name: str, head: bytes, file: io.BufferedReader) -> str | None:
@@ -158,7 +188,7 @@ def _from_ffmpeg(name: str, demuxer: str, head: bytes, file: io.BufferedReader) 
             try:
                 out = ffmpeg.stdout
                 assert isinstance(out, io.BufferedReader)
-                if not (wave := _wave_header(out.read(_HEAD_BYTES), out)[1]):
+                if not (wave := read_header(out.read(HEAD_BYTES), out)[1]):
                     list(checked(iter(())))
                     raise DashvoxError(f"{name}: holds no sound; give a recording")
                 yield Sound(wave.rate, wave.channels, checked(_plain_blocks(name, b"", out, wave, lambda _: None)))
