@@ -160,6 +160,12 @@ def test_a_file_that_was_cut_gives_its_start_and_a_note(tmp_path, monkeypatch, k
     assert note in given and 20_000 < len(start) < 36_000 and start[:20_000] == whole[:20_000]
 
 
+def test_a_compressed_caf_takes_ffmpeg(tmp_path, monkeypatch):
+    subprocess.run(["ffmpeg", "-v", "error", "-i", THREE_CARDS, "-c:a", "alac", tmp_path / "a.caf"], check=True)
+    data = (tmp_path / "a.caf").read_bytes()
+    assert from_file_and_pipe(data, tmp_path, monkeypatch) == (read_audio(THREE_CARDS).tolist(), [])
+
+
 def test_a_flac_of_no_stated_length_that_was_cut_gets_a_note(tmp_path, monkeypatch):
     data = subprocess.run(["ffmpeg", "-v", "error", "-i", THREE_CARDS, "-f", "flac", "-"], capture_output=True).stdout
     start, (note,) = from_file_and_pipe(data[: len(data) // 2], tmp_path, monkeypatch)

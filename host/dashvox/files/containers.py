@@ -23,6 +23,7 @@ Note = Callable[[str], None]
 _BLOCK_FRAMES = 1 << 16
 _KNOWN = re.compile(rb"RIF[FX]|RF64|BW64|riff\x2e\x91|fLaC|OggS|NIST|FORM|ID3|\.snd\0|dns\...\0\0|caff\0", re.DOTALL)
 _FOR_FFMPEG = {"mov": rb"....ftyp", "matroska": rb"\x1aE\xdf\xa3", "amr": rb"#!AMR", "asf": rb"0&\xb2u\x8ef\xcf\x11"}
+_CAF_CODECS = b"aac ", b"alac", b"ima4", b"opus"  # libsndfile reads only some files of ALAC
 _MP3_KBITS = {  # by whether it is MPEG 1
     True: (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
     False: (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160),
@@ -158,6 +159,8 @@ def _demuxer(name: str, head: bytes, file: io.BufferedReader) -> str | None:
     """Raw samples may begin like a frame of AAC, so the next frame must too."""
     if name.lower().endswith(".aac"):
         return "aac"
+    if head.startswith(b"caff\0\1\0\0desc") and file.peek(20)[16:20] in _CAF_CODECS and shutil.which("ffmpeg"):
+        return "caf"
     if re.match(rb"\xff[\xf0\xf1\xf8\xf9]", head):
         size = int.from_bytes(head[3:6]) >> 5 & 0x1FFF
         return "aac" if size > 7 and (head + file.peek(size + 3))[size : size + 3] == head[:3] else None
@@ -166,14 +169,14 @@ def _demuxer(name: str, head: bytes, file: io.BufferedReader) -> str | None:
 
 @contextmanager
 def _from_ffmpeg(name: str, demuxer: str, head: bytes, file: io.BufferedReader) -> Iterator[Sound]:
-    """It reads its standard input alone. The index of an MP4 file may lie at its end, so that one is a whole file."""
+    """It reads its standard input alone. An MP4 or CAF file may have its index at its end, so it is given whole."""
     if not shutil.which("ffmpeg"):
         raise DashvoxError(f"{name}: takes ffmpeg to read; convert it to WAV, or run: sudo apt-get install ffmpeg")
     command = ["ffmpeg", "-nostdin", "-v", "error", "-protocol_whitelist", "file", "-f", demuxer, "-i", "/dev/stdin"]
     command += ["-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "wav", "-"]
     with (
         tempfile.TemporaryFile() as errors,
-        _from_the_start(head, file) if demuxer == "mov" else _piped(head, file) as source,
+        _from_the_start(head, file) if demuxer in ("mov", "caf") else _piped(head, file) as source,
     ):
 
         def checked(blocks: Iterator[Array]) -> Iterator[Array]:
