@@ -77,6 +77,7 @@ class Recognizer:
 
         self._compile_with, self._grammars = compile_with, compile_with(whole)
         self._compiled = self._grammars[names[0]]
+        self._about = {"model": Path(model or covering_model(languages)).name, "reserved": reserve}
         self._last_resort = SMALLER.get(covering_model(languages)) if model is None else None
 
     @property
@@ -140,12 +141,13 @@ class Recognizer:
         target, budget = find_board(os.fspath(board)), Budget(max_flash, max_ram)
         settings = target, nbest, budget, BookWishes(max_contacts, spelling), audio
         try:
-            return build_firmware(Path(folder), self._grammars, self._compile_with, *settings).manifest
+            return build_firmware(Path(folder), self._grammars, self._compile_with, *settings, self._about).manifest
         except TooLarge:
             if not self._last_resort:
                 raise
         grammars = self._compile_with(load_model(self._last_resort))
-        return build_firmware(Path(folder), grammars, self._compile_with, *settings).manifest
+        about = self._about | {"model": self._last_resort}
+        return build_firmware(Path(folder), grammars, self._compile_with, *settings, about).manifest
 
     @cached_property
     def _image(self) -> _bridge.Image:

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from chromium import FLAGS
+from playwright.sync_api import sync_playwright
 from support import (
     CARDS,
     CARDS_GRAMMAR,
@@ -73,6 +74,35 @@ def test_the_report_has_every_part_and_names_stay_text(tmp_path, corpus):
     assert "Of 5 commands, " in dom and "must be rejected: 0 of 1 accepted" in dom and "For at most 1% wrong" in dom
     assert [row for row in rows(dom, "mistakes") if "004.wav" in row[1] and '"five five"' in row[1]]
     assert dom.count("<polyline") == 3 and not re.search(r"<(img|script|link)\b", dom)
+
+
+def test_a_reserved_slot_is_filled_and_each_image_has_its_budget_on_a_phone(tmp_path):
+    grammar = write_grammar(tmp_path, "public <a> = <rank> of (clubs | hearts) [please]; public <b> = stop;")
+    corpus = write_corpus(tmp_path / "speech", {TEN_OF_CLUBS: "ten of clubs"}, lambda _: "a speaker's long name" * 3)
+    (tmp_path / "ranks.txt").write_text("ten\nqueen\n")
+    out, fill = tmp_path / "out", f"rank={tmp_path / 'ranks.txt'}"
+    dashvox("build", "-g", grammar, "--reserve", "rank", "--no-spelling", "--max-ram", "3M", "-m", "en", "-o", out)
+    (empty,) = json_lines(dashvox("evaluate", "--build", out, "--data", corpus, "--json"))
+    assert [change["problem"] for change in empty["changes"]] == ["The reserved slot <rank> is empty"]
+    assert "write --fill rank=FILE" in dashvox("report", out, "--fill", "suit=a.txt", status=1).stderr
+
+    noise = write_wav(tmp_path / "noise.wav", np.random.default_rng(0).normal(0, 0.1, 16_000))
+    dashvox("report", out, "--data", corpus, "--fill", fill, "--noise", noise, "--reject", TEN_OF_CLUBS)
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS).new_page()
+        page.set_viewport_size({"width": 360, "height": 700})
+        page.goto((out / "report.html").as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert page.inner_text("#model") == "en" and "filled from ranks.txt" in page.inner_text("#reserved")
+        assert "100.0% of the sentences" in page.inner_text("body") and "no command is said" in page.inner_text(
+            ".cause"
+        )
+        images = rows(page.content(), "images")[1:]
+    manifest = open_build(out).manifest
+    sizes = [image[size] for image in (manifest, manifest["head_unit"]) for size in ("flash_bytes", "ram_bytes")]
+    assert [row[1] for row in images] == [f"{size:,}" for size in sizes]
+    limits = ["100,597,760 (the board's)", "3,145,728 (--max-ram)"]
+    assert [row[2].partition(" of ")[2] for row in images] == limits * 2
 
 
 def test_a_difference_shows_in_the_report_and_in_junit(builds, tmp_path):

@@ -48,6 +48,7 @@ def build_firmware(
     budget: Budget,
     wishes: BookWishes,
     audio: AudioFormat | None = None,
+    about: Mapping[str, Any] | None = None,  # further fields of the manifest
 ) -> Build:
     """A first link shows by how much the tables must shrink. First goes what a phone book was not asked to have."""
     confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
@@ -70,6 +71,8 @@ def build_firmware(
             "espeak_ng": espeak_version(),
             "confusions": confusions,
             "competitors": close,
+            "budget": {"flash_bytes": budget.flash, "ram_bytes": budget.ram},
+            **(about or {}),
         }
         try:
             return write_build(folder, tables, board, room, budget, notes, notices(whole, spellers))

@@ -9,6 +9,7 @@ from typing import Any
 
 from rapidfuzz.distance import Levenshtein
 
+from dashvox.checks.slot_values import SlotValues
 from dashvox.corpus import Utterance
 from dashvox.corpus.labels import UNLABELLED, Labels
 from dashvox.grammar.graphs.relevance import irrelevant_words
@@ -70,7 +71,7 @@ class Outcome:
         if not self.is_command:
             return f"{text}, no command".removeprefix(", ")
         if self.expected == UNLABELLED:
-            return f"{text}, which the grammar lacks"
+            return f"{text}, which {'is ambiguous' if self.match and self.match.candidates else 'the grammar lacks'}"
         intent = None if self.expected.intent == self.result.intent else self.expected.intent
         meaning = meaning_text(intent, ((name, due) for name, due, _ in self.differences if due))
         absent = [f"without {name}" for name, due, _ in self.differences if not due]
@@ -105,6 +106,7 @@ def word_errors(transcripts: Sequence[str], heard: str, language: str) -> tuple[
 class Marker:
     def __init__(self, grammar: Grammar, lexicon: Entries | None = None) -> None:
         self._matcher, self._language, graph = Matcher(grammar, lexicon), grammar.language, grammar.words
+        self.match, self.can_fill = self._matcher.match, SlotValues(grammar).holds
         self._idle = {word.text for word in irrelevant_words(graph, lambda word: len(word.text) <= _SLIGHT_LETTERS)}
         marks = {mark for arcs in graph.arcs for arc in arcs for mark in arc.marks}
         marks |= {mark for ending in graph.endings.values() for mark in ending.marks}

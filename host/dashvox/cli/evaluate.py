@@ -13,6 +13,7 @@ from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, percent
 from dashvox.checks.gates import Gates
 from dashvox.checks.junit import Case, write_junit
 from dashvox.checks.noise import mixer, read_noise
+from dashvox.checks.reserved import ReservedSlot, tables_to_measure
 from dashvox.checks.sensitivity import Recommendation, recommend
 from dashvox.cli import options, recordings
 from dashvox.cli.output import note, say
@@ -43,6 +44,7 @@ def evaluate(
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
     lists: options.Lists = None,
+    fills: recordings.Fills = None,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
     engine: options.EngineName = Engine.NATIVE,
@@ -72,11 +74,14 @@ def evaluate(
         raise DashvoxError(f"the {engine} engine takes no --build, --wake or --idle; leave out --engine")
     if build and (model or second_pass or lists or lexicons or wake):
         raise DashvoxError(f"{build}: has its own model, lists, lexicons, wake phrases and passes; leave those out")
+    if fills and not build:
+        raise DashvoxError("--fill: is for the reserved slot of a --build; with --grammar, use --list")
     tests = recordings.open_recordings(data, strays, idle)
     listening = Listening(sensitivity=sensitivity, confirm=confirm)
     mix = mixer(read_noise(noise), _DEFAULT_SNR_DB if snr is None else snr) if noise else None
+    reserved = None
     if build:
-        evaluator = _of_build(build, grammar, profile, listening)
+        evaluator, reserved = _of_build(build, grammar, fills, profile, listening)
     elif grammar:
         recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)
         other = None if engine == Engine.NATIVE else partial(recognizer.recognize, listening=listening, engine=engine)
@@ -85,7 +90,7 @@ def evaluate(
         raise typer.BadParameter("give --grammar or --build")
 
     findings = evaluator.run(tests, mix)
-    advice = changes(findings, evaluator.marker)
+    advice = changes(findings, evaluator.marker, reserved)
     recommended = recommend(findings, max_wrong, max_per_hour) if findings.commands else None
     (_print_json if as_json else _print_plain)(findings, advice, recommended)
     cases = [Case(f"speaker {name}", output=json.dumps(own.as_json())) for name, own in findings.speakers().items()]
@@ -97,11 +102,13 @@ def evaluate(
         raise typer.Exit(1)
 
 
-def _of_build(folder: Path, grammar: Path | None, profile: Path | None, listening: Listening) -> Evaluator:
+def _of_build(
+    folder: Path, grammar: Path | None, fills: list[str] | None, profile: Path | None, listening: Listening
+) -> tuple[Evaluator, ReservedSlot | None]:
     build = open_build(folder)
-    tables = build.tables(build.grammar_number(grammar.name.removesuffix(".jsgf") if grammar else None))
-    driver = options.packed_profile(profile, tables)
-    return Evaluator(tables, listening, profile=driver)
+    number = build.grammar_number(grammar.name.removesuffix(".jsgf") if grammar else None)
+    tables, reserved = tables_to_measure(build, number, options.list_files(fills, "--fill"), note)
+    return Evaluator(tables, listening, profile=options.packed_profile(profile, tables)), reserved
 
 
 def _print_json(findings: Findings, advice: list[Change], recommended: Recommendation | None) -> None:

@@ -88,9 +88,9 @@ def each_once(option: str, pairs: Iterable[tuple[str, str]], remedy: str = "leav
     return values
 
 
-def list_files(lists: Sequence[str] | None) -> dict[str, str]:
-    pairs = assignments("--list", "SLOT=FILE", lists)
-    return each_once("--list", ((name.strip("<>"), file) for name, file in pairs), "join the two files")
+def list_files(lists: Sequence[str] | None, option: str = "--list") -> dict[str, str]:
+    pairs = assignments(option, "SLOT=FILE", lists)
+    return each_once(option, ((name.strip("<>"), file) for name, file in pairs), "join the two files")
 
 
 def packed_profile(profile: Path | None, tables: Tables) -> bytes:

@@ -22,6 +22,10 @@ Idle = Annotated[
     list[Path] | None,
     typer.Option("--idle", metavar="PATH", help="Long recordings without commands, for false accepts per hour."),
 ]
+Fills = Annotated[
+    list[str] | None,
+    typer.Option("--fill", metavar="SLOT=FILE", help="Fill the build's reserved slot from a list or a phone book."),
+]
 
 
 def open_recordings(data: list[Path] | None, strays: list[Path] | None, idle: list[Path] | None) -> Recordings:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from dashvox.aliases import Array
-from dashvox.checks.advice import Change, changes
+from dashvox.checks.advice import Change, cause_of, changes
 from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, Recordings, Tally
 from dashvox.checks.noise import mixer
+from dashvox.checks.outcomes import Outcome
+from dashvox.checks.reserved import ReservedSlot
 from dashvox.checks.sensitivity import Point, Recommendation, curve, recommend
 from dashvox.results import Listening
 from dashvox_codegen.schema import Tables
@@ -15,11 +17,13 @@ SNRS_DB = 20, 10, 5, 0
 
 @dataclass(frozen=True)
 class Accuracy:
-    findings: Findings  # of the recordings as they are, like the next three
+    findings: Findings  # of the recordings as they are, like the next four
     changes: list[Change]
+    mistakes: list[tuple[Outcome, str]]  # each with its cause
     recommended: Recommendation
     curve: list[Point]
     conditions: dict[str, Findings]
+    reserved: ReservedSlot | None
 
     def rows(self) -> list[tuple[str, list[Tally]]]:
         """Each speaker, and then all, in each condition."""
@@ -29,10 +33,18 @@ class Accuracy:
         return [*rows, ("all", [own.total for own in self.conditions.values()])]
 
 
-def measure(tables: Tables, listening: Listening, tests: Recordings, noise: Array | None, max_wrong: float) -> Accuracy:
+def measure(
+    tables: Tables,
+    reserved: ReservedSlot | None,
+    listening: Listening,
+    tests: Recordings,
+    noise: Array | None,
+    max_wrong: float,
+) -> Accuracy:
     evaluator = Evaluator(tables, listening)
     conditions = {"as recorded": (findings := evaluator.run(tests))}
     if noise is not None:
         conditions |= {f"{snr} dB": evaluator.run(Recordings(tests.transcribed), mixer(noise, snr)) for snr in SNRS_DB}
-    advice = changes(findings, evaluator.marker)
-    return Accuracy(findings, advice, recommend(findings, max_wrong), curve(findings), conditions)
+    advice = changes(findings, evaluator.marker, reserved)
+    mistakes = [(own, cause_of(own, evaluator.marker, reserved)) for own in findings.mistakes()]
+    return Accuracy(findings, advice, mistakes, recommend(findings, max_wrong), curve(findings), conditions, reserved)

@@ -2,11 +2,11 @@
 
 import jinja2
 
-from dashvox.building.firmware import memory_use
 from dashvox.checks.verification import ENGINES
 from dashvox.reference.base.stages import Stage
 from dashvox.report.accuracy import Accuracy
 from dashvox.report.facts import Facts
+from dashvox.report.memory import image_memory
 
 _STAGES = [*(stage.name.lower() for stage in Stage), "result"]
 
@@ -19,7 +19,7 @@ def render_page(facts: Facts, accuracy: Accuracy | None) -> str:
     return environment.get_template("page.html.j2").render(
         facts=facts,
         manifest=facts.build.manifest,
-        memory=memory_use(facts.build.manifest),
+        memory=image_memory(facts.build),
         stages={name: count / max(facts.seconds, 0.01) for name, count in facts.instructions.by_stage().items()},
         engines=ENGINES,
         matrix=_matrix(facts),

@@ -47,6 +47,7 @@ def irrelevant_words(graph: WordGraph, is_function_word: Callable[[Word], bool])
     uses = {
         (arc.word, not depths[arc.target] and is_irrelevant(state, arc))
         for state, arcs in enumerate(leaving)
+        if state in depths  # what follows an empty reserved slot cannot be reached
         for arc in arcs
     }
     return {word for word, irrelevant in uses if irrelevant and (is_function_word(word) or (word, False) not in uses)}
