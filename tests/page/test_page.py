@@ -211,3 +211,134 @@ def test_mistakes_are_named(tmp_path):
 def test_the_orders_page_is_small(tmp_path):
     dashvox("page", "-g", SHARED / "data/grammars/orders.jsgf", "-o", tmp_path / "a.html")
     assert (tmp_path / "a.html").stat().st_size <= 2 << 20
+
+
+@pytest.fixture(scope="module")
+def book_page(tmp_path_factory):
+    """Two people are called Ten, and "seven" is a name with brackets."""
+    folder = tmp_path_factory.mktemp("book")
+    book = "Full Name,pronunciation\nTen Roe,\nTen Lund,\nSeven [x],S EH V AH N\n"
+    (folder / "book.csv").write_text(book)
+    grammar = write_grammar(folder, "public <a> = <who> of clubs;")
+    options = "-g", grammar, "--list", f"who={folder / 'book.csv'}"
+    dashvox("page", *options, "--sensitivity", 0.99, "-o", folder / "a.html")
+    return folder / "a.html", options
+
+
+def test_an_ambiguous_name_shows_its_candidates(browser, book_page):
+    with opened(browser, book_page[0]) as page:
+        page.set_input_files("#files", TEN_OF_CLUBS)
+        expect(page.locator(".candidates li")).to_have_text(["Ten Roe", "Ten Lund"])
+        assert page.text_content(".verdict") == "Ambiguous" and "“Ten” fits several" in page.text_content(".reason")
+        assert page.locator(".gauge").count() == page.locator(".doubtful").count() == 2
+        assert "Ten Lund" in page.text_content("#announcement")
+
+
+def test_saving_keeps_names_brackets_and_text(browser, book_page, tmp_path):
+    files = [tmp_path / name for name in ("=Zoë 1.wav", "=zoë  1.WAV")]
+    for file in files:
+        shutil.copy(SEVEN_OF_CLUBS, file)
+    with opened(browser, book_page[0]) as page:
+        page.set_input_files("#files", files)
+        shown(page, 2)
+        for field in page.locator(".said").all():
+            field.fill("Seven [x] of clubs [cough]")
+        page.fill("#speaker", "=1+1")
+        corpus = saved(page, tmp_path / "speech.zip")
+    with zipfile.ZipFile(corpus) as archive:
+        assert archive.namelist() == ["speech.csv", "=Zoë 1.wav", "=zoë 1-2.wav"]
+        assert '"=' not in archive.read("speech.csv").decode()
+    (figures,) = json_lines(dashvox("evaluate", *book_page[1], "--data", corpus, "--sensitivity", 0.99, "--json"))
+    assert figures["speakers"]["=1+1"]["understood"] == 2
+
+
+def test_the_sensitivity_decides_again_and_the_bars_follow(browser, cards_page, tmp_path):
+    def colours():
+        return page.locator(".gauge .fill").evaluate_all("fills => fills.map(own => getComputedStyle(own).background)")
+
+    with opened(browser, cards_page) as page:
+        for count, mode in enumerate(["Push to talk", "Always on"], 1):
+            page.get_by_label(mode).check()
+            page.set_input_files("#files", write_wav(tmp_path / "a.wav", joined([TEN_OF_CLUBS])[0]))
+            first = shown(page, count)
+        (green,) = set(colours())
+        page.locator("#sensitivity").press("Home")
+        expect(page.locator("#takes > .rejected")).to_have_count(2)
+        assert green not in colours() and page.locator(".threshold").count() == 2
+        page.fill("#sensitivity", "0.5")
+        expect(page.locator("#takes > .accepted")).to_have_count(2)
+        assert shown(page, 2) == first
+
+
+def test_a_tap_of_the_space_bar_works_a_control_and_holding_it_records(browser, cards_page):
+    with opened(browser, cards_page) as page:
+        page.get_by_label("Push to talk").check()
+        page.set_input_files("#files", TEN_OF_CLUBS)
+        shown(page, 1)
+        page.locator("#microphone").press("Space")
+        expect(page.locator("#talk")).to_be_visible()
+        page.locator(".sentence").first.press("Space")
+        page.locator(".stray").press("Space")
+        expect(page.locator(".sentence").first).to_have_attribute("aria-pressed", "true")
+        assert page.locator("#talk.held").count() == 0
+        page.keyboard.down("Space")
+        expect(page.locator("#talk.held")).to_be_visible()
+        page.keyboard.down("Space")  # as a key repeats
+        page.keyboard.up("Space")
+        both = shown(page, 2)
+        assert page.locator(".stray").last.is_checked()
+
+        page.locator(".remove").last.press("Space")
+        assert shown(page, 1) == both[1:]
+        expect(page.locator(".remove")).to_be_focused()
+        page.locator("#undo").press("Enter")
+        assert shown(page, 2) == both
+
+
+def test_leaving_warns_until_every_recording_is_saved(browser, cards_page, tmp_path):
+    warns = "() => !dispatchEvent(new Event('beforeunload', {cancelable: true}))"
+    with opened(browser, cards_page) as page:
+        page.get_by_label("Push to talk").check()
+        assert not page.evaluate(warns)
+        page.set_input_files("#files", [TEN_OF_CLUBS, write_wav(tmp_path / "a.wav", quiet(0.5))])
+        shown(page, 2)
+        saved(page, tmp_path / "a.zip")
+        with page.expect_event("dialog") as asked:
+            page.evaluate("setTimeout(() => location.reload())")
+        assert asked.value.type == "beforeunload"
+        asked.value.dismiss()
+        page.locator(".stray").first.check()
+        saved(page, tmp_path / "b.zip")
+        assert not page.evaluate(warns)
+
+
+def test_a_suspended_microphone_is_named_and_resumed(browser, cards_page):
+    stubborn = """() => {
+        window.AudioContext = class extends AudioContext {
+            constructor() { super(); window.audio = this; this.suspend(); }
+            resume() { return window.mayResume ? super.resume() : Promise.resolve(); }
+        };
+    }"""
+    with opened(browser, cards_page) as page:
+        page.evaluate(stubborn)
+        page.click("#microphone")
+        expect(page.locator("#problem")).to_contain_text("the browser has suspended it")
+        page.evaluate("window.mayResume = true")
+        page.click("h1")
+        expect(page.locator("#problem")).to_be_empty()
+        assert page.evaluate("audio.state") == "running" and page.text_content("#decibels")
+
+
+def test_on_a_phone_the_controls_stay_near_the_talk_button(browser, cards_page):
+    with opened(browser, cards_page) as page:
+        page.set_viewport_size({"width": 390, "height": 844})
+        page.get_by_label("Push to talk").check()
+        page.set_input_files("#files", [TEN_OF_CLUBS] * 5)
+        shown(page, 5)
+        page.click("#microphone")
+        for control in "#talk", "#save", ".sentence":
+            expect(page.locator(control).first).to_be_in_viewport()
+            assert page.locator(control).first.bounding_box()["height"] >= 44
+        page.locator(".remove").last.scroll_into_view_if_needed()
+        expect(page.locator("#talk")).to_be_in_viewport()
+        assert page.evaluate("document.documentElement.scrollWidth") == 390

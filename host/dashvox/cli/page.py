@@ -32,7 +32,7 @@ def page(
     listening = Listening(sensitivity=sensitivity)
     require_tools()  # before the grammar takes its time
     compiled = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)._compiled
-    html = render_page(grammar.stem, compiled, read_lexicons(lexicons or ()), wake or (), listening)
+    html = render_page(grammar, compiled, read_lexicons(lexicons or ()), wake or (), listening)
     with atomic_file(output) as file:
         size = file.write(html.encode(errors="replace"))
     say(f"{output}: {size:,} bytes; open it in a browser")

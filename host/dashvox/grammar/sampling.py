@@ -4,7 +4,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import cycle, islice
+from itertools import cycle, islice, repeat
 
 from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Ending, WordArc, WordGraph
 from dashvox.grammar.loader import Grammar
@@ -26,6 +26,12 @@ def sample_sentences(grammar: Grammar, count: int, seed: int = 0, lexicon: Entri
         if len(sentences) < count and (arcs := list(walker.walk(intent))):
             sentences[" ".join(matcher.said(arc.word) for arc in arcs)] = None
     return list(sentences)
+
+
+def sample_paths(grammar: Grammar, seed: int = 0) -> dict[str, Iterator[list[WordArc]]]:
+    """For each intent, an endless draw of its sentences as arcs, with repeats. One may have no words."""
+    walker = _Walker(grammar.words, random.Random(seed))
+    return {intent: map(list, map(walker.walk, repeat(intent))) for intent in walker.intents}
 
 
 class _Walker:

@@ -3,35 +3,34 @@
 import base64
 import gzip
 import hashlib
-from collections import defaultdict
 from collections.abc import Sequence
 from importlib import resources
+from pathlib import Path
 
 import jinja2
 from markupsafe import Markup
 
 from dashvox.building.notices import notices
 from dashvox.compiler.pipeline import Compiled
-from dashvox.grammar.loader import Grammar
-from dashvox.grammar.matching import Matcher
-from dashvox.grammar.sampling import sample_sentences
 from dashvox.language.lexicon import Entries
+from dashvox.page.suggestions import grammar_examples, suggestions
 from dashvox.page.webassembly import decoder_module
 from dashvox.reference.search.sentences import with_language
 from dashvox.results import Listening
 from dashvox_codegen.image import pack_image
 
-_SENTENCES = 30
-_SCRIPTS = "decoder.js", "sound.js", "session.js", "corpus.js", "takes.js", "controls.js"
+_SCRIPTS = "decoder.js", "sound.js", "session.js", "corpus.js", "card.js", "takes.js", "talk.js", "controls.js"
 
 
-def render_page(title: str, compiled: Compiled, lexicon: Entries, phrases: Sequence[str], listening: Listening) -> str:
+def render_page(path: Path, compiled: Compiled, lexicon: Entries, phrases: Sequence[str], listening: Listening) -> str:
     """Only the page's own script and style may run, and nothing may be fetched."""
     script, style = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)]), _asset("page.css")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    grammar = with_language(compiled.words)
     return environment.from_string(_asset("page.html.j2")).render(
-        title=title,
-        sentences=_sentences(with_language(compiled.words), lexicon),
+        title=path.stem,
+        sentences=suggestions(grammar, lexicon, grammar_examples(path)),
+        bracketed=[word.text for word in grammar.vocabulary() if "[" in word.text or "<" in word.text],
         phrases=phrases,
         sensitivity=listening.sensitivity,
         notice=notices([compiled])["NOTICE"],
@@ -42,14 +41,6 @@ def render_page(title: str, compiled: Compiled, lexicon: Entries, phrases: Seque
         script_hash=_hash(script),
         style_hash=_hash(style),
     )
-
-
-def _sentences(grammar: Grammar, lexicon: Entries) -> dict[str, list[str]]:
-    """By intent."""
-    matcher, found = Matcher(grammar, lexicon), defaultdict(list)
-    for sentence in sample_sentences(grammar, _SENTENCES, lexicon=lexicon):
-        found[matcher.match(sentence).intent or ""].append(sentence)
-    return found
 
 
 def _asset(name: str) -> str:

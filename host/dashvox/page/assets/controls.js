@@ -2,8 +2,12 @@
 
 const FLOOR_DB = -60;
 const CLIPPED = 32000;
-const LEAD_BLOCKS = 8; // of 40 ms: people begin to speak as they press, and let go as they end
+const BLOCK_MS = 40;
+const LEAD_MS = 320; // people begin to speak as they press, and let go as they end
 const TAIL_MS = 300;
+const STALLED_MS = 2000;
+const STALLED =
+  "No sound comes from the microphone, as the browser has suspended it. Tap the page, or turn the microphone off and on.";
 
 const mode = () => document.querySelector("[name=mode]:checked").value;
 const sensitivity = () => Number(byId("sensitivity").value);
@@ -33,6 +37,8 @@ class Live {
   #recent = [];
   #tail = null;
   #woken = null;
+  #watchdog = null;
+  #isStalled = false;
 
   constructor(decoder, takes) {
     this.#decoder = decoder;
@@ -53,11 +59,12 @@ class Live {
     this.#show();
   }
 
-  press() {
-    if (!this.#close || mode() !== "push") return;
+  // The key went down `lateMs` ago.
+  press(lateMs) {
+    if (!this.#close || this.#isStalled || mode() !== "push") return;
     this.#end();
     this.#begin();
-    this.#recent.forEach((samples) => this.#session.feed(samples));
+    this.#recent.slice(-Math.ceil((LEAD_MS + lateMs) / BLOCK_MS)).forEach((samples) => this.#session.feed(samples));
     this.#show();
   }
 
@@ -67,13 +74,14 @@ class Live {
 
   async #start() {
     const lost = () => {
-      complain("The microphone was disconnected.");
       this.toggle();
+      complain("The microphone was disconnected.");
     };
     this.#opening = true;
     complain("");
     try {
       this.#close = await openMicrophone((samples) => this.#hear(samples), lost);
+      this.#watch();
     } catch (error) {
       complain(`The microphone cannot be used (${error.message}). Allow it for this page, or drop a recording here.`);
     }
@@ -84,7 +92,22 @@ class Live {
     this.#close();
     this.#close = null;
     this.#recent = [];
+    this.#watch();
     showLevel([]);
+  }
+
+  // Says so if no more sound comes.
+  #watch() {
+    clearTimeout(this.#watchdog);
+    if (this.#isStalled) complain("");
+    this.#isStalled = false;
+    if (!this.#close) return;
+    this.#watchdog = setTimeout(() => {
+      this.#isStalled = true;
+      complain(STALLED);
+      showLevel([]);
+      this.#show();
+    }, STALLED_MS);
   }
 
   #begin() {
@@ -104,14 +127,16 @@ class Live {
   }
 
   #hear(samples) {
+    this.#watch();
     showLevel(samples);
-    this.#recent = [...this.#recent.slice(1 - LEAD_BLOCKS), samples];
+    this.#recent = [...this.#recent.slice(-Math.ceil((LEAD_MS + HOLD_MS) / BLOCK_MS)), samples];
     this.#session?.feed(samples);
     this.#show();
   }
 
   #state() {
     if (!this.#close) return "Turn the microphone on, or drop a recording on this page.";
+    if (this.#isStalled) return "Waiting for the microphone…";
     if (!this.#session) return "Hold the button or the space bar, and speak.";
     if (this.#session.mode === "push") return "Listening…";
     if (this.#session.mode === "always") return "Listening… What is plainly no command gives no result.";
@@ -141,7 +166,7 @@ async function hearFile(file, decoder, takes) {
   let found = 0;
   const onTake = (take) => {
     const start = take.result.words[0]?.start_sample ?? take.result.decided_sample;
-    takes.add(take, session.mode === "push" ? file.name : `${file.name}, ${(start / SAMPLE_RATE).toFixed(1)} s`);
+    takes.add(take, { name: file.name, seconds: take.mode === "push" ? undefined : start / SAMPLE_RATE });
     found++;
   };
   const session = new Session(decoder, mode(), sensitivity(), { onTake, onEvent() {} });
@@ -178,22 +203,14 @@ function takeFiles(decoder, takes) {
   };
 }
 
-function takeControls(live) {
+function takeControls(live, takes) {
   byId("microphone").onclick = () => live.toggle();
-  byId("talk").onpointerdown = (event) => {
-    byId("talk").setPointerCapture(event.pointerId);
-    live.press();
-  };
-  byId("talk").onlostpointercapture = window.onblur = () => live.release();
-  document.onkeydown = document.onkeyup = (event) => {
-    const isTyping = event.target.matches("[type=text], [type=checkbox]");
-    if (event.code !== "Space" || isTyping || byId("talk").hidden) return;
-    event.preventDefault();
-    if (event.type === "keyup") live.release();
-    else if (!event.repeat) live.press();
-  };
+  takeTalking(live);
   byId("settings").onchange = () => live.restart();
-  byId("sensitivity").oninput = () => (byId("chosen").textContent = sensitivity().toFixed(2));
+  byId("sensitivity").oninput = () => {
+    byId("chosen").textContent = sensitivity().toFixed(2);
+    takes.decideAgain(sensitivity());
+  };
   byId("sensitivity").oninput();
   for (const sentence of document.querySelectorAll(".sentence")) {
     sentence.onclick = () => {
@@ -206,9 +223,9 @@ function takeControls(live) {
 
 async function main() {
   const [module, image] = await Promise.all([byId("module"), byId("image")].map(unpacked));
-  const takes = new Takes();
+  const takes = new Takes(await Decoder.open(module, image));
   takeFiles(await Decoder.open(module, image), takes);
-  takeControls(new Live(await Decoder.open(module, image), takes));
+  takeControls(new Live(await Decoder.open(module, image), takes), takes);
   byId("controls").disabled = false;
 }
 

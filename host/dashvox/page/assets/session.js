@@ -10,7 +10,7 @@ class Session {
   #earliest = 0; // what came before belongs to an earlier result, or to the wake phrase
   #fed = 0;
 
-  // `listener` has onTake({result, samples, sensitivity}) and onEvent(event).
+  // `listener` has onTake({result, samples, sensitivity, mode}) and onEvent(event).
   constructor(decoder, mode, sensitivity, listener) {
     Object.assign(this, { mode, sensitivity });
     this.#decoder = decoder;
@@ -37,9 +37,10 @@ class Session {
   }
 
   #passOn(lines) {
+    const { sensitivity, mode } = this;
     for (const line of lines) {
       if (line.event) this.#listener.onEvent(line);
-      else this.#listener.onTake({ result: line, samples: this.#soundOf(line), sensitivity: this.sensitivity });
+      else this.#listener.onTake({ result: line, samples: this.#soundOf(line), sensitivity, mode });
       this.#earliest = line.event ? line.end_sample : line.decided_sample;
     }
   }

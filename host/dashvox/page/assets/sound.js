@@ -72,13 +72,22 @@ async function openMicrophone(hear, lost) {
   if (!navigator.mediaDevices) throw new Error("the browser allows one only to a local file, or over HTTPS");
   // A car's decoder gets the sound as it is, so the browser must not clean it.
   const audio = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
-  const stream = await navigator.mediaDevices.getUserMedia({ audio });
+  // A browser may suspend the context, as for a phone call, and resume it only during a click or a key press.
   const context = new AudioContext();
+  const resume = () => context.state !== "running" && context.state !== "closed" && context.resume().catch(() => {});
+  const gestures = ["pointerdown", "pointerup", "keydown", "visibilitychange"];
+  gestures.forEach((kind) => document.addEventListener(kind, resume, true));
+  context.onstatechange = resume;
+  resume();
+  let stream;
   const close = () => {
-    stream.getTracks().forEach((track) => track.stop());
+    gestures.forEach((kind) => document.removeEventListener(kind, resume, true));
+    stream?.getTracks().forEach((track) => track.stop());
     context.close();
   };
   try {
+    stream = await navigator.mediaDevices.getUserMedia({ audio });
+    resume();
     await context.audioWorklet.addModule(`data:text/javascript,${encodeURIComponent(CAPTURE)}`);
     const mono = { channelCount: 1, channelCountMode: "explicit", numberOfOutputs: 0 };
     const capture = new AudioWorkletNode(context, "capture", mono);
@@ -129,6 +138,7 @@ let speaker = null;
 
 function play(samples) {
   speaker ??= new AudioContext();
+  speaker.resume();
   const buffer = speaker.createBuffer(1, Math.max(samples.length, 1), SAMPLE_RATE);
   buffer.copyToChannel(Float32Array.from(samples, (sample) => sample / 32768), 0);
   const source = new AudioBufferSourceNode(speaker, { buffer });

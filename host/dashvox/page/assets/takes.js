@@ -1,82 +1,95 @@
-// The list of what was heard. Text from a grammar, a file or the user only ever becomes text nodes.
+// The list of what was heard: deciding it again, removing from it, and saving it.
 
-const REASONS = {
-  no_command: () => "no command of the grammar was heard",
-  doubtful_slot: (result) => `the slot “${result.doubtful_slot}” is unclear, or holds what the grammar lacks`,
-  words_left_over: () => "more was said than the command",
-  cut_off: () => "the speech ended before the command did",
-};
-
-const byId = (id) => document.getElementById(id);
-
-function fromTemplate(id) {
-  const element = byId(id).content.firstElementChild.cloneNode(true);
-  return [element, (name) => element.querySelector(`.${name}`)];
-}
-
-function gauge(name, value, confidence, threshold) {
-  const [row, part] = fromTemplate("gauge");
-  part("name").textContent = name;
-  part("value").textContent = value;
-  part("number").textContent = confidence.toFixed(2);
-  part("fill").style.width = `${100 * confidence}%`;
-  part("threshold").style.left = `${100 * threshold}%`;
-  row.classList.toggle("doubtful", Math.round(1000 * confidence) < Math.round(1000 * threshold));
-  return row;
-}
+const counted = (count) => `${count} recording${count === 1 ? "" : "s"}`;
 
 class Takes {
-  #takes = new Map(); // by their cards
-  #unsaved = false;
+  #decoder;
+  #cards = []; // oldest first
+  #removed = [];
+  #sensitivity; // the latest that was asked for
+  #isDeciding = false;
 
-  constructor() {
+  constructor(decoder) {
+    this.#decoder = decoder;
     byId("save").onclick = () => this.#save();
-    addEventListener("beforeunload", (event) => this.#unsaved && event.preventDefault());
+    byId("undo").onclick = () => this.#restore();
+    addEventListener("beforeunload", (event) => {
+      if (this.#cards.every((card) => card.isSaved)) return;
+      event.preventDefault();
+      event.returnValue = true; // for older browsers
+    });
   }
 
-  // `file` is null for the microphone. `prompt` is the sentence that the user chose to say, if any.
-  add({ result, samples, sensitivity }, file, prompt) {
-    const [card, part] = fromTemplate("take");
-    card.classList.add(result.accepted ? "accepted" : "rejected");
-    part("verdict").textContent = result.accepted ? result.intent : "Rejected";
-    part("text").textContent = result.text && `${result.accepted ? "" : "closest: "}“${result.text}”`;
-    part("reason").textContent = result.accepted ? "" : (REASONS[result.reason] ?? REASONS.no_command)(result);
-    part("source").textContent = file ?? "";
-    const slots = Object.entries(result.slots).map(([name, value]) => [name, value, result.slot_confidences[name]]);
-    const rows = [...slots, ["whole command", "", result.confidence]];
-    part("gauges").append(...rows.map((row) => gauge(...row, 1 - sensitivity)));
-    part("json").textContent = JSON.stringify(result, null, 2);
-    part("said").value = prompt ?? (result.accepted ? result.text : "");
-    part("play").onclick = () => play(samples);
-    part("remove").onclick = () => {
-      this.#takes.delete(card);
-      card.remove();
-      this.#changed(this.#unsaved);
+  add(take, file, prompt) {
+    const card = new Card(take, file, prompt);
+    card.element.querySelector(".remove").onclick = () => this.#remove(card);
+    card.element.oninput = () => {
+      card.isSaved = false;
+      this.#changed();
     };
-    card.oninput = () => this.#changed(true);
-    this.#takes.set(card, () => ({ samples, text: part("said").value.trim(), isCommand: !part("stray").checked }));
-    byId("takes").prepend(card);
-    this.#changed(this.#unsaved || file === null);
+    this.#cards.push(card);
+    byId("takes").prepend(card.element);
+    card.decide(this.#decoder, this.#sensitivity);
+    byId("announcement").textContent = card.summary;
+    if (!document.activeElement.matches("[type=text]")) card.element.scrollIntoView({ block: "nearest" });
+    this.#changed();
   }
 
-  #labelled() {
-    return [...this.#takes.values()].map((read) => read()).filter((take) => take.text || !take.isCommand);
+  // The newest first, and one at a time, so that the slider keeps moving.
+  async decideAgain(sensitivity) {
+    this.#sensitivity = sensitivity;
+    if (this.#isDeciding) return;
+    this.#setDeciding(true);
+    for (let done = null; done !== this.#sensitivity; ) {
+      done = this.#sensitivity;
+      for (const card of [...this.#cards].reverse()) {
+        if (done !== this.#sensitivity) done = null;
+        if (done === null) break;
+        card.decide(this.#decoder, done);
+        await new Promise((resume) => setTimeout(resume));
+      }
+    }
+    this.#setDeciding(false);
   }
 
-  #changed(unsaved) {
-    const ready = this.#labelled().length;
-    const lacking = this.#takes.size - ready;
-    this.#unsaved = unsaved && ready > 0;
+  #setDeciding(isDeciding) {
+    this.#isDeciding = isDeciding;
+    byId("takes").setAttribute("aria-busy", isDeciding);
+  }
+
+  #remove(card) {
+    const place = this.#cards.indexOf(card);
+    this.#removed.push([place, ...this.#cards.splice(place, 1)]);
+    card.element.remove();
+    this.#changed();
+    const neighbour = this.#cards[place - 1] ?? this.#cards[place];
+    (neighbour?.element.querySelector(".remove") ?? byId("undo")).focus();
+  }
+
+  #restore() {
+    const [place, card] = this.#removed.pop();
+    byId("takes").insertBefore(card.element, this.#cards[place - 1]?.element ?? null);
+    this.#cards.splice(place, 0, card);
+    card.decide(this.#decoder, this.#sensitivity);
+    this.#changed();
+    card.element.querySelector(".remove").focus();
+  }
+
+  #changed() {
+    const ready = this.#cards.filter((card) => card.isLabelled).length;
+    const lacking = this.#cards.length - ready;
     byId("save").disabled = !ready;
-    byId("save").textContent = `Save ${ready} recording${ready === 1 ? "" : "s"}`;
+    byId("save").textContent = `Save ${counted(ready)}`;
     byId("lacking").textContent = lacking ? `${lacking} more will be saved once you write what was said.` : "";
+    byId("undo").hidden = !this.#removed.length;
   }
 
   #save() {
-    const file = corpusFile(this.#labelled(), byId("speaker").value.trim(), new Date());
+    const cards = this.#cards.filter((card) => card.isLabelled);
+    const file = corpusFile(cards, byId("speaker").value.trim(), new Date());
     const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: file.name });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-    this.#unsaved = false;
+    cards.forEach((card) => (card.isSaved = true));
   }
 }
