@@ -28,6 +28,7 @@ def read(path, contents=None, slot="city"):
         ("a.m3u", "#EXTM3U\n#EXTINF:9,Abba - SOS\nAbba/01 SOS.mp3\n", ["Abba - SOS", "SOS"]),
         ("a.txt", "#EXTM3U\r#EXTINF:9,Waterloo - Abba\r/Abba/02 Waterloo.m4a\r", ["Waterloo - Abba", "Waterloo"]),
         ("a.m3u8", '#EXTINF:-1 group="a,b",Jazz FM - London\nhttp://radio.example/1\n', ["Jazz FM - London"]),
+        ("a.m3u", "#EXTINF:9,Help - Remastered 2009\n1.mp3\n", ["Help - Remastered 2009"]),
         ("a.m3u", "C:\\Music\\09 Help.mp3\n# old\n10 Mr._Moon.flac\n", ["Help", "Mr. Moon"]),
         ("a.m3u", "99 Luftballons.mp3\nfile:///x/3.%20Caf%C3%A9.ogg\n", ["99 Luftballons", "Café"]),
         ("a.pls", "[playlist]\nTitle1=Help\nFile1=a.mp3\nLength1=3\nFile2=b/Rain.mp3\nVersion=2\n", ["Help", "Rain"]),
@@ -69,6 +70,7 @@ def test_other_formats_are_refused_by_name(tmp_path, contents, kind):
 def test_names_that_only_look_like_another_format_are_read(tmp_path):
     for name in "[Untitled]", "#9 Dream", "Total", "Kansas City", "{Awayland}":
         assert read(tmp_path / "a.txt", f"{name}\nBath\n") == ([name, "Bath"], [])
+    assert read(tmp_path / "a.csv", "Bath,en,,town\nYork,,,town\n") == (["Bath", "York"], [])
 
 
 @pytest.mark.parametrize(
@@ -80,6 +82,7 @@ def test_names_that_only_look_like_another_format_are_read(tmp_path):
         ("a.csv", "Export\nN.;Città;Abitanti\n1;Bath;9\n", ["Bath"], "2: 'Città' was taken for the title"),
         ("a.txt", "Mis ciudades\nBath\n", ["Mis ciudades", "Bath"], "1: 'Mis ciudades' was read as a name"),
         ("a.csv", "York\nName\nBath\n", ["Bath"], "1: skipped: 'York' stands above the title row"),
+        ("a.txt", "Station\nBath\n", ["Station", "Bath"], "1: 'Station' was read as a name"),
         ("a.txt", "# mine\nBath\n", ["Bath"], "1: skipped: '# mine' is a comment"),
         ("a.csv", "name,value\nBath,1\n// a, b, c\n", ["Bath"], "3: skipped: '// a' is a comment"),
         ("a.txt", "Bath\n#old\n", ["Bath", "#old"], "2: '#old' was read as a name; remove the row if it is a comment"),

@@ -81,12 +81,18 @@ def has_numbers(titles: Sequence[str]) -> bool:
 
 def is_name_title(title: str, slot: str) -> bool:
     """Whether it looks like the title of a column of names, as "Cities" does."""
-    return _key(title) in _SINGULARS.split() or _key(title) in _plurals(slot)
+    return _key(title) in _SINGULARS.split() or is_plural_title(title, slot)
+
+
+def is_plural_title(title: str, slot: str) -> bool:
+    return _key(title) in _plurals(slot)
 
 
 def is_heading(text: str, slot: str) -> bool:
-    """Such as "My cities" or "Liste 2024". It may also be a name."""
-    return not {*_plurals(slot), *_LIST_WORDS.split()}.isdisjoint(re.findall(r"\w+", _plain(text)))
+    """Such as "Town", "My cities" or "Liste 2024". It may also be a name."""
+    return is_name_title(text, slot) or not {*_plurals(slot), *_LIST_WORDS.split()}.isdisjoint(
+        re.findall(r"\w+", _plain(text))
+    )
 
 
 def _plurals(slot: str) -> list[str]:

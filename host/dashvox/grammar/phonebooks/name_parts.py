@@ -1,6 +1,7 @@
 """The parts of a personal name: title, given and family names, and suffix."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
@@ -40,17 +41,18 @@ class NameParts(NamedTuple):
     def rarer_names(self) -> Iterator[str]:
         """With a part of a compound name, with the middle name, or with the title or the suffix."""
         surnames = _components(self.last)
+        if self.middle and self.first:
+            yield from (f"{self.first} {self.middle}", f"{self.first} {self.middle} {self.last}")
+            yield from (f"{self.first} {self.middle} {last}" for last in surnames[:1])
         if self.is_guessed and self.middle:
-            surnames = [f"{self.middle} {self.last}", *_components(self.middle), *surnames]
+            inner = _components(self.middle)
+            surnames = [*(f"{word} {self.last}" for word in [self.middle, *inner[1:]]), *inner, *surnames]
         given = [self.first, *_components(self.first, hyphens=False)[:1]]
         yield from (f"{first} {last}" for last in surnames for first in given)
-        yield from (*given, *surnames, f"{self.first} {self.middle} {self.last}")
-        if self.middle and self.first:
-            yield f"{self.first} {self.middle}"
-        if self.prefix:
-            titles = dict.fromkeys([self.prefix, self.prefix.split()[0]])
-            yield from (f"{title} {name}" for title in titles for name in (f"{self.first} {self.last}", *surnames))
-            yield f"{self.prefix} {self.first}"
+        yield from (*given, *surnames)
+        titles = [self.prefix, *filter(_ABBREVIATED_TITLE.match, self.prefix.split())] if self.prefix else []
+        names = filter(str.strip, [f"{self.first} {self.last}", self.last, *surnames, self.first])
+        yield from (f"{title} {name}" for name in names for title in titles)
         if self.suffix:
             yield f"{self.first} {self.last} {self.suffix}"
 
@@ -82,7 +84,10 @@ def name_parts(fields: Mapping[str, str], display_name: str) -> NameParts:
 def _guess(name: str) -> NameParts:
     """Nothing, if it does not look like a person's name."""
     text = _REMARK.sub(" ", name)
-    words = [word for word in text.split() if _NAME_WORD.fullmatch(word.strip('"“”„«»'))]
+    spaced = "".join(
+        " " if unicodedata.category(sign) in ("So", "Sk", "Cf") or sign == "\ufe0f" else sign for sign in text
+    )
+    words = [word for word in spaced.split() if _NAME_WORD.fullmatch(word.strip('"“”„«»'))]
     if len(words) < 2:
         return NameParts(first=words[0] if words and text != name else "")
     text, suffix = " ".join(words), ""

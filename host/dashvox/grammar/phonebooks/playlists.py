@@ -15,6 +15,9 @@ _PLS_KEY = re.compile(r"(?i)(file|title)(\d+)\s*=(.*)")
 _STREAM = re.compile(r"(?i)(?!file:)[a-z][a-z0-9+.-]+:(//|\w+:)")
 _AUDIO_FILE = re.compile(r"(?i).*\.(mp3|m4[ab]|aac|flac|ogg|opus|wav|wma|aiff?)$")
 _TRACK_NUMBER = re.compile(r"(\d-\d\d|0\d+)[\s._-]+|\d{1,3}(\s*-\s|\.\s)\s*")  # but not that of "99 Luftballons"
+_VERSION = re.compile(
+    r"(?i)(\d{4} )?(remaster\w*( \d{4})?( version)?|live( at .*)?|mono|stereo|\w+ (edit|version|mix))"
+)
 _DASH = re.compile(r" [-–] ")
 
 
@@ -81,7 +84,7 @@ def _stem(location: str) -> str:
 
 def _song(title: str, stem: str) -> str:
     """Most players write the artist first. Apple's write the song first, which shows in the file's name."""
-    dashes = list(_DASH.finditer(title))
+    dashes = [dash for dash in _DASH.finditer(title) if not _VERSION.fullmatch(title, dash.end())]
     if not dashes:
         return title
 

@@ -14,6 +14,7 @@ from dashvox.grammar.phonebooks.tables import COMMENT
 MOST_NAMES = 100_000
 MOST_ROWS = MOST_NAMES + LAST_TITLE_ROW
 _HEAD_BYTES = 4096
+_CARD = re.compile(r":(?<=[Nn]:)(?i:VCARD)")  # a search for one fixed character is fast
 _OTHER_FORMATS = {
     "RTF": r"\{\\rtf",
     "JSON": r'\{\s*("[^\n]*"\s*:|\})|\[\s*([\[{]|"[^\n]*"\s*[,\]]|\]\s*$)',
@@ -54,7 +55,7 @@ def too_long(path: Path, count: int | None = None) -> DashvoxError:
 
 
 def refuse_long_list(path: Path, data: Contents, is_vcard: bool, is_playlist: bool) -> None:
-    """Counts the entries line by line, and stops at the limit."""
+    """Counts the entries as it reads, and stops at the limit."""
     if len(data) <= MOST_ROWS:
         return
     encoding = wide_encoding(data[:_HEAD_BYTES]) or "latin-1"
@@ -62,7 +63,7 @@ def refuse_long_list(path: Path, data: Contents, is_vcard: bool, is_playlist: bo
         lines = io.TextIOWrapper(file, encoding, "replace")
         entries: Iterable[object]
         if is_vcard:
-            entries = (line for line in lines if line[-12:].upper() == "BEGIN:VCARD\n")
+            entries = (card for chunk in iter(lambda: lines.read(1 << 16), "") for card in _CARD.findall(chunk))
         elif is_playlist:
             entries = (line for line in lines if not re.match(r"(?i)\s*(#|$|(title|length)\d+\s*=)", line))
         else:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dashvox.files.textfile import DELIMITERS, LAST_TITLE_ROW, cell_titles, table_rows
-from dashvox.grammar.phonebooks.columns import has_numbers, is_heading, is_name_title, is_phone_book
+from dashvox.grammar.phonebooks.columns import has_numbers, is_heading, is_name_title, is_phone_book, is_plural_title
 
 COLUMNS = "name", "language", "pronunciation", "value", "weight"
 COMMENT = re.compile(r"(#+|//+|;+|--+)(\s|$)|[-=_*~]{3,}$|```")  # or a ruled line; "#9 Dream" is a name
@@ -15,6 +15,7 @@ _TOTAL = re.compile(
     r"(?i)((grand |sub)?totale?(s| général| general| complessivo)?|sum(me|a)?|gesamt\w*|somm[ea])[\W\d]*"
 )
 _CELL_ERROR = re.compile(r"#(N/[AD]|NV|DIV/0!|[¡¿]?[A-Z]+[!?])")
+_LANGUAGE_CELL = re.compile(r"((?!id)[a-z]{2}([-_]\w+)?)?")
 Rows = list[tuple[int, list[str]]]  # with their line numbers
 
 
@@ -73,13 +74,12 @@ def _find_titles(head: Rows, slot: str, is_tabular: bool) -> _Titles | None:
         if (key or is_book) and (is_tabular or is_plainly_titled or line == head[0][0]):
             return named(line, titles, key, is_book)
     widest = next((row for row in head if sum(map(bool, row[1])) > 1), None) if is_tabular else None
-    for line, titles in filter(None, [widest, *head[:1]]):
-        candidates = titles if is_tabular or len(titles) == 1 else []
-        if key := next((title for title in candidates if is_name_title(title, slot)), None):
-            is_alone = sum(map(bool, titles)) == 1
-            if is_alone:  # it may stand above columns in their default order
-                return _Titles(line, COLUMNS[: 1 if widest is None else None], False, True)
+    if widest and not _LANGUAGE_CELL.fullmatch(widest[1][1]):  # else it is a row of the default columns
+        line, titles = widest
+        if key := next((title for title in titles if is_name_title(title, slot)), None):
             return named(line, titles, key, False, True)
+    if head and sum(map(bool, head[0][1])) == 1 and is_plural_title(head[0][1][0], slot):
+        return _Titles(head[0][0], COLUMNS if widest else COLUMNS[:1], False, True)
     return None
 
 

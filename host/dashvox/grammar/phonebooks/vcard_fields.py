@@ -103,6 +103,8 @@ def _unwrapped(value: bytes, parameters: bytes) -> bytes:
 
 def _decoded(path: Path, value: bytes, parameters: bytes) -> tuple[str, str]:
     """The text, and any doubt about its encoding."""
+    if value.isascii() and b"CHARSET" not in parameters and (text := value.decode()).isprintable():
+        return text, ""
     charset = re.search(rb'CHARSET="?([\w-]+)', parameters)
     is_utf8 = value.decode(errors="ignore").encode() == value  # whatever it says: an editor may have saved it anew
     if charset and (value.isascii() or not is_utf8):
