@@ -4,7 +4,8 @@ import quopri
 import pytest
 from support import write_grammar
 
-from dashvox import DashvoxError
+from dashvox import DashvoxError, Recognizer
+from dashvox.compiler.phonebook import read_contacts
 from dashvox.grammar.loader import load_grammar, load_grammars
 from dashvox.grammar.matching import Matcher
 from dashvox.grammar.phonebooks.lists import read_names
@@ -304,3 +305,18 @@ def test_a_groups_members_are_read_and_what_is_left_out_is_noted(tmp_path):
 def test_one_bad_field_gets_a_note_and_drops_nobody(tmp_path, lines):
     fits, (note,) = reached(tmp_path, card(*lines))
     assert fits("Zoë") == ["Zoë Ash"] and note.startswith("book.vcf:1: its ")
+
+
+@pytest.mark.parametrize("by_spelling", [False, True])
+def test_a_full_device_may_leave_out_only_the_rarer_names_of_one_person(tmp_path, by_spelling):
+    (tmp_path / "book.vcf").write_text(card("N:Hill Moss;Ann") + card("N:Hill;Tom"))
+    grammar = write_grammar(tmp_path, "public <call> = call <contact>;")
+    book = read_contacts(
+        tmp_path / "book.vcf", Recognizer(grammar, reserve="contact")._compiled.tables, (), by_spelling
+    )
+    needed = [entry.name for entry, _ in book.entries[: book.needed]]
+    assert needed.count("Hill") == 2 and {entry.name for entry, _ in book.entries} - {*needed} == {
+        "Moss",
+        "Ann Moss",
+        "Ann Hill",
+    }

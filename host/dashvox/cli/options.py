@@ -31,7 +31,8 @@ Data = Annotated[
 ]
 Language = Annotated[str, typer.Option("--language", help="The language of the speech, such as de.")]
 Lists = Annotated[
-    list[str] | None, typer.Option("--list", metavar="SLOT=FILE", help="Fill the rule <SLOT> from a text or CSV file.")
+    list[str] | None,
+    typer.Option("--list", metavar="SLOT=FILE", help="Fill the rule <SLOT> from a list or a phone book."),
 ]
 Lexicons = Annotated[list[Path] | None, typer.Option("--lexicon", help="Pronunciations that come before all others.")]
 Wake = Annotated[
