@@ -270,6 +270,17 @@ def test_the_sensitivity_decides_again_and_the_bars_follow(browser, cards_page, 
         assert shown(page, 2) == first
 
 
+def test_a_plausible_refusal_is_a_question(browser, cards_page, tmp_path):
+    with opened(browser, cards_page) as page:
+        page.get_by_label("Push to talk").check()
+        page.fill("#sensitivity", "0")
+        page.set_input_files("#files", [write_wav(tmp_path / "a.wav", quiet(0.5)), TEN_OF_CLUBS])
+        expect(page.locator(".verdict")).to_have_text(["Did you mean", "Rejected"])
+        assert page.locator(".text").first.text_content() == "“ten of clubs”?" and not page.input_value(".said")
+        page.get_by_role("button", name="Yes").press("Enter")
+        assert page.input_value(".said") == "ten of clubs" and page.text_content("#save") == "Save 1 recording"
+
+
 def test_a_tap_of_the_space_bar_works_a_control_and_holding_it_records(browser, cards_page):
     with opened(browser, cards_page) as page:
         page.get_by_label("Push to talk").check()

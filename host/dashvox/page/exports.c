@@ -44,6 +44,7 @@ dvx_status EXPORT(start)(void *memory, size_t size, bool always_on, bool needs_p
     dvx_config config = dvx_default_config();
     config.mode = always_on ? DVX_ALWAYS_ON : DVX_PUSH_TO_TALK;
     config.sensitivity = sensitivity;
+    config.confirm = true;
     tables = *opened;
     if (!needs_phrase)
         tables.wake_start = 0; /* the phrases' graph lies apart from that of the sentences */
