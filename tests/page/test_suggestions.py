@@ -34,6 +34,7 @@ def test_the_car_has_a_city_and_a_whole_phone_number():
         ("it", "prendi il <ordinal> {n} percorso", r"prendi il \w+o percorso"),
         ("en", "get (a | an) (apple | pear | egg | plum | fig) {fruit}", r"get (a [pf]|an [ae])\w+"),
         ("fr", "appelle le <phone_number> {n}", r"appelle le (cinq ){3}zéro un \w+ \w+"),
+        ("fr", "allume (le | l') (autoradio | chauffage) {x}", r"allume (l'autoradio|le chauffage)"),
         ("de", "Pause in <duration> {d}", r"(?i)Pause in (zwanzig Minuten|zwei Stunden)"),
         ("en", "wake me at <time> {t}", r"wake me at (seven thirty|nine o'clock)"),
         ("es", "alarma a <time> {t}", r"alarma a (las )?(siete y media|nueve)"),

@@ -36,6 +36,8 @@ _TIMES = {
 _USUAL_NUMBER_WORDS = 2
 _EXAMPLE = re.compile(r"@example[ \t]+(.*?)[ \t]*(?=\*/|@example|$)", re.MULTILINE)
 _VOWEL_SOUND = re.compile(r"(?i)(?!one|eu|u[nst][aeiou])([aeiou8]|hour)")
+_ELIDABLE = re.compile(r"(?i)l[aeo']|d[e']|(al|del|nel|sul)l[ao']")
+_ELIDING = re.compile(r"(?i)h?[aeiouàâéèêîô]")
 # The ending of a numeral after an article: in German, French, Spanish and Italian.
 _ENDINGS = {
     "de": {"der die das": "e", "den dem des am im zum zur vom beim einen einem einer": "en"},
@@ -122,6 +124,10 @@ class _Chooser:
         """Whether the word does not agree with the article, where the grammar may have a form that does."""
         if arc.word.language == "en" and before.word.text.lower() in ("a", "an"):
             return (before.word.text.lower() == "an") != bool(_VOWEL_SOUND.match(arc.word.text))
+        if arc.word.language in ("fr", "it") and _ELIDABLE.fullmatch(before.word.text):
+            is_elided = bool(_ELIDING.match(arc.word.text) and self._source(arc.word))  # but not before a numeral
+            if is_elided != before.word.text.endswith("'"):
+                return True
         endings = _ENDINGS.get(arc.word.language, {})
         ending = next((end for words, end in endings.items() if article in words.split()), None)
         if ending is None or re.search(f"{ending}$", arc.word.text):
@@ -149,7 +155,8 @@ class _Chooser:
                         plain,
                     )
                     break
-        return " ".join(said)
+        text = " ".join(said)
+        return re.sub(r"(?<=\w)' ", "'", text) if self._language in ("fr", "it") else text
 
     def _usual(self, value: str, turn: int) -> list[tuple[str, str | None]]:
         """Texts to try in the place of a slot's words, each with the value that it must give, if that is known."""
