@@ -160,6 +160,11 @@ def test_a_file_that_was_cut_gives_its_start_and_a_note(tmp_path, monkeypatch, k
     assert note in given and 20_000 < len(start) < 36_000 and start[:20_000] == whole[:20_000]
 
 
+def test_a_cut_is_logged_for_those_who_take_no_notes(tmp_path, caplog):
+    (tmp_path / "a.wav").write_bytes(THREE_CARDS.read_bytes()[:16_044])
+    assert len(read_audio(tmp_path / "a.wav")) == 8000 and "holds 0.50 s of the" in caplog.text
+
+
 def test_a_compressed_caf_takes_ffmpeg(tmp_path, monkeypatch):
     subprocess.run(["ffmpeg", "-v", "error", "-i", THREE_CARDS, "-c:a", "alac", tmp_path / "a.caf"], check=True)
     data = (tmp_path / "a.caf").read_bytes()

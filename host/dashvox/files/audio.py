@@ -14,6 +14,7 @@ from dashvox.errors import DashvoxError
 from dashvox.files.audio_headers import Plain
 from dashvox.files.channels import check_layout, sorted_out
 from dashvox.files.containers import Note, Sound, opened
+from dashvox.notes import note as log_note
 
 SAMPLE_RATE = 16_000
 LOWEST_RATE, HIGHEST_RATE = 8_000, 384_000
@@ -55,9 +56,10 @@ def audio_blocks(
     """A recording as it is read, at `rate`, in one block at least. With no layout, all channels are microphones.
 
     With `raw_rate`, a file without a header is 16-bit little-endian. Standard input is that at 16 kHz by default.
+    Without `note`, a file that was cut short is logged, and nothing is said of its channels.
     """
     name = "standard input" if path == STANDARD_INPUT else str(path)
-    with _open(path, raw_rate, 1 if channels is None else len(check_layout(channels)), note or _unheard) as sound:
+    with _open(path, raw_rate, 1 if channels is None else len(check_layout(channels)), note or log_note) as sound:
         yield from sound_blocks(name, sound, channels, note or _unheard, rate)
 
 
