@@ -65,6 +65,9 @@ OTHER_CONTEXT_Q3 = 10
 COMPETITOR_BEAM_Q3 = 80
 # Common words may follow each other at this cost.
 SECOND_COMPETITOR_Q3 = 32
+# To act on a word's opposite is the worst error, and too rare in any speech to learn. So a word with opposites has one
+# more factor. Its log odds are this times the compressed margin over them, which runs from -1 to 1.
+OPPOSITE_WEIGHT = 7
 # A larger margin over the best competitor, or behind it, says no more.
 MOST_COMPETITOR_MARGIN_Q3 = 256
 

@@ -155,7 +155,7 @@ struct dvx_tables {
     int32_t kept_gaussians; /* the best Gaussians that are kept of each */
     int32_t mismatch_slack_q3; /* a step's cost above the phone loop's, less this, adds to the mismatch */
     int32_t mismatch_shift; /* from Q3 to the scale of mismatches */
-    const uint32_t *label_traits; /* [label] homophone id << 16 | log branching factor << 8 | phones */
+    const uint32_t *label_traits; /* [label] homophone id << 16 | function word << 15 | log branching << 8 | phones */
     size_t label_traits_count;
     const int16_t *word_mlp_q8; /* [unit][feature] weights, then the output's; empty in format 1 */
     size_t word_mlp_q8_count;

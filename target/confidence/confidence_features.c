@@ -19,7 +19,7 @@ void dvx_word_features(const dvx_evidence *evidence, size_t place, int32_t *feat
     *next_q8++ = dvx_others_nats_q8(evidence, whole->acoustic_q3 - word->acoustic_q3, other_steps);
     *next_q8++ = dvx_soft_q8(other_steps * evidence->tables->stride, 60);
     *next_q8++ = 8 * dvx_branching_q3(traits);
-    *next_q8++ = dvx_homophone_id(traits) ? 256 : 0;
+    *next_q8++ = dvx_is_function_word(traits) ? -256 : dvx_homophone_id(traits) ? 256 : 0;
     *next_q8++ = dvx_soft_q8(evidence->faint_frames, 50);
     *next_q8++ = dvx_soft_q8(dvx_frames_joined(evidence, place), 10);
     *next_q8++ = place ? dvx_soft_q8(word[-1].mismatch, 64) : 0;
@@ -50,8 +50,7 @@ void dvx_leftover_features(const dvx_evidence *evidence, int32_t *features_q8)
     features_q8[13] = dvx_nats_q8(evidence->whole.loop_q3, evidence->whole.steps);
 }
 
-/* From -1 to 1, which is also the value for no competitor. */
-static int32_t margin_q8(dvx_margin margin)
+int32_t dvx_margin_q8(dvx_margin margin)
 {
     return !margin.node ? 256 : margin.q3 < 0 ? -dvx_soft_q8(-margin.q3, 48) : dvx_soft_q8(margin.q3, 48);
 }
@@ -59,9 +58,9 @@ static int32_t margin_q8(dvx_margin margin)
 void dvx_competitor_features(const dvx_competitor_margins *margins, int32_t *features_q8)
 {
     features_q8[0] = margins->common.node ? 256 : 0;
-    features_q8[1] = margins->common.node ? margin_q8(margins->common) : 0;
-    features_q8[2] = margin_q8(margins->near);
-    features_q8[3] = margin_q8(margins->opposite);
+    features_q8[1] = margins->common.node ? dvx_margin_q8(margins->common) : 0;
+    features_q8[2] = dvx_margin_q8(margins->near);
+    features_q8[3] = dvx_margin_q8(margins->opposite);
     features_q8[4] = margins->near.node ? dvx_min(margins->common.q3, margins->near.q3) : margins->common.q3;
 }
 

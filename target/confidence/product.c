@@ -11,6 +11,12 @@ static int32_t times_q16(int32_t product_q16, int32_t thousandths)
     return (product_q16 * thousandths + 500) / 1000;
 }
 
+/* The probability, in thousandths, that the driver did not say the word's opposite. */
+static int32_t not_opposite(const dvx_tables *tables, dvx_margin margin)
+{
+    return margin.node ? dvx_logistic(tables, 256 * DVX_OPPOSITE_WEIGHT * dvx_margin_q8(margin)) : 1000;
+}
+
 dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log *log,
                                    const dvx_competitors *competitors, dvx_hypothesis *hypothesis,
                                    const dvx_trace *trace)
@@ -21,8 +27,9 @@ dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log 
     for (size_t place = 0; place < hypothesis->count; place++) {
         dvx_aligned_word *word = &hypothesis->words[place];
         const uint32_t traits = dvx_traits(tables, word->label);
-        const bool is_carrier = !dvx_homophone_id(traits) && dvx_phones(traits) > DVX_FUNCTION_WORD_PHONES;
-        const bool is_factor = dvx_homophone_id(traits) || is_carrier;
+        const bool is_long = dvx_phones(traits) > DVX_FUNCTION_WORD_PHONES;
+        const bool is_factor = is_long || (dvx_homophone_id(traits) && !dvx_is_function_word(traits));
+        const bool is_carrier = is_long && !dvx_homophone_id(traits);
         dvx_competitor_margins margins = {.common = {.node = 0}};
         if (competitors && is_factor)
             margins = dvx_rescore(competitors, tables, log, hypothesis, place);
@@ -31,7 +38,7 @@ dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log 
         dvx_competitor_features(&margins, features_q8 + DVX_WORD_FEATURES);
         const int32_t word_q8 = dvx_mlp_logit_q8(tables, tables->word_mlp_q8, tables->word_mlp_q8_count, features_q8,
                                                  ALL_WORD_FEATURES, trace);
-        word->confidence = (int16_t)dvx_logistic(tables, 256 * word_q8);
+        word->confidence = (int16_t)(dvx_logistic(tables, 256 * word_q8) * not_opposite(tables, margins.opposite) / 1000);
         product_q16 = is_factor ? times_q16(product_q16, word->confidence) : product_q16;
         has_carrier |= is_carrier;
         has_credible_carrier |= is_carrier && word_q8 >= 0;

@@ -26,7 +26,13 @@ static inline uint16_t dvx_homophone_id(uint32_t traits)
 /* The logarithm of the branching factor: how many words could stand in this one's place. */
 static inline int32_t dvx_branching_q3(uint32_t traits)
 {
-    return (int32_t)(traits >> 8 & 255);
+    return (int32_t)(traits >> 8 & 127);
+}
+
+/* Fluent speech may reduce it, as it does "to" and "the". */
+static inline bool dvx_is_function_word(uint32_t traits)
+{
+    return traits >> 15 & 1;
 }
 
 static inline int32_t dvx_phones(uint32_t traits)

@@ -1,6 +1,8 @@
 """Why a result has its confidence: the factors of that product, and the evidence that moved each."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import starmap
 from typing import Any, NamedTuple
 
@@ -14,6 +16,7 @@ from dashvox.reference.confidence import features
 from dashvox.reference.confidence.competitors import Margin, Margins
 from dashvox.reference.confidence.estimate import logistic
 from dashvox.reference.confidence.mlp import logit_q8
+from dashvox.reference.confidence.product import not_opposite
 from dashvox.results import Reason, Result
 
 _MOST_EVIDENCE, _LEAST_LOG_ODDS = 3, 0.3
@@ -77,24 +80,33 @@ class Explainer:
         return Explanation(self._summary(result, factors), self.threshold, factors)
 
     def _word(self, text: str, row: Array, margins: Margins) -> Factor:
-        factor = Factor(text, *self._weigh(self.tables.word_mlp_q8, features.WORD, self.calibration.typical_word, row))
+        weights_q8, typical = self.tables.word_mlp_q8, self.calibration.typical_word
+        factor = Factor(text, *self._weigh(weights_q8, features.WORD, typical, row, partial(not_opposite, self.tables)))
         if not (self._trees and margins.common.node):
             return factor
         margin_q3, node = min(margin for margin in margins if margin.node)
         return factor._replace(competitor=self._trees.word_ending_in(node), margin=margin_q3 / 8)
 
     def _weigh(
-        self, weights_q8: Array, names: Mapping[str, int], typical: Sequence[float], row: Array
+        self,
+        weights_q8: Array,
+        directions: Mapping[str, int],
+        typical: Sequence[float],
+        row: Array,
+        further_factor: Callable[[list[int]], int] = lambda values: 1000,
     ) -> tuple[float, dict[str, float]]:
-        """The MLP's output, and the features that lower it most."""
-        logit = logit_q8(self.tables, weights_q8, row.tolist(), None)
-        changes = {}
-        for place, (name, direction) in enumerate(names.items()):
-            usual = [*row[:place].tolist(), round(typical[place]), *row[place + 1 :].tolist()]
-            changes[name] = round((logit - logit_q8(self.tables, weights_q8, usual, None)) / 256, 1) * abs(direction)
+        """The probability, and the features with a direction that lower it most."""
+
+        def thousandths(values: list[int]) -> int:
+            output = logistic(self.tables, 256 * logit_q8(self.tables, weights_q8, values, None))
+            return output * further_factor(values) // 1000
+
+        own, changes = thousandths(row.tolist()), dict[str, float]()
+        for place, name in enumerate(directions):
+            usual = thousandths([*row[:place].tolist(), round(typical[place]), *row[place + 1 :].tolist()])
+            changes[name] = round(_log_odds(own) - _log_odds(usual), 1) * abs(directions[name])
         worst = sorted(changes.items(), key=lambda item: item[1])[:_MOST_EVIDENCE]
-        evidence = {name: change for name, change in worst if change <= -_LEAST_LOG_ODDS}
-        return logistic(self.tables, 256 * logit) / 1000, evidence
+        return own / 1000, {name: change for name, change in worst if change <= -_LEAST_LOG_ODDS}
 
     def _summary(self, result: Result, factors: Sequence[Factor]) -> str:
         if result.reason == Reason.AMBIGUOUS:
@@ -107,6 +119,10 @@ class Explainer:
         side = f"{abs(margin):.2f} {'above' if margin >= 0 else 'below'} the threshold of {self.threshold:.2f}"
         weakest = "that no other words were said" if lowest is None else f'that "{lowest}" was said'
         return f"The confidence is {side}. It is a product of probabilities, and the lowest is {weakest}:"
+
+
+def _log_odds(thousandths: int) -> float:
+    return math.log((thousandths + 0.5) / (1000.5 - thousandths))
 
 
 def _rows_of(stage: Stage, rows: Sequence[RawRow]) -> list[Array]:

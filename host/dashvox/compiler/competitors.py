@@ -1,6 +1,5 @@
 """Chooses competitor words: real words that a driver might say in place of a word of the grammar."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,9 +13,10 @@ from rapidfuzz.distance import Levenshtein
 from dashvox.acoustics.model import CompetitorSettings
 from dashvox.aliases import Array
 from dashvox.compiler.inventory import Inventory
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.grammar.graphs.relevance import alternatives_of
+from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.language import ipa
-from dashvox.language.common_words import affixes_of, antonyms_of, common_words
+from dashvox.language.common_words import affixes_of, antonyms_of, common_words, function_words
 from dashvox.language.phones import ENGLISH, as_ipa, from_ipa, phone_numbers
 from dashvox.language.words import Word
 
@@ -153,14 +153,15 @@ def choose_competitors(
     lacking = (word for word in main.words if word.phones not in taken and word.phones not in withheld)
     common, near = numbered(islice(lacking, common_count), language), dict[Word, list[Competitor]]()
 
-    alternatives, close = _alternatives(words), dict[Word, list[str]]()
+    alternatives, close = alternatives_of(words), dict[Word, list[str]]()
     verbs = _possible_verbs(words)
     ranked = sorted(alternatives, key=lambda word: (len(alternatives[word]), min(map(len, spelled[word]))))
     for word in ranked[:_MOST_WORDS_WITH_NEIGHBOURS] if near_count else ():
         vocabulary, ways = vocabularies[word.language], native(word, word.language)
         found = [Competitor("", more_opposites[word], True)] if more_opposites and word in more_opposites else []
+        is_function = word.text.lower() in function_words(word.language)
         if len(alternatives[word]) <= _MOST_CHOICES_FOR_OPPOSITES:
-            found += vocabulary.opposites(word.text.lower(), ways[0], word in verbs)
+            found += vocabulary.opposites(word.text.lower(), ways[0], word in verbs and not is_function)
         most = len(found) + near_count
         found += [own for own in vocabulary.neighbours(ways[0], 4 * near_count) if own.phones not in withheld]
         allowed = {said for other in alternatives[word] for said in native(other, word.language)}
@@ -178,21 +179,8 @@ def choose_competitors(
 
 
 def _possible_verbs(words: WordGraph) -> set[Word]:
-    """A command begins with its verb. A German one may end with it."""
-    last = (arc.word for arcs in words.arcs for arc in arcs if arc.target in words.endings)
-    return {arc.word for arc in words.arcs[0]} | {word for word in last if word.language == "de"}
-
-
-def _alternatives(words: WordGraph) -> dict[Word, frozenset[Word]]:
-    """The words that can replace each word wherever it stands, itself included. The search tells those apart."""
-    found: dict[Word, frozenset[Word]] = {}
-    for arcs in words.arcs[: words.wake_start or None]:
-        by_target: dict[int, list[Word]] = defaultdict(list)
-        for arc in arcs:
-            by_target[arc.target] += [arc.word] * (arc.word.text != ANY_CONTACT)
-        for parallel in by_target.values():
-            group, meets = frozenset(parallel), dict[frozenset[Word], frozenset[Word]]()
-            for word in parallel:
-                before = found.get(word, group)
-                found[word] = meets.get(before) or meets.setdefault(before, before & group)
-    return found
+    """The words that stand only first in a command, apart from optional words. A German verb may also be last."""
+    first = {(arc.word, arc.target) for arc in words.arcs[0]}
+    uses = [(arc.word, arc.target) for arcs in words.arcs[: words.wake_start or None] for arc in arcs]
+    last = {word for word, target in uses if target in words.endings and word.language == "de"}
+    return last | {word for word, _ in first} - {use[0] for use in uses if use not in first}

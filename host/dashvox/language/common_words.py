@@ -1,4 +1,4 @@
-"""Each language's frequent words, its antonyms, and the affixes that make a word's opposite or its other forms."""
+"""Each language's frequent words, function words and antonyms, and the affixes that make a word's other forms."""
 
 import gzip
 from functools import cache
@@ -47,6 +47,28 @@ _ANTONYMS = {
     "it": "accendi spegni, accendere spegnere, apri chiudi, aprire chiudere, sinistra destra, sì no, più meno, "
     "alza abbassa, su giù, caldo freddo, avanti indietro, sopra sotto",
 }
+
+
+# Articles, pronouns, auxiliaries, conjunctions and prepositions, which fluent speech reduces. None of them negates.
+_FUNCTION_WORDS = {
+    "en": "a an the some any this that these those i me my we us our you your he him his she her it its they them "
+    "their there am is are was were be been do does did have has had can could will would shall should may "
+    "must and or but as if than so of to for at by with from into about what which who i'd i'm i'll it's "
+    "that's what's let's",
+    "de": "der die das den dem des eine einen einem einer ich mich mir wir uns du dich dir er ihn ihm sie ihr es "
+    "mein meine meinen ist sind war bin hat habe haben wird kann will und oder aber als wie so von vom mit für "
+    "bei beim im ins am zum zur um mal doch",
+    "fr": "le la les l' de du des d' une ce cet cette ces je j' me m' moi nous tu te vous il elle ils se mon ma mes "
+    "son sa ses est sont ai a et ou mais que qu' qui à au aux en dans par pour avec",
+    "es": "el la los las un una unos unas lo le les me te se nos yo mi mis tu su sus es son está ha he y o pero que "
+    "como a al de del en con por para",
+    "it": "il lo la i gli le l' un una mi ti si ci io mio mia suo sua è sono ho ha e o ma che come a al allo alla ai "
+    "di del dello della dei da dal nel nella con per",
+}
+
+
+def function_words(language: str) -> list[str]:
+    return _FUNCTION_WORDS.get(language, "").split()
 
 
 def antonyms_of(text: str, language: str) -> list[str]:

@@ -10,11 +10,14 @@ import numpy as np
 from dashvox.acoustics.model import Model
 from dashvox.compiler.competitors import Spellings
 from dashvox.compiler.phonegraph import Label
-from dashvox.grammar.graphs.relevance import irrelevant_words, states_within_values
+from dashvox.grammar.graphs.relevance import alternatives_of, irrelevant_words, states_within_values
 from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Mark, WordGraph
+from dashvox.language.common_words import function_words
 from dashvox.language.words import Word
 from dashvox.reference.search.labels import Traits
 from dashvox_codegen.thresholds import FUNCTION_WORD_PHONES
+
+_FEW_CHOICES = 8
 
 
 def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled: Spellings) -> dict[str, Any]:
@@ -22,7 +25,7 @@ def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled:
     return {
         "mismatch_slack_q3": round(8 * model.step_thresholds().mismatch_slack),
         "mismatch_shift": 0 if model.transform.timing.stride > 1 else 2,
-        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled, calibration.format > 2)],
+        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled, calibration.format)],
         "word_mlp_q8": np.rint(256 * np.array(calibration.word_mlp)),
         "leftover_mlp_q8": np.rint(256 * np.array(calibration.leftover_mlp)),
         "sentence_mlp_q8": np.rint(256 * np.array(calibration.sentence_mlp)),
@@ -36,9 +39,10 @@ def irrelevant_among(words: WordGraph, spelled: Spellings) -> set[Word]:
     )
 
 
-def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, joins_synonyms: bool) -> list[Traits]:
+def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, model_format: int) -> list[Traits]:
     irrelevant, homophone_ids, branching = irrelevant_among(words, spelled), _homophone_ids(spelled), dict[Label, int]()
-    if joins_synonyms:
+    reduced = _function_words(words) if model_format > 2 else set()
+    if model_format > 2:
         homophone_ids = _with_synonyms_joined(homophone_ids, words)
     for arcs in words.arcs:
         count = len({arc.word for arc in arcs})
@@ -49,9 +53,25 @@ def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, joins
         if not (word := label.word):
             return Traits(0, 0, 0)
         phones = min(*map(len, spelled[word]), 255)
-        return Traits(0 if word in irrelevant else homophone_ids[word], round(8 * math.log(branching[label])), phones)
+        homophone_id = 0 if word in irrelevant else homophone_ids[word]
+        return Traits(homophone_id, round(8 * math.log(branching[label])), phones, word in reduced)
 
     return list(map(of, labels))
+
+
+def _function_words(words: WordGraph) -> set[Word]:
+    """A word is not reduced where it is a whole sentence, or one of many choices as the letter "a" is."""
+    listed = {
+        Word(text, language)
+        for language in {arc.word.language for arcs in words.arcs for arc in arcs}
+        for text in function_words(language)
+    }
+    alone = {arc.word for arc in words.arcs[0] if arc.target in words.endings}
+    return {
+        word
+        for word, others in alternatives_of(words).items()
+        if Word(word.text.casefold(), word.language) in listed and word not in alone and len(others) <= _FEW_CHOICES
+    }
 
 
 def _with_synonyms_joined(homophone_ids: Mapping[Word, int], words: WordGraph) -> dict[Word, int]:

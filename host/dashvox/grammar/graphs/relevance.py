@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 
-from dashvox.grammar.graphs.wordgraph import Mark, WordArc, WordGraph
+from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Mark, WordArc, WordGraph
 from dashvox.language.words import Word
 
 
@@ -51,6 +51,21 @@ def irrelevant_words(graph: WordGraph, is_function_word: Callable[[Word], bool])
         for arc in arcs
     }
     return {word for word, irrelevant in uses if irrelevant and (is_function_word(word) or (word, False) not in uses)}
+
+
+def alternatives_of(graph: WordGraph) -> dict[Word, frozenset[Word]]:
+    """The words that can replace each word wherever it stands, itself included."""
+    found: dict[Word, frozenset[Word]] = {}
+    for arcs in graph.arcs[: graph.wake_start or None]:
+        by_target: dict[int, list[Word]] = defaultdict(list)
+        for arc in arcs:
+            by_target[arc.target] += [arc.word] * (arc.word.text != ANY_CONTACT)
+        for parallel in by_target.values():
+            group, meets = frozenset(parallel), dict[frozenset[Word], frozenset[Word]]()
+            for word in parallel:
+                before = found.get(word, group)
+                found[word] = meets.get(before) or meets.setdefault(before, before & group)
+    return found
 
 
 def open_tags(graph: WordGraph) -> dict[int, int]:

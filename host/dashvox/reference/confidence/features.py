@@ -8,7 +8,12 @@ from collections.abc import Sequence
 from dashvox.aliases import Array
 from dashvox.reference.confidence.competitors import Margin, Margins
 from dashvox.reference.confidence.evidence import Evidence, nats, soft
-from dashvox_codegen.thresholds import FUNCTION_WORD_PHONES, PRIOR_PHONES, TYPICAL_PHONE_Q2
+from dashvox_codegen.thresholds import (
+    FUNCTION_WORD_PHONES,
+    OPPOSITE_WEIGHT,
+    PRIOR_PHONES,
+    TYPICAL_PHONE_Q2,
+)
 
 _SPAN = {
     "bias": 0,
@@ -30,7 +35,7 @@ WORD = _SPAN | {
     "others' acoustic cost": 0,
     "others' length": 0,
     "branching factor": -1,
-    "relevant": 0,
+    "relevant": 0,  # and -1 for a function word
     "background": 0,
     "speech joined to it": -1,
     "mismatch before": -1,
@@ -72,9 +77,15 @@ WAKE = _SPAN | {
 
 
 def is_factor(word: Sequence[int] | Array) -> bool:
-    """Whether the word with these features counts for its sentence. A function word that is not relevant does not."""
+    """Whether the word with these features counts for its sentence. A short one must be a relevant content word."""
     named = dict(zip(WORD, word, strict=False))
-    return bool(named["relevant"] or named["phones"] > soft(FUNCTION_WORD_PHONES, 5))
+    return bool(named["relevant"] > 0 or named["phones"] > soft(FUNCTION_WORD_PHONES, 5))
+
+
+def not_opposite_q8(word: Sequence[int] | Array) -> int | None:
+    """The log odds that the word with these features was not its opposite; None if it has none."""
+    margin_q8 = int(word[list(WORD).index("margin over its opposites")])
+    return None if margin_q8 == 256 else OPPOSITE_WEIGHT * margin_q8
 
 
 def competitor_features(margins: Margins) -> list[int]:
@@ -109,7 +120,7 @@ def word_features(evidence: Evidence, place: int) -> list[int]:
         evidence.others_nats(sum(w.acoustic_q3 for w in evidence.words) - word.acoustic_q3, word),
         soft((evidence.steps - word.steps) * evidence.tables.stride, 60),
         8 * word.traits.branching_q3,
-        256 * bool(word.traits.homophone_id),
+        -256 if word.traits.is_function_word else 256 * bool(word.traits.homophone_id),
         evidence.background,
         soft(evidence.joined(place), 10),
         soft(evidence.words[place - 1].mismatch, 64) if place else 0,

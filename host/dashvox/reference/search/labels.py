@@ -12,14 +12,15 @@ class Traits(NamedTuple):
     homophone_id: int  # homophones share it; 0 for a word that changes neither the intent nor a slot
     branching_q3: int  # the logarithm of how many words could stand in this one's place
     phones: int
+    is_function_word: bool = False  # fluent speech may reduce it, as it does "to" and "the"
 
     @classmethod
     def of(cls, tables: Tables, label: int) -> "Traits":
         packed = int(tables.label_traits[label]) if len(tables.label_traits) else 0
-        return cls(packed >> 16, packed >> 8 & 255, packed & 255)
+        return cls(packed >> 16, packed >> 8 & 127, packed & 255, bool(packed >> 15 & 1))
 
     def packed(self) -> int:
-        return self.homophone_id << 16 | self.branching_q3 << 8 | self.phones
+        return self.homophone_id << 16 | self.is_function_word << 15 | self.branching_q3 << 8 | self.phones
 
 
 def wake_mark(tables: Tables, label: int) -> Mark | None:

@@ -19,7 +19,9 @@ from dashvox.compiler.quantise.competitors import CompetitorTrees
 from dashvox.compiler.stategraph import expand
 from dashvox.grammar.loader import load_grammar
 from dashvox.language import ipa
-from dashvox.language.phones import as_ipa
+from dashvox.language.common_words import function_words
+from dashvox.language.lexicon import look_up
+from dashvox.language.phones import as_ipa, phone_numbers
 from dashvox.language.words import Word
 from dashvox.training.augmentation.examples import Examples, Rng
 from dashvox.training.calibration.phrases import Phones, Phrase, draw_phrase
@@ -60,6 +62,17 @@ class _Words(NamedTuple):
         sounds = as_ipa(examples.phone_set.phones[1:])
         neighbours = [1 + np.argsort([ipa.distance(a, b) for b in sounds])[1:25] for a in sounds]
         return _Words(long or words, short or words, neighbours)
+
+
+@lru_cache(maxsize=1)
+def _function_word_names(language: str, phones: tuple[str, ...]) -> dict[Phones, str]:
+    """Each pronunciation of a word gets that word in another case."""
+    lexicon = look_up((Word(text, language) for text in function_words(language) if text.isalpha()), {})
+    return {
+        phone_numbers(said, phones): name
+        for (text, _), ways in lexicon.pronunciations.items()
+        for said, name in zip(ways, dict.fromkeys([text, text.title(), text.upper()]), strict=False)
+    }
 
 
 class GrammarWriter:
@@ -150,10 +163,14 @@ class GrammarWriter:
         return quantise(model, graph, grammar.words, spelled, trees=trees)
 
     def spellings(self) -> dict[Word, list[Phones]]:
-        return {Word(name, self.language): [self._in_dictionary(phones)] for phones, name in self.names.items()}
+        """Wake phrases are read in lower case."""
+        named = [(name, self._in_dictionary(phones)) for phones, name in self.names.items()]
+        return {Word(name, self.language): [said] for name, said in [*((a.lower(), b) for a, b in named), *named]}
 
     def name(self, word: Phones) -> str:
-        return self.names.setdefault(word, f"w{len(self.names)}".translate(_DIGITS_AS_LETTERS))
+        """A function word keeps its text, by which the compiler knows it."""
+        text = _function_word_names(self.language, self.examples.phone_set.phones).get(word)
+        return self.names.setdefault(word, text or f"w{len(self.names)}x".translate(_DIGITS_AS_LETTERS))
 
     def _in_dictionary(self, word: Phones) -> Phones:
         """It is the same at every call."""
@@ -172,11 +189,13 @@ class GrammarWriter:
     def _parts(self, phrase: Phrase, slotted: bool) -> list[_Part]:
         """Single words, and slots of up to three words of which one is clear."""
         words, frames, parts = list(phrase.words), phrase.frames, list[_Part]()
+        reduced = _function_word_names(self.language, self.examples.phone_set.phones)
         while words:
             size = int(self.rng.choice([1, 1, 2, 2, 3]))
             is_slot = slotted and max(frames[:size]) >= _CLEAR_FRAMES and self.rng.random() < (0.7 if parts else 0.3)
             size = size if is_slot else 1
-            parts.append(_Part(tuple(words[:size]), bool(is_slot), max(frames[:size]) >= _CLEAR_FRAMES))
+            is_clear = max(frames[:size]) >= _CLEAR_FRAMES and not (size == 1 and words[0] in reduced)
+            parts.append(_Part(tuple(words[:size]), bool(is_slot), is_clear))
             del words[:size], frames[:size]
         return parts
 

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from dashvox.aliases import Array
 
-UNITS = 8
+UNITS = 12
 _ITERATIONS = 500
 _LARGEST_WEIGHT = 127.0
 
@@ -56,7 +56,9 @@ class Fitting:
             self.start = self.prior = np.append(hidden, prior.output)
         else:
             hidden = np.random.default_rng(0).normal(0, 0.3, (UNITS, len(signs)))
-            self.start = np.concatenate([np.where(signs, signs * np.abs(hidden), hidden).ravel(), np.ones(UNITS), [-3]])
+            self.start = np.concatenate(
+                [np.where(signs, signs * np.abs(hidden), hidden).ravel(), np.full(UNITS, 8 / UNITS), [-3]]
+            )
             self.prior = np.zeros(len(self.start))
 
     def forward(self, weights: Array) -> tuple[Array, Callable[[Array], Array]]:

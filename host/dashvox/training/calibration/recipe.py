@@ -39,7 +39,7 @@ _LDA_COSTS = replace(
 _COMPETITORS = CompetitorSettings(common_words=700, near_words=8, kept_steps=224, kept_gaussians=32)
 _FEW_COMPETITORS = CompetitorSettings(60, 3, kept_steps=128, kept_gaussians=16, shares_states=True)
 _MOST_GAUSSIANS_FOR_FEW = 512  # so small a model is for a microcontroller
-_MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 200, 30, 120
+_MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 150, 30, 120
 # Additional languages mostly serve long lists, in which a long name said fast must not pass for a short one.
 _FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
 _AUGMENTATION = Augmentation(
