@@ -33,7 +33,10 @@ def main() -> None:
         model = replace(model, by_language=load_model("europe").by_language)  # for their search settings
         for added, pooled in ((0, False), (200, False), (400, False), (800, False), (400, True)):
             changed = change_codebook(workspace, model, sources, CodebookOptions(asked.main, added, {}, pooled))
-            row(f"pooled, {len(changed.codebook):,}" if pooled else f"{asked.main} + {added}", *accuracies(changed, TASKS))
+            row(
+                f"pooled, {len(changed.codebook):,}" if pooled else f"{asked.main} + {added}",
+                *accuracies(changed, TASKS),
+            )
 
 
 if __name__ == "__main__":

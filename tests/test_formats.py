@@ -12,8 +12,10 @@ from release.stored import GRAMMAR, STORED, known, speech
 from support import FIXTURES, TEN_OF_CLUBS, write_grammar
 
 from dashvox import DashvoxError, Listening, Recognizer, Stream, _bridge, read_audio
+from dashvox.acoustics.frontend import log_mel, mel_energies
 from dashvox.acoustics.modelfile import load_model
 from dashvox.checks.verification import bridge_trace, reference_trace
+from dashvox.training.net.checkpoint import load_checkpoint
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.image import pack_image, unpack_image
 
@@ -103,3 +105,28 @@ def test_a_packed_graph_of_version_2():
         reference_trace(tables, samples, Listening()),
     ):
         assert known([result.as_json() for result in trace.results], old) == old
+
+
+def test_a_model_table_image_and_manifest_of_version_3(tmp_path):
+    """The tiny TDNN of version 2, with the confidence model of `en` and a few competitor words."""
+    stored, samples = FIXTURES / "version-3", speech("always-on")
+    old, listening = json.loads((stored / "results.json").read_text()), Listening(always_on=True, confirm=True)
+    (tmp_path / "tables.bin").write_bytes(image := lzma.decompress((stored / "tables.bin.xz").read_bytes()))
+    shutil.copy(stored / "manifest.json", tmp_path)
+    tables = open_build(tmp_path).tables()
+    assert len(tables.competitor_nodes) and any(result["confidence"] for result in old)
+    for trace in (
+        bridge_trace(_bridge.Image(image), samples, listening),
+        bridge_trace(Recognizer(GRAMMAR, model=stored / "net.dvm")._image, samples, listening),
+        reference_trace(tables, samples, listening),
+    ):
+        assert known([result.as_json() for result in trace.results], old) == old
+
+
+def test_a_checkpoint_of_version_1():
+    checkpoint, stored = load_checkpoint(FIXTURES / "v1.ckpt"), json.loads((FIXTURES / "v1.ckpt.json").read_text())
+    model = checkpoint.model.hybrid()
+    features = model.transform.apply(model.normalised(log_mel(mel_energies(read_audio(TEN_OF_CLUBS)))))
+    assert checkpoint.update == stored["update"] and features[15] == pytest.approx(
+        np.array(stored["features"]), abs=0.01
+    )

@@ -167,7 +167,9 @@ class Tables:
     # Confidence: its features and model.
     mismatch_slack_q3: int = _scalar(0, 255, "a step's cost above the phone loop's, less this, adds to the mismatch")
     mismatch_shift: int = _scalar(0, 4, "from Q3 to the scale of mismatches")
-    label_traits: Array = _array("uint32", "[label] homophone id << 16 | function word << 15 | log branching << 8 | phones")
+    label_traits: Array = _array(
+        "uint32", "[label] homophone id << 16 | function word << 15 | log branching << 8 | phones"
+    )
     word_mlp_q8: Array = _array("int16", "[unit][feature] weights, then the output's; empty in format 1")
     leftover_mlp_q8: Array = _array("int16", "likewise; only format 2 has it")
     sentence_mlp_q8: Array = _array("int16", "likewise")

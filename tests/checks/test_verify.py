@@ -25,9 +25,10 @@ def test_all_engines_agree(builds, tmp_path, kind):
 
 
 def test_all_engines_agree_always_on(builds, tmp_path):
+    recording = write_wav(tmp_path / "s.wav", joined(list(CARDS)[:2])[0])
     assert (
         "Bit-exact"
-        in dashvox("verify", builds(), "--stream", write_wav(tmp_path / "s.wav", joined(list(CARDS)[:2])[0])).stdout
+        in dashvox("verify", builds(), "--stream", "--confirm", "--meanings", "--nbest", 3, recording).stdout
     )
 
 

@@ -34,6 +34,12 @@ def test_always_on_from_standard_input(builds, tmp_path):
     assert len(lines) == 2 and lines == [{"file": "-", **result.as_json()} for result in expected]
 
 
+def test_questions_and_meanings_come_when_they_are_asked_for(builds):
+    options = "--confirm", "--meanings", "--nbest", 3, "--sensitivity", 0, "--json", TEN_OF_CLUBS
+    (expected,) = json_lines(dashvox("recognize", "-g", CARDS_GRAMMAR, *options))
+    assert expected["confirm"] and json_lines(dashvox("simulate", builds(), *options)) == [expected]
+
+
 def test_it_uses_no_semihosting(builds):
     assert "board_semihost" in read_firmware(builds() / "firmware.elf").symbols
     assert "board_semihost" not in read_firmware(builds() / "head-unit.elf").symbols

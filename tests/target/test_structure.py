@@ -49,7 +49,11 @@ def test_a_stage_includes_only_the_stages_before_it():
 @pytest.mark.parametrize(("root", "pattern"), [(DECODER, "*.[ch]"), (REFERENCE, "*.py")], ids=["C", "reference"])
 def test_only_compat_and_the_choice_of_a_confidence_model_know_earlier_formats(root, pattern):
     paths = (path for path in root.rglob(pattern) if path.parent.name != "compat" and path.name != "tables.h")
-    knowing = {path.stem for path in paths if re.search(r"format[12]|leftover_mlp|has_wake_phrase|lead_filler_q3", text_of([path]))}
+    knowing = {
+        path.stem
+        for path in paths
+        if re.search(r"format[12]|leftover_mlp|has_wake_phrase|lead_filler_q3", text_of([path]))
+    }
     assert knowing == {"confidence"}
 
 

@@ -95,18 +95,27 @@ class Vocabulary:
                 return [Competitor(other.text + text[len(prefix.text) :], other.phones + stem) for other in others]
         return forms if len(word) >= _LEAST_STEM_PHONES else []
 
-    def neighbours(self, word: Phones, count: int) -> list[Competitor]:
-        """Frequent words that sound most like this one."""
-        if not self.words:
-            return []
-        string = bytes(word)
-        edits = _edits(string, self._strings)
-        distances = edits + _edits(string.translate(self._classes), self._class_strings)
-        distances = distances + _RANK_WEIGHT * np.log(np.arange(len(edits)) + 100.0)
-        near = np.flatnonzero(edits <= max(_FARTHEST * len(word), 1))
-        return [self.words[rank] for rank in near[np.argsort(distances[near], kind="stable")[:count]]]
+    def neighbours(self, words: Sequence[Phones], count: int) -> dict[Phones, list[Competitor]]:
+        """The frequent words that sound most like each of these."""
+        strings, found = list(map(bytes, words)), dict[Phones, list[Competitor]]()
+        class_edits = _edits([string.translate(self._classes) for string in strings], self._class_strings)
+        rarity = _RANK_WEIGHT * np.log(np.arange(len(self.words)) + 100.0)
+        for word, edits, more in zip(words, _edits(strings, self._strings), class_edits, strict=True):
+            near = np.flatnonzero(edits <= max(_FARTHEST * len(word), 1))
+            order = np.argsort(edits[near] + more[near] + rarity[near], kind="stable")
+            found[word] = [self.words[rank] for rank in near[order[:count]]]
+        return found
 
-    def sound_alike(self, a: Phones, b: Phones) -> bool:
+    def unlike(self, ways: Sequence[Phones], allowed: set[Phones], found: Iterable[Competitor]) -> list[Competitor]:
+        """Each once, unless it is `allowed`, or an inflection or an accented form of the word with these `ways`."""
+        seen, kept = allowed.union(*map(self.inflected_forms, ways)), []
+        for own in found:
+            if own.phones not in seen and not any(self._sound_alike(said, own.phones) for said in ways):
+                kept.append(own)
+            seen.add(own.phones)
+        return kept
+
+    def _sound_alike(self, a: Phones, b: Phones) -> bool:
         """Whether one may be the other in some accent."""
         pairs = [(self.sounds[x], self.sounds[y]) for x, y in zip(a, b, strict=False) if x != y]
         return len(a) == len(b) and all(
@@ -119,8 +128,8 @@ def vocabulary_of(language: str, phones: tuple[str, ...]) -> Vocabulary:
     return Vocabulary(language, phones)
 
 
-def _edits(string: bytes, others: Sequence[bytes]) -> Array:
-    return process.cdist([string], others, scorer=Levenshtein.distance, dtype=np.int16)[0]
+def _edits(strings: Sequence[bytes], others: Sequence[bytes]) -> Array:
+    return process.cdist(strings, others, scorer=Levenshtein.distance, dtype=np.int16)
 
 
 def choose_competitors(
@@ -132,50 +141,46 @@ def choose_competitors(
     withheld: Collection[Phones] = (),
     more_opposites: Mapping[Word, Phones] | None = None,
 ) -> Competitors:
-    """The common words are in the grammar's `language`, and a word's near ones in its own.
+    """The common words are in the grammar's `language`, and a word's near ones in its own. Phones are the inventory's.
 
-    Phones are the inventory's. Calibration can have words `withheld` from the vocabularies, and gives `more_opposites`.
+    Calibration can have words `withheld` from the vocabularies, and gives `more_opposites`.
     """
-    common_count, near_count = settings.common_words, settings.near_words
-    vocabularies = {name: vocabulary_of(name, own.phones) for name, own in inventory.languages.items()}
-
-    def native(word: Word, name: str) -> list[Phones]:
-        offset, size = inventory.offsets[name], len(inventory.languages[name].phones)
-        shifted = (tuple(phone - offset for phone in said) for said in spelled[word])
-        return [said for said in shifted if all(0 < phone < size for phone in said)]
-
-    def numbered(found: Iterable[Competitor], name: str) -> list[Competitor]:
-        offset = inventory.offsets[name]
-        return [own._replace(phones=tuple(phone + offset for phone in own.phones)) for own in found]
-
-    main = vocabularies[language]
-    taken = {form for word in spelled for said in native(word, language) for form in main.inflected_forms(said)}
-    lacking = (word for word in main.words if word.phones not in taken and word.phones not in withheld)
-    common, near = numbered(islice(lacking, common_count), language), dict[Word, list[Competitor]]()
-
-    alternatives, close = alternatives_of(words), dict[Word, list[str]]()
-    verbs = _possible_verbs(words)
+    alternatives, verbs = alternatives_of(words), _possible_verbs(words)
     ranked = sorted(alternatives, key=lambda word: (len(alternatives[word]), min(map(len, spelled[word]))))
-    for word in ranked[:_MOST_WORDS_WITH_NEIGHBOURS] if near_count else ():
-        vocabulary, ways = vocabularies[word.language], native(word, word.language)
-        found = [Competitor("", more_opposites[word], True)] if more_opposites and word in more_opposites else []
-        is_function = word.text.lower() in function_words(word.language)
-        if len(alternatives[word]) <= _MOST_CHOICES_FOR_OPPOSITES:
-            found += vocabulary.opposites(word.text.lower(), ways[0], word in verbs and not is_function)
-        most = len(found) + near_count
-        found += [own for own in vocabulary.neighbours(ways[0], 4 * near_count) if own.phones not in withheld]
-        allowed = {said for other in alternatives[word] for said in native(other, word.language)}
-        allowed |= {form for said in ways for form in vocabulary.inflected_forms(said)}
-        unlike = {
-            own.phones: own
-            for own in reversed(found)
-            if own.phones not in allowed and not any(vocabulary.sound_alike(said, own.phones) for said in ways)
-        }
-        chosen = [own for own in dict.fromkeys(found) if unlike.get(own.phones) == own][:most]
-        near[word] = numbered(chosen, word.language)
-        if texts := [own.text for own in chosen if Levenshtein.distance(own.phones, ways[0]) == 1]:
-            close[word] = texts
-    return Competitors(common, near, close)
+    ranked = ranked[: _MOST_WORDS_WITH_NEIGHBOURS if settings.near_words else 0]
+    common, near, close = list[Competitor](), dict[Word, list[Competitor]](), dict[Word, list[str]]()
+    for name, phone_set in inventory.languages.items():
+        vocabulary, offset = vocabulary_of(name, phone_set.phones), inventory.offsets[name]
+        ways = {word: _in_language(own, offset, len(phone_set.phones)) for word, own in spelled.items()}
+        if name == language:
+            taken = {form for own in ways.values() for said in own for form in vocabulary.inflected_forms(said)}
+            lacking = (own for own in vocabulary.words if own.phones not in taken and own.phones not in withheld)
+            common = _shifted(islice(lacking, settings.common_words), offset)
+        native = [word for word in ranked if word.language == name]
+        neighbours = vocabulary.neighbours([ways[word][0] for word in native], 4 * settings.near_words)
+        for word in native:
+            said, text = ways[word][0], word.text.lower()
+            opposites = (
+                [Competitor("", more_opposites[word], True)] if more_opposites and word in more_opposites else []
+            )
+            if len(alternatives[word]) <= _MOST_CHOICES_FOR_OPPOSITES:
+                opposites += vocabulary.opposites(text, said, word in verbs and text not in function_words(name))
+            found = [*opposites, *(own for own in neighbours[said] if own.phones not in withheld)]
+            allowed = {way for other in alternatives[word] for way in ways[other]}
+            chosen = vocabulary.unlike(ways[word], allowed, found)[: len(opposites) + settings.near_words]
+            near[word] = _shifted(chosen, offset)
+            close[word] = [own.text for own in chosen if Levenshtein.distance(own.phones, said) == 1]
+    return Competitors(common, near, {word: texts for word, texts in close.items() if texts})
+
+
+def _in_language(ways: Sequence[Phones], offset: int, size: int) -> list[Phones]:
+    """Those pronunciations that lie in one language of an inventory, in that language's own numbers."""
+    shifted = (tuple(phone - offset for phone in said) for said in ways)
+    return [said for said in shifted if all(0 < phone < size for phone in said)]
+
+
+def _shifted(competitors: Iterable[Competitor], offset: int) -> list[Competitor]:
+    return [own._replace(phones=tuple(phone + offset for phone in own.phones)) for own in competitors]
 
 
 def _possible_verbs(words: WordGraph) -> set[Word]:

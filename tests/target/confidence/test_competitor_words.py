@@ -65,7 +65,13 @@ def test_a_real_off_is_not_taken_for_on(tmp_path):
 
 
 def test_the_explanation_names_the_word_and_its_competitor(one_sided, tmp_path):
-    arguments = "recognize", "--explain", "--grammar", one_sided, synthesise("turn off the fog lights", tmp_path / "a.wav")
+    arguments = (
+        "recognize",
+        "--explain",
+        "--grammar",
+        one_sided,
+        synthesise("turn off the fog lights", tmp_path / "a.wav"),
+    )
     (line,) = json_lines(dashvox(*arguments, "--json"))
     first, *_ = factors = line["explanation"]["factors"]
     assert (first["word"], first["competitor"]) == ("on", "off") and first["margin"] < 0

@@ -20,7 +20,10 @@ def test_the_search_equals_the_reference(model, nbest, active):
     costs = 8 * rng.integers(0, 4, (150, tables.columns + tables.loop_phones))
     fillers = rng.integers([30, 30, 0, 0], [60, 60, tables.speech_span_q3 + 1, 16], (len(costs), 4))
     fillers[-10:, :2] = 0
-    search, expected = Search(tables, tables.max_active, tables.history_records, abs(nbest), by_meaning=nbest < 0), Trace()
+    search, expected = (
+        Search(tables, tables.max_active, tables.history_records, abs(nbest), by_meaning=nbest < 0),
+        Trace(),
+    )
     for row, filler in zip(costs, fillers.tolist(), strict=True):
         search.step(row, Filler(*filler))
         expected.add(Stage.SEARCH, search.row())

@@ -52,6 +52,7 @@ def test_a_few_rows_move_an_mlp_little_from_its_prior(fitted):
     rows, chances, mlp = fitted
     prior, labels = Mlp.of_flat(mlp.flat(), features.WORD), np.random.default_rng(1).random(100) < chances[:100]
     errors = [
-        np.abs(expit(fit(rows[:100], labels, *settings).logits(rows)) - chances).mean() for settings in [(prior, 100), ()]
+        np.abs(expit(fit(rows[:100], labels, *settings).logits(rows)) - chances).mean()
+        for settings in [(prior, 100), ()]
     ]
     assert errors[0] < 0.08 and errors[1] > 2 * errors[0]

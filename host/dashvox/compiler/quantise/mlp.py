@@ -1,7 +1,7 @@
 """Tables of the confidence model's MLPs, and of what it needs to know about each word."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from dashvox.acoustics.model import Model
 from dashvox.compiler.competitors import Spellings
 from dashvox.compiler.phonegraph import Label
-from dashvox.grammar.graphs.relevance import alternatives_of, irrelevant_words, states_within_values
+from dashvox.grammar.graphs.relevance import irrelevant_words, is_whole_slot, states_within_values
 from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Mark, WordGraph
 from dashvox.language.common_words import function_words
 from dashvox.language.words import Word
@@ -41,7 +41,7 @@ def irrelevant_among(words: WordGraph, spelled: Spellings) -> set[Word]:
 
 def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, model_format: int) -> list[Traits]:
     irrelevant, homophone_ids, branching = irrelevant_among(words, spelled), _homophone_ids(spelled), dict[Label, int]()
-    reduced = _function_words(words) if model_format > 2 else set()
+    reduced = _function_word_labels(words) if model_format > 2 else set()
     if model_format > 2:
         homophone_ids = _with_synonyms_joined(homophone_ids, words)
     for arcs in words.arcs:
@@ -54,24 +54,22 @@ def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, model
             return Traits(0, 0, 0)
         phones = min(*map(len, spelled[word]), 255)
         homophone_id = 0 if word in irrelevant else homophone_ids[word]
-        return Traits(homophone_id, round(8 * math.log(branching[label])), phones, word in reduced)
+        return Traits(homophone_id, round(8 * math.log(branching[label])), phones, label in reduced)
 
     return list(map(of, labels))
 
 
-def _function_words(words: WordGraph) -> set[Word]:
-    """A word is not reduced where it is a whole sentence, or one of many choices as the letter "a" is."""
-    listed = {
-        Word(text, language)
-        for language in {arc.word.language for arcs in words.arcs for arc in arcs}
-        for text in function_words(language)
-    }
-    alone = {arc.word for arc in words.arcs[0] if arc.target in words.endings}
-    return {
-        word
-        for word, others in alternatives_of(words).items()
-        if Word(word.text.casefold(), word.language) in listed and word not in alone and len(others) <= _FEW_CHOICES
-    }
+def _function_word_labels(words: WordGraph) -> set[Label]:
+    """A word is not reduced where it is a whole sentence or a whole slot, or one of many choices as the letter "a" is."""
+    languages = {arc.word.language for arcs in words.arcs for arc in arcs}
+    listed = {Word(text, language) for language in languages for text in function_words(language)}
+    reduced, stressed = set[Label](), set[Label]()
+    for state, arcs in enumerate(words.arcs):
+        choices = Counter(arc.target for arc in arcs)
+        for arc in (arc for arc in arcs if Word(arc.word.text.casefold(), arc.word.language) in listed):
+            is_alone = (not state and arc.target in words.endings) or is_whole_slot(words, arc)
+            (stressed if is_alone or choices[arc.target] > _FEW_CHOICES else reduced).add(Label(arc.marks, arc.word))
+    return reduced - stressed
 
 
 def _with_synonyms_joined(homophone_ids: Mapping[Word, int], words: WordGraph) -> dict[Word, int]:

@@ -99,6 +99,13 @@ def states_within_values(graph: WordGraph) -> set[int]:
     return {state for state, _ in seen} - {state for state, tags in seen if not any(tags)}
 
 
+def is_whole_slot(graph: WordGraph, arc: WordArc) -> bool:
+    """Whether a slot begins with the arc's word, and may end right after it."""
+    opened = {mark.name for mark in arc.marks if mark.kind == "begin" and mark.name}
+    following = [*graph.arcs[arc.target], *filter(None, [graph.endings.get(arc.target)])] if opened else []
+    return any(mark.kind == "end" and mark.name in opened for own in following for mark in own.marks)
+
+
 def _opens_slot(marks: tuple[Mark, ...]) -> bool:
     return any(mark.kind == "begin" and mark.name for mark in marks)
 

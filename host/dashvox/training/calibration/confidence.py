@@ -58,15 +58,17 @@ def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) ->
     fixed_costs = np.array([0.0 if own is None else np.logaddexp(0, -own / 256) for own in opposites])
     words[:, list(features.WORD).index("margin over its opposites")] = 256  # it has its own factor, and no weight here
     right_words = np.concatenate([trial.right_words for trial in trials])
-    word_weights = _WORD_LOSS_WEIGHT * (right_words | ~right[owners])  # a wrong word in a right sentence did no harm
+    weights = np.array([trial.weight for trial in trials])
+    harmless = ~right_words & right[owners]
+    word_weights = _WORD_LOSS_WEIGHT * weights[owners] * ~harmless
 
     def loss(logits: Sequence[Array]) -> tuple[float, list[Array]]:
         word, sentence = logits
         costs = (
             np.bincount(owners, (np.logaddexp(0, -word) + fixed_costs) * is_factor) + np.logaddexp(0, -sentence) + 1e-9
         )
-        total = np.where(right, costs, -np.log(-np.expm1(-costs))).sum()
-        by_cost = np.where(right, 1, -1 / np.expm1(np.minimum(costs, 50)))
+        total = weights @ np.where(right, costs, -np.log(-np.expm1(-costs)))
+        by_cost = weights * np.where(right, 1, -1 / np.expm1(np.minimum(costs, 50)))
         own_total, own_errors = cross_entropy(word, right_words, word_weights)
         return total + own_total, [own_errors - by_cost[owners] * is_factor * expit(-word), -by_cost * expit(-sentence)]
 

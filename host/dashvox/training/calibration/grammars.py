@@ -259,9 +259,8 @@ class GrammarWriter:
         return tuple(phones)
 
     def _real_neighbours(self, word: Phones) -> list[Phones]:
-        vocabulary, forms = self.vocabulary, self.vocabulary.inflected_forms(word)
-        near = (own.phones for own in vocabulary.neighbours(word, 10))
-        return [other for other in near if other not in forms and not vocabulary.sound_alike(word, other)]
+        near = self.vocabulary.neighbours([word], 10)[word]
+        return [own.phones for own in self.vocabulary.unlike([word], set(), near)]
 
     def _any_word(self) -> Phones:
         """Little speech has too few for a long list, so most are then frequent words, or made of two halves."""

@@ -1,7 +1,7 @@
 """Runs augmented utterances through the C decoder, to collect confidence features and their labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -33,6 +33,8 @@ _SCENARIOS = {
     "talk": 0.09,
     "nothing": 0.04,
 }
+# A sentence that is one word from a command is rarer in use than in the trials, which need many to learn from.
+_NEAR_MISS_WEIGHT = 0.35
 _HESITATION_SOUNDS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
 _LEFT_OVER_FRAMES = 18  # less may be a blurred border, or a slurred "the"
 _WAKE_PHRASES, _WAKE_REPEATS = 16, 3
@@ -48,6 +50,10 @@ class Sentence(NamedTuple):
     right_words: list[bool]
     right: bool
     kind: str  # the kind of grammar, and the scenario
+
+    @property
+    def weight(self) -> float:
+        return _NEAR_MISS_WEIGHT if self.kind == "sentences unlisted" else 1.0
 
 
 @dataclass
@@ -77,7 +83,8 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
     write = writer.kinds()[seed % len(writer.kinds())]
     trial = write()
     # A grammar with words of other languages has their states in its garbage model too.
-    model = model.for_languages([writer.language, *(model.languages if seed % 4 == 3 else ())])
+    languages = [writer.language, *(model.languages if seed % 4 == 3 else ())]
+    model = replace(model, additional=None).for_languages(languages)
     compiled = writer.compile(model, trial.rules)
     image = open_tables(compiled.tables)
     irrelevant = {word.text for word in irrelevant_among(compiled.words, writer.spellings())}
