@@ -66,8 +66,10 @@ class _Words(NamedTuple):
 
 @lru_cache(maxsize=1)
 def _function_word_names(language: str, phones: tuple[str, ...]) -> dict[Phones, str]:
-    """Each pronunciation of a word gets that word in another case."""
-    lexicon = look_up((Word(text, language) for text in function_words(language) if text.isalpha()), {})
+    """Each pronunciation of a word gets that word in another case. Those that would cause an elision are left out."""
+    vowels = "aàeèhiou" if language in ("fr", "it") else ""
+    texts = (text for text in function_words(language) if text.isalpha() and text[0] not in vowels)
+    lexicon = look_up((Word(text, language) for text in texts), {})
     return {
         phone_numbers(said, phones): name
         for (text, _), ways in lexicon.pronunciations.items()
