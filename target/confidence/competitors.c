@@ -86,13 +86,13 @@ static void score_again(const dvx_competitors *competitors, const dvx_tables *ta
 
 static void find_any_context_costs(step_costs *costs, const dvx_tables *tables)
 {
-    for (size_t phone = 0; phone < sizeof costs->any_context_q3; phone++)
-        costs->any_context_q3[phone] = 255;
-    for (int32_t column = DVX_PAUSE_COLUMN + 1; column < tables->columns; column++) {
-        uint8_t *const least_q3 = &costs->any_context_q3[tables->column_phones[column]];
-        if (costs->columns_q3[column] < *least_q3)
-            *least_q3 = costs->columns_q3[column];
-    }
+    for (size_t i = 0; i < sizeof costs->any_context_q3; i++)
+        costs->any_context_q3[i] = 255;
+    const uint8_t *phone = tables->column_phones + DVX_PAUSE_COLUMN + 1;
+    const uint8_t *cost_q3 = costs->columns_q3 + DVX_PAUSE_COLUMN + 1, *const end = costs->columns_q3 + tables->columns;
+    for (; cost_q3 < end; cost_q3++, phone++)
+        if (*cost_q3 < costs->any_context_q3[*phone])
+            costs->any_context_q3[*phone] = *cost_q3;
 }
 
 /* `state` is 0 or 1. */
@@ -138,6 +138,14 @@ static inline int32_t enter_children(const tree_search *search, const dvx_tables
     return best_q3;
 }
 
+/* Whether both states of four nodes are pruned. */
+static inline bool are_pruned(const uint16_t *scores_q3)
+{
+    uint32_t nodes[4];
+    dvx_copy(nodes, scores_q3, sizeof nodes);
+    return (nodes[0] & nodes[1] & nodes[2] & nodes[3]) == UINT32_MAX;
+}
+
 /* One step. `before_q3` is the cost of all earlier steps outside any word, and `outside_q3` that of this one. Children
  * come after their parents, so going backward, each node is updated before its parent enters it. */
 static void search_step(tree_search *search, const dvx_tables *tables, const step_costs *costs, int32_t before_q3,
@@ -147,6 +155,8 @@ static void search_step(tree_search *search, const dvx_tables *tables, const ste
     int32_t best_q3 = PRUNED;
     for (uint16_t *scores_q3 = search->scores_q3 + 2 * (search->end - search->root - 1); scores_q3 > search->scores_q3;
          scores_q3 -= 2) {
+        while (scores_q3 > search->scores_q3 + 8 && are_pruned(scores_q3 - 6)) /* most are, so four share a test */
+            scores_q3 -= 8;
         if ((scores_q3[0] & scores_q3[1]) == PRUNED)
             continue;
         const size_t node = search->root + (size_t)(scores_q3 - search->scores_q3) / 2;
@@ -220,7 +230,7 @@ dvx_competitor_margins dvx_rescore(const dvx_competitors *competitors, const dvx
     const step_window window = window_of(tables, log, hypothesis, place);
     if (word->steps > tables->kept_steps || window.first > word->first_step)
         return none;
-    const size_t own_set = word->label < tables->label_competitors_count ? tables->label_competitors[word->label] : 0;
+    const size_t own_set = dvx_own_competitors(tables, word->label);
     tree_search searches[2] = {start_search(tables, 0, competitors->scores_q3)};
     if (own_set)
         searches[1] = start_search(tables, own_set, competitors->scores_q3 + 2 * set_size(tables, 0));
@@ -253,7 +263,7 @@ dvx_competitor_margins dvx_rescore(const dvx_competitors *competitors, const dvx
         before_q3 += outside_q3;
         word_q3 += in_word ? 0 : outside_q3;
     }
-    if (2 * lost_steps > word->steps || !searches[0].ended[0].node)
+    if (2 * lost_steps > word->steps)
         return none;
     return (dvx_competitor_margins){
         .common = margin_of(&searches[0], 0, word_q3),

@@ -41,6 +41,12 @@ typedef struct {
     dvx_margin common, near, opposite;
 } dvx_competitor_margins;
 
+/* The number of a label's own set; 0 if it has none. */
+static inline size_t dvx_own_competitors(const dvx_tables *tables, uint32_t label)
+{
+    return label < tables->label_competitors_count ? tables->label_competitors[label] : 0;
+}
+
 void dvx_competitors_place(dvx_competitors *competitors, const dvx_tables *tables, const dvx_mixtures *mixtures,
                            dvx_arena *arena);
 /* Call it after each step has been logged. `best` are the scorer's Gaussians. */

@@ -29,16 +29,16 @@ dvx_confidence dvx_estimate_command(const dvx_estimator *estimator, const dvx_ta
                                     const dvx_path *path, bool rescore, dvx_hypothesis *hypothesis,
                                     const dvx_trace *trace)
 {
+    const dvx_competitors *const competitors = rescore ? &estimator->competitors : NULL;
     *hypothesis = dvx_trace_back(estimator->words, tables, search, path);
     if (hypothesis->count) {
         switch (model_of(tables)) {
         case FORMAT_1:
             return dvx_format1_command(tables, hypothesis);
         case FORMAT_2:
-            return dvx_format2_command(tables, estimator->log, hypothesis, trace);
+            return dvx_format2_command(tables, estimator->log, competitors, hypothesis, trace);
         case PRODUCT:
-            return dvx_product_command(tables, estimator->log, rescore ? &estimator->competitors : NULL, hypothesis,
-                                       trace);
+            return dvx_product_command(tables, estimator->log, competitors, hypothesis, trace);
         }
     }
     return no_words;

@@ -50,17 +50,23 @@ void dvx_leftover_features(const dvx_evidence *evidence, int32_t *features_q8)
     features_q8[13] = dvx_nats_q8(evidence->whole.loop_q3, evidence->whole.steps);
 }
 
-int32_t dvx_margin_q8(dvx_margin margin)
+/* From -1 to 1, which is also the value for no competitor. */
+static int32_t margin_q8(dvx_margin margin)
 {
     return !margin.node ? 256 : margin.q3 < 0 ? -dvx_soft_q8(-margin.q3, 48) : dvx_soft_q8(margin.q3, 48);
+}
+
+int32_t dvx_not_opposite(const dvx_tables *tables, dvx_margin margin)
+{
+    return margin.node ? dvx_logistic(tables, 256 * DVX_OPPOSITE_WEIGHT * margin_q8(margin)) : 1000;
 }
 
 void dvx_competitor_features(const dvx_competitor_margins *margins, int32_t *features_q8)
 {
     features_q8[0] = margins->common.node ? 256 : 0;
-    features_q8[1] = margins->common.node ? dvx_margin_q8(margins->common) : 0;
-    features_q8[2] = dvx_margin_q8(margins->near);
-    features_q8[3] = dvx_margin_q8(margins->opposite);
+    features_q8[1] = margins->common.node ? margin_q8(margins->common) : 0;
+    features_q8[2] = margin_q8(margins->near);
+    features_q8[3] = margin_q8(margins->opposite);
     features_q8[4] = margins->near.node ? dvx_min(margins->common.q3, margins->near.q3) : margins->common.q3;
 }
 

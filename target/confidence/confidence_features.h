@@ -11,8 +11,8 @@
 #define DVX_SENTENCE_FEATURES 16
 #define DVX_WAKE_FEATURES 16
 
-/* A margin compressed to between -1 and 1, which is also the value for no competitor. */
-int32_t dvx_margin_q8(dvx_margin margin);
+/* The probability, in thousandths, that the driver did not say a word's opposite, from its margin over that. */
+int32_t dvx_not_opposite(const dvx_tables *tables, dvx_margin margin);
 
 /* A word's features are these two lists, one after the other. */
 void dvx_word_features(const dvx_evidence *evidence, size_t place, int32_t *features_q8);

@@ -49,7 +49,7 @@ void dvx_decide(dvx_result *result, const dvx_tables *tables, const dvx_hypothes
     result->confidence = eligible && !confidence->hum ? dvx_min(confidence->sentence, circumstances->ceiling) : 0;
     result->doubtful_slot = result->candidates = NULL;
 
-    const bool confident = eligible && !circumstances->alternative && result->confidence >= circumstances->threshold;
+    const bool confident = eligible && result->confidence >= circumstances->threshold;
     if (confident && circumstances->ambiguity.slot) {
         result->reason = DVX_AMBIGUOUS;
         result->confidence = 0;

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     int32_t threshold; /* the least confidence that is accepted */
     int32_t ceiling;   /* the most confidence that better hypotheses have left for this one */
-    bool alternative;  /* it is not the best hypothesis */
+    bool alternative;  /* it is not the best hypothesis, and so not worth a question */
     bool may_confirm;
     dvx_ambiguity ambiguity;
     bool cut;        /* the search did not follow the utterance to its end */

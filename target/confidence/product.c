@@ -11,12 +11,6 @@ static int32_t times_q16(int32_t product_q16, int32_t thousandths)
     return (product_q16 * thousandths + 500) / 1000;
 }
 
-/* The probability, in thousandths, that the driver did not say the word's opposite. */
-static int32_t not_opposite(const dvx_tables *tables, dvx_margin margin)
-{
-    return margin.node ? dvx_logistic(tables, 256 * DVX_OPPOSITE_WEIGHT * dvx_margin_q8(margin)) : 1000;
-}
-
 dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log *log,
                                    const dvx_competitors *competitors, dvx_hypothesis *hypothesis,
                                    const dvx_trace *trace)
@@ -38,7 +32,7 @@ dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log 
         dvx_competitor_features(&margins, features_q8 + DVX_WORD_FEATURES);
         const int32_t word_q8 = dvx_mlp_logit_q8(tables, tables->word_mlp_q8, tables->word_mlp_q8_count, features_q8,
                                                  ALL_WORD_FEATURES, trace);
-        word->confidence = (int16_t)(dvx_logistic(tables, 256 * word_q8) * not_opposite(tables, margins.opposite) / 1000);
+        word->confidence = (int16_t)(dvx_logistic(tables, 256 * word_q8) * dvx_not_opposite(tables, margins.opposite) / 1000);
         product_q16 = is_factor ? times_q16(product_q16, word->confidence) : product_q16;
         has_carrier |= is_carrier;
         has_credible_carrier |= is_carrier && word_q8 >= 0;

@@ -301,8 +301,8 @@ typedef struct {
     bool may_confirm; /* the configuration's `confirm`; without it, the JSON has no such field */
 } dvx_result;
 
-/* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last. Only rank 0
- * can be accepted. A result and its strings last until the next call on this decoder. */
+/* After DVX_RESULT: rank 0 is the best sentence, and further ranks are the next best; null past the last. Act only on
+ * rank 0. A result and its strings last until the next call on this decoder. */
 const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank);
 
 /* At any time: the best words so far. It is never accepted. */

@@ -3,6 +3,7 @@
 #include "check.h"
 #include "rules.h"
 
+#define NEVER_ACCEPTED 1001
 #define CANDIDATE_BYTES (DVX_CONTACT_NAME_BYTES + 1) /* a longer value is not offered */
 
 /* Only the best hypothesis of an utterance is worth rescoring, and it is traced once. */
@@ -33,8 +34,9 @@ static dvx_confidence make_result(dvx_outcome *outcome, const dvx_ended *ended, 
     const dvx_trace untraced = {.call = NULL};
     const uint64_t now = pipeline->frontend.sample;
     dvx_result *result = &outcome->report.result;
+    const bool may_accept = as != ALTERNATIVE || !dvx_shares_confidence(pipeline->tables);
     dvx_circumstances circumstances = {
-        .threshold = 1000 - ended->config->sensitivity,
+        .threshold = may_accept ? 1000 - ended->config->sensitivity : NEVER_ACCEPTED,
         .ceiling = ceiling,
         .alternative = as == ALTERNATIVE,
         .may_confirm = ended->config->confirm,

@@ -38,7 +38,7 @@ def test_a_stored_model_is_saved_with_the_same_keys_and_values(tmp_path):
 
 
 def test_every_field_of_the_settings_is_stored():
-    apart = {"weights", "bias", "costs", "least_word_cost", "least_skip_cost"}
+    apart = {"weights", "bias", "costs", "competitors", "least_word_cost", "least_skip_cost"}
     for kind, keys in settings._KEYS.items():
         names = getattr(kind, "_fields", None) or [field.name for field in fields(kind)]
         assert set(names) - apart == set(keys.values())

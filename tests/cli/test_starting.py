@@ -45,6 +45,7 @@ def test_the_help_names_every_board():
 
 def test_recognize_imports_only_what_it_needs():
     command = [sys.executable, "-X", "importtime", "-c", "from dashvox.cli import main; main()"]
+    dashvox("recognize", "-g", CARDS_GRAMMAR, TEN_OF_CLUBS)  # to choose competitor words takes rapidfuzz, once
     run = subprocess.run([*command, "recognize", "-g", CARDS_GRAMMAR, TEN_OF_CLUBS], capture_output=True, text=True)
     imported = {line.split()[-1] for line in run.stderr.splitlines()}
     assert "ten of clubs" in run.stdout and "numpy" in imported

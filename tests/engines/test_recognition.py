@@ -53,7 +53,7 @@ def test_full_memory_has_one_defined_outcome(limits):
     found = Trace.of_c(list(Stream(open_tables(tables), listening, rows).decode(samples)), rows)
     assert first_difference(reference_trace(tables, samples, listening), found) is None
     unlimited = reference_trace(cards_tables(), samples, listening)
-    assert first_difference(unlimited, found).stage in ("search", "verdict", "result")
+    assert first_difference(unlimited, found).stage in ("search", "competitors", "verdict", "result")
     if limits in ({"history_records": 2}, {"max_words": 2}):
         assert not found.results[0].complete and not found.results[0].accepted
 

@@ -62,7 +62,6 @@ def test_commands_are_understood_typed_and_spoken(tmp_path, column, voice):
     assert len(refused) <= MOST_REFUSED[voice], refused
 
 
-@pytest.mark.xfail(strict=True, reason="`europe` takes this voice's 'fünf fünf' for 'fünfzig', at a confidence of 0.52")
 def test_a_german_phone_number_is_right_or_refused(tmp_path):
     heard = Recognizer(EXAMPLES / "auto.jsgf").recognize(synthesise(MISHEARD, tmp_path / "said.wav", "de"))
     assert heard.slots == {"number": "1800552"} or not heard.accepted

@@ -65,7 +65,7 @@ def test_the_report_has_every_part_and_names_stay_text(tmp_path, corpus):
     assert [row[0] for row in rows(dom, "guessed")] == ["queenz"]
     assert rows(dom, "confusions")[0] == [NASTY.replace("<", "&lt;").replace(">", "&gt;"), "ten", "sound alike"]
     assert ["tan", "ten", "one phone apart"] in rows(dom, "confusions")
-    assert "then" in dict(rows(dom, "competitors"))["ten"].split(", ")
+    assert "pen" in dict(rows(dom, "competitors"))["ten"].split(", ")
     titles, *_, total = rows(dom, "accuracy")
     assert titles[2:] == ["as recorded", "20 dB", "10 dB", "5 dB", "0 dB"] and total[:2] == ["all", "5"]
     assert re.search(r"<h2>(.*)</h2>\s*<ol id=.changes.>\s*<li><b>(.*?)</b>", dom).groups() == (

@@ -87,9 +87,9 @@ class RejectionCosts:
 class CompetitorSettings:
     """How many competitor words the compiler chooses, and how much speech the decoder keeps to rescore them."""
 
-    common_words: int = 0  # 0 for no competitors at all
-    near_words: int = 0  # of each word
-    kept_steps: int = 0
+    common_words: int = 0
+    near_words: int = 0  # of each word, beside its opposites
+    kept_steps: int = 0  # 0 for no competitors at all
     kept_gaussians: int = 0  # of each step
     shares_states: bool = False  # competitors make do with the grammar's states where they can, which saves flash
 

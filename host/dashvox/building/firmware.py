@@ -31,6 +31,7 @@ from dashvox_codegen.schema import Tables
 Grammars = Mapping[str, Compiled]
 _LEAST_ACTIVE = 50
 _FEWER_WORDS = 64, 48, 32, 24, 20, 16  # of a result; the first is more than anyone says in one breath
+_FEWER_KEPT_STEPS = 128, 96, 64  # of speech for rescoring; earlier words then have no competitors
 _FUNCTION_WORD_LETTERS = 3
 _SHRINKING_TABLES = "gaussian_", "byte_", "weight", "sparse_"
 
@@ -136,6 +137,10 @@ def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars],
     return recompile(model)
 
 
+def _keeping(tables: Tables, steps: int) -> Tables:
+    return replace(tables, kept_steps=min(steps, tables.kept_steps))
+
+
 def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_bytes: int) -> Grammars:
     def limited(active: int) -> dict[str, Tables]:
         return {name: limit_active(compiled.tables, active) for name, compiled in grammars.items()}
@@ -148,6 +153,9 @@ def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_
     for words in _FEWER_WORDS:
         if needed(least) > allowed:
             grammars = {name: replace(own, tables=limit_words(own.tables, words)) for name, own in grammars.items()}
+    for steps in _FEWER_KEPT_STEPS:
+        if needed(least) > allowed:
+            grammars = {name: replace(own, tables=_keeping(own.tables, steps)) for name, own in grammars.items()}
     if needed(least) > allowed:
         contacts = f" and {book_bytes:,} for the head unit's contacts (--max-contacts)" * bool(book_bytes)
         raise DashvoxError(

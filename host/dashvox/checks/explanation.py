@@ -41,7 +41,7 @@ class Factor(NamedTuple):
 class Explanation(NamedTuple):
     decided_by: str
     threshold: float
-    factors: list[Factor]  # the lowest first; their product is the confidence
+    factors: list[Factor]  # the lowest first; the confidence is their product, or with format 2 their least
 
     def as_json(self) -> dict[str, Any]:
         return self._asdict() | {"factors": [factor._asdict() for factor in self.factors]}
@@ -53,9 +53,9 @@ class Explanation(NamedTuple):
 class Explainer:
     def __init__(self, compiled: Compiled, sensitivity: float) -> None:
         self.tables, self.calibration = compiled.tables, compiled.suited_model().calibration
-        if self.calibration.format < 3:
+        if self.calibration.format < 2:
             raise DashvoxError(
-                f"--explain: this model's confidence is of format {self.calibration.format}, and has no factors; "
+                "--explain: this model has the confidence of format 1, which has no factors; "
                 "run 'dashvox calibrate' on it, or choose another --model"
             )
         self.threshold, self._trees = round(1 - sensitivity, 3), competitor_trees_of(compiled)
@@ -64,25 +64,45 @@ class Explainer:
         """`rows` are what the decoder traced up to this result."""
         if not result.words:
             return Explanation("No word of the grammar was heard.", self.threshold, [])
+        factors = self._factors(result, rows) if self.calibration.format > 2 else self._factors_of_format2(result, rows)
+        factors.sort(key=lambda factor: factor.probability)
+        return Explanation(self._summary(result, factors), self.threshold, factors)
+
+    def _factors_of_format2(self, result: Result, rows: Sequence[RawRow]) -> list[Factor]:
+        """Its sentence MLP weighs all words together."""
+        tables, count, relevant = self.tables, len(result.words), list(features.WORD).index("relevant")
+        *words, leftover, sentence = _rows_of(Stage.VERDICT, rows)[-count - 2 :]
+        margins = _margins_in(rows)[-count:] or [Margins()] * count
+        factors = []
+        for heard, row, own in zip(result.words, words, margins, strict=True):
+            factor = Factor(
+                heard.word, *self._weigh(tables.word_mlp_q8, features.WORD, self.calibration.typical_word, row)
+            )
+            factor = self._with_competitor(factor._replace(probability=heard.confidence), own)
+            factors += [factor] * bool(row[relevant] or heard.confidence == result.confidence)
+        mlp = tables.leftover_mlp_q8, features.SENTENCE, self.calibration.typical_sentence
+        whole = logistic(tables, 256 * logit_q8(tables, tables.sentence_mlp_q8, sentence.tolist(), None)) / 1000
+        return [*factors, Factor(None, *self._weigh(*mlp, leftover)), Factor(result.text, whole, {})]
+
+    def _factors(self, result: Result, rows: Sequence[RawRow]) -> list[Factor]:
         count = len(result.words)
         *words, sentence = _rows_of(Stage.VERDICT, rows)[-count - 1 :]
-        margins = [
-            Margins(*starmap(Margin, row.reshape(-1, 2).tolist())) for row in _rows_of(Stage.COMPETITORS, rows)[-count:]
-        ]
+        margins = _margins_in(rows)[-count:]
         factors = [
             self._word(heard.word, row, own)
             for heard, row, own in zip(result.words, words, margins, strict=True)
             if features.is_factor(row)
         ]
         mlp = self.tables.sentence_mlp_q8, features.SENTENCE, self.calibration.typical_sentence
-        factors.append(Factor(None, *self._weigh(*mlp, sentence)))
-        factors.sort(key=lambda factor: factor.probability)
-        return Explanation(self._summary(result, factors), self.threshold, factors)
+        return [*factors, Factor(None, *self._weigh(*mlp, sentence))]
 
     def _word(self, text: str, row: Array, margins: Margins) -> Factor:
         weights_q8, typical = self.tables.word_mlp_q8, self.calibration.typical_word
         factor = Factor(text, *self._weigh(weights_q8, features.WORD, typical, row, partial(not_opposite, self.tables)))
-        if not (self._trees and margins.common.node):
+        return self._with_competitor(factor, margins)
+
+    def _with_competitor(self, factor: Factor, margins: Margins) -> Factor:
+        if not (self._trees and any(margin.node for margin in margins)):
             return factor
         margin_q3, node = min(margin for margin in margins if margin.node)
         return factor._replace(competitor=self._trees.word_ending_in(node), margin=margin_q3 / 8)
@@ -102,7 +122,7 @@ class Explainer:
             return output * further_factor(values) // 1000
 
         own, changes = thousandths(row.tolist()), dict[str, float]()
-        for place, name in enumerate(directions):
+        for place, name in enumerate(list(directions)[: min(len(row), len(typical))]):
             usual = thousandths([*row[:place].tolist(), round(typical[place]), *row[place + 1 :].tolist()])
             changes[name] = round(_log_odds(own) - _log_odds(usual), 1) * abs(directions[name])
         worst = sorted(changes.items(), key=lambda item: item[1])[:_MOST_EVIDENCE]
@@ -118,11 +138,16 @@ class Explainer:
         margin, lowest = result.confidence - self.threshold, factors[0].word
         side = f"{abs(margin):.2f} {'above' if margin >= 0 else 'below'} the threshold of {self.threshold:.2f}"
         weakest = "that no other words were said" if lowest is None else f'that "{lowest}" was said'
-        return f"The confidence is {side}. It is a product of probabilities, and the lowest is {weakest}:"
+        kind = "a product" if self.calibration.format > 2 else "the least"
+        return f"The confidence is {side}. It is {kind} of these probabilities, and the lowest is {weakest}:"
 
 
 def _log_odds(thousandths: int) -> float:
     return math.log((thousandths + 0.5) / (1000.5 - thousandths))
+
+
+def _margins_in(rows: Sequence[RawRow]) -> list[Margins]:
+    return [Margins(*starmap(Margin, row.reshape(-1, 2).tolist())) for row in _rows_of(Stage.COMPETITORS, rows)]
 
 
 def _rows_of(stage: Stage, rows: Sequence[RawRow]) -> list[Array]:

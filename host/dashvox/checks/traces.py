@@ -58,20 +58,18 @@ class Trace:
             self.rows[stage].extend(np.atleast_2d(rows))
 
     def as_of_version(self, version: int) -> "Trace":
-        """Without what a build of an earlier version lacks. Such a build also accepts alternatives."""
+        """Without the tables and the fields of results that a build of an earlier version lacks."""
         if version not in _FIELDS_BY_VERSION:
             return self
 
-        def plain(result: Result, is_best: bool = True) -> Result:
-            result = replace(result, alternatives=tuple(plain(other, False) for other in result.alternatives))
-            if not is_best:
-                result = replace(result, accepted=False, confidence=0, reason=None, doubtful_slot=None, candidates=())
-            return replace(result, reason=None, doubtful_slot=None, slot_confidences={}) if version == 1 else result
+        def plain(result: Result) -> Result:
+            others = tuple(map(plain, result.alternatives))
+            return replace(result, alternatives=others, reason=None, doubtful_slot=None, slot_confidences={})
 
         rows, (scalars, arrays) = dict(self.rows), _FIELDS_BY_VERSION[version]
         if tables := rows.get(Stage.TABLES):
             rows[Stage.TABLES] = [tables[0][:scalars], *tables[1 : 1 + arrays]]
-        return Trace(rows, list(map(plain, self.results)), self.events if version > 1 else ())
+        return Trace(rows, self.results, self.events) if version > 1 else Trace(rows, list(map(plain, self.results)))
 
     def value_counts(self) -> dict[str, int]:
         return {Stage(stage).name.lower(): sum(map(len, rows)) for stage, rows in sorted(self.rows.items())}

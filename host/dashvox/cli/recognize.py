@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from dashvox.aliases import Array
-from dashvox.checks.explanation import Explainer
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.live import heard_blocks, is_live
@@ -64,7 +63,11 @@ def recognize(
     if not wake and (events or wake_sensitivity is not None or wake_wait != Listening.wake_wait_ms or follow_up):
         note("dashvox: --events, --wake-sensitivity, --wake-wait and --follow-up do nothing without --wake")
     recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)
-    explainer = Explainer(recognizer._compiled, sensitivity) if explain else None
+    explainer = None
+    if explain:
+        from dashvox.checks.explanation import Explainer
+
+        explainer = Explainer(recognizer._compiled, sensitivity)
 
     def work(file: str) -> None:
         on_event = (lambda event: show_event(file, event, as_json)) if events else None

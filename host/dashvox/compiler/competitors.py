@@ -7,8 +7,6 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
 
 from dashvox.acoustics.model import CompetitorSettings
 from dashvox.aliases import Array
@@ -25,6 +23,7 @@ Spellings = Mapping[Word, Sequence[Phones]]
 
 _MOST_WORDS_WITH_NEIGHBOURS = 300
 _MOST_CHOICES_FOR_OPPOSITES = 24  # a word among more is a name or a number, which has no opposite
+_CHECKED_NEIGHBOURS = 8  # of each word; a model may keep fewer
 _LEAST_STEM_PHONES = 3
 _ALIKE_VOWELS = 1.5  # on the scale of `ipa.distance`; accents differ by this much
 # A neighbour's distance is its edits of phones, plus its edits of phone classes, plus this times the log of its rank.
@@ -42,7 +41,7 @@ class Competitor(NamedTuple):
 class Competitors:
     common: list[Competitor]  # they compete with every word
     near: dict[Word, list[Competitor]]  # its opposites, and then the nearest first
-    close: dict[Word, list[str]]  # those of its near words that differ from it by one phone
+    close: dict[Word, list[str]]  # the frequent words that differ from each by one phone, kept or not
 
 
 class Vocabulary:
@@ -80,7 +79,7 @@ class Vocabulary:
         antonyms = [other for other in antonyms_of(text, self._language) if other in self._by_text]
         found = [Competitor(other, self._by_text[other]) for other in antonyms]
         for form in self._prefixed_forms(text, word):
-            is_word = any(form.text + ending in self._by_text for ending in ("", "d", "ed"))
+            is_word = any(form.text + ending in self._by_text for ending in ("", "d", "ed", "s", "ing"))
             found += [form, form._replace(phones=self._by_text.get(form.text, form.phones))] * (is_word or may_be_verb)
         return [own._replace(is_opposite=True) for own in dict.fromkeys(found)]
 
@@ -129,6 +128,10 @@ def vocabulary_of(language: str, phones: tuple[str, ...]) -> Vocabulary:
 
 
 def _edits(strings: Sequence[bytes], others: Sequence[bytes]) -> Array:
+    """Levenshtein distances. The import is late, so that tables from the cache start fast."""
+    from rapidfuzz import process
+    from rapidfuzz.distance import Levenshtein
+
     return process.cdist(strings, others, scorer=Levenshtein.distance, dtype=np.int16)
 
 
@@ -147,7 +150,7 @@ def choose_competitors(
     """
     alternatives, verbs = alternatives_of(words), _possible_verbs(words)
     ranked = sorted(alternatives, key=lambda word: (len(alternatives[word]), min(map(len, spelled[word]))))
-    ranked = ranked[: _MOST_WORDS_WITH_NEIGHBOURS if settings.near_words else 0]
+    ranked = ranked[:_MOST_WORDS_WITH_NEIGHBOURS]
     common, near, close = list[Competitor](), dict[Word, list[Competitor]](), dict[Word, list[str]]()
     for name, phone_set in inventory.languages.items():
         vocabulary, offset = vocabulary_of(name, phone_set.phones), inventory.offsets[name]
@@ -157,7 +160,7 @@ def choose_competitors(
             lacking = (own for own in vocabulary.words if own.phones not in taken and own.phones not in withheld)
             common = _shifted(islice(lacking, settings.common_words), offset)
         native = [word for word in ranked if word.language == name]
-        neighbours = vocabulary.neighbours([ways[word][0] for word in native], 4 * settings.near_words)
+        neighbours = vocabulary.neighbours([ways[word][0] for word in native], 4 * _CHECKED_NEIGHBOURS)
         for word in native:
             said, text = ways[word][0], word.text.lower()
             opposites = (
@@ -167,9 +170,11 @@ def choose_competitors(
                 opposites += vocabulary.opposites(text, said, word in verbs and text not in function_words(name))
             found = [*opposites, *(own for own in neighbours[said] if own.phones not in withheld)]
             allowed = {way for other in alternatives[word] for way in ways[other]}
-            chosen = vocabulary.unlike(ways[word], allowed, found)[: len(opposites) + settings.near_words]
-            near[word] = _shifted(chosen, offset)
-            close[word] = [own.text for own in chosen if Levenshtein.distance(own.phones, said) == 1]
+            chosen = vocabulary.unlike(ways[word], allowed, found)[: len(opposites) + _CHECKED_NEIGHBOURS]
+            if kept := chosen[: sum(own.is_opposite for own in chosen) + settings.near_words]:
+                near[word] = _shifted(kept, offset)
+            edits = _edits([bytes(said)], [bytes(own.phones) for own in chosen])[0]
+            close[word] = [own.text for own, count in zip(chosen, edits, strict=True) if count == 1]
     return Competitors(common, near, {word: texts for word, texts in close.items() if texts})
 
 

@@ -163,7 +163,7 @@ def _inventory(model: Model, grammar: Grammar) -> Inventory:
 
 def _competitors(model: Model, grammar: Grammar, spelled: Spellings, inventory: Inventory) -> Competitors | None:
     settings = model.calibration.competitors
-    if not settings.common_words:
+    if not settings.kept_steps:
         return None
     main = next(iter(model.grammar_languages or inventory.languages))
     return choose_competitors(grammar.words, spelled, inventory, main, settings)

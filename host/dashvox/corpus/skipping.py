@@ -11,6 +11,7 @@ import soundfile
 from dashvox.corpus.utterance import Utterance, check_channel, check_end
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import HIGHEST_RATE, LOWEST_RATE, SAMPLE_RATE, audio_blocks, channel_count
+from dashvox.files.containers import CUT_REMEDY
 from dashvox.notes import note_each
 
 
@@ -72,6 +73,10 @@ def _read_header(recording: Path) -> _Header:
             if len(sound.read(1)):
                 return _Header(sound.frames / sound.samplerate, sound.channels)
     # The full reader takes further formats, and says what is wrong with a file.
-    if not (samples := sum(map(len, audio_blocks(recording)))):
+    notes: list[str] = []
+    samples = sum(map(len, audio_blocks(recording, note=notes.append)))
+    if cuts := [text for text in notes if text.endswith(CUT_REMEDY)]:
+        raise DashvoxError(cuts[0])
+    if not samples:
         raise DashvoxError(f"{recording}: holds no samples; record it again, or remove it")
     return _Header(samples / SAMPLE_RATE, channel_count(recording))

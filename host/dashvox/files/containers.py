@@ -29,7 +29,7 @@ _MP3_KBITS = {  # by whether it is MPEG 1
     False: (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160),
 }
 _UNKNOWN_FRAMES = 1 << 62  # and more, from libsndfile
-_REMEDY = "copy or record it again"
+CUT_REMEDY = "copy or record it again"
 
 
 class Sound(NamedTuple):
@@ -85,7 +85,7 @@ def _decoded(name: str, decoder: _Decoder, file: IO[bytes], start: bytes, note: 
     if count < (stated := _stated_frames(decoder, start)):
         note(_shortfall(name, count, stated, decoder.samplerate))
     elif is_cut or _logs_a_cut(decoder.extra_info):
-        note(f"{name}: is cut short after {count / decoder.samplerate:.2f} s; {_REMEDY}")
+        note(f"{name}: is cut short after {count / decoder.samplerate:.2f} s; {CUT_REMEDY}")
 
 
 def _stated_frames(decoder: _Decoder, start: bytes) -> int:
@@ -104,7 +104,7 @@ def _logs_a_cut(log: str) -> bool:
 
 
 def _shortfall(name: str, held: float, stated: float, rate: int) -> str:
-    return f"{name}: holds {held / rate:.2f} s of the {stated / rate:.2f} s that its header states; {_REMEDY}"
+    return f"{name}: holds {held / rate:.2f} s of the {stated / rate:.2f} s that its header states; {CUT_REMEDY}"
 
 
 @contextmanager
@@ -138,7 +138,7 @@ def _plain_blocks(
     if note and form.size and left:
         note(_shortfall(name, (form.size - left) / frame_bytes, form.size / frame_bytes, form.rate))
     elif note and pending and form.size is None:
-        note(f"{name}: is cut short in the middle of a sample; {_REMEDY}")
+        note(f"{name}: is cut short in the middle of a sample; {CUT_REMEDY}")
 
 
 def _is_mp3(name: str, head: bytes, file: io.BufferedReader) -> bool:

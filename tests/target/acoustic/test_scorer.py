@@ -14,7 +14,9 @@ def test_the_scorer_equals_the_reference_also_after_a_restart(model, count):
     tables, expected = stored_tables(model), Trace()
     noise = np.random.default_rng(count).standard_normal((count, 32)) * np.geomspace(100, 20_000, count)[:, None]
     frames, scorer = np.clip(noise, -VALUE_LIMIT, VALUE_LIMIT).astype(np.int64), Scorer(tables, expected.add)
-    costs = [np.concatenate(step).tolist() for _ in range(2) for step in scorer.state_costs(scorer.features(frames))]
+    costs = [
+        np.concatenate(step[:2]).tolist() for _ in range(2) for step in scorer.state_costs(scorer.features(frames))
+    ]
     found, outputs = drive(__file__, ("acoustic/*.c", "kernels/*.c"), tables, frames, 2)
     assert first_difference(expected, found) is None
     assert len(costs) == 2 * -(-count // tables.stride) and outputs[0] == costs

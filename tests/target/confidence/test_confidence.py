@@ -64,7 +64,6 @@ def test_the_confidence_and_the_decision_equal_the_reference(model, recording):
         ({"threshold": 701, "broken_off": True}, 700, Reason.CUT_OFF),
         ({"threshold": 701, "ambiguity": AMBIGUITY}, 700, Reason.NO_COMMAND),
         ({"ambiguity": AMBIGUITY}, 0, Reason.AMBIGUOUS),
-        ({"alternative": True}, 700, Reason.NO_COMMAND),
         ({"ceiling": 699}, 699, Reason.NO_COMMAND),
         ({"threshold": 0, "cut": True}, 0, Reason.CUT_OFF),
         ({"threshold": 0, "steady": True, "broken_off": True}, 0, Reason.NO_COMMAND),

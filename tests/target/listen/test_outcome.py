@@ -24,7 +24,7 @@ def ranks(result):
     return [result, *result.alternatives]
 
 
-@pytest.mark.parametrize("model", ["en", "en-lda"])
+@pytest.mark.parametrize("model", ["en", "europe"])
 @pytest.mark.parametrize("sensitivity", [0.5, 1])
 def test_only_the_best_result_is_accepted(model, sensitivity):
     results = ranks(cards_recognizer(model).recognize(THREE_CARDS, Listening(nbest=4, sensitivity=sensitivity)))

@@ -14,6 +14,7 @@ def trials(count, rng):
     for length in rng.integers(1, 9, count):
         words, sentence = np.zeros((length, len(WORD)), int), np.zeros(len(SENTENCE), int)
         words[:, [WORD.index("bias"), WORD.index("relevant")]] = sentence[0] = 256
+        words[:, WORD.index("margin over its opposites")] = 256  # it has none
         words[:, WORD.index("acoustic cost")] = costs = rng.integers(0, 256, length)
         sentence[SENTENCE.index("speech after")] = after = rng.integers(0, 256)
         right_words = rng.random(length) < expit(6 - costs / 40)

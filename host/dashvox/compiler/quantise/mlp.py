@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.acoustics.model import Model
+from dashvox.acoustics.model import Calibration, Model
 from dashvox.compiler.competitors import Spellings
 from dashvox.compiler.phonegraph import Label
 from dashvox.grammar.graphs.relevance import irrelevant_words, is_whole_slot, states_within_values
@@ -25,7 +25,7 @@ def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled:
     return {
         "mismatch_slack_q3": round(8 * model.step_thresholds().mismatch_slack),
         "mismatch_shift": 0 if model.transform.timing.stride > 1 else 2,
-        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled, calibration.format)],
+        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled, calibration)],
         "word_mlp_q8": np.rint(256 * np.array(calibration.word_mlp)),
         "leftover_mlp_q8": np.rint(256 * np.array(calibration.leftover_mlp)),
         "sentence_mlp_q8": np.rint(256 * np.array(calibration.sentence_mlp)),
@@ -39,10 +39,10 @@ def irrelevant_among(words: WordGraph, spelled: Spellings) -> set[Word]:
     )
 
 
-def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, model_format: int) -> list[Traits]:
+def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, calibration: Calibration) -> list[Traits]:
     irrelevant, homophone_ids, branching = irrelevant_among(words, spelled), _homophone_ids(spelled), dict[Label, int]()
-    reduced = _function_word_labels(words) if model_format > 2 else set()
-    if model_format > 2:
+    reduced = _function_word_labels(words) if calibration.format > 2 else set()
+    if calibration.format > 2 or calibration.competitors.kept_steps:
         homophone_ids = _with_synonyms_joined(homophone_ids, words)
     for arcs in words.arcs:
         count = len({arc.word for arc in arcs})
@@ -60,14 +60,14 @@ def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, model
 
 
 def _function_word_labels(words: WordGraph) -> set[Label]:
-    """A word is not reduced where it is a whole sentence or a whole slot, or one of many choices as the letter "a" is."""
+    """A word is not reduced where it is a whole sentence or slot, or one of many choices as the letter "a" is."""
     languages = {arc.word.language for arcs in words.arcs for arc in arcs}
     listed = {Word(text, language) for language in languages for text in function_words(language)}
     reduced, stressed = set[Label](), set[Label]()
     for state, arcs in enumerate(words.arcs):
         choices = Counter(arc.target for arc in arcs)
         for arc in (arc for arc in arcs if Word(arc.word.text.casefold(), arc.word.language) in listed):
-            is_alone = (not state and arc.target in words.endings) or is_whole_slot(words, arc)
+            is_alone = (not state and arc.target in words.endings) or is_whole_slot(words, arc) or arc.word.text == "A"
             (stressed if is_alone or choices[arc.target] > _FEW_CHOICES else reduced).add(Label(arc.marks, arc.word))
     return reduced - stressed
 

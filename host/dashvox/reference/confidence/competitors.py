@@ -43,6 +43,11 @@ class Margins(NamedTuple):
     opposite: Margin = Margin()
 
 
+def own_competitors(tables: Tables, label: int) -> int:
+    """The number of a label's own set; 0 if it has none."""
+    return int(tables.label_competitors[label]) if label < len(tables.label_competitors) else 0
+
+
 class _TreeSearch:
     """A Viterbi search through one set. Its arrays have an entry for each node, the root first."""
 
@@ -113,7 +118,7 @@ class Competitors:
         if 2 * sum(step not in scored for step in range(word.first_step, word.end_step)) > word.steps:
             return Margins()
 
-        own = int(tables.label_competitors[word.label]) if word.label < len(tables.label_competitors) else 0
+        own = own_competitors(tables, word.label)
         joined = 0 < first_pause == word.first_step, place + 1 < len(hypothesis.words) and end_pause == word.end_step
         searches = [_TreeSearch(tables, number, *joined) for number in sorted({0, own})]
         before_q3, word_q3 = 0, word.acoustic_q3
@@ -133,7 +138,7 @@ class Competitors:
         common, *others = (
             search.margin(kind, word_q3) for search, kind in zip(searches + searches[1:], (0, 0, 1), strict=False)
         )
-        return Margins(common, *others) if common.node else Margins()
+        return Margins(common, *others)
 
     def _in_any_context(self, costs_q3: Array) -> Array:
         """Each column's cost if the best state of its phone and position may take its place."""

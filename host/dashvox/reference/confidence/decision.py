@@ -21,7 +21,7 @@ class Circumstances(NamedTuple):
     threshold: int  # the least confidence that is accepted
     ambiguity: Ambiguity | None = None
     ceiling: int = 1000  # the most confidence that better hypotheses have left for this one
-    alternative: bool = False  # it is not the best hypothesis
+    alternative: bool = False  # it is not the best hypothesis, and so not worth a question
     may_confirm: bool = False
     cut: bool = False  # the search did not follow the utterance to its end
     steady: bool = False  # the VAD found no voiced frame in it
@@ -59,7 +59,7 @@ def _accept_or_reject(
     complete = hypothesis.ending is not None and not truncated
     eligible = complete and bool(hypothesis.words) and not circumstances.steady and not circumstances.echo
     value = min(confidence.sentence, circumstances.ceiling) if eligible and not confidence.hum else 0
-    if eligible and not circumstances.alternative and value >= circumstances.threshold:
+    if eligible and value >= circumstances.threshold:
         ambiguity = circumstances.ambiguity
         return Decision(complete, 0, Reason.AMBIGUOUS, *ambiguity) if ambiguity else Decision(complete, value)
     if not circumstances.echo and (truncated or (circumstances.broken_off and not circumstances.steady)):

@@ -16,6 +16,8 @@ from dashvox.reference.search.search import Path
 from dashvox.results import Result
 from dashvox_codegen.schema import CONTACT_NAME_BYTES
 
+_NEVER_ACCEPTED = 1001
+
 
 class Ended(NamedTuple):
     utterance: Utterance
@@ -35,8 +37,9 @@ def conclude(
         rescoring = (ended.competitors, tracer) if is_best else (None, None)
         hypothesis, confidence = estimate_command(tables, utterance.log.steps, path, *rescoring)
         words = timed_words(tables, hypothesis, confidence, utterance.first_sample, ended.now)
+        may_accept = is_best or not shares_confidence(tables)
         circumstances = Circumstances(
-            threshold=1000 - listening.sensitivity_thousandths,
+            threshold=1000 - listening.sensitivity_thousandths if may_accept else _NEVER_ACCEPTED,
             ceiling=ceiling,
             alternative=not is_best,
             may_confirm=listening.confirm,

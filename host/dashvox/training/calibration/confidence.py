@@ -16,7 +16,10 @@ from dashvox.training.calibration.trials import Outcomes, Sentence
 FALSE_WAKES_PER_HOUR = 0.3  # at a confidence of a half; the trials' phrases are less distinct than chosen ones
 _DECAY, _WAKE_DECAY = 1.0, 0.3  # against the summed loss
 _PULL_TO_PRIOR = 100.0  # in place of those; an additional language's trials repeat a few minutes of speech
-_WORD_LOSS_WEIGHT = 0.1
+_WORD_LOSS_WEIGHT = 0.04
+# A wrong result with this much speech in its pauses is also held against the sentence MLP alone. Otherwise the words
+# would take the blame, and a clear command would pass with "don't" before it.
+_MUCH_SPEECH_Q8, _SENTENCE_LOSS_WEIGHT = 110, 1.5
 _NOT_RESCORED_SHARE = 0.1  # partial results and alternatives are not rescored
 
 
@@ -61,6 +64,12 @@ def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) ->
     weights = np.array([trial.weight for trial in trials])
     harmless = ~right_words & right[owners]
     word_weights = _WORD_LOSS_WEIGHT * weights[owners] * ~harmless
+    sentences = np.array([trial.sentence for trial in trials])
+    pauses = [
+        list(features.SENTENCE).index(name) for name in ("loud speech before", "speech among", "loud speech after")
+    ]
+    is_left_over = sentences[:, pauses].max(axis=1) > _MUCH_SPEECH_Q8
+    sentence_weights = _SENTENCE_LOSS_WEIGHT * weights * is_left_over
 
     def loss(logits: Sequence[Array]) -> tuple[float, list[Array]]:
         word, sentence = logits
@@ -70,9 +79,10 @@ def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) ->
         total = weights @ np.where(right, costs, -np.log(-np.expm1(-costs)))
         by_cost = weights * np.where(right, 1, -1 / np.expm1(np.minimum(costs, 50)))
         own_total, own_errors = cross_entropy(word, right_words, word_weights)
-        return total + own_total, [own_errors - by_cost[owners] * is_factor * expit(-word), -by_cost * expit(-sentence)]
+        pause_total, pause_errors = cross_entropy(sentence, right, sentence_weights)
+        errors = [own_errors - by_cost[owners] * is_factor * expit(-word), pause_errors - by_cost * expit(-sentence)]
+        return total + own_total + pause_total, errors
 
-    sentences = np.array([trial.sentence for trial in trials])
     fittings = [
         Fitting(features.WORD, words, Mlp.of_flat(prior.word_mlp, features.WORD) if prior else None),
         Fitting(features.SENTENCE, sentences, Mlp.of_flat(prior.sentence_mlp, features.SENTENCE) if prior else None),

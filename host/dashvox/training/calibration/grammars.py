@@ -153,7 +153,7 @@ class GrammarWriter:
         spelled = self.spellings()
         phone_set, settings, trees = self.examples.phone_set, model.calibration.competitors, None
         graph = expand(spell(grammar.words, spelled), phone_set, model.search_tuning())
-        if settings.common_words and not wake_phrases:
+        if settings.kept_steps and not wake_phrases:
             withheld = {*self.words.long, *self.words.short} if self.rng.random() < _RARE_WORDS_SHARE else set()
             used = {word: spelled[word] for word in grammar.vocabulary()}
             inventory = Inventory({self.language: phone_set})

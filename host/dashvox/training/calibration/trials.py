@@ -34,7 +34,7 @@ _SCENARIOS = {
     "nothing": 0.04,
 }
 # A sentence that is one word from a command is rarer in use than in the trials, which need many to learn from.
-_NEAR_MISS_WEIGHT = 0.35
+_NEAR_MISS_WEIGHT = 0.12
 _HESITATION_SOUNDS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
 _LEFT_OVER_FRAMES = 18  # less may be a blurred border, or a slurred "the"
 _WAKE_PHRASES, _WAKE_REPEATS = 16, 3
