@@ -23,7 +23,7 @@ COMMANDS = {
     "parse": "parse:parse",
     "build": "firmware:build",
     "run": "firmware:run",
-    "verify": "firmware:verify",
+    "verify": "verify:verify",
     "simulate": "simulate:simulate",
     "train": "train:train",
     "codebook": "retrain:codebook",

@@ -1,15 +1,12 @@
-"""`dashvox build`, `run` and `verify`."""
+"""`dashvox build` and `run`."""
 
 import re
-from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from dashvox.building.firmware import memory_use
-from dashvox.checks import verification
-from dashvox.checks.junit import Case, write_junit
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.output import for_each_file, listed, note, say, show_event, show_result
@@ -19,7 +16,6 @@ from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import board_names, find_board
 from dashvox_codegen.folder import open_build
-from dashvox_codegen.progress import step
 
 
 def build(
@@ -158,32 +154,3 @@ def run(
                 say(f"  {'least rate':12}{least_rate:>14,} a second, for the head unit to lose no audio")
 
         for_each_file(audio, work)
-
-
-def verify(
-    folder: options.BuildFolder,
-    audio: options.Audio,
-    stream: options.AlwaysOn = False,
-    nbest: options.Nbest = Listening.nbest,
-    meanings: options.Meanings = False,
-    confirm: options.Confirm = False,
-    rate: options.Rate = None,
-    channels: options.Channels = None,
-    junit: options.Junit = None,
-    golden: Annotated[Path | None, typer.Option(metavar="DIR", help="Export each run, for a real board.")] = None,
-) -> None:
-    """Prove that the reference, the Cython bridge, the generated C and the firmware agree on every value."""
-    listening = Listening(always_on=stream, nbest=nbest, channels=channels, confirm=confirm, meanings=meanings)
-    with step("Verifying"):
-        proof = verification.verify(folder, audio, listening, raw_rate=rate, golden=golden)
-    if junit:
-        write_junit(junit, "dashvox.verify", [Case(name, "\n".join(lines)) for name, lines in proof.problems.items()])
-    if not proof.exact:
-        for line in chain(*proof.problems.values()):
-            say(line)
-        note("dashvox: the proof fails")
-        raise typer.Exit(1)
-    say("Bit-exact: the reference, the Cython bridge, the generated C and the firmware agree.")
-    say(f"Values compared, in {len(audio)} recording{'s' * (len(audio) != 1)}:")
-    for stage, count in proof.compared.items():
-        say(f"  {stage:11}{count:>13,}")
