@@ -14,7 +14,7 @@ from dashvox.compiler.inventory import Inventory
 from dashvox.grammar.graphs.relevance import alternatives_of
 from dashvox.grammar.graphs.wordgraph import WordGraph
 from dashvox.language import ipa
-from dashvox.language.common_words import affixes_of, antonyms_of, common_words, function_words
+from dashvox.language.common_words import affixes_of, antonyms_of, common_words, function_words, is_determiner
 from dashvox.language.phones import ENGLISH, as_ipa, from_ipa, phone_numbers
 from dashvox.language.words import Word
 
@@ -189,8 +189,13 @@ def _shifted(competitors: Iterable[Competitor], offset: int) -> list[Competitor]
 
 
 def _possible_verbs(words: WordGraph) -> set[Word]:
-    """The words that stand only first in a command, apart from optional words. A German verb may also be last."""
+    """The words that stand only first in a command, apart from optional words, and those before a determiner.
+
+    A German verb may also be last.
+    """
     first = {(arc.word, arc.target) for arc in words.arcs[0]}
     uses = [(arc.word, arc.target) for arcs in words.arcs[: words.wake_start or None] for arc in arcs]
     last = {word for word, target in uses if target in words.endings and word.language == "de"}
-    return last | {word for word, _ in first} - {use[0] for use in uses if use not in first}
+    objects = {state for state, arcs in enumerate(words.arcs) if any(is_determiner(arc.word) for arc in arcs)}
+    transitive = {word for word, target in uses if target in objects and target not in words.endings}
+    return last | transitive | {word for word, _ in first} - {use[0] for use in uses if use not in first}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dashvox.language.ipa import Pronunciation
+from dashvox.language.words import Word
 
 
 class Affixes(NamedTuple):
@@ -65,6 +66,19 @@ _FUNCTION_WORDS = {
     "it": "il lo la i gli le l' un una mi ti si ci io mio mia suo sua è sono ho ha e o ma che come a al allo alla ai "
     "di del dello della dei da dal nel nella con per",
 }
+
+# Definite articles and possessives. In a command, they begin the verb's object.
+_DETERMINERS = {
+    "en": "the my",
+    "de": "die das den mein meine meinen",
+    "fr": "le la les l' mon ma mes",
+    "es": "el la los las mi mis",
+    "it": "il lo la i gli le l'",
+}
+
+
+def is_determiner(word: Word) -> bool:
+    return word.text.casefold() in _DETERMINERS.get(word.language, "").split()
 
 
 def function_words(language: str) -> list[str]:

@@ -18,8 +18,8 @@ def trials(count, rng):
         words[:, WORD.index("acoustic cost")] = costs = rng.integers(0, 256, length)
         sentence[SENTENCE.index("speech after")] = after = rng.integers(0, 256)
         right_words = rng.random(length) < expit(6 - costs / 40)
-        right = right_words.all() and rng.random() < expit(5 - after / 50)
-        yield Sentence(words, sentence, right_words.tolist(), bool(right), "")
+        left_over = rng.random() > expit(5 - after / 50)
+        yield Sentence(words, sentence, right_words.tolist(), left_over, right_words.all() and not left_over, "")
 
 
 @pytest.fixture(scope="module")

@@ -16,10 +16,7 @@ from dashvox.training.calibration.trials import Outcomes, Sentence
 FALSE_WAKES_PER_HOUR = 0.3  # at a confidence of a half; the trials' phrases are less distinct than chosen ones
 _DECAY, _WAKE_DECAY = 1.0, 0.3  # against the summed loss
 _PULL_TO_PRIOR = 100.0  # in place of those; an additional language's trials repeat a few minutes of speech
-_WORD_LOSS_WEIGHT = 0.04
-# A wrong result with this much speech in its pauses is also held against the sentence MLP alone. Otherwise the words
-# would take the blame, and a clear command would pass with "don't" before it.
-_MUCH_SPEECH_Q8, _SENTENCE_LOSS_WEIGHT = 110, 1.5
+_WORD_LOSS_WEIGHT, _SENTENCE_LOSS_WEIGHT = 0.04, 0.5
 _NOT_RESCORED_SHARE = 0.1  # partial results and alternatives are not rescored
 
 
@@ -50,7 +47,7 @@ def fitted(calibration: Calibration, outcomes: Outcomes, prior: Calibration | No
 def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) -> list[Mlp]:
     """The word and sentence MLPs, such that the product of their outputs is the probability of a right sentence.
 
-    The sentence's label does not say which factor is to blame, so the words' own labels get a small weight too.
+    The sentence's label does not say which factor is to blame, so each factor's own labels get some weight too.
     """
     owners = np.repeat(np.arange(len(trials)), [len(trial.words) for trial in trials])
     words, right = np.vstack([trial.words for trial in trials]), np.array([trial.right for trial in trials])
@@ -65,11 +62,7 @@ def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) ->
     harmless = ~right_words & right[owners]
     word_weights = _WORD_LOSS_WEIGHT * weights[owners] * ~harmless
     sentences = np.array([trial.sentence for trial in trials])
-    pauses = [
-        list(features.SENTENCE).index(name) for name in ("loud speech before", "speech among", "loud speech after")
-    ]
-    is_left_over = sentences[:, pauses].max(axis=1) > _MUCH_SPEECH_Q8
-    sentence_weights = _SENTENCE_LOSS_WEIGHT * weights * is_left_over
+    nothing_left = np.array([not trial.left_over for trial in trials])
 
     def loss(logits: Sequence[Array]) -> tuple[float, list[Array]]:
         word, sentence = logits
@@ -79,7 +72,7 @@ def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) ->
         total = weights @ np.where(right, costs, -np.log(-np.expm1(-costs)))
         by_cost = weights * np.where(right, 1, -1 / np.expm1(np.minimum(costs, 50)))
         own_total, own_errors = cross_entropy(word, right_words, word_weights)
-        pause_total, pause_errors = cross_entropy(sentence, right, sentence_weights)
+        pause_total, pause_errors = cross_entropy(sentence, nothing_left, _SENTENCE_LOSS_WEIGHT * weights)
         errors = [own_errors - by_cost[owners] * is_factor * expit(-word), pause_errors - by_cost * expit(-sentence)]
         return total + own_total + pause_total, errors
 

@@ -41,6 +41,7 @@ class Trial(NamedTuple):
     rules: list[str]
     listed: list[Phrase]  # sentences of the grammar
     unlisted: list[Phrase]  # the same but for one word
+    near_misses: list[Phrase]  # and the grammar has an opposite or a like word in its place
 
 
 class _Part(NamedTuple):
@@ -106,11 +107,11 @@ class GrammarWriter:
             entries += [(*phrase.words[:-1], self._near_miss(phrase.words[-1]))] * (0.06 <= draw < 0.2)
         entries += [(self._any_word(),) for _ in range(size - len(entries))]
         choice = f"({' | '.join(dict.fromkeys(map(self._text, entries)))})"
-        return Trial([choice + " {name}" * (rng.random() < 0.5)], listed, unlisted)
+        return Trial([choice + " {name}" * (rng.random() < 0.5)], listed, unlisted, [])
 
     def sentences(self) -> Trial:
         """Commands with slots and optional parts. Some lack the value that is said, or a relevant word."""
-        rng, trial = self.rng, Trial([], [], [])
+        rng, trial = self.rng, Trial([], [], [], [])
         for _ in range(int(rng.choice([8, 20, 30]))):
             phrase = draw_phrase(self.examples, int(rng.choice([1, 2, 2, 2, 3, 3, 4, 5, 7, 9, 11, 14])), rng)
             parts = self._parts(phrase, slotted=rng.random() < 0.8)
@@ -118,14 +119,15 @@ class GrammarWriter:
             clear = [n for n, (_, _, is_clear) in enumerate(parts) if is_clear]
             values = (slots if rng.random() < 0.6 else clear) or [len(parts) - 1]
             lacking = rng.choice(values) if trial.listed and rng.random() < 0.4 else None
-            texts = [self._optional_part()]
+            texts, is_near = [self._optional_part()], lacking is not None and rng.random() < 0.4
             for number, (words, is_slot, _) in enumerate(parts):
-                texts += [self._choice(words, is_slot, number == lacking, number), self._optional_part()]
+                has_like = is_near if number == lacking else rng.random() < 0.28
+                texts += [self._choice(words, is_slot, number == lacking, has_like, number), self._optional_part()]
             if len(parts) > 3 and rng.random() < 0.5:  # its end is optional, as in "with milk"
                 cut = 2 * int(rng.integers(len(parts) // 2, len(parts))) + 1
                 texts = [*texts[:cut], "[", *texts[cut:], "]"]
             trial.rules.append(" ".join(texts))
-            (trial.listed if lacking is None else trial.unlisted).append(phrase)
+            (trial.listed if lacking is None else trial.near_misses if is_near else trial.unlisted).append(phrase)
         return trial
 
     def loop(self) -> Trial:
@@ -141,7 +143,7 @@ class GrammarWriter:
             unlisted += [phrase.part(2, 6)] * (len(places) > 5)
         words += [self._any_of(self.words.short) for _ in range(4)]
         digit, lead = self._either(words), f"[{self._text([self._any_word()])}] "
-        return Trial([f"{lead}({digit}{f' {digit}' * int(rng.choice([0, 0, 1]))}+) {{number}}"], listed, unlisted)
+        return Trial([f"{lead}({digit}{f' {digit}' * int(rng.choice([0, 0, 1]))}+) {{number}}"], listed, unlisted, [])
 
     def compile(self, model: Model, rules: Sequence[str], wake_phrases: Sequence[Phrase] = ()) -> Compiled:
         lines = [f"public <rule{number}> = {rule};" for number, rule in enumerate(rules)]
@@ -201,17 +203,17 @@ class GrammarWriter:
             del words[:size], frames[:size]
         return parts
 
-    def _choice(self, words: tuple[Phones, ...], is_slot: bool, lacking: bool, number: int) -> str:
-        """Other values are unlike the one that is said, or share its last word, or nearly are it."""
+    def _choice(self, words: tuple[Phones, ...], is_slot: bool, lacking: bool, has_like: bool, number: int) -> str:
+        """Other values are unlike the one that is said, or share its last word. If `has_like`, one nearly is it."""
         rng, values = self.rng, list[tuple[Phones, ...]]()
         for _ in range(int(rng.choice(_SLOT_SIZES)) if is_slot else int(rng.choice([0, 0, 0, 1, 3])) + lacking):
             first = self._any_of(self.words.short) if len(words[0]) < 4 or rng.random() < 0.3 else self._any_word()
             shares = len(words) > 1 and (not lacking or len(words[0]) > 2) and rng.random() < 0.5
             values.append((first, *words[1:]) if shares else (first,))
         longest = max(range(len(words)), key=lambda place: len(words[place]))
-        if len(values) <= _MOST_COMMANDS and rng.random() < (0.35 if lacking else 0.15):
+        if has_like and len(values) <= _MOST_COMMANDS and rng.random() < 0.5:
             values = [*values[: len(values) - (lacking and not is_slot)], self._with_opposite(words, longest, lacking)]
-        elif rng.random() < (0.5 if lacking else 0.15):
+        elif has_like:
             values = values[: len(values) - (lacking and not is_slot)]
             values.append((*words[:longest], self._near_miss(words[longest]), *words[longest + 1 :]))
         values = [value for value in values if value != words] + [words] * (not lacking) or [(self._any_word(),)]

@@ -26,15 +26,16 @@ from dashvox.training.common.workspace import fetch
 _SCENARIOS = {
     "command": 0.40,
     "hesitant": 0.04,
-    "unlisted": 0.15,
-    "extended": 0.09,
+    "unlisted": 0.12,
+    "near miss": 0.05,
+    "extended": 0.11,
     "broken off": 0.05,
-    "other": 0.14,
-    "talk": 0.09,
+    "other": 0.12,
+    "talk": 0.07,
     "nothing": 0.04,
 }
 # A sentence that is one word from a command is rarer in use than in the trials, which need many to learn from.
-_NEAR_MISS_WEIGHT = 0.12
+_WEIGHTS = {"sentences unlisted": 0.5, "sentences near miss": 0.1}
 _HESITATION_SOUNDS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
 _LEFT_OVER_FRAMES = 18  # less may be a blurred border, or a slurred "the"
 _WAKE_PHRASES, _WAKE_REPEATS = 16, 3
@@ -48,12 +49,13 @@ class Sentence(NamedTuple):
     words: Array  # (words, features)
     sentence: Array
     right_words: list[bool]
+    left_over: bool  # much of what was said lies in no word
     right: bool
     kind: str  # the kind of grammar, and the scenario
 
     @property
     def weight(self) -> float:
-        return _NEAR_MISS_WEIGHT if self.kind == "sentences unlisted" else 1.0
+        return _WEIGHTS.get(self.kind, 1.0)
 
 
 @dataclass
@@ -101,7 +103,7 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
         if result.complete and result.words:
             heard = [word.word for word in result.words]
             right = _accepts(compiled.words, said) and _without(irrelevant, heard) == _without(irrelevant, said)
-            labels = _right_words(result, said, rendered), right
+            labels = _right_words(result, said, rendered), _is_left_over(result, rendered), right
             outcomes.sentences.append(Sentence(np.array(rows[:-1]), rows[-1], *labels, kind))
         else:
             outcomes.unheard.append(kind)
@@ -119,15 +121,25 @@ def run_trials(seed: int, model_file: Path, material_file: Path, count: int) -> 
 
 
 def _phrase_for(scenario: str, trial: Trial, examples: Examples, rng: Rng) -> Phrase:
-    phrases = trial.unlisted if scenario == "unlisted" and trial.unlisted else trial.listed
+    lacking = {"unlisted": trial.unlisted, "near miss": trial.near_misses or trial.unlisted}
+    phrases = lacking.get(scenario) or trial.listed
     phrase = phrases[rng.integers(len(phrases))]
-    if scenario == "other" or (scenario == "unlisted" and not trial.unlisted):
+    if scenario == "other" or (scenario in lacking and not lacking[scenario]):
         return draw_phrase(examples, len(phrase.places) if rng.random() < 0.5 else int(rng.choice([1, 1, 2, 3])), rng)
     if scenario == "talk":
         return draw_phrase(examples, int(rng.integers(4, 14)), rng)
     if scenario == "broken off" and len(phrase.places) > 1:
         return phrase.part(0, int(rng.integers(1, len(phrase.places))))
-    return _extended(phrase, rng, rng.random() < 0.5) if scenario == "extended" else phrase
+    if scenario != "extended":
+        return phrase
+    extended = _extended(phrase, rng, rng.random() < 0.5)
+    return _interrupted(phrase, extended, rng) if len(phrase.places) > 1 and rng.random() < 0.4 else extended
+
+
+def _interrupted(phrase: Phrase, extended: Phrase, rng: Rng) -> Phrase:
+    """With the words that `extended` adds in its middle."""
+    added, cut = tuple(sorted({*extended.places} - {*phrase.places})), rng.integers(1, len(phrase.places))
+    return Phrase(phrase.spoken, phrase.places[:cut] + added + phrase.places[cut:])
 
 
 def _extended(phrase: Phrase, rng: Rng, before_first: bool) -> Phrase:
@@ -174,6 +186,11 @@ def _right_words(result: Result, said: Sequence[str], rendered: Rendered) -> lis
         any(word.word == text and shared for text, shared in zip(said, overlaps, strict=True))
         for word, overlaps in pairs
     ]
+
+
+def _is_left_over(result: Result, rendered: Rendered) -> bool:
+    left = np.array([end - first for first, end in rendered.spans]) - _overlaps(result, rendered).sum(axis=0)
+    return bool(left[left > _LEFT_OVER_FRAMES // 2].sum() >= _LEFT_OVER_FRAMES)
 
 
 def _wake_phrases(examples: Examples, rng: Rng) -> list[Phrase]:
