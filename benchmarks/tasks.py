@@ -1,7 +1,8 @@
-"""The independent scorer's tasks, scored in this process. The scorer and its speech lie in ../shared."""
+"""The independent scorer's tasks, scored in this process. DASHVOX_BENCHMARK names its folder."""
 
 import importlib
 import math
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -20,12 +21,12 @@ from dashvox.grammar.loader import load_grammar
 from dashvox_codegen.schema import Tables
 
 ROOT = Path(__file__).resolve().parents[1]
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("DASHVOX_BENCHMARK", ROOT.parent / "shared")) / "data"
 WORK = ROOT / "build" / "work"  # features and checkpoints, shared with models/rebuild
 COMMAND = Path(sys.executable).with_name("dashvox")
 NOISES = sorted((DATA / "noise" / "train").glob("*"))
 if not DATA.is_dir():
-    sys.exit(f"{DATA}: is absent; the benchmarks need its speech")
+    sys.exit(f"{DATA}: is absent; set DASHVOX_BENCHMARK to the folder that holds data/ and bench/")
 sys.path.append(str(DATA.parent / "bench"))
 scorer: Any = importlib.import_module("score")
 
