@@ -109,11 +109,11 @@ class Recognizer:
             return self.stream(listening, on_event).decode(samples)
         if engine not in list(Engine):
             raise DashvoxError(f"{engine}: no such engine; choose one of: {', '.join(Engine)}")
-        echo = None
-        if layout != "m":
-            samples, echo = take_in(tables, AudioFormat(channels=layout), samples.tobytes())
+        heard, echo = (
+            take_in(tables, AudioFormat(channels=layout), samples.tobytes()) if layout != "m" else (samples, None)
+        )
         acoustics = FloatAcoustics(self._compiled) if engine == Engine.FLOAT else IntegerAcoustics(tables)
-        return Decoder(tables, acoustics, listening, on_event=on_event, echo=echo).decode(samples)
+        return Decoder(tables, acoustics, listening, on_event=on_event, echo=echo).decode(heard)
 
     def stream(self, listening: Listening | None = None, on_event: Listener | None = None) -> Stream:
         """A C decoder to feed as the audio arrives. By default it is always on."""

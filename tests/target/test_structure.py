@@ -58,7 +58,7 @@ def test_only_compat_and_the_choice_of_a_confidence_model_know_earlier_formats(r
 
 
 def test_c_and_the_reference_both_use_each_threshold():
-    """The reference sees its whole input at once, so it has nothing to catch up with."""
+    """The reference may look ahead in its input, so it has nothing to catch up with."""
     names = {name for name in vars(thresholds) if name.isupper()}
     in_c = text_of(path for path in SOURCES if path.name != "thresholds.h")
     assert names - set(re.findall(r"DVX_(\w+)", in_c)) == set()

@@ -54,8 +54,10 @@ class Trace:
         return trace
 
     def add(self, stage: Stage, rows: Array) -> None:
-        if rows.size or stage not in _STREAMS:
+        if stage not in _STREAMS:
             self.rows[stage].extend(np.atleast_2d(rows))
+        elif rows.size:
+            self.rows[stage] = [np.concatenate([*self.rows[stage], rows])]
 
     def as_of_version(self, version: int) -> "Trace":
         """Without the tables and the fields of results that a build of an earlier version lacks."""

@@ -23,6 +23,7 @@ from dashvox.files.atomic import atomic_file
 from dashvox.files.audio import audio_blocks, check_samples, joined_blocks, to_pcm
 from dashvox.files.channels import sorted_out
 from dashvox.reference.audio.intake import take_in
+from dashvox.reference.base.signals import LazySignal
 from dashvox.reference.base.stages import RawRow
 from dashvox.reference.listen.acoustics import IntegerAcoustics
 from dashvox.reference.listen.decoder import Decoder
@@ -110,9 +111,11 @@ def reference_trace(tables: Tables, samples: Array, listening: Listening, audio:
     """With `audio`, the samples' bytes are frames of that format."""
     events: list[Event] = []
     trace = Trace(events=events)
-    samples, echo = take_in(tables, audio, samples.tobytes(), trace.add) if audio else (samples, None)
+    heard, echo = take_in(tables, audio, samples.tobytes(), trace.add) if audio else (samples, None)
     decoder = Decoder(tables, IntegerAcoustics(tables, trace.add), listening, trace.add, events.append, echo)
-    trace.results = list(decoder.decode(samples))
+    trace.results = list(decoder.decode(heard))
+    if isinstance(heard, LazySignal):
+        heard.compute(len(heard))
     return trace
 
 

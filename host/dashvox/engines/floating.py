@@ -11,6 +11,7 @@ from dashvox.compiler.pipeline import Compiled
 from dashvox.compiler.quantise.mixtures import column_weights
 from dashvox.reference.acoustic.mixtures import GARBAGE_COLUMN
 from dashvox.reference.acoustic.scorer import Scored, scored
+from dashvox.reference.base.signals import Signal
 from dashvox.reference.frontend.frontend import Frames, levels
 from dashvox.reference.frontend.speaker import built_in_profile
 from dashvox_codegen.schema import MOST_GAUSSIANS
@@ -21,6 +22,9 @@ class FloatAcoustics:
         self.model, self.profile = compiled.model, built_in_profile(compiled.tables)
         self.tables = compiled.tables
         self.weights = column_weights(compiled.suited_model(), compiled.states)
+
+    def frame_blocks(self, samples: Signal) -> list[Frames]:
+        return [self.normalised_frames(samples[:])]
 
     def normalised_frames(self, samples: Array) -> Frames:
         frames = frontend.log_mel(frontend.mel_energies(samples))

@@ -19,7 +19,7 @@ from support import (
 
 from dashvox import Listening, Recognizer, _bridge, read_audio, verify
 from dashvox.engines.native import open_tables
-from dashvox.reference.audio.echo import cancel
+from dashvox.reference.audio.echo import Cancelled
 from dashvox_codegen.elf import read_firmware
 
 
@@ -46,7 +46,7 @@ def test_in_any_chunks_it_gives_what_the_reference_does(name):
     frames = HOSTILE[name]()
     own, cuts = canceller(frames.shape[1] - 1), [0, 1, 255, 256, 700, 701, 9000]
     found = np.concatenate([*map(own.cancel, np.split(frames, cuts)), own.finish()])
-    assert np.array_equal(found, cancel(cards_tables(), frames).samples)
+    assert np.array_equal(found, Cancelled(cards_tables(), frames).samples[:])
 
 
 @pytest.mark.parametrize("delay_ms", [0, 37, 130, 250])

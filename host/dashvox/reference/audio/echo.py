@@ -1,7 +1,8 @@
 """The echo canceller, block by block. The coherence of the error's phases with the playback's steers it."""
 
+from collections import deque
+from collections.abc import Iterator
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,41 +20,67 @@ from dashvox.reference.audio.echo_arithmetic import (
 from dashvox.reference.audio.echo_filter import LAGS, PARTITIONS, EchoFilter
 from dashvox.reference.audio.echo_suppressor import Suppressor
 from dashvox.reference.base.arithmetic import mul_q31, shift_round, sine_q30, to_samples
+from dashvox.reference.base.signals import LazySignal, Signal
+from dashvox.reference.base.stages import Stage, Tracer
 from dashvox.reference.frontend.spectrum import real_fft
 from dashvox_codegen.schema import Tables
 
 _PROBED_BINS = slice(56, 120)
 _CHANGED, _HEARD, _MISSED, _ALL_ECHO = 50, 70, 100, 200  # coherences, of 1,024
 _MUTED_BLOCKS, _RECENT_BLOCKS = 30, 256
+_KEPT_BLOCKS = 4096  # more than those, and all by which the front end runs ahead of the search
 _WINDOW_Q31 = 2 * sine_q30(128 * np.arange(2 * BLOCK) + 64).reshape(BLOCK, 2).T
 
 
-class Cancelled(NamedTuple):
-    samples: Array  # the last are silent if an echo was heard
-    powers: Array  # of each block, before and after
-    settled: int | None  # the sample at which the first echo came under control
+class Cancelled:
+    """From rows of the microphone and the playback, to as many `samples`. The last are silent if an echo was heard."""
+
+    def __init__(self, tables: Tables, frames: Signal, tracer: Tracer | None = None) -> None:
+        self._canceller = _Canceller(tables, frames[:0].shape[1] - 1)
+        self._powers: deque[Array] = deque(maxlen=_KEPT_BLOCKS)  # of each block, before and after
+        self._trace: Tracer = tracer or (lambda stage, rows: None)
+        self.samples = LazySignal(map(self._traced, self._cleaned(frames)), len(frames), BLOCK)
+
+    @property
+    def settled(self) -> int | None:
+        """The sample at which the first echo came under control. It is known before that sample is read."""
+        return self._canceller.settled
 
     def is_echo(self, start: int, end: int, now: int) -> bool:
         """Whether the blocks that begin between two samples lost 20 dB; of those within 4 s, but for the last two."""
+        self.samples.compute(now, 0)
         first, last = max(start, now - _RECENT_BLOCKS * BLOCK, 0), max(min(end, now - 2 * BLOCK), 0)
-        before, after = self.powers[-(-first // BLOCK) : -(-last // BLOCK)].sum(axis=0)
+        oldest = max(self._canceller.blocks - 1, 0) - len(self._powers)
+        powers = [self._powers[block - oldest] for block in range(-(-first // BLOCK), -(-last // BLOCK))]
+        before, after = sum(powers, np.zeros(2, np.int64))
         return bool(100 * after < before)
 
+    def _traced(self, samples: Array) -> Array:
+        self._trace(Stage.ECHO, samples)
+        return samples
 
-def cancel(tables: Tables, frames: Array) -> Cancelled:
-    """From rows of the microphone and the playback, to as many samples."""
-    heard, *played = frames[: len(frames) // BLOCK * BLOCK].astype(np.int64).T
-    if len(played) == 2:
-        played = [(played[0] + played[1]) >> 1, (played[0] - played[1]) >> 1]
-    canceller = _Canceller(tables, len(played))
-    blocks = zip(before := emphasised(heard), np.stack(list(map(emphasised, played)), axis=2), strict=True)
-    removed = np.array([canceller.run(*block) for block in blocks], np.int64).reshape(before.shape)
-    sizes = np.abs(np.stack([before[:-1], before[:-1] - removed[1:]])).sum(axis=(2, 3)).T >> 12
-    in_order = removed.swapaxes(1, 2).ravel().tolist()
-    restored_q4 = accumulate(in_order, lambda held, value: held + value - ((held + 8) >> 4))
-    cleaned = to_samples(heard[:-BLOCK] - shift_round(np.fromiter(restored_q4, np.int64)[BLOCK:], 4))
-    trailing = frames[len(cleaned) :, 0] * (not canceller.engaged)
-    return Cancelled(np.concatenate([cleaned, trailing]), np.minimum(sizes, 65535) ** 2, canceller.settled)
+    def _cleaned(self, frames: Signal) -> Iterator[Array]:
+        """Each block is finished by the run of the next."""
+        count, held_q4 = len(frames) // BLOCK, 0
+        last = np.zeros((frames[:0].shape[1], BLOCK), np.int64)
+        last_heard = emphasised(last[0], 0)[0]
+        for number in range(count):
+            block = frames[number * BLOCK : (number + 1) * BLOCK].astype(np.int64).T
+            if len(block) == 3:
+                block[1:] = (block[1] + block[2]) >> 1, (block[1] - block[2]) >> 1
+            heard, *played = (emphasised(now, before[-1])[0] for now, before in zip(block, last, strict=True))
+            removed = self._canceller.run(heard, np.stack(played, axis=1))
+            _, *restored_q4 = accumulate(removed.T.ravel().tolist(), _de_emphasised_q4, initial=held_q4)
+            if number:
+                sizes = np.abs([last_heard, last_heard - removed]).sum(axis=(1, 2)) >> 12
+                self._powers.append(np.minimum(sizes, 65535) ** 2)
+                yield to_samples(last[0] - shift_round(np.array(restored_q4), 4))
+            last, last_heard, held_q4 = block, heard, restored_q4[-1]
+        yield frames[max(count - 1, 0) * BLOCK :][:, 0] * (not self._canceller.engaged)
+
+
+def _de_emphasised_q4(held_q4: int, value: int) -> int:
+    return held_q4 + value - ((held_q4 + 8) >> 4)
 
 
 class _Canceller:

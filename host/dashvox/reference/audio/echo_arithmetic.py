@@ -17,10 +17,10 @@ EMPHASISED_LIMIT = 31 * 32768
 _CONJUGATE = np.array([[1], [-1]])
 
 
-def emphasised(samples: Array) -> Array:
-    """(blocks, 2, HALF), from whole blocks."""
+def emphasised(samples: Array, previous: int) -> Array:
+    """(blocks, 2, HALF), from whole blocks. `previous` is the sample before the first."""
     wide = samples.astype(np.int64)
-    return (16 * wide - 15 * np.append(0, wide)[:-1]).reshape(-1, HALF, 2).swapaxes(1, 2)
+    return (16 * wide - 15 * np.append(previous, wide)[:-1]).reshape(-1, HALF, 2).swapaxes(1, 2)
 
 
 def log_q8(values: Array) -> Array:

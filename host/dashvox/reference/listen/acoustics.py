@@ -5,13 +5,14 @@ from typing import Protocol
 
 from dashvox.aliases import Array
 from dashvox.reference.acoustic.scorer import Scored, Scorer
+from dashvox.reference.base.signals import Signal
 from dashvox.reference.base.stages import Tracer
 from dashvox.reference.frontend.frontend import Frames, FrontEnd
 from dashvox_codegen.schema import Tables
 
 
 class Acoustics(Protocol):
-    def normalised_frames(self, samples: Array) -> Frames: ...
+    def frame_blocks(self, samples: Signal) -> Iterable[Frames]: ...
 
     def features(self, frames: Array) -> Array: ...
 

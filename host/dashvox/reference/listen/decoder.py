@@ -1,30 +1,31 @@
-"""The listening state machine. It sees its whole input at once, and works out what the streaming decoder does."""
+"""The listening state machine. It may look ahead in its input, and works out what the streaming decoder does."""
 
 from collections import deque
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from dashvox.acoustics.frontend import FRAME_SAMPLES, HOP_SAMPLES
+from dashvox.acoustics.frontend import FRAME_SAMPLES, HOP_SAMPLES, frame_count
 from dashvox.acoustics.profile import NO_WARP, Warp
 from dashvox.aliases import Array
 from dashvox.reference.acoustic.scorer import Scored
 from dashvox.reference.audio.echo import Cancelled
+from dashvox.reference.base.signals import Signal
 from dashvox.reference.base.stages import Stage, Tracer
 from dashvox.reference.compat.rules import is_reportable, second_pass_delay_frames
 from dashvox.reference.confidence.competitors import Competitors
 from dashvox.reference.confidence.estimate import Confidence
-from dashvox.reference.frontend.frontend import Frames
 from dashvox.reference.frontend.speaker import built_in_profile
 from dashvox.reference.frontend.warping import apply_warp, estimate_warp
 from dashvox.reference.listen.acoustics import Acoustics
+from dashvox.reference.listen.frames import FrameBuffer
 from dashvox.reference.listen.outcome import Ended, conclude
 from dashvox.reference.listen.utterance import Utterance
 from dashvox.reference.listen.wake import Spotter
 from dashvox.reference.search.step_log import StepLog, look_ahead
 from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.schema import Tables
-from dashvox_codegen.thresholds import ANSWERED_FRAMES, ONSET_FRAMES, PRE_ROLL_FRAMES, REPLAY_FRAMES, SETTLING_FRAMES
+from dashvox_codegen.thresholds import ANSWERED_FRAMES, PRE_ROLL_FRAMES, REPLAY_FRAMES, SETTLING_FRAMES
 
 _BLOCK_STEPS = 256
 
@@ -55,47 +56,43 @@ class Decoder:
         """Whether commands are searched for."""
         return not self.spotter or self.wait is not None
 
-    def decode(self, samples: Array, woken: bool = False) -> Iterator[Result]:
+    def decode(self, samples: Signal, woken: bool = False) -> Iterator[Result]:
         """What feeding `samples` and then finishing gives. If `woken`, the button was pressed first.
 
         The CMN mean carries over to the next call.
         """
-        frames = self.acoustics.normalised_frames(samples)
-        places = np.arange(len(frames.voiced))
-        runs = places - np.maximum.accumulate(np.where(frames.voiced, -1, places))
-        last_onsets = np.maximum.accumulate(np.where(runs >= ONSET_FRAMES, places, 0))
+        frames = FrameBuffer(self.acoustics.frame_blocks(samples), frame_count(len(samples)))
         self.utterance.foreground.carry_over(0, 0)
         self._await_command(self.first_sample, self.listening.wake_wait_ms * woken)
         start: int | None = 0
         while start is not None:
-            start = yield from self._listen(frames, start, last_onsets, len(samples))
+            start = yield from self._listen(frames, start, len(samples))
+        frames.finish()
         self.first_sample += len(samples)
 
-    def _listen(
-        self, frames: Frames, start: int, last_onsets: Array, samples: int
-    ) -> Generator[Result, None, int | None]:
+    def _listen(self, frames: FrameBuffer, start: int, samples: int) -> Generator[Result, None, int | None]:
         """Returns the frame from which the decoder starts afresh, if it does."""
-        tables, count = self.tables, len(last_onsets)
+        tables, count = self.tables, frames.count
         recent: deque[Array] = deque(maxlen=REPLAY_FRAMES)
         self._restart(start)
         if self.spotter:
             self.spotter.restart(self._sample_at(start))
-        for step, costs in enumerate(self._hear(frames.cut(start), self.warp)):
+        for step, costs in enumerate(self._hear(frames, start, count, self.warp)):
             now, next_frame = start + step * tables.stride + look_ahead(tables), start + (step + 1) * tables.stride
             recent.append(costs)
             self._take_step(recent, next_frame)
             if not self.listening.always_on or now >= count or now - start < SETTLING_FRAMES:
                 continue
-            may_sleep = now - last_onsets[now] >= SETTLING_FRAMES
+            may_sleep = now - frames.last_onset(now) >= SETTLING_FRAMES
             if not self.attentive:
                 sleeps = may_sleep and self.utterance.endpoint.is_idle()
             elif self.utterance.has_ended(may_sleep and not self.spotter):
                 passed_twice = self._passes_twice(now + 1)
                 decided = now + second_pass_delay_frames(tables) * passed_twice
                 if decided >= count:
-                    yield from self._end(frames.cut(0, now + 1), samples)
+                    yield from self._end(frames, now + 1, samples)
                     return None
-                yield from self._end(frames.cut(0, now + 1), decided * HOP_SAMPLES + FRAME_SAMPLES)
+                yield from self._end(frames, now + 1, decided * HOP_SAMPLES + FRAME_SAMPLES)
                 sleeps = may_sleep and not self.wait
                 if passed_twice and not sleeps:
                     return now + 1
@@ -104,9 +101,9 @@ class Decoder:
                 sleeps = False
                 self._check_wait(next_frame)
             if sleeps:
-                woken = int(np.searchsorted(last_onsets, now, side="right"))
-                return max(now + 1, woken + 1 - PRE_ROLL_FRAMES) if woken < count else None
-        yield from self._end(frames, samples)
+                woken = frames.next_onset(now)
+                return None if woken is None else max(now + 1, woken + 1 - PRE_ROLL_FRAMES)
+        yield from self._end(frames, count, samples)
         return None
 
     def _sample_at(self, frame: int) -> int:
@@ -156,12 +153,12 @@ class Decoder:
         for place in range(-late, 0):
             self.utterance.step(recent[place], self.log.steps[place])
 
-    def _hear(self, frames: Frames, warp: Warp) -> Iterator[Array]:
-        for costs in self.log.follow(self._scores(frames.normalised, warp), frames.levels):
+    def _hear(self, frames: FrameBuffer, first: int, end: int, warp: Warp) -> Iterator[Array]:
+        for costs in self.log.follow(self._scores(frames.normalised(first, end), warp), frames.levels(first, end)):
             self.competitors.add_step(self.log.steps[-1], self.log.best)
             yield costs
 
-    def _scores(self, frames: Array, warp: Warp) -> Iterator[Scored]:
+    def _scores(self, frames: Signal, warp: Warp) -> Iterator[Scored]:
         """Block by block, each with all the context that its features depend on."""
         tables = self.tables
         memory = int(np.maximum(tables.layer_gaps, tables.layer_bypasses).sum()) + tables.window_frames
@@ -176,17 +173,17 @@ class Decoder:
         fits = end_frame - self.search_frame <= self.tables.second_pass_frames
         return fits and self.utterance.search.has_begun() and not self.utterance.is_cut()
 
-    def _end(self, frames: Frames, samples: int) -> Iterator[Result]:
+    def _end(self, frames: FrameBuffer, end: int, samples: int) -> Iterator[Result]:
         """A second pass's warp is kept if its result is accepted."""
-        spoken, warp = frames.cut(self.search_frame), self.warp
-        if self._passes_twice(len(frames.voiced)):
-            warp = estimate_warp(self.tables, spoken.normalised, np.array(self.utterance.columns))
+        first, warp = self.search_frame, self.warp
+        if self._passes_twice(end):
+            warp = estimate_warp(self.tables, frames.normalised(first, end)[:], np.array(self.utterance.columns))
             if self.tracer:
                 self.tracer(Stage.WARPING, np.concatenate(warp))
-            self._restart(self.search_frame)
-            for costs in self._hear(spoken, warp):
+            self._restart(first)
+            for costs in self._hear(frames, first, end, warp):
                 self.utterance.step(costs, self.log.steps[-1])
-        ended = Ended(self.utterance, self.competitors, self.first_sample + samples, not spoken.voiced.any())
+        ended = Ended(self.utterance, self.competitors, self.first_sample + samples, not frames.has_voice(first, end))
         best, confidence = conclude(ended, self._is_echo, self.tracer)
         if best.accepted:
             self.warp = warp

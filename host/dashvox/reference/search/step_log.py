@@ -7,6 +7,7 @@ import numpy as np
 
 from dashvox.aliases import Array
 from dashvox.reference.acoustic.scorer import Scored
+from dashvox.reference.base.signals import Signal
 from dashvox.reference.base.stages import Stage, Tracer
 from dashvox.reference.search.phone_loop import Loop
 from dashvox_codegen.schema import PAUSE_COLUMN, Tables
@@ -31,7 +32,7 @@ def look_ahead(tables: Tables) -> int:
     return tables.delay * tables.stride + (tables.window_frames + tables.stride + 1) // 2 - 1
 
 
-def step_levels(tables: Tables, frame_levels: Array, step: int) -> tuple[int, int, bool]:
+def step_levels(tables: Tables, frame_levels: Signal, step: int) -> tuple[int, int, bool]:
     """The step's level, its envelope, and whether the look-ahead is louder than the frames so far."""
     first, end = step * tables.stride, (step + 1) * tables.stride
     so_far = int(frame_levels[max(first - ENVELOPE_FRAMES, 0) : end].max())
@@ -46,7 +47,7 @@ class StepLog:
         self.best: Array = np.zeros(0, int)  # the best Gaussians of the newest step
         self.rising = False  # the frames of the look-ahead are louder than the last steps
 
-    def follow(self, scores: Iterable[Scored], frame_levels: Array) -> Iterator[Array]:
+    def follow(self, scores: Iterable[Scored], frame_levels: Signal) -> Iterator[Array]:
         """Logs each step of one run of the scorer, and then yields its costs as the search takes them."""
         tables, loop = self.tables, Loop(self.tables)
         for number, (costs, phones, self.best) in enumerate(scores):
