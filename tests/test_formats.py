@@ -5,6 +5,7 @@ import json
 import lzma
 import shutil
 import zipfile
+from itertools import product
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from support import FIXTURES, TEN_OF_CLUBS, write_grammar
 from dashvox import DashvoxError, Listening, Recognizer, Stream, _bridge, read_audio
 from dashvox.acoustics.frontend import log_mel, mel_energies
 from dashvox.acoustics.modelfile import load_model
+from dashvox.acoustics.profile import Profile
 from dashvox.checks.verification import bridge_trace, reference_trace
 from dashvox.training.net.checkpoint import load_checkpoint
 from dashvox_codegen.folder import open_build
@@ -130,3 +132,14 @@ def test_a_checkpoint_of_version_1():
     assert checkpoint.update == stored["update"] and features[15] == pytest.approx(
         np.array(stored["features"]), abs=0.01
     )
+
+
+@pytest.mark.parametrize("erased", [b"\xff", b"\0"])
+def test_a_write_that_was_cut_short_or_a_version_of_0_is_damage(erased):
+    image, profile = ((FIXTURES / name).read_bytes() for name in ("build-v1/tables.bin", "v1.profile"))
+    stream = Stream(_bridge.Image(image), Listening())
+    for data, readers in (image, (_bridge.Image, unpack_image)), (profile, (stream.load_profile, Profile.unpack)):
+        cut = [data[:length].ljust(len(data), erased) for length in range(4, 26)]
+        for damaged, read in product([*cut, data[:4] + b"\0" + data[5:]], readers):
+            with pytest.raises((ValueError, DashvoxError), match="damaged"):
+                read(damaged)

@@ -11,6 +11,7 @@ from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 
 MAGIC = b"DVXT"
 VERSION = 3
+POSSIBLE_VERSIONS = range(1, 256)  # no checksum covers the version, so any other is taken for damage
 ALIGNMENT = 16
 _HEADER = struct.Struct("<4s5I")  # magic, version, CRC of all that follows it, size, scalars, arrays
 _CHECKED_FROM = 12
@@ -29,11 +30,19 @@ def pack_image(tables: Tables) -> bytes:
     return struct.pack("<4s2I", MAGIC, VERSION, zlib.crc32(checked)) + checked
 
 
+def is_intact(image: bytes) -> bool:
+    """Whether its own checksum holds. What follows it, such as a signature, does not count."""
+    magic, version, crc, size, _, _ = _HEADER.unpack_from(image.ljust(_HEADER.size))
+    return magic == MAGIC and version in POSSIBLE_VERSIONS and zlib.crc32(image[_CHECKED_FROM:size]) == crc
+
+
 def unpack_image(image: bytes) -> Tables:
     """Fields that an older image lacks are zero or empty."""
     if len(image) < _HEADER.size or not image.startswith(MAGIC):
         raise CodegenError("is not a table image")
     _, version, crc, size, scalars, arrays = _HEADER.unpack_from(image)
+    if version not in POSSIBLE_VERSIONS:
+        raise CodegenError("is damaged: its version is none that Dashvox writes")
     if version > VERSION:
         raise CodegenError(f"has image format {version}, and this Dashvox reads up to {VERSION}; upgrade Dashvox")
     if size != len(image) or zlib.crc32(image[_CHECKED_FROM:]) != crc:

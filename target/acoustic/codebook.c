@@ -39,7 +39,7 @@ void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const in
     int32_t *costs = codebook->costs_q3;
 
     if (tables->byte_means_count) {
-        uint8_t features[DVX_FEATURES];
+        DVX_ALIGNED uint8_t features[DVX_FEATURES];
         for (size_t i = 0; i < DVX_FEATURES; i++)
             features[i] = (uint8_t)dvx_clamp(dvx_shift_round(features_q8[i], tables->byte_shift) + 128, 0, 255);
         DVX_KERNEL(byte_squares)(features, tables->byte_means, tables->byte_scales_q6, gaussians, costs);

@@ -16,7 +16,7 @@ typedef struct {
     size_t signal_bytes;
     int8_t *taps;
     int32_t *sums;
-    int16_t features_q8[DVX_FEATURES];
+    DVX_ALIGNED int16_t features_q8[DVX_FEATURES];
 } dvx_transform;
 
 void dvx_transform_place(dvx_transform *transform, const dvx_tables *tables, dvx_arena *arena);

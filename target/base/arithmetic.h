@@ -10,6 +10,12 @@
 
 typedef char dvx_right_shifts_keep_the_sign[(-3 >> 1) == -2 ? 1 : -1];
 
+/* With DVX_PORTABLE, compiled tables serve in either byte order. G2P, profiles and table images do not. */
+#if !defined(DVX_PORTABLE) && \
+    (defined(__ARM_BIG_ENDIAN) || (defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__))
+#error "Dashvox needs a little-endian processor; compile with -mlittle-endian"
+#endif
+
 #define DVX_VALUE_LIMIT 8191 /* of normalised frames and features, in Q8 */
 
 /* `bits` is 1 or more. */

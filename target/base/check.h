@@ -7,6 +7,13 @@
 /* The same CRC as zlib's. */
 uint32_t dvx_crc32(const void *data, size_t size);
 
+/* Checks a stored format's version, which no checksum covers. Versions run from 1 to 255, so any other is damage, such
+ * as flash that is still erased. */
+static inline dvx_status dvx_check_version(uint32_t version, uint32_t newest)
+{
+    return version < 1 || version > 255 ? DVX_DAMAGED : version > newest ? DVX_TOO_NEW : DVX_OK;
+}
+
 /* Whether no input can make the decoder read outside these tables, or overflow a sum. */
 bool dvx_tables_are_sound(const dvx_tables *tables);
 

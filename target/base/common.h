@@ -37,6 +37,33 @@ static inline void dvx_copy(void *to, const void *from, size_t bytes)
 #endif
 }
 
+/* A word of a table or a buffer of narrower values, at an address that is a multiple of 4. Told nothing of that, a
+ * compiler that must avoid unaligned accesses would call memcpy. */
+#if defined(__GNUC__) && defined(__arm__) && !defined(__ARM_FEATURE_UNALIGNED)
+#define DVX_STRICT_ALIGNMENT
+typedef uint32_t __attribute__((may_alias)) dvx_any_word;
+#endif
+
+static inline uint32_t dvx_load_word(const void *place)
+{
+#ifdef DVX_STRICT_ALIGNMENT
+    return *(const dvx_any_word *)place;
+#else
+    uint32_t word;
+    dvx_copy(&word, place, sizeof word);
+    return word;
+#endif
+}
+
+static inline void dvx_store_word(void *place, uint32_t word)
+{
+#ifdef DVX_STRICT_ALIGNMENT
+    *(dvx_any_word *)place = word;
+#else
+    dvx_copy(place, &word, sizeof word);
+#endif
+}
+
 static inline void dvx_clear(void *memory, size_t bytes)
 {
 #ifdef __GNUC__

@@ -46,8 +46,9 @@ dvx_status dvx_open_image(const dvx_tables **tables, void *memory, const void *i
     const uint32_t *header = image;
     if (size < 4 * HEADER_WORDS || header[AT_MAGIC] != MAGIC)
         return DVX_DAMAGED;
-    if (header[AT_VERSION] > VERSION)
-        return DVX_TOO_NEW;
+    const dvx_status status = dvx_check_version(header[AT_VERSION], VERSION);
+    if (status != DVX_OK)
+        return status;
     const uint64_t words = HEADER_WORDS + (uint64_t)header[AT_SCALARS] + 2 * (uint64_t)header[AT_ARRAYS];
     if (header[AT_SIZE] > size || 4 * words > header[AT_SIZE] ||
         dvx_crc32(header + AT_SIZE, header[AT_SIZE] - 4 * AT_SIZE) != header[AT_CRC])

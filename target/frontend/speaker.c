@@ -25,10 +25,10 @@ dvx_status dvx_profile_check(const dvx_tables *tables, const void *profile, size
     if (size < sizeof words)
         return DVX_DAMAGED;
     dvx_copy(words, bytes, sizeof words);
-    if (words[AT_MAGIC] == MAGIC && words[AT_VERSION] > VERSION)
-        return DVX_TOO_NEW;
-    bool sound = words[AT_MAGIC] == MAGIC && words[AT_SIZE] == DVX_PROFILE_BYTES && size >= DVX_PROFILE_BYTES &&
-                 words[AT_CRC] == checksum(bytes);
+    const dvx_status status = words[AT_MAGIC] == MAGIC ? dvx_check_version(words[AT_VERSION], VERSION) : DVX_DAMAGED;
+    if (status != DVX_OK)
+        return status;
+    bool sound = words[AT_SIZE] == DVX_PROFILE_BYTES && size >= DVX_PROFILE_BYTES && words[AT_CRC] == checksum(bytes);
     for (size_t band = 0; band < DVX_BANDS; band++)
         sound = sound && words[HEADER_WORDS + band] <= 1u << 22;
     for (size_t at = VOICE_START; sound && at < DVX_PROFILE_BYTES; at += 2) {

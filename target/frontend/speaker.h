@@ -12,7 +12,7 @@ typedef struct {
 
 /* As it is stored, after the header. docs/formats.md describes it. */
 typedef struct {
-    int16_t matrix_q12[DVX_BANDS * DVX_BANDS];
+    DVX_ALIGNED int16_t matrix_q12[DVX_BANDS * DVX_BANDS];
     int16_t offsets_q8[DVX_BANDS];
     dvx_warp warp;
 } dvx_voice;

@@ -23,6 +23,8 @@
 #include <stdint.h>
 
 #ifdef __cplusplus
+#pragma push_macro("slots") /* Qt defines it as nothing */
+#undef slots
 extern "C" {
 #endif
 
@@ -128,8 +130,9 @@ size_t dvx_converter_size(const dvx_format *format);
 dvx_status dvx_converter_init(dvx_converter **converter, void *memory, size_t size, const dvx_format *format);
 
 /* Takes `count` interleaved frames at any alignment, and returns how many it wrote to `out`: DVX_CONVERTED at most.
- * Those have 16 kHz, and hold the mean of the microphones and then each channel of the playback. */
-#define DVX_CONVERTED(count, rate) ((count) * DVX_SAMPLE_RATE / (rate) + 2)
+ * Those have 16 kHz, and hold the mean of the microphones and then each channel of the playback. The macro takes whole
+ * seconds apart, so that no product overflows 32 bits. */
+#define DVX_CONVERTED(count, hz) ((count) / (hz) * DVX_SAMPLE_RATE + (count) % (hz) * DVX_SAMPLE_RATE / (hz) + 2)
 size_t dvx_convert(dvx_converter *converter, const void *frames, size_t count, int16_t *out);
 
 /* On a full scale of 32768. */
@@ -311,6 +314,9 @@ const dvx_result *dvx_get_partial(dvx_decoder *decoder);
 /* The text of the slot `name`, or null if the result did not fill it. */
 const char *dvx_find_slot(const dvx_result *result, const char *name);
 
+/* One of the result's slots, or null past the last. It serves where `slots` is a macro, as in Qt. */
+const dvx_slot *dvx_get_slot(const dvx_result *result, size_t index);
+
 /* Writes a result or an event as one JSON object, piece by piece, with no line end. */
 typedef void dvx_writer(void *user, const char *text, size_t length);
 void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user);
@@ -349,6 +355,7 @@ void dvx_trace_tables(const dvx_tables *tables, dvx_tracer *trace, void *user);
 
 #ifdef __cplusplus
 }
+#pragma pop_macro("slots")
 #endif
 
 #endif

@@ -1,5 +1,5 @@
 /* The inner loops. Those named *_c are portable and define the results; a file in arch/ puts twins in their
- * place. Define DVX_PORTABLE to use no twins. */
+ * place. Define DVX_PORTABLE to use no twins. Every array but the window's samples is aligned to 4 bytes. */
 #ifndef DVX_KERNELS_H
 #define DVX_KERNELS_H
 

@@ -20,10 +20,10 @@ DVX_ALWAYS_INLINE void add_rows(const uint8_t *const *rows, size_t count, size_t
                                 int32_t shift, int8_t *out)
 {
     for (size_t at = 0; at < width; at += 4) {
-        uint32_t even = 0, odd = 0, word;
+        uint32_t even = 0, odd = 0;
 #pragma GCC unroll 13
         for (size_t row = 0; row < count; row++) {
-            dvx_copy(&word, rows[row] + at, 4);
+            const uint32_t word = dvx_load_word(rows[row] + at);
             even += word & 0x00FF00FF;
             odd += word >> 8 & 0x00FF00FF;
         }

@@ -162,3 +162,8 @@ const char *dvx_find_slot(const dvx_result *result, const char *name)
     }
     return NULL;
 }
+
+const dvx_slot *dvx_get_slot(const dvx_result *result, size_t index)
+{
+    return result && index < result->slot_count ? &result->slots[index] : NULL;
+}

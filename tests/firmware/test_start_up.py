@@ -9,7 +9,7 @@ import pytest
 from support import TEN_OF_CLUBS, dashvox, json_lines
 
 from dashvox import DashvoxError, Listening, read_audio
-from dashvox.engines.emulator import Emulator
+from dashvox.engines.emulator import Emulator, qemu_command
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.replay import read_replay_output, replay_input
 from dashvox_codegen.folder import open_build
@@ -85,3 +85,12 @@ def test_a_qemu_that_refuses_the_plugin_runs_without_counts(builds, tmp_path, mo
     run = dashvox("run", builds(), "--json", TEN_OF_CLUBS)
     (line,) = json_lines(run)
     assert line["text"] == "ten of clubs" and "instructions" not in line and "has no counts" in run.stderr
+
+
+def test_the_m55_keeps_helium_powered(builds, tmp_path):
+    """QEMU lacks CPDLPSTATE, but traces each write to it."""
+    build = open_build(builds("net", "cortex-m55"))
+    (tmp_path / "input.bin").write_bytes(b"")
+    command = qemu_command(build, build.elf, "-serial", "none", "-semihosting", "-d", "trace:memory_region_ops_write")
+    logged = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60).stderr
+    assert "addr 0xe001e300 value 0x10 " in logged

@@ -8,6 +8,7 @@
 #define CPACR 0x88
 #define ICIALLU 0x250
 #define DCISW 0x260
+#define CPDLPSTATE 0xE001E300
 
     .syntax unified
     .thumb
@@ -37,6 +38,11 @@ reset:
     mov r1, #0xF << 20         /* the compiler may use these registers for integers too */
     str r1, [r0, #CPACR]
 #endif
+#ifndef __ARM_FEATURE_UNALIGNED
+    ldr r1, [r0, #CCR]         /* the code was compiled to make no unaligned access, so let one fault */
+    orr r1, r1, #1 << 3
+    str r1, [r0, #CCR]
+#endif
     ldr r1, [r0, #CPUID]
     ubfx r1, r1, #4, #12
     mov r7, #3 << 16           /* both caches, on the M7 */
@@ -47,6 +53,13 @@ reset:
     movw r2, #0xD22
     cmp r1, r2
     blo run
+#if defined(__ARM_FP) || defined(__ARM_FEATURE_MVE)
+    ldr r2, =CPDLPSTATE        /* ELPSTATE, as in CMSIS: an idle Helium unit stops its clock, and keeps its power */
+    ldr r1, [r2]
+    bic r1, r1, #3 << 4
+    orr r1, r1, #1 << 4
+    str r1, [r2]
+#endif
 
 caches:
     ldr r6, [r0, #CCR]

@@ -12,6 +12,7 @@ import numpy as np
 from dashvox.acoustics.frontend import BANDS
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
+from dashvox_codegen.image import POSSIBLE_VERSIONS
 from dashvox_codegen.schema import VALUE_LIMIT
 
 MAGIC = b"DVXP"
@@ -56,9 +57,9 @@ class Profile:
         if len(data) < _HEADER.size or not data.startswith(MAGIC):
             raise DashvoxError(f"{name}: is not a Dashvox profile; make one with 'dashvox adapt'")
         _, version, crc, size = _HEADER.unpack_from(data)
-        if version > VERSION:
+        if version > VERSION and version in POSSIBLE_VERSIONS:
             raise DashvoxError(f"{name}: has profile format {version}, and this Dashvox reads up to {VERSION}; upgrade")
-        if not size == len(data) == PROFILE_BYTES or zlib.crc32(data[12:]) != crc:
+        if version != VERSION or not size == len(data) == PROFILE_BYTES or zlib.crc32(data[12:]) != crc:
             raise DashvoxError(f"{name}: is damaged; copy it again, or make it again with 'dashvox adapt'")
         body = np.frombuffer(data, _BODY, 1, _HEADER.size)[0]
         model_id, mean, matrix, offsets, places, bias = (np.array(part, np.int64) for part in body)

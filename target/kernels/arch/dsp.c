@@ -6,9 +6,19 @@
 
 static inline int32_t word_at(const void *place)
 {
-    int32_t word;
-    dvx_copy(&word, place, sizeof word);
-    return word;
+    return (int32_t)dvx_load_word(place);
+}
+
+/* Two samples, which need not start a word. */
+static inline int32_t pair_at(const int16_t *place)
+{
+#ifdef DVX_STRICT_ALIGNMENT
+    return (int32_t)((uint16_t)place[0] | (uint32_t)(uint16_t)place[1] << 16);
+#else
+    int32_t pair;
+    dvx_copy(&pair, place, sizeof pair);
+    return pair;
+#endif
 }
 
 static inline int32_t odd_bytes(int32_t word)
@@ -41,8 +51,8 @@ void dvx_window_dsp(const int16_t *samples, const int32_t *window_q31, int32_t *
     int32_t *point = points_q4;
 #pragma GCC unroll 4
     for (; point < points_q4 + DVX_FRAME_SAMPLES / 2; point++, samples += 2, window_q31 += 2) {
-        point[0] = upper_product(__smuad(word_at(samples), emphasis), window_q31[0]);
-        point[DVX_POINTS] = upper_product(__smuad(word_at(samples + 1), emphasis), window_q31[1]);
+        point[0] = upper_product(__smuad(pair_at(samples), emphasis), window_q31[0]);
+        point[DVX_POINTS] = upper_product(__smuad(pair_at(samples + 1), emphasis), window_q31[1]);
     }
 #pragma GCC unroll 4
     for (; point < points_q4 + DVX_POINTS; point++)
@@ -191,7 +201,7 @@ void dvx_dot8_dsp(const int8_t *matrix, const int8_t *vector, size_t inputs, siz
 /* A word of a row holds four inputs and those 16 further on. `x` are the halves of both. */
 static inline int32_t add_nibbles(int32_t sum, const uint8_t *pairs, const int32_t *x)
 {
-    const uint32_t word = (uint32_t)word_at(pairs);
+    const uint32_t word = dvx_load_word(pairs);
     uint32_t mask = 0x000F000F;
     __asm__("" : "+r"(mask)); /* from a register, each mask takes its shift along */
     sum = __smlad((int32_t)(mask & word), x[0], sum);
@@ -226,7 +236,7 @@ void dvx_dot4_dsp(const uint8_t *matrix, const int8_t *vector, size_t inputs, si
     for (const int8_t *x = vector; x < vector + inputs; x += 16)
 #pragma GCC unroll 4
         for (size_t i = 0; i < 16; i += 4)
-            offset = (int32_t)__usada8((uint32_t)word_at(x + i) ^ 0x80808080u, 0, (uint32_t)offset);
+            offset = (int32_t)__usada8(dvx_load_word(x + i) ^ 0x80808080u, 0, (uint32_t)offset);
     offset = 8 * (128 * (int32_t)inputs - offset); /* takes the 8 off each weight */
     for (int32_t *sum = sums; sum < sums + rows; sum += 4)
         sum[0] = sum[1] = sum[2] = sum[3] = offset;
@@ -261,8 +271,7 @@ void dvx_activate_dsp(const int32_t *values, const int8_t *bypass, int8_t low, s
 #pragma GCC unroll 4
         for (size_t k = 0; k < 4; k++)
             word |= (uint32_t)dvx_to_byte(values[i + k] + 128 + (bypass ? bypass[i + k] : 0)) << 8 * k;
-        word = (__uqsub8(word, lows) + lows) ^ signs;
-        dvx_copy(out + i, &word, sizeof word);
+        dvx_store_word(out + i, (__uqsub8(word, lows) + lows) ^ signs);
     }
 }
 
@@ -288,7 +297,7 @@ void dvx_full_squares_dsp(const int16_t *features_q8, const int16_t *means_q8, c
                           size_t gaussians, int32_t *squares)
 {
     for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES) {
-        int16_t offsets[DVX_FEATURES];
+        DVX_ALIGNED int16_t offsets[DVX_FEATURES];
         int32_t sum = 0;
         for (size_t i = 0; i < DVX_FEATURES; i++)
             offsets[i] = (int16_t)(features_q8[i] - means_q8[i]);
@@ -318,8 +327,8 @@ void dvx_byte_squares_dsp(const uint8_t *features, const uint8_t *means, const u
         int32_t sum = 0;
 #pragma GCC unroll 8
         for (size_t i = 0; i < DVX_FEATURES; i += 4) {
-            const uint32_t x = (uint32_t)word_at(features + i), mean = (uint32_t)word_at(means + i);
-            const uint32_t apart = __uqsub8(x, mean) | __uqsub8(mean, x), scales = (uint32_t)word_at(scales_q6 + i);
+            const uint32_t x = dvx_load_word(features + i), mean = dvx_load_word(means + i);
+            const uint32_t apart = __uqsub8(x, mean) | __uqsub8(mean, x), scales = dvx_load_word(scales_q6 + i);
             sum = add_byte_squares(sum, bytes_q7 & apart << 7, bytes_q3 & scales << 3);
             sum = add_byte_squares(sum, bytes_q7 & apart >> 1, bytes_q3 & scales >> 5);
             __asm__ volatile("" : "+r"(sum) : : "memory");
@@ -332,10 +341,8 @@ void dvx_byte_squares_dsp(const uint8_t *features, const uint8_t *means, const u
 
 void dvx_relate_dsp(uint8_t *costs_q3, uint8_t base_q3, size_t columns)
 {
-    for (size_t i = 0; i < columns; i += 4) {
-        const uint32_t related = __uqsub8((uint32_t)word_at(costs_q3 + i), base_q3 * 0x01010101u);
-        dvx_copy(costs_q3 + i, &related, sizeof related);
-    }
+    for (size_t i = 0; i < columns; i += 4)
+        dvx_store_word(costs_q3 + i, __uqsub8(dvx_load_word(costs_q3 + i), base_q3 * 0x01010101u));
 }
 
 void dvx_mix_dsp(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
@@ -343,16 +350,15 @@ void dvx_mix_dsp(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *lo
 {
     const uint32_t behind = behind_q3 * 0x01010101u;
     for (size_t i = 0; i < columns; i += 4) {
-        const uint32_t term = __uqadd8((uint32_t)word_at(weights_q3 + i), behind);
-        const uint32_t sum = (uint32_t)word_at(totals_q3 + i), above = __uqsub8(term, sum);
+        const uint32_t term = __uqadd8(dvx_load_word(weights_q3 + i), behind);
+        const uint32_t sum = dvx_load_word(totals_q3 + i), above = __uqsub8(term, sum);
         const uint32_t apart = above | __uqsub8(sum, term);
         uint32_t gains = 0;
 #pragma GCC unroll 4
         for (uint32_t shift = 0; shift < 32; shift += 8)
             if (!(apart & 0xE0u << shift))
                 gains |= (uint32_t)log_add_q3[apart >> shift & 31] << shift;
-        const uint32_t totals = __uqsub8(term - above, gains);
-        dvx_copy(totals_q3 + i, &totals, sizeof totals);
+        dvx_store_word(totals_q3 + i, __uqsub8(term - above, gains));
     }
 }
 
