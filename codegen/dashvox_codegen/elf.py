@@ -48,7 +48,11 @@ def read_firmware(path: Path) -> Firmware:
         for address, data in sorted(parts.items()):
             flash = flash.ljust(address - min(parts), b"\0") + data
         writable = SH_FLAGS.SHF_WRITE | SH_FLAGS.SHF_ALLOC
-        in_ram = {n: s["sh_size"] for n, s in enumerate(elf.iter_sections()) if s["sh_flags"] & writable == writable}
+        in_ram = {  # lld does not mark the stack as writable
+            number: section["sh_size"]
+            for number, section in enumerate(elf.iter_sections())
+            if section["sh_flags"] & writable == writable or section.name == ".stack"
+        }
         stack = elf.get_section_by_name(".stack")
         symbols = [x for s in elf.iter_sections() if isinstance(s, SymbolTableSection) for x in s.iter_symbols()]
     except OSError as error:

@@ -3,8 +3,6 @@
 import json
 import os
 import re
-import shutil
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,15 +11,18 @@ from typing import Any, NamedTuple
 from dashvox_codegen import sources
 from dashvox_codegen.audio import ENCODINGS, AudioFormat
 from dashvox_codegen.boards import Board
-from dashvox_codegen.elf import read_firmware
+from dashvox_codegen.disassembly import read_listing
+from dashvox_codegen.drafts import draft_in
+from dashvox_codegen.elf import Firmware, read_firmware
 from dashvox_codegen.emit import distinct_arrays, render, spellers_source, tables_source
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.image import pack_image, unpack_image
 from dashvox_codegen.keeping import Digests, Earlier, digest_of
+from dashvox_codegen.prefix import DEFAULT, decoder_symbols, table_layout
 from dashvox_codegen.schema import Tables
 from dashvox_codegen.speller import BookRoom
-from dashvox_codegen.stack import worst_stack_bytes
-from dashvox_codegen.toolchain import make, require
+from dashvox_codegen.stack import CallGraph, read_call_graphs, worst_stack_bytes
+from dashvox_codegen.toolchain import make, run_tool
 
 FORMAT = "dashvox-build"
 VERSION = 3
@@ -81,6 +82,11 @@ class Build:
         return self.audio or AudioFormat()
 
     @property
+    def has_lto(self) -> bool:
+        """Link-time optimisation merges the stages' functions, so that instructions cannot be counted by stage."""
+        return bool(self.manifest.get("lto"))
+
+    @property
     def is_version_1(self) -> bool:
         """Its firmware has no wake events, reasons or confidences of slots, and fewer tables."""
         return bool(self.manifest["version"] == 1)
@@ -126,21 +132,21 @@ def write_build(
     budget: Budget,
     notes: Mapping[str, Any],
     papers: Mapping[str, str],
+    prefix: str = DEFAULT,
 ) -> Build:
     """Nothing in `folder` changes until all is built. The user's files stay, and the firmware is built with them.
 
     `notes` go into the manifest, and `papers` into files of their names; of other names, if the user has such files.
     """
-    require("make", f"{board.toolchain}gcc")
+    board.check_tools()
     tables = list(grammars.values())
     try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".dashvox-", dir=folder if folder.is_dir() else folder.parent) as name:
-            draft = Path(name)
-            _write_sources(draft, tables, board, room)
+        with draft_in(folder) as draft:
+            _write_sources(draft, tables, board, room, prefix)
             earlier = _earlier_build(folder, draft)
-            for title, text in {"README.md": render("README.md", board=board, room=room), **papers}.items():
-                (draft / earlier.name_for(title)).write_text(text, "utf-8")
+            readme = render("README.md", board=board, room=room, name=prefix)
+            for title, text in {"README.md": readme, **papers}.items():
+                _write(draft / earlier.name_for(title), text)
             written = {
                 path.relative_to(draft).as_posix(): digest_of(path) for path in draft.rglob("*") if path.is_file()
             }
@@ -151,8 +157,10 @@ def write_build(
                 "board": board.name,
                 "emulator": board.emulator,
                 "grammars": list(grammars),
-                **_checked_sizes(draft, "firmware"),
-                "head_unit": _checked_sizes(draft, "head-unit") if (draft / "head-unit.elf").exists() else None,
+                "lto": board.has_lto,
+                "prefix": None if prefix == DEFAULT else prefix,
+                **_checked_sizes(draft / "firmware.elf", board),
+                "head_unit": _checked_sizes(unit, board) if (unit := draft / "head-unit.elf").exists() else None,
                 "decoder_memory_bytes": room.decoder_bytes,
                 "nbest": room.nbest,
                 "audio": room.audio and room.audio._asdict(),
@@ -170,7 +178,12 @@ def _image_name(grammar: int) -> str:
     return f"tables-{grammar + 1}.bin" if grammar else "tables.bin"
 
 
-def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room) -> None:
+def _write(path: Path, text: str) -> None:
+    """The same bytes on every platform."""
+    path.write_bytes(text.encode())
+
+
+def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room, prefix: str) -> None:
     copies = {"decoder" / name: path for name, path in sources.decoder_files().items()}
     copies |= {Path("board", path.name): path for folder in board.folders for path in folder.glob("*")}
     for tree in ("apps", "common"):
@@ -178,14 +191,26 @@ def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room
     for copy, path in copies.items():
         if path.suffix in (".c", ".h", ".S", ".ld"):
             (draft / copy).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, draft / copy)
-    for name in ("Makefile", "CMakeLists.txt", "dashvox_tables.h"):
-        (draft / name).write_text(render(name, board=board, room=room, count=len(grammars)), "utf-8")
-    (draft / "dashvox_tables.c").write_text(tables_source(grammars), "utf-8")
+            (draft / copy).write_bytes(path.read_bytes())
+    if prefix != DEFAULT:
+        _rename_decoder(draft / "decoder", prefix)
+    for file in ("Makefile", "CMakeLists.txt"):
+        _write(draft / file, render(file, board=board, room=room, name=prefix))
+    facts = {"room": room, "count": len(grammars), "layout": table_layout(), "linked_as": prefix}
+    for name in {DEFAULT, prefix}:
+        _write(draft / f"{name}_tables.h", render("dashvox_tables.h", name=name, **facts))
+    _write(draft / "dashvox_tables.c", tables_source(grammars))
     if room.book.spellers:
-        (draft / "decoder/spellers.c").write_text(spellers_source(room.book.spellers), "utf-8")
+        _write(draft / "decoder/spellers.c", spellers_source(room.book.spellers))
     for number, tables in enumerate(grammars):
         (draft / _image_name(number)).write_bytes(pack_image(tables))
+
+
+def _rename_decoder(decoder: Path, prefix: str) -> None:
+    symbols = decoder_symbols(path.read_text("utf-8") for path in decoder.rglob("*.[ch]"))
+    _write(decoder / "prefix.h", render("prefix.h", name=prefix, symbols=symbols))
+    header, guard = decoder / "dashvox.h", "#define DASHVOX_H\n"
+    _write(header, header.read_text("utf-8").replace(guard, f'{guard}\n#include "prefix.h"\n'))
 
 
 def _earlier_build(folder: Path, draft: Path) -> Earlier:
@@ -205,7 +230,7 @@ def _compile(draft: Path, tables: list[Tables], earlier: Earlier, written: Diges
     kept, source = earlier.survey({**written, "manifest.json": None}), draft / "dashvox_tables.c"
     earlier.lend(kept, draft)
     plain = source.read_bytes()
-    source.write_text(tables_source(tables, terse=True), "utf-8")
+    _write(source, tables_source(tables, terse=True))
     try:
         make(draft, "--file=Makefile")
     except CodegenError as error:
@@ -221,16 +246,25 @@ def _install(draft: Path, manifest: dict[str, Any], written: Digests, earlier: E
     kept = earlier.survey({**written, "manifest.json": None})
     named = kept._replace(set_aside=[f"{earlier.aside()}/{name}" for name in kept.set_aside])._asdict()
     manifest["kept"] = {key: [os.fsencode(name).decode(errors="replace") for name in named[key]] for key in named}
-    (draft / "manifest.json").write_text(json.dumps(manifest, indent=2, ensure_ascii=False) + "\n", "utf-8")
+    _write(draft / "manifest.json", json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")
     earlier.replace(draft, {**written, "manifest.json": digest_of(draft / "manifest.json")}, kept)
 
 
-def _checked_sizes(draft: Path, image: str) -> dict[str, Any]:
-    firmware = read_firmware(draft / f"{image}.elf")
+def _call_graph(elf: Path, firmware: Firmware, board: Board) -> CallGraph:
+    """GCC's own, where GNU ld's map names the objects and link-time optimisation has not changed their code."""
+    objects = re.findall(r"(?m)^LOAD (\S+\.c)\.o$", elf.with_suffix(".map").read_text("utf-8", "replace"))
+    graphs = [elf.parent / f"{name}.ci" for name in objects]
+    if graphs and not board.has_lto and all(path.is_file() for path in graphs):
+        return read_call_graphs(graphs)
+    listing = run_tool([f"{board.toolchain}objdump", "-d", "--no-show-raw-insn", elf.name], elf.parent)
+    return read_listing(listing, {name for _, name in firmware.functions})
+
+
+def _checked_sizes(elf: Path, board: Board) -> dict[str, Any]:
+    firmware, image = read_firmware(elf), elf.stem
     if forbidden := firmware.forbidden_symbols():
         raise CodegenError(f"the firmware links {', '.join(forbidden)}; remove the heap or floating-point use")
-    objects = re.findall(r"(?m)^LOAD (\S+\.c)\.o$", (draft / f"{image}.map").read_text("utf-8"))
-    stack = worst_stack_bytes(draft / f"{name}.ci" for name in objects)
+    stack = worst_stack_bytes(_call_graph(elf, firmware, board), has_interrupts=image == "head-unit")
     if stack > firmware.variables["stack"]:
         raise CodegenError(f"the {image} may use {stack} bytes of stack; raise STACK_BYTES in the linker script")
     sizes = {"flash_bytes": len(firmware.flash), "ram_bytes": firmware.ram_bytes, "worst_stack_bytes": stack}

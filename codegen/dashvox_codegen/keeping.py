@@ -4,20 +4,24 @@ import hashlib
 import re
 import shutil
 import signal
+import threading
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from dashvox_codegen.errors import CodegenError
+from dashvox_codegen.image import is_intact
 
 RECORD = "dashvox.sha256"
 _HEADING, _VERSION = "# What `dashvox build` wrote. Format", 1
 _FIRST_RELEASE = Path(__file__).with_name("first_release.sha256")  # whose builds have no record
 _BOARD_LINES = re.compile(rb"(?m)^(# Written by|CROSS \?=|BOARD_FLAGS =).*\n")  # of its Makefile
 _IMAGES = re.compile(r"(firmware|head-unit)\.(elf|bin|hex|map)")
-_DERIVED = re.compile(rf"{_IMAGES.pattern}|manifest\.json|dashvox_tables\.[ch]|tables(-\d+)?\.bin")
+_TABLES = re.compile(r"tables(-\d+)?\.bin")
+_DERIVED = re.compile(rf"{_IMAGES.pattern}|manifest\.json|dashvox_tables\.[ch]|{_TABLES.pattern}")
 _BY_PRODUCTS = re.compile(rf"obj|example|libdashvox\.(a|so)|report\.html|\.dashvox-.*|{re.escape(RECORD)}")
 _ASIDE = "earlier-build"
 
@@ -44,7 +48,7 @@ class Earlier:
         self.folder, self._version = folder, version
         record = _read_record(folder / RECORD)
         self.has_record = bool(record)
-        self._written = _read_record(_FIRST_RELEASE) if version == 1 else record
+        self._written = _read_record(_FIRST_RELEASE) | record if version == 1 else record
 
     def name_for(self, paper: str) -> str:
         """A file that only tells of the build gives way to the user's of its name."""
@@ -83,29 +87,33 @@ class Earlier:
         for name in kept.edited + [name for name in kept.added if not _IMAGES.fullmatch(name)]:
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
             (draft / name).unlink(missing_ok=True)
-            (draft / name).symlink_to((self.folder / name).absolute())
+            _link((self.folder / name).absolute(), draft / name)
 
     def aside(self) -> str:
         names = (f"{_ASIDE}-{number}" if number > 1 else _ASIDE for number in count(1))
         return next(name for name in names if not _exists(self.folder / name))
 
     def replace(self, draft: Path, new: Digests, kept: Kept) -> None:
-        """A few renames, which an interrupt waits for. A file that stays the same keeps its date."""
-        lines = [f"{_HEADING} {_VERSION}", *(f"{new[name]}  {name}" for name in sorted(new))]
-        (draft / RECORD).write_text("\n".join(lines) + "\n", "utf-8", "surrogateescape")
+        """A few renames, which an interrupt waits for. A file that stays the same keeps its date.
+
+        Meanwhile the record has the files of both builds, so that the next build knows all that a kill leaves.
+        """
+        rows = {(name, digest) for name, digest in new.items()}
+        _write_record(draft / RECORD, rows)
+        _write_record(
+            both := draft / "both", rows | {(name, own) for name in self._written for own in self._written[name]}
+        )
         changed = [name for name in new if name not in kept.edited and digest_of(self.folder / name) != new[name]]
         stale = (self._written.keys() & self._names(new)) - new.keys() - {*kept.set_aside}
         moves = [(self.folder / name, self.folder / self.aside() / name) for name in kept.set_aside]
-        moves += [(draft / name, self.folder / name) for name in (*changed, RECORD)]
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
-        try:
+        moves += [(both, self.folder / RECORD), *((draft / name, self.folder / name) for name in changed)]
+        with _interrupts_deferred():
             for source, target in moves:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(source, target)
             for name in stale:
                 (self.folder / name).unlink(missing_ok=True)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            shutil.move(draft / RECORD, self.folder / RECORD)
 
     def _names(self, new: Digests) -> Iterator[str]:
         """A folder that holds nothing of Dashvox's counts as one name."""
@@ -118,9 +126,13 @@ class Earlier:
                     yield name
 
     def _is_unchanged(self, name: str) -> bool:
-        """Images that make has linked anew are as good as Dashvox's own."""
-        remade = _IMAGES.fullmatch(name) and (self.folder / "obj").is_dir() and (self.folder / name).is_file()
-        return bool(remade) or digest_of(self.folder / name) in self._written.get(name, ())
+        """Images that make has linked anew are as good as Dashvox's own. So are damaged tables, which are no edit."""
+        path = self.folder / name
+        if (digest := digest_of(path)) in self._written.get(name, ()):
+            return True
+        if digest and name in self._written and _TABLES.fullmatch(name):
+            return not is_intact(path.read_bytes())
+        return bool(_IMAGES.fullmatch(name)) and (self.folder / "obj").is_dir() and path.is_file()
 
     def _is_unproven(self, name: str) -> bool:
         """Whether nothing tells if this file of an earlier build was edited."""
@@ -129,6 +141,38 @@ class Earlier:
         if name == "Makefile" and (path := self.folder / name).is_file():
             return hashlib.sha256(_BOARD_LINES.sub(b"", path.read_bytes())).hexdigest() in self._written[name]
         return name == "README.md" or bool(_DERIVED.fullmatch(name))
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Python handles signals in its main thread only, so another needs nothing."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    caught: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in numbers
+        if signal.getsignal(number) is not None  # one that was set outside Python could not be put back
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in caught:
+            signal.raise_signal(number)
+
+
+def _link(source: Path, link: Path) -> None:
+    """Or a copy, where the file system or the user's rights allow no link."""
+    with suppress(OSError):
+        return link.symlink_to(source)
+    (shutil.copytree if source.is_dir() else shutil.copy2)(source, link)
+
+
+def _write_record(path: Path, rows: Iterable[tuple[str, str | None]]) -> None:
+    lines = [f"{_HEADING} {_VERSION}", *(f"{digest}  {name}" for name, digest in sorted(rows))]
+    path.write_text("\n".join(lines) + "\n", "utf-8", "surrogateescape", newline="\n")
 
 
 def _read_record(path: Path) -> dict[str, set[str]]:

@@ -17,7 +17,8 @@ from dashvox_codegen.progress import step
 
 Run = Callable[[Sequence[str]], str]
 _COMPILES = re.compile(r"[\w./-]+ [\w./=+,: -]*-c [\w./-]+ -o [\w./-]+\.o")  # with nothing for a shell to do
-_LINKS = re.compile(r"mkdir -p .*|.* -o \S*(\.elf|\.so|example)|\S*objcopy .*-O (binary|ihex) .*|\S*ar rcs .*")
+_LINKS = re.compile(r"mkdir -p .*|.* -o \S*(\.elf|\.so|example)|\S*objcopy .*-O (binary|ihex) .*|.*ar rcs .*")
+_SETTINGS = re.compile(r"mkdir -p \S+ && printf .* >\S+\.settings")  # on which the objects depend
 _OUTPUTS = ".o", ".ci"
 _VARIABLES = "CPATH", "C_INCLUDE_PATH", "COMPILER_PATH", "GCC_EXEC_PREFIX"
 _UNTRACKED = re.compile(rb"__DATE__|__TIME|__has_include|\.incbin\b|\.include\b")
@@ -28,9 +29,12 @@ def compile_objects(recipes: str, folder: Path, run: Run, jobs: int) -> None:
 
     A Makefile that does more than compile and link may need its own order, so all is then left to make.
     """
-    lines = [line for line in recipes.replace("\\\n", "").splitlines() if not _LINKS.fullmatch(line)]
+    every = recipes.replace("\\\n", "").splitlines()
+    lines = [line for line in every if not _LINKS.fullmatch(line)]
     if not all(map(_COMPILES.fullmatch, lines)):
         return
+    for line in filter(_SETTINGS.fullmatch, every):
+        run(["sh", "-c", line])
     commands = list(map(str.split, lines))
     compilers = {name: _identity(name, run) for name in {command[0] for command in commands}}
     headers = sorted(str(path.relative_to(folder)) for path in folder.rglob("*.h"))  # a new one may hide another

@@ -18,6 +18,10 @@ PACKAGES = {  # of Debian and Ubuntu
     "qemu-system-arm": "qemu-system-arm",
     "qemu-system-aarch64": "qemu-system-arm",
     "espeak-ng": "espeak-ng",
+    "clang": "clang",
+    "ld.lld": "lld",
+    "llvm-objcopy": "llvm",
+    "llvm-objdump": "llvm",
 }
 # What would make a build depend on who runs it.
 _INHERITED = "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "CFLAGS", "CROSS", "OPTIMISE", "OUT"

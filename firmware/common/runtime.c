@@ -1,4 +1,5 @@
 /* All that C needs in place of a C library. */
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "board.h"
@@ -13,8 +14,12 @@ typedef struct __attribute__((may_alias)) {
 typedef uint16_t __attribute__((may_alias)) half_word;
 
 int main(void);
-void *memcpy(void *restrict to, const void *restrict from, size_t size);
-void *memset(void *to, int value, size_t size);
+
+/* The compiler adds calls to these after link-time optimisation has dropped what seemed unused. */
+#define KEPT __attribute__((used))
+KEPT void *memcpy(void *restrict to, const void *restrict from, size_t size);
+KEPT void *memmove(void *to, const void *from, size_t size);
+KEPT void *memset(void *to, int value, size_t size);
 
 void *memcpy(void *restrict to, const void *restrict from, size_t size)
 {
@@ -23,7 +28,12 @@ void *memcpy(void *restrict to, const void *restrict from, size_t size)
     const uintptr_t addresses = (uintptr_t)to | (uintptr_t)from;
     if (addresses % 4 == 0) {
         for (const unsigned char *const end = in + size / sizeof(block) * sizeof(block); in != end;) {
+#ifdef __clang__ /* it would assign a block by calling this function */
+            for (size_t i = 0; i < 8; i++)
+                ((block *)(void *)out)->words[i] = ((const block *)(const void *)in)->words[i];
+#else
             *(block *)(void *)out = *(const block *)(const void *)in;
+#endif
             out += sizeof(block), in += sizeof(block);
         }
         size %= sizeof(block);
@@ -33,6 +43,19 @@ void *memcpy(void *restrict to, const void *restrict from, size_t size)
             *(half_word *)(void *)out = *(const half_word *)(const void *)in;
     while (size--)
         *out++ = *in++;
+    return to;
+}
+
+/* No source calls this, but an optimiser may. */
+void *memmove(void *to, const void *from, size_t size)
+{
+    volatile unsigned char *const out = to;
+    const unsigned char *const in = from;
+    const bool is_forward = (uintptr_t)to < (uintptr_t)from;
+    for (size_t done = 0; done < size; done++) {
+        const size_t at = is_forward ? done : size - 1 - done;
+        out[at] = in[at];
+    }
     return to;
 }
 
@@ -48,6 +71,24 @@ void *memset(void *to, int value, size_t size)
         *out++ = (unsigned char)value;
     return to;
 }
+
+/* On 32-bit Arm, clang calls them by the run-time ABI's names, which may promise an alignment. */
+#if defined(__clang__) && defined(__ARM_EABI__)
+#define ABI_ROUTINE(name, parameters, call) \
+    KEPT void __aeabi_##name parameters;    \
+    void __aeabi_##name parameters          \
+    {                                       \
+        call;                               \
+    }
+#define RUN_TIME_ABI(alignment)                                                                         \
+    ABI_ROUTINE(memcpy##alignment, (void *to, const void *from, size_t size), memcpy(to, from, size))   \
+    ABI_ROUTINE(memmove##alignment, (void *to, const void *from, size_t size), memmove(to, from, size)) \
+    ABI_ROUTINE(memset##alignment, (void *to, size_t size, int value), memset(to, value, size))         \
+    ABI_ROUTINE(memclr##alignment, (void *to, size_t size), memset(to, 0, size))
+RUN_TIME_ABI()
+RUN_TIME_ABI(4)
+RUN_TIME_ABI(8)
+#endif
 
 void board_run(void)
 {

@@ -1,6 +1,6 @@
 /* Included by every board's linker script, which defines the regions FLASH and RAM. */
 ENTRY(reset)
-STACK_BYTES = DEFINED(STACK_BYTES) ? STACK_BYTES : 4096;
+PROVIDE(STACK_BYTES = 4096);
 
 SECTIONS
 {
@@ -15,3 +15,4 @@ SECTIONS
 
     /DISCARD/ : { *(.ARM.exidx*) *(.ARM.extab*) *(.eh_frame*) *(.note*) }
 }
+ASSERT(stack_top - stack_bottom >= 1024, "the stack has less than 1 KiB; raise STACK_BYTES in the linker script")

@@ -11,7 +11,13 @@
 #define AT(address) (*(volatile uint32_t *)(uintptr_t)(address))
 
 /* For what runs in an interrupt, whose entry code saves no SIMD register. */
+#ifndef __clang__
 #define IN_INTERRUPT __attribute__((target("general-regs-only")))
+#elif defined(__ARM_NEON)
+#define IN_INTERRUPT __attribute__((target("no-neon")))
+#else
+#define IN_INTERRUPT /* a Cortex-M saves them itself */
+#endif
 
 /* Sets 8 data bits and no parity, and enables the receive interrupt. */
 void uart_open(void);

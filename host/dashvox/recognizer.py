@@ -29,6 +29,7 @@ from dashvox.results import Listener, Listening, Result
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.boards import find_board
 from dashvox_codegen.folder import Budget
+from dashvox_codegen.prefix import checked_prefix
 
 MOST_GRAMMARS = 64
 
@@ -132,22 +133,25 @@ class Recognizer:
         samples: str | None = None,
         max_contacts: int | None = None,
         spelling: bool | None = None,
+        prefix: str | None = None,
     ) -> dict[str, Any]:
         """Writes the firmware and its sources, and returns the manifest. Tables shrink to fit the limits, in bytes.
 
         `channels`, `rate` and `samples` are the hardware's, if it does not give 16-bit mono at 16 kHz.
+        `prefix` takes the place of `dashvox` in the library's names, so that one program can link several builds.
         """
-        audio = audio_format(channels, rate, samples)
+        audio, name = audio_format(channels, rate, samples), checked_prefix(prefix)
         target, budget = find_board(os.fspath(board)), Budget(max_flash, max_ram)
         settings = target, nbest, budget, BookWishes(max_contacts, spelling), audio
         try:
-            return build_firmware(Path(folder), self._grammars, self._compile_with, *settings, self._about).manifest
+            built = build_firmware(Path(folder), self._grammars, self._compile_with, *settings, self._about, name)
+            return built.manifest
         except TooLarge:
             if not self._last_resort:
                 raise
         grammars = self._compile_with(load_model(self._last_resort))
         about = self._about | {"model": self._last_resort}
-        return build_firmware(Path(folder), grammars, self._compile_with, *settings, about).manifest
+        return build_firmware(Path(folder), grammars, self._compile_with, *settings, about, name).manifest
 
     @cached_property
     def _image(self) -> _bridge.Image:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import subprocess
 import tarfile
 
@@ -9,6 +10,7 @@ import pytest
 from support import CARDS_GRAMMAR, FIXTURES, cards_recognizer, contents, dashvox, write_grammar
 
 from dashvox import DashvoxError
+from dashvox_codegen.drafts import draft_in
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.keeping import RECORD, Earlier
 from dashvox_codegen.toolchain import make
@@ -139,3 +141,54 @@ def test_a_record_of_format_1_is_read_and_a_later_one_is_refused(tmp_path):
     (tmp_path / RECORD).write_text(record.replace("Format 1", "Format 2"))
     with pytest.raises(DashvoxError, match="later Dashvox"):
         Earlier(tmp_path, 2)
+
+
+class Killed(BaseException):
+    """Stands in for SIGKILL, at a chosen moment."""
+
+
+@pytest.mark.parametrize("last", [RECORD, "firmware.elf", "manifest.json"])
+def test_the_build_after_a_killed_one_succeeds_and_clears_up(folder, builds, rebuild, monkeypatch, last):
+    def move(source, target, real=shutil.move):
+        real(source, target)
+        if target == folder / last:
+            raise Killed
+
+    with monkeypatch.context() as patch, pytest.raises(Killed):
+        patch.setattr(shutil, "move", move)
+        cards_recognizer().build(folder, nbest=3)
+    append(folder / ".dashvox-draft/Makefile")
+    append(folder / ".dashvox-lock")
+    assert not any(rebuild(folder).values())
+    assert contents(folder) == contents(builds("lda"))
+
+
+def test_damaged_tables_are_no_edit(folder, builds, rebuild):
+    image = bytearray((folder / "tables.bin").read_bytes())
+    image[900] ^= 1
+    (folder / "tables.bin").write_bytes(image)
+    rebuild(folder)
+    assert contents(folder) == contents(builds("lda"))
+
+
+def test_a_running_builds_draft_is_left_alone(folder, rebuild):
+    with draft_in(folder) as draft:
+        with pytest.raises(DashvoxError, match="another build is writing it"):
+            rebuild(folder)
+        assert draft.is_dir()
+
+
+def test_an_interrupt_waits_for_the_renames_with_only_the_signals_of_windows(folder, builds, monkeypatch):
+    def move(source, target, real=shutil.move):
+        signal.raise_signal(signal.SIGINT)
+        real(source, target)
+
+    for name in ("pthread_sigmask", "SIGHUP"):
+        monkeypatch.delattr(signal, name)
+    monkeypatch.setattr(shutil, "move", move)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        cards_recognizer().build(folder, nbest=3)
+    signal.signal(signal.SIGINT, handler)
+    monkeypatch.undo()
+    assert contents(folder) == contents(builds())

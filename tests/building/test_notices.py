@@ -36,6 +36,7 @@ def test_a_french_build_has_other_credits_and_a_valid_bill(tmp_path):
         "Dashvox",
         "libgcc",
         "europe",
+        "wordfreq's word lists",  # of the competitor words
     ]
 
 

@@ -54,12 +54,11 @@ def test_it_compiles_without_warnings(compiler, target, tmp_path):
         ("cortex-m4", "gcc", "m4 hard", "-Os -fno-omit-frame-pointer"),
         ("cortex-m33", "clang", "m33 hard", "-O3 -fno-omit-frame-pointer"),
         ("cortex-m55", "clang", "m55", "-O2"),
-        ("cortex-a9", "clang", "a9 neon", "-Os -mno-unaligned-access"),
         ("cortex-a53", "clang", "a53", "-O2"),
     ],
 )
 def test_a_sample_is_bit_exact(builds, tmp_path, board, compiler, target, options):
-    """Those kernels, in firmware that is otherwise built as usual."""
+    """Those kernels, in firmware that is otherwise built as usual. test_toolchains.py has a whole A9 from clang."""
     folder, kernels = shutil.copytree(builds("net", board), tmp_path / "copy"), f"decoder/{TARGETS[target][2]}"
     make(folder, "OPTIMISE=-O0", "./firmware.elf")
     arguments = *options.split(), "-fshort-enums", "-c", kernels, "-o", f"obj/{kernels}.o"

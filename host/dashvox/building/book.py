@@ -1,5 +1,6 @@
 """The room that a build sets aside for a reserved slot's names, and its spellers."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ class BookWishes(NamedTuple):
 
     def leaner(self, room: BookRoom, error: CodegenError) -> "BookWishes | None":
         """If the error is that the budget or the board has no room, and something that was not asked for can go."""
-        lacks = [f"region `{region}' overflowed" in str(error) for region in ("FLASH", "RAM")]
+        lacks = [bool(re.search(rf"region .{region}':? overflowed", str(error))) for region in ("FLASH", "RAM")]
         flash, ram = (error.flash_excess, error.ram_excess) if isinstance(error, OverBudget) else lacks
         spelling = False if flash and room.spellers and self.spelling is None else self.spelling
         is_lean = self.is_lean or bool(ram and room.contacts and self.contacts is None)

@@ -26,6 +26,7 @@ from dashvox_codegen.boards import Board
 from dashvox_codegen.emit import distinct_arrays
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.folder import Budget, Build, OverBudget, Room, write_build
+from dashvox_codegen.prefix import DEFAULT
 from dashvox_codegen.schema import Tables
 
 Grammars = Mapping[str, Compiled]
@@ -50,6 +51,7 @@ def build_firmware(
     wishes: BookWishes,
     audio: AudioFormat | None = None,
     about: Mapping[str, Any] | None = None,  # further fields of the manifest
+    prefix: str = DEFAULT,
 ) -> Build:
     """A first link shows by how much the tables must shrink. First goes what a phone book was not asked to have."""
     confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
@@ -76,7 +78,8 @@ def build_firmware(
             **(about or {}),
         }
         try:
-            return write_build(folder, tables, board, room, budget, notes, notices(whole, spellers))
+            papers = notices(whole, spellers, has_libgcc=board.libraries is None)
+            return write_build(folder, tables, board, room, budget, notes, papers, prefix)
         except CodegenError as over:
             if leaner := wishes.leaner(book, over):
                 wishes = leaner

@@ -32,13 +32,13 @@ class Credit(NamedTuple):
         return {"type": kind, "name": self.work, "author": self.authors, "licenses": [licence]}
 
 
-def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = ()) -> dict[str, str]:
+def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = (), has_libgcc: bool = True) -> dict[str, str]:
     """By the files' names. The grammars' model must not have been shrunk."""
     model, version = grammars[0].model, metadata.version("dashvox")
     origin = _origin(model)
     code = [
         Credit("Dashvox", "the Dashvox project", "Apache-2.0"),
-        Credit("libgcc", "Free Software Foundation", _LIBGCC),
+        *[Credit("libgcc", "Free Software Foundation", _LIBGCC)] * has_libgcc,
     ]
     english = any(word.language == ENGLISH for own in grammars for word in own.lexicon.pronunciations)
     english = english or f"speller-{ENGLISH}" in spellers
@@ -51,7 +51,7 @@ def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = ()) -> dict[
     parts = [
         f"Dashvox {version} wrote this firmware, which holds:\n\n{_listed(code + words)}",
         f"{about}\n\n{_listed(data)}" if origin else "The tables come from a model that is not built in.",
-        "Add the credits of your own lists, lexicons and training speech.",
+        f"Add the credits of your own {'' if has_libgcc else 'libraries, '}lists, lexicons and training speech.",
         *[_SPELLED] * bool({*spellers} - {f"speller-{ENGLISH}"}),
         *[_GUESSED] * bool(guessed_words(grammars)),
         *[f"The licence of CMUdict:\n\n{CMUDICT.with_name('LICENSE').read_text('utf-8').strip()}"] * english,
@@ -66,7 +66,7 @@ def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = ()) -> dict[
         "metadata": {"component": {"type": "firmware", "name": "Dashvox firmware", "version": version}},
         "components": [
             code[0].component("library") | {"version": version},
-            code[1].component("library"),
+            *(credit.component("library") for credit in code[1:]),
             trained | trained_on,
             *(credit.component("data") for credit in words),
         ],

@@ -16,6 +16,7 @@ from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import board_names, find_board
 from dashvox_codegen.folder import open_build
+from dashvox_codegen.prefix import checked_prefix
 
 
 def build(
@@ -42,9 +43,13 @@ def build(
     channels: options.Channels = None,
     rate: Annotated[int | None, typer.Option(metavar="HZ", help="Of the hardware's audio, up to 48000.")] = None,
     samples: Annotated[str | None, typer.Option(metavar="KIND", help="s16, s24, s24-in-32 or s32.")] = None,
+    prefix: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Name the library and its symbols, to link several builds.")
+    ] = None,
 ) -> None:
     """Turn a grammar into firmware and its C sources."""
-    find_board(board)  # before the grammar takes its time
+    find_board(board).check_tools()  # before the grammar takes its time
+    checked_prefix(prefix)
     audio = audio_format(channels, rate, samples)
     flash, ram = _bytes("--max-flash", max_flash), _bytes("--max-ram", max_ram)
     recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
@@ -60,6 +65,7 @@ def build(
             samples=samples,
             max_contacts=max_contacts,
             spelling=spelling,
+            prefix=prefix,
         )
     _note_kept(output, **manifest["kept"])
     if audio and manifest["head_unit"] and not audio.fits_the_uart:
@@ -123,6 +129,9 @@ def run(
     number = (built := open_build(folder)).grammar_number(grammar)
     check_playback(built, channels)
     check_listening(built, listening)
+    if profile_stages and built.has_lto:
+        note(f"{folder}: has no counts by stage or frame, as -flto has merged the stages; build it without that")
+        profile_stages = False
     with Emulator(built) as emulator:
 
         def work(file: str) -> None:
