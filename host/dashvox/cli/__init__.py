@@ -1,21 +1,14 @@
-"""The `dashvox` command."""
+"""The `dashvox` command. This module imports little, so that an interrupt during start-up is caught too."""
 
+import errno
 import os
-import pkgutil
 import signal
 import sys
-from collections.abc import Iterable
-from typing import Annotated
+from typing import NoReturn
 
-import typer
-
-from dashvox.cli.output import NotePrinter, complain
-from dashvox.cli.progress import TerminalProgress
-from dashvox.cli.repeats import StrictCommand
 from dashvox.errors import DashvoxError
-from dashvox.notes import LOGGER
-from dashvox_codegen.progress import DISPLAY
 
+_NO_SPACE = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 # Each command's function, or the Typer of its subcommands. Only the one that is run is imported.
 COMMANDS = {
     "recognize": "recognize:recognize",
@@ -41,51 +34,51 @@ COMMANDS = {
 }
 
 
-def _app(names: Iterable[str]) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback()(_options)
-    for name in names:
-        command = pkgutil.resolve_name(f"{__name__}.{COMMANDS[name]}")
-        if isinstance(command, typer.Typer):
-            for below in command.registered_commands:
-                below.cls = StrictCommand
-            app.add_typer(command, name=name)
-        else:
-            app.command(name, cls=StrictCommand)(command)
-    return app
-
-
-def __getattr__(name: str) -> typer.Typer:
-    """`app` has every command."""
+def __getattr__(name: str) -> object:
+    """`app` is the Typer with every command."""
     if name != "app":
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return _app(COMMANDS)
+    from dashvox.cli.application import assemble
 
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib import metadata
-
-        print(f"dashvox {metadata.version('dashvox')}")
-        raise typer.Exit
-
-
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
-) -> None:
-    """Offline voice control for cars: from a JSGF grammar to bit-exact ARM firmware."""
+    return assemble(COMMANDS)
 
 
 def main() -> None:
     # As an exception, so that QEMU is stopped and drafts are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    DISPLAY.set(TerminalProgress().show if sys.stderr and sys.stderr.isatty() else None)
-    LOGGER.handlers = [NotePrinter()]
     try:
-        _app(COMMANDS.keys() & sys.argv[1:2] or COMMANDS)(prog_name="dashvox")
+        # Imports have nothing to clean up, and an extension would turn their interruption into an ImportError.
+        is_interruptible = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if is_interruptible:
+            signal.signal(signal.SIGINT, _stop_at_once)
+        from dashvox.cli.application import prepare
+
+        app = prepare(COMMANDS)
+        if is_interruptible:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        app(prog_name="dashvox")
+    except KeyboardInterrupt:
+        _end("interrupted", 128 + signal.SIGINT)
     except DashvoxError as error:
-        complain(error)
-        sys.exit(1)
+        _end(str(error))
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        _end("")
+    except OSError as error:
+        if error.errno in _NO_SPACE:
+            _end(f"{error.filename or 'the output'}: cannot be written ({error.strerror}); make room on its disk")
+        _end(f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error))
+
+
+def _stop_at_once(number: int, frame: object) -> None:
+    os.write(2, b"dashvox: interrupted\n")
+    os._exit(128 + number)
+
+
+def _end(message: str, status: int = 1) -> NoReturn:
+    """What a stream cannot take is dropped, as Python would try again at its exit, and print that failure."""
+    for stream, text in (sys.stdout, ""), (sys.stderr, message and f"dashvox: {message}\n"):
+        try:
+            print(text, end="", file=stream, flush=True)
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

@@ -13,7 +13,7 @@ from dashvox.cli import options
 from dashvox.cli.output import note, say
 from dashvox.corpus import transcript_words
 from dashvox.errors import DashvoxError
-from dashvox.files.atomic import atomic_file
+from dashvox.files.atomic import atomic_file, check_output
 from dashvox.files.textfile import read_text
 from dashvox.language.lexicon import look_up, read_lexicons
 from dashvox.language.words import Word
@@ -40,6 +40,7 @@ def adapt(
     choice: Annotated[str, typer.Option(help="With --reference: best, nearest or centroid.")] = "centroid",
 ) -> None:
     """Make a driver's profile from enrolment speech."""
+    check_output(output)
     adapted = enrolment.adapt(
         data,
         speaker=speaker,

@@ -2,17 +2,26 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from dashvox.errors import DashvoxError
 
+_NAME_LETTERS = 50  # that a draft keeps, so that its name is never too long
+
+
+def check_output(path: Path) -> None:
+    """Refuses what is known not to take a file. Call it before work that takes long."""
+    if path.name in ("", "..") or os.path.isdir(path):  # noqa: PTH112  (this one allows any name)
+        raise DashvoxError(f"{path}: cannot be written, as it is a folder; give the name of a file")
+
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """Write beside `path`, and replace it only once the block has succeeded."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    check_output(path)
+    draft = path.with_name(f".{path.name[:_NAME_LETTERS]}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
@@ -21,5 +30,5 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
     except OSError as error:
         raise DashvoxError(f"{path}: cannot be written ({error.strerror}); choose another place") from error
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
