@@ -25,6 +25,9 @@ class Image:
     ) -> tuple[Image, int, str]:
         """The same with values and weights. With a G2P model, entries need no phones."""
 
+    def takes_entries(self, entries: Sequence[Contact], speller: Speller | None = None) -> list[bool]:
+        """Whether `with_book` would take each, if it had room."""
+
 class Converter:
     memory_size: int
 

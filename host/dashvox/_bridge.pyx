@@ -100,6 +100,7 @@ cdef extern from "speller.h" nogil:
         const uint8_t *sound_phones
         const uint8_t *log_add_q3
 
+    dvx_status dvx_check_entry(const dvx_tables *, const dvx_speller *, const dvx_entry *)
     dvx_status dvx_fill_book(
         const dvx_tables **, void *, size_t, const dvx_tables *, const dvx_entry *, size_t, size_t *
     )
@@ -250,6 +251,11 @@ cdef class Image:
                 &filled.tables, memory, size, filled.tables, &book.speller, book.entries, book.count, &taken
             )
         return filled, taken, status_text(status) if status else ""
+
+    def takes_entries(self, entries, speller=None):
+        cdef Book book = Book(entries, speller)
+        cdef const dvx_speller *g2p = NULL if speller is None else &book.speller
+        return [dvx_check_entry(self.tables, g2p, &book.entries[i]) == 0 for i in range(book.count)]
 
     def rows(self):
         rows = []

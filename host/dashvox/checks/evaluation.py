@@ -1,21 +1,26 @@
 """Runs tables on test recordings, and counts what becomes of them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from dashvox.aliases import Array
 from dashvox.checks.outcomes import Kind, Marker, Outcome
 from dashvox.corpus import Utterance, load_samples
+from dashvox.engines.intake import as_given
 from dashvox.engines.native import Stream, open_tables
 from dashvox.files.audio import SAMPLE_RATE
 from dashvox.language.lexicon import Entries
 from dashvox.reference.search.sentences import with_language, word_graph
-from dashvox.results import Event, Listener, Listening, Result
+from dashvox.results import Event, Listener, Listening, Reason, Result
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.schema import Tables
 
 UNNAMED = "unnamed"  # all the speakers that a corpus does not name
+_NOTHING_HEARD = Result("", False, 0.0, None, {}, (), False, 0.0, 0, reason=Reason.NO_COMMAND)
+_PIECE_S = 60  # of audio that is put into the hardware's format at a time
 
 
 @dataclass(frozen=True)
@@ -135,8 +140,29 @@ class Findings:
         return lines
 
 
+class Hardware(NamedTuple):
+    """How recordings reach the decoder."""
+
+    audio: AudioFormat | None = None  # None for the decoder's own format, with no converter
+    layout_of: Callable[[Path], str | None] | None = None  # of a recording's channels
+
+    @property
+    def rate(self) -> int:
+        return self.audio.rate if self.audio else SAMPLE_RATE
+
+    def load(self, utterances: Sequence[Utterance]) -> Iterator[tuple[Utterance, Array]]:
+        return zip(utterances, load_samples(utterances, self.rate, self.layout_of), strict=True)
+
+    def frames(self, samples: Array) -> bytes:
+        return as_given(self.audio, samples, self.rate)
+
+
 class Evaluator:
-    """`other_engine` takes the C decoder's place in push-to-talk."""
+    """`other_engine` takes the C decoder's place in push-to-talk.
+
+    In push-to-talk, the button stands in for a wake phrase that a transcript lacks. Always on, it does so only if
+    `button` asks for that.
+    """
 
     def __init__(
         self,
@@ -145,26 +171,31 @@ class Evaluator:
         lexicon: Entries | None = None,
         profile: bytes = b"",
         other_engine: Callable[[Array], Result] | None = None,
+        hardware: Hardware | None = None,
+        button: bool = False,
     ) -> None:
-        self.marker = Marker(with_language(word_graph(tables)), lexicon)
-        self._image, self._has_button = open_tables(tables), bool(tables.wake_start)
-        self._listening, self._profile, self._other_engine = listening, profile, other_engine
+        self.marker, self.hardware = Marker(with_language(word_graph(tables)), lexicon), hardware or Hardware()
+        self._image, self.listening = open_tables(tables), listening
+        self._has_button = bool(tables.wake_start) and (button or not listening.always_on)
+        self._profile, self._other_engine = profile, other_engine
 
     def run(self, recordings: Recordings, mix: Callable[[Utterance, Array], Array] | None = None) -> Findings:
         """`mix` changes all but the idle recordings."""
-        findings = Findings(self._listening.sensitivity, confirm=self._listening.confirm)
+        findings = Findings(self.listening.sensitivity, confirm=self.listening.confirm)
 
-        def results(utterances: Sequence[Utterance]) -> Iterable[tuple[Utterance, Result]]:
-            for utterance, samples in zip(utterances, load_samples(utterances), strict=True):
+        def results(utterances: Sequence[Utterance]) -> Iterator[tuple[Utterance, list[Result]]]:
+            for utterance, samples in self.hardware.load(utterances):
                 yield utterance, self._recognise(utterance, mix(utterance, samples) if mix else samples)
 
-        for outcome in (self.marker.mark(*heard) for heard in results(recordings.transcribed)):
+        for utterance, heard in results(recordings.transcribed):
+            outcome = max((self.marker.mark(utterance, result) for result in heard), key=_consequence)
             (findings.commands if outcome.is_command else findings.strays).append(outcome)
-        findings.strays += (Outcome(*heard) for heard in results(recordings.strays))
+        for utterance, heard in results(recordings.strays):
+            findings.strays.append(max((Outcome(utterance, result) for result in heard), key=_consequence))
         events: list[Event] = []
-        for utterance, samples in zip(recordings.idle, load_samples(recordings.idle), strict=True):
-            findings.idle_hours += len(samples) / SAMPLE_RATE / 3600
-            for result in self._stream(True, events.append).decode(samples):
+        for utterance, samples in self.hardware.load(recordings.idle):
+            findings.idle_hours += len(samples) / self.hardware.rate / 3600
+            for result in self._decode(self._stream(True, events.append), samples):
                 findings.idle_questions += bool(result.confirm)
                 if result.accepted:
                     start_s = utterance.start_s + result.words[0].start_sample / SAMPLE_RATE
@@ -172,18 +203,32 @@ class Evaluator:
         findings.false_wakes = sum(event.event == "wake" for event in events)
         return findings
 
-    def _recognise(self, utterance: Utterance, samples: Array) -> Result:
-        """The button stands in for a wake phrase that the transcript lacks."""
+    def _recognise(self, utterance: Utterance, samples: Array) -> list[Result]:
+        """One result at least."""
         if self._other_engine:
-            return self._other_engine(samples)
-        stream = self._stream(False)
+            return [self._other_engine(samples)]
+        stream = self._stream(self.listening.always_on)
         if self._has_button and self.marker.command_of(utterance.text) == utterance.text:
             stream.wake()
-        (result,) = stream.decode(samples)
-        return result
+        return list(self._decode(stream, samples)) or [_NOTHING_HEARD]
+
+    def _decode(self, stream: Stream, samples: Array) -> Iterator[Result]:
+        if not self.hardware.audio:
+            yield from stream.decode(samples)
+            return
+        for start in range(0, len(samples), length := _PIECE_S * self.hardware.rate):
+            yield from stream.hear_frames(self.hardware.frames(samples[start : start + length]))
+        yield from stream.finish()
 
     def _stream(self, always_on: bool, on_event: Listener | None = None) -> Stream:
-        stream = Stream(self._image, replace(self._listening, always_on=always_on), on_event=on_event)
+        listening = replace(self.listening, always_on=always_on)
+        stream = Stream(self._image, listening, on_event=on_event, audio=self.hardware.audio)
         if self._profile:
             stream.load_profile(self._profile)
         return stream
+
+
+def _consequence(outcome: Outcome) -> tuple[bool, bool, bool, float]:
+    """Of several results in one recording, a wrong action counts before a right one, and that before a question."""
+    result = outcome.result
+    return outcome.kind == Kind.WRONG, result.accepted, bool(result.confirm), result.confidence

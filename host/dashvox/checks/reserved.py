@@ -1,17 +1,22 @@
 """A build's reserved slot while it is measured: filled from a list as the device would fill it, or empty."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
 from pathlib import Path
 
 from dashvox.checks.outcomes import Marker, Outcome
-from dashvox.compiler.phonebook import read_contacts
+from dashvox.compiler.phonebook import Book, read_contacts
+from dashvox.compiler.spellers import speller_for
+from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
 from dashvox.grammar.graphs.wordgraph import Mark, WordGraph
+from dashvox.grammar.phonebooks.names import skipping_notes
 from dashvox.language.phones import PAUSE
 from dashvox.reference.lists.contacts import Contact, contact_phones, fill_contacts
 from dashvox.reference.search.sentences import with_language, word_graph
 from dashvox_codegen.folder import Build
 from dashvox_codegen.schema import Tables
+from dashvox_codegen.speller import Speller
 
 _STAND_IN = "anyreservedname"
 _MOST_WORDS = 5  # of a name
@@ -49,9 +54,14 @@ class ReservedSlot:
 
 
 def tables_to_measure(
-    build: Build, grammar: int, fills: Mapping[str, str], note: Callable[[str], None]
+    build: Build,
+    grammar: int,
+    fills: Mapping[str, str],
+    note: Callable[[str], None],
+    lexicons: Sequence[Path] = (),
+    by_spelling: bool = False,
 ) -> tuple[Tables, ReservedSlot | None]:
-    """`fills` has a list for the reserved slot, or nothing."""
+    """`fills` has a list for the reserved slot, or nothing. `by_spelling` leaves its phones to the device's G2P."""
     tables, recorded = build.tables(grammar), build.manifest.get("reserved")
     if not len(tables.contact_labels):
         if fills:
@@ -62,14 +72,27 @@ def tables_to_measure(
         raise DashvoxError(f"{build.folder}: has no reserved slot <{unknown[0]}>; write --fill {slot.name}=FILE")
     if not slot.file:
         return tables, slot
-    book = read_contacts(slot.file, tables)
+    speller = speller_for(tables) if by_spelling and build.manifest.get("spellers") else None
+    if by_spelling and not speller:
+        raise DashvoxError(f"{build.folder}: has no G2P model; build it with --spelling, or leave out --by-spelling")
+    book = _as_the_device_takes(read_contacts(slot.file, tables, lexicons, by_spelling), tables, speller)
     for line in book.notes:
         note(line)
     if not book.entries:
         raise DashvoxError(f"{slot.file}: has no name that can be said; give it a column 'pronunciation'")
     if (room := build.manifest.get("contacts")) and (count := len({name.place for _, name in book.entries})) > room:
         note(f"{slot.file}: has {count:,} entries, and all are measured, but the build has room for {room:,}")
-    return fill_contacts(tables, [entry for entry, _ in book.entries]), slot
+    return fill_contacts(tables, [entry for entry, _ in book.entries], speller), slot
+
+
+def _as_the_device_takes(book: Book, tables: Tables, speller: Speller | None) -> Book:
+    """Without the entries that the decoder refuses, such as those that are too long."""
+    taken = list(compress(book.entries, open_tables(tables).takes_entries([own for own, _ in book.entries], speller)))
+    reached = {name.place for _, name in taken}
+    lost = {
+        name.place: f"the device cannot take '{name.text}'" for _, name in book.entries if name.place not in reached
+    }
+    return book._replace(entries=taken, notes=[*book.notes, *skipping_notes(lost)])
 
 
 def _tags_of_stand_in(graph: WordGraph) -> set[str]:

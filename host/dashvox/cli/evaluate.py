@@ -9,18 +9,22 @@ from typing import Annotated, Any
 import typer
 
 from dashvox.checks.advice import Change, changes
-from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, percent
+from dashvox.checks.baseline import as_fields, entries_of, read_baseline
+from dashvox.checks.baseline_changes import Comparison, compare
+from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, Hardware, percent
 from dashvox.checks.gates import Gates
 from dashvox.checks.junit import Case, write_junit
 from dashvox.checks.noise import mixer, read_noise
-from dashvox.checks.reserved import ReservedSlot, tables_to_measure
 from dashvox.checks.sensitivity import Recommendation, recommend
 from dashvox.cli import options, recordings
 from dashvox.cli.output import note, say
 from dashvox.errors import DashvoxError
+from dashvox.files.atomic import check_output
+from dashvox.files.channels import check_layout, reduced
 from dashvox.language.lexicon import read_lexicons
 from dashvox.recognizer import Engine
 from dashvox.results import Listening
+from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.folder import open_build
 
 _DEFAULT_SNR_DB = 10.0
@@ -45,6 +49,7 @@ def evaluate(
     second_pass: options.SecondPass = False,
     lists: options.Lists = None,
     fills: recordings.Fills = None,
+    by_spelling: recordings.BySpelling = False,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
     engine: options.EngineName = Engine.NATIVE,
@@ -52,6 +57,14 @@ def evaluate(
     snr: Annotated[float | None, typer.Option("--snr", metavar="DB", help="With --noise. Default: 10")] = None,
     sensitivity: options.Sensitivity = Listening.sensitivity,
     confirm: options.Confirm = False,
+    channels: options.Channels = None,
+    stream: recordings.AlwaysOn = False,
+    button: recordings.Button = False,
+    trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
+    wake_sensitivity: options.WakeSensitivity = None,
+    wake_wait: options.WakeWait = Listening.wake_wait_ms,
+    follow_up: options.FollowUp = Listening.follow_up_ms,
+    baseline_file: recordings.BaselineFile = None,
     as_json: options.Json = False,
     junit: options.Junit = None,
     min_understood: Annotated[float | None, _limit("fewer commands are understood")] = None,
@@ -70,31 +83,47 @@ def evaluate(
         raise DashvoxError(f"--snr {snr:g}: needs a --noise recording, and a ratio from -100 to 100 dB; give both")
     if not (data or strays or idle):
         raise typer.BadParameter("there is nothing to measure; give --data, --reject or --idle")
-    if engine != Engine.NATIVE and (build or wake or idle):
-        raise DashvoxError(f"the {engine} engine takes no --build, --wake or --idle; leave out --engine")
-    if build and (model or second_pass or lists or lexicons or wake):
-        raise DashvoxError(f"{build}: has its own model, lists, lexicons, wake phrases and passes; leave those out")
-    if fills and not build:
-        raise DashvoxError("--fill: is for the reserved slot of a --build; with --grammar, use --list")
+    if engine != Engine.NATIVE and (build or wake or idle or stream or channels):
+        raise DashvoxError(
+            f"the {engine} engine takes no --build, --wake or --idle, nor --stream or --channels; leave out --engine"
+        )
+    if build and (model or second_pass or lists or wake):
+        raise DashvoxError(f"{build}: has its own model, lists, wake phrases and passes; leave those out")
+    if (fills or by_spelling) and not build:
+        option = "--fill" if fills else "--by-spelling"
+        raise DashvoxError(f"{option}: is for the reserved slot of a --build; with --grammar, use --list")
+    if junit:
+        check_output(junit)
+    listening = options.listening(
+        stream, sensitivity, 1, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, False
+    )
+    baseline = read_baseline(baseline_file) if baseline_file else None
     tests = recordings.open_recordings(data, strays, idle)
-    listening = Listening(sensitivity=sensitivity, confirm=confirm)
-    mix = mixer(read_noise(noise), _DEFAULT_SNR_DB if snr is None else snr) if noise else None
     reserved = None
     if build:
-        evaluator, reserved = _of_build(build, grammar, fills, profile, listening)
+        number = (built := open_build(build)).grammar_number(grammar.name.removesuffix(".jsgf") if grammar else None)
+        evaluator, reserved = recordings.evaluator_of_build(
+            built, number, listening, fills, by_spelling, lexicons, profile, channels, button
+        )
     elif grammar:
         recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)
         other = None if engine == Engine.NATIVE else partial(recognizer.recognize, listening=listening, engine=engine)
-        evaluator = Evaluator(recognizer._compiled.tables, listening, read_lexicons(lexicons or ()), other_engine=other)
+        tables, words = recognizer._compiled.tables, read_lexicons(lexicons or ())
+        evaluator = Evaluator(tables, listening, words, b"", other, _hardware_for(channels), button)
     else:
         raise typer.BadParameter("give --grammar or --build")
 
+    rate = evaluator.hardware.rate
+    mix = mixer(read_noise(noise, rate), _DEFAULT_SNR_DB if snr is None else snr, rate) if noise else None
     findings = evaluator.run(tests, mix)
+    comparison = compare(baseline, findings) if baseline else None
     advice = changes(findings, evaluator.marker, reserved)
     recommended = recommend(findings, max_wrong, max_per_hour) if findings.commands else None
-    (_print_json if as_json else _print_plain)(findings, advice, recommended)
+    (_print_json if as_json else _print_plain)(findings, advice, recommended, comparison)
     cases = [Case(f"speaker {name}", output=json.dumps(own.as_json())) for name, own in findings.speakers().items()]
     cases += [*gates.cases(findings), Case("mistakes", output="\n".join(map(str, findings.mistakes())))]
+    if comparison:
+        cases.append(Case("baseline", output="\n".join(comparison.lines())))
     if junit:
         write_junit(junit, "dashvox.evaluate", cases)
     if failures := [case.failure for case in cases if case.failure]:
@@ -102,16 +131,15 @@ def evaluate(
         raise typer.Exit(1)
 
 
-def _of_build(
-    folder: Path, grammar: Path | None, fills: list[str] | None, profile: Path | None, listening: Listening
-) -> tuple[Evaluator, ReservedSlot | None]:
-    build = open_build(folder)
-    number = build.grammar_number(grammar.name.removesuffix(".jsgf") if grammar else None)
-    tables, reserved = tables_to_measure(build, number, options.list_files(fills, "--fill"), note)
-    return Evaluator(tables, listening, profile=options.packed_profile(profile, tables)), reserved
+def _hardware_for(channels: str | None) -> Hardware:
+    """As `recognize` takes such recordings: with an echo canceller, if they have playback."""
+    has_playback = channels is not None and "p" in check_layout(channels)
+    return Hardware(AudioFormat(channels=reduced(channels or "m")) if has_playback else None, lambda _: channels)
 
 
-def _print_json(findings: Findings, advice: list[Change], recommended: Recommendation | None) -> None:
+def _print_json(
+    findings: Findings, advice: list[Change], recommended: Recommendation | None, comparison: Comparison | None
+) -> None:
     false_accepts = len(findings.false_accepts)
     fields = {
         "speakers": {name: tally.as_json() for name, tally in findings.speakers().items()},
@@ -127,10 +155,13 @@ def _print_json(findings: Findings, advice: list[Change], recommended: Recommend
         "recommended": recommended and recommended.as_json(),
     }
     questions = {"confirm": findings.questions()._asdict()} if findings.confirm else {}
-    say(json.dumps(findings.total.as_json() | fields | questions))
+    compared = {"baseline": comparison.as_json()} if comparison else {}
+    say(json.dumps(findings.total.as_json() | fields | questions | compared | as_fields(entries_of(findings))))
 
 
-def _print_plain(findings: Findings, advice: list[Change], recommended: Recommendation | None) -> None:
+def _print_plain(
+    findings: Findings, advice: list[Change], recommended: Recommendation | None, comparison: Comparison | None
+) -> None:
     """Scripts read the figures on standard output, so the rest are notes."""
     for outcome in findings.mistakes():
         note(str(outcome))
@@ -139,7 +170,7 @@ def _print_plain(findings: Findings, advice: list[Change], recommended: Recommen
         note("\n  ".join([f"\nWhat to change{more}:", *map(str, advice[:_MOST_CHANGES])]) + "\n")
     if findings.commands:
         _print_table(findings)
-    for line in findings.about_the_rest():
+    for line in [*findings.about_the_rest(), *(comparison.lines() if comparison else ())]:
         say(line)
     if recommended:
         note(str(recommended))

@@ -1,14 +1,22 @@
-"""The test recordings of `evaluate` and `report`."""
+"""What `evaluate` and `report` share: their test recordings, and a build set up as its firmware runs."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from dashvox.checks.evaluation import Recordings
+from dashvox.checks.evaluation import Evaluator, Hardware, Recordings
+from dashvox.checks.reserved import ReservedSlot, tables_to_measure
+from dashvox.cli import options
+from dashvox.cli.output import note
 from dashvox.corpus import Utterance, read_corpus, read_recordings
+from dashvox.engines.intake import check_listening, check_playback, layout_for
 from dashvox.errors import DashvoxError
+from dashvox.language.lexicon import read_lexicons
+from dashvox.results import Listening
+from dashvox_codegen.folder import Build
 
 Data = Annotated[
     list[Path] | None,
@@ -26,6 +34,36 @@ Fills = Annotated[
     list[str] | None,
     typer.Option("--fill", metavar="SLOT=FILE", help="Fill the build's reserved slot from a list or a phone book."),
 ]
+BySpelling = Annotated[
+    bool, typer.Option("--by-spelling", help="With --fill, let the device's G2P pronounce the names.")
+]
+AlwaysOn = Annotated[bool, typer.Option("--stream", help="Listen always: the decoder finds each command's ends.")]
+Button = Annotated[bool, typer.Option("--button", help="With --stream, stand in for the wake phrase at each start.")]
+BaselineFile = Annotated[
+    Path | None, typer.Option("--baseline", metavar="FILE", help="Compare with an earlier 'evaluate --json'.")
+]
+
+
+def evaluator_of_build(
+    build: Build,
+    grammar: int,
+    listening: Listening,
+    fills: list[str] | None,
+    by_spelling: bool,
+    lexicons: list[Path] | None,
+    profile: Path | None,
+    channels: str | None,
+    button: bool,
+) -> tuple[Evaluator, ReservedSlot | None]:
+    if (by_spelling or lexicons) and not fills:
+        raise DashvoxError(f"{build.folder}: has its own pronunciations; --by-spelling and --lexicon need a --fill")
+    check_playback(build, channels)
+    check_listening(build, listening)
+    files, words = options.list_files(fills, "--fill"), lexicons or []
+    tables, reserved = tables_to_measure(build, grammar, files, note, words, by_spelling)
+    hardware = Hardware(build.audio, partial(layout_for, build, layout=channels))
+    driver = options.packed_profile(profile, tables)
+    return Evaluator(tables, listening, read_lexicons(words), driver, hardware=hardware, button=button), reserved
 
 
 def open_recordings(data: list[Path] | None, strays: list[Path] | None, idle: list[Path] | None) -> Recordings:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import groupby, product
@@ -11,7 +11,7 @@ from pathlib import Path
 from dashvox.aliases import Array
 from dashvox.corpus.labels import UNLABELLED, Labels
 from dashvox.errors import DashvoxError
-from dashvox.files.audio import SAMPLE_RATE, channel_count, read_audio
+from dashvox.files.audio import SAMPLE_RATE, audio_blocks, channel_count, joined_blocks
 from dashvox.language.spoken import spoken_words
 
 _FOR_FFMPEG = ".m4a", ".aac", ".webm"
@@ -61,15 +61,20 @@ def _without_notes(text: str) -> str:
     return " ".join(_NOTES.sub(" ", text).split())
 
 
-def load_samples(utterances: Iterable[Utterance]) -> Iterator[Array]:
-    """Each utterance's samples. Neighbours from one recording share one read."""
+def load_samples(
+    utterances: Iterable[Utterance], rate: int = SAMPLE_RATE, layout_of: Callable[[Path], str | None] | None = None
+) -> Iterator[Array]:
+    """Each utterance's samples. Neighbours from one recording share one read.
+
+    `layout_of` gives a recording's layout of channels, which serves unless an utterance names its own channel.
+    """
     for recording, group in groupby(utterances, lambda utterance: utterance.recording):
-        read = cache(partial(_read_channel, recording))
+        read = cache(partial(_read_channel, recording, rate, layout_of and layout_of(recording)))
         for utterance in group:
             samples = read(utterance.channel)
-            check_end(utterance, length_s := len(samples) / SAMPLE_RATE)
+            check_end(utterance, length_s := len(samples) / rate)
             end_s = length_s if utterance.end_s is None else utterance.end_s
-            yield samples[round(utterance.start_s * SAMPLE_RATE) : round(end_s * SAMPLE_RATE)]
+            yield samples[round(utterance.start_s * rate) : round(end_s * rate)]
 
 
 def check_end(utterance: Utterance, length_s: float) -> None:
@@ -85,11 +90,11 @@ def check_channel(recording: Path, channel: int | None, count: int) -> None:
         raise DashvoxError(f"{recording}: has no channel {channel}, as they count from 0; correct segments")
 
 
-def _read_channel(recording: Path, channel: int | None) -> Array:
-    if channel is None:
-        return read_audio(recording)
-    check_channel(recording, channel, count := channel_count(recording))
-    return read_audio(recording, channels=("-" * channel + "m").ljust(count, "-"))
+def _read_channel(recording: Path, rate: int, layout: str | None, channel: int | None) -> Array:
+    if channel is not None:
+        check_channel(recording, channel, count := channel_count(recording))
+        layout = ("-" * channel + "m").ljust(count, "-")
+    return joined_blocks(str(recording), audio_blocks(recording, channels=layout, rate=rate), rate)
 
 
 def recordings_in(folder: Path) -> list[Path]:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from dashvox.aliases import Array
 from dashvox.checks.advice import Change, cause_of, changes
+from dashvox.checks.baseline import Baseline
+from dashvox.checks.baseline_changes import Comparison, compare
 from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, Recordings, Tally
 from dashvox.checks.noise import mixer
 from dashvox.checks.outcomes import Outcome
 from dashvox.checks.reserved import ReservedSlot
 from dashvox.checks.sensitivity import Point, Recommendation, curve, recommend
-from dashvox.results import Listening
-from dashvox_codegen.schema import Tables
 
 SNRS_DB = 20, 10, 5, 0
 
@@ -24,6 +24,7 @@ class Accuracy:
     curve: list[Point]
     conditions: dict[str, Findings]
     reserved: ReservedSlot | None
+    comparison: Comparison | None
 
     def rows(self) -> list[tuple[str, list[Tally]]]:
         """Each speaker, and then all, in each condition."""
@@ -34,17 +35,18 @@ class Accuracy:
 
 
 def measure(
-    tables: Tables,
+    evaluator: Evaluator,
     reserved: ReservedSlot | None,
-    listening: Listening,
     tests: Recordings,
     noise: Array | None,
     max_wrong: float,
+    baseline: Baseline | None,
 ) -> Accuracy:
-    evaluator = Evaluator(tables, listening)
     conditions = {"as recorded": (findings := evaluator.run(tests))}
     if noise is not None:
-        conditions |= {f"{snr} dB": evaluator.run(Recordings(tests.transcribed), mixer(noise, snr)) for snr in SNRS_DB}
+        mixers = {f"{snr} dB": mixer(noise, snr, evaluator.hardware.rate) for snr in SNRS_DB}
+        conditions |= {name: evaluator.run(Recordings(tests.transcribed), mix) for name, mix in mixers.items()}
     advice = changes(findings, evaluator.marker, reserved)
     mistakes = [(own, cause_of(own, evaluator.marker, reserved)) for own in findings.mistakes()]
-    return Accuracy(findings, advice, mistakes, recommend(findings, max_wrong), curve(findings), conditions, reserved)
+    recommended, comparison = recommend(findings, max_wrong), compare(baseline, findings) if baseline else None
+    return Accuracy(findings, advice, mistakes, recommended, curve(findings), conditions, reserved, comparison)

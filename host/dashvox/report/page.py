@@ -16,11 +16,12 @@ def render_page(facts: Facts, accuracy: Accuracy | None) -> str:
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["grouped"] = "{:,.0f}".format
     complaints = [line for verdict in facts.verdicts for line in verdict.complaints()]
+    stages = {"all stages": facts.instructions.total} if facts.build.has_lto else facts.instructions.by_stage()
     return environment.get_template("page.html.j2").render(
         facts=facts,
         manifest=facts.build.manifest,
         memory=image_memory(facts.build),
-        stages={name: count / max(facts.seconds, 0.01) for name, count in facts.instructions.by_stage().items()},
+        stages={name: count / max(facts.seconds, 0.01) for name, count in stages.items()},
         engines=ENGINES,
         matrix=_matrix(facts),
         complaints=complaints + facts.binary_problems,
