@@ -29,6 +29,10 @@ test-all:
 	ci/setup test
 	$(MAKE) check
 
+test-lowest:
+	ci/setup test
+	ci/lowest
+
 check:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -36,4 +40,4 @@ check:
 	$(BIN)/lint-imports --no-cache
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(WORKERS) --dist loadfile --no-loadscope-reorder $(SELECT)
 
-.PHONY: demo quick test test-all check
+.PHONY: demo quick test test-all test-lowest check
