@@ -66,7 +66,8 @@ def test_the_other_pages_commands_run():
         "page.md": ["car.html: "],
         "grammars.md": ["build/navigation"],
         "firmware.md": ["destination=Chicago", "Bit-exact", "libdashvox.a"],
-        "testing.md": ["100.0", "Bit-exact", "report.html"],
+        "evaluation.md": ["100.0", "Against baseline.json", "report.html"],
+        "testing.md": ["Bit-exact"],
         "adaptation.md": ["Open the window.", "anna.profile: ", "weighted.dvm"],
         "head-unit.md": ["destination=Chicago", "ten of clubs"],
     }
