@@ -6,6 +6,8 @@ SECTIONS
 {
     .text : { KEEP(*(.vectors)) *(.text*) } > FLASH
     .rodata : ALIGN(16) { *(.rodata*) . = ALIGN(16); } > FLASH
+    code_start = ADDR(.text); code_end = ADDR(.text) + SIZEOF(.text);
+    constants_start = ADDR(.rodata); constants_end = ADDR(.rodata) + SIZEOF(.rodata);
 
     /* Lowest in RAM, so that an overflow cannot silently change the decoder's memory. */
     .stack (NOLOAD) : ALIGN(16) { stack_bottom = .; . += STACK_BYTES; stack_top = .; } > RAM

@@ -26,6 +26,7 @@ static link_event close_frame(link_receiver *receiver, link_message *message)
         return size || broken ? LINK_DAMAGE : LINK_NOTHING;
     message->type = bytes[0];
     message->number = bytes[1];
+    message->crc = (uint16_t)(bytes[size - 2] << 8 | bytes[size - 1]);
     message->contents = bytes + 2;
     message->size = size - 4;
     return LINK_MESSAGE;
@@ -73,4 +74,11 @@ void link_end(link_sender *sender)
     const uint8_t tail[] = {(uint8_t)(sender->crc >> 8), (uint8_t)sender->crc};
     link_add(sender, tail, sizeof tail);
     outbox_put(END);
+}
+
+void link_send(link_sender *sender, uint8_t type, const void *contents, size_t size)
+{
+    link_begin(sender, type);
+    link_add(sender, contents, size);
+    link_end(sender);
 }

@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
     uint8_t type, number;
+    uint16_t crc;
     uint8_t *contents; /* they last, and may be overwritten, until the next byte is taken */
     size_t size;
 } link_message;
@@ -34,5 +35,6 @@ typedef struct {
 void link_begin(link_sender *sender, uint8_t type);
 void link_add(link_sender *sender, const void *data, size_t size);
 void link_end(link_sender *sender);
+void link_send(link_sender *sender, uint8_t type, const void *contents, size_t size);
 
 #endif

@@ -25,6 +25,9 @@ class Kind(IntEnum):
     GET_LEVELS = 12
     ADD_ENTRY = 13
     GET_BOOK = 14
+    TRACE = 15
+    GET_TOTALS = 16
+    GET_IDENTITY = 17
     INFO = 0x81
     DONE = 0x82
     RESULT = 0x83
@@ -33,6 +36,10 @@ class Kind(IntEnum):
     EVENT = 0x86
     LEVELS = 0x87
     BOOK = 0x88
+    CHECKSUMS = 0x89
+    VALUES = 0x8A
+    TOTALS = 0x8B
+    IDENTITY = 0x8C
 
 
 class Message(NamedTuple):

@@ -50,7 +50,11 @@ def folder(tmp_path_factory):
         (Kind.GRAMMAR, b"\0"),
         (Kind.GET_BOOK, b""),
         (Kind.LISTEN, struct.pack("<2B2H", 1, 2, 500, 100)),
+        (Kind.GET_IDENTITY, b""),
+        (Kind.TRACE, b""),
         (Kind.AUDIO, struct.pack("<I", 2000) + bytes(range(150))),
+        (Kind.GET_TOTALS, b""),
+        (Kind.TRACE, struct.pack("<BI", 15, 1)),
         (Kind.FRAMES, b""),
         (Kind.FRAMES, struct.pack("<I", 2500) + np.repeat(np.arange(101) ** 3 % 9973, 2).astype("<i2").tobytes()),
         (Kind.GET_LEVELS, b""),
@@ -76,7 +80,8 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_no_input_breaks_it(folder, name):
-    unit = [folder / f"build/apps/head_unit/{part}.c" for part in ("link", "unit", "phonebook") if name == "protocol"]
+    parts = ("link", "unit", "phonebook", "trace") if name == "protocol" else ()
+    unit = [folder / f"build/apps/head_unit/{part}.c" for part in parts]
     sources = [Path(__file__).with_name(f"{name}.c"), *unit, *folder.glob("*.o")]
     includes = "-Ibuild", "-Ibuild/common"
     subprocess.run(["clang", *FLAGS, "-fsanitize=fuzzer", *includes, *sources, "-o", name], cwd=folder, check=True)
