@@ -72,6 +72,14 @@ class Reason(StrEnum):
     AMBIGUOUS = "ambiguous"
 
 
+_REASONS = {reason.value: reason for reason in Reason}
+
+
+def _known(kind: Any, fields: dict[str, Any]) -> dict[str, Any]:
+    """Without the fields that the firmware of a later release adds."""
+    return {name: value for name, value in fields.items() if name in kind.__dataclass_fields__}
+
+
 @dataclass(frozen=True)
 class Event:
     event: str  # "wake", or "timeout" when no command was accepted in time
@@ -83,7 +91,7 @@ class Event:
     @classmethod
     def from_decoder(cls, text: bytes) -> "Event":
         """Read the JSON that `dvx_event_json` writes."""
-        return cls(**json.loads(text))
+        return cls(**_known(cls, json.loads(text)))
 
     def as_json(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -127,10 +135,10 @@ class Result:
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> "Result":
-        fields["words"] = tuple(HeardWord(**word) for word in fields["words"])
-        fields["reason"] = Reason(fields["reason"]) if fields.get("reason") else None
+        fields["words"] = tuple(HeardWord(**_known(HeardWord, word)) for word in fields["words"])
+        fields["reason"] = _REASONS.get(fields["reason"], Reason.NO_COMMAND) if fields.get("reason") else None
         fields["candidates"] = tuple(fields.get("candidates", ()))
-        return cls(**fields)
+        return cls(**_known(cls, fields))
 
     def as_json(self) -> dict[str, Any]:
         """The fields of `--json`. Times are given in seconds beside samples."""
