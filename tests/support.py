@@ -17,12 +17,17 @@ import soundfile
 
 from dashvox import Listening, Recognizer, read_audio
 from dashvox.acoustics.modelfile import load_model
+from dashvox.checks.goldens import Golden, Run
+from dashvox.checks.lockstep import Rows
+from dashvox.checks.regression import GoldenComparison
 from dashvox.checks.traces import Trace, first_difference
 from dashvox.checks.verification import reference_trace
 from dashvox.cli import main
 from dashvox.compiler.pipeline import compile_grammar
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.replay import TRACE_STAGES
+from dashvox.engines.spool import Spool
+from dashvox.engines.tracing import run_reference
 from dashvox.grammar.loader import load_grammar
 
 ROOT = Path(__file__).parents[1]
@@ -50,6 +55,8 @@ CARDS = {
 TEN_OF_CLUBS, _, SEVEN_OF_CLUBS, FIVE_FIVE, THREE_CARDS = CARDS
 PROSE = sorted((RECORDINGS / "librivox").glob("*.wav"))
 CARDS_GRAMMAR = EXAMPLES / "cards.jsgf"
+# For a proof that is about the decoder: QEMU takes a second to pass a second of audio through a UART.
+BRIEF_UNIT = "--head-unit-seconds", 0.1
 
 _TICKS = np.arange(12_000)
 EXTREMES = {
@@ -189,3 +196,14 @@ def firmware_difference(build, samples):
     with Emulator(build) as emulator:
         found = Trace.of_c(*emulator.replay(samples, Listening(), TRACE_STAGES))
     return first_difference(reference_trace(build.tables(), samples, Listening()), found)
+
+
+def golden_changes(build, folder, recording, listening):
+    """What `verify --against` would say of the first grammar. Only the reference runs."""
+    with Spool.of(build, recording) as audio:
+        compared = GoldenComparison(Golden(folder), Run(1, "recording", build.grammars[0], audio), build, listening)
+        rows = Rows(compared.expect)
+        results, events = run_reference(build.tables(), build.audio, audio, listening, rows.add)
+        rows.finish()
+    compared.finish(Trace(results=results, events=events))
+    return "\n".join(compared.changes).replace(str(folder), folder.name)

@@ -187,6 +187,11 @@ def _read_record(path: Path) -> dict[str, set[str]]:
     return dict(written) if match and all(rows) else {}
 
 
+def written_digests(folder: Path, version: int) -> dict[str, set[str]]:
+    """What the files of a build were when it was written; nothing if it has no record."""
+    return _read_record(_FIRST_RELEASE if version == 1 else folder / RECORD)
+
+
 def _parents(names: Mapping[str, object]) -> set[str]:
     return {str(parent) for name in names for parent in PurePosixPath(name).parents}
 

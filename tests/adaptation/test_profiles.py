@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import soxr
 from support import (
+    BRIEF_UNIT,
     CARDS,
     CARDS_GRAMMAR,
     PROSE,
@@ -110,4 +111,4 @@ def test_a_profile_and_the_second_pass_are_bit_exact_in_firmware(enrolled, tmp_p
     dashvox("build", "--grammar", CARDS_GRAMMAR, "--model", model, *profile, "--second-pass", "-o", tmp_path / "out")
     stream = write_wav(tmp_path / "stream.wav", higher(joined(list(CARDS)[:3], gap_s=1.0)[0]))
     for arguments in (("--stream", stream), (enrolled[0] / SEVEN_OF_CLUBS.name,)):
-        assert "warping" in dashvox("verify", tmp_path / "out", *arguments).stdout
+        assert "warping" in dashvox("verify", tmp_path / "out", *BRIEF_UNIT, *arguments).stdout

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, dashvox, json_lines
+from support import BRIEF_UNIT, CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, dashvox, json_lines
 
 from dashvox import DashvoxError
 from dashvox_codegen.stack import worst_stack_bytes
@@ -18,7 +18,7 @@ def test_tables_shrink_to_fit_and_still_work(builds, tmp_path):
     assert manifest["ram_bytes"] < larger["ram_bytes"] and 72 << 10 < larger["ram_bytes"] <= 80 << 10
     assert all(word in printed for word in ("net_nibbles", "decoder", f"{manifest['worst_stack_bytes']:,} deep"))
     assert [line["text"] for line in json_lines(dashvox("run", tmp_path, "--json", *CARDS))] == list(CARDS.values())
-    assert "Bit-exact" in dashvox("verify", tmp_path, TEN_OF_CLUBS).stdout
+    assert "Bit-exact" in dashvox("verify", tmp_path, *BRIEF_UNIT, TEN_OF_CLUBS).stdout
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_the_small_model_steps_in_where_the_default_cannot_fit(tmp_path):
     assert larger["flash_bytes"] <= 256 << 10 and larger["ram_bytes"] <= 48 << 10
     heard = json_lines(dashvox("run", tmp_path / "out", "--json", *CARDS))
     assert [line["text"] for line in heard] == list(CARDS.values())
-    assert "Bit-exact" in dashvox("verify", tmp_path / "out", TEN_OF_CLUBS).stdout
+    assert "Bit-exact" in dashvox("verify", tmp_path / "out", *BRIEF_UNIT, TEN_OF_CLUBS).stdout
 
 
 def graph(folder, frames, calls):

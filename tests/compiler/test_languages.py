@@ -2,7 +2,17 @@
 
 import numpy as np
 import pytest
-from support import CARDS, CARDS_GRAMMAR, EXAMPLES, TEN_OF_CLUBS, dashvox, synthesise, write_grammar, write_wav
+from support import (
+    BRIEF_UNIT,
+    CARDS,
+    CARDS_GRAMMAR,
+    EXAMPLES,
+    TEN_OF_CLUBS,
+    dashvox,
+    synthesise,
+    write_grammar,
+    write_wav,
+)
 
 from dashvox import DashvoxError, Listening, Recognizer, read_audio
 
@@ -38,7 +48,7 @@ def test_a_foreign_name_said_natively_or_as_it_is_spelled(navigation, tmp_path, 
 def test_the_navigation_example_builds_and_verifies(tmp_path):
     dashvox("build", "--grammar", NAVIGATION, "--list", f"ziel={PLACES['ziel']}", "-o", tmp_path / "out")
     file = write_wav(tmp_path / "c.wav", command(tmp_path, "Milano", "it"))
-    assert "Bit-exact" in dashvox("verify", tmp_path / "out", file).stdout
+    assert "Bit-exact" in dashvox("verify", tmp_path / "out", *BRIEF_UNIT, file).stdout
 
 
 def test_english_is_still_understood():

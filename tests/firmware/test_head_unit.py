@@ -1,6 +1,18 @@
+import struct
+
 import pytest
 from overrun import HELD_BYTES, held_build
-from support import CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, cards_recognizer, dashvox, joined, json_lines, write_grammar
+from support import (
+    BRIEF_UNIT,
+    CARDS,
+    CARDS_GRAMMAR,
+    TEN_OF_CLUBS,
+    cards_recognizer,
+    dashvox,
+    joined,
+    json_lines,
+    write_grammar,
+)
 
 from dashvox import DashvoxError, Listening, read_audio
 from dashvox.engines.head_unit import HeadUnit
@@ -48,7 +60,7 @@ def test_it_uses_no_semihosting(builds):
 def test_grammars_share_the_model_and_are_all_verified(two_grammars):
     stored = open_build(two_grammars).manifest["table_bytes"]
     assert "arcs_2" in stored and not {"sparse_weights_q3_2", "net_nibbles_2", "byte_means_2"} & stored.keys()
-    assert "Bit-exact" in dashvox("verify", two_grammars, TEN_OF_CLUBS).stdout
+    assert "Bit-exact" in dashvox("verify", two_grammars, *BRIEF_UNIT, TEN_OF_CLUBS).stdout
     assert "choose one of: cards, phone" in dashvox("run", two_grammars, "-g", "x", TEN_OF_CLUBS, status=1).stderr
 
 
@@ -123,3 +135,24 @@ def test_an_overrun_is_reported_and_the_next_command_is_understood(builds, tmp_p
 def test_a_bad_command_is_refused(unit, kind, contents):
     with pytest.raises(DashvoxError, match="out of its range"):
         unit.ask(kind, contents)
+
+
+def test_what_is_sent_twice_is_heard_once(unit):
+    """At once, later with its old or a new number, and overlapping new samples; and so is a repeated FINISH."""
+    samples, parts = read_audio(TEN_OF_CLUBS)[2400:7200], []
+    for start in range(0, len(samples), 800):
+        first = max(start - 150, 0)
+        parts.append(unit.message(Kind.AUDIO, struct.pack("<I", first) + samples[first : start + 800].tobytes()))
+        unit.send(parts[-1], "audio")
+        unit.settle()
+        unit.write(parts[-1].frame() + parts[len(parts) // 2 - 1].frame())
+    unit.ask(Kind.AUDIO, parts[0].contents)
+    finish = unit.message(Kind.FINISH)
+    unit.write(finish.frame())
+    unit.send(finish, "the end")
+    unit.ask(Kind.GRAMMAR, b"\0")
+    unit.ask(Kind.AUDIO, parts[0].contents)  # between utterances, a client may count from 0 again
+    unit.ask(Kind.FINISH)
+    first, second = unit.results
+    assert first == cards_recognizer().recognize(samples) and second.decided_sample == len(samples) + 800
+    assert unit.faults == []

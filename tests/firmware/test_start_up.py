@@ -94,3 +94,12 @@ def test_the_m55_keeps_helium_powered(builds, tmp_path):
     command = qemu_command(build, build.elf, "-serial", "none", "-semihosting", "-d", "trace:memory_region_ops_write")
     logged = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60).stderr
     assert "addr 0xe001e300 value 0x10 " in logged
+
+
+def test_a_host_that_cannot_link_the_plugin_runs_without_counts(builds, tmp_path, monkeypatch):
+    (tmp_path / "cc").write_text("#!/bin/sh\necho 'ld: symbol(s) not found' >&2; exit 1\n")
+    (tmp_path / "cc").chmod(0o755)
+    folder = builds()
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    run = dashvox("run", folder, TEN_OF_CLUBS)
+    assert "ten of clubs" in run.stdout and "has no counts" in run.stderr and "symbol(s) not found" in run.stderr

@@ -16,11 +16,12 @@ from release.stored import (
     speech,
     unpack_build,
 )
-from support import CARDS, TEN_OF_CLUBS, dashvox, json_lines, write_wav
+from support import BRIEF_UNIT, CARDS, TEN_OF_CLUBS, dashvox, golden_changes, json_lines, write_wav
 
-from dashvox import Recognizer, Stream, _bridge, read_audio
+from dashvox import Listening, Recognizer, Stream, _bridge, read_audio
 from dashvox.acoustics.modelfile import load_model
 from dashvox.checks.verification import reference_trace
+from dashvox_codegen.folder import open_build
 from dashvox_codegen.image import unpack_image
 
 RESULTS = recorded("results")
@@ -107,5 +108,11 @@ def test_a_build_takes_contacts_and_a_profile(old_build, tmp_path):
 
 
 def test_a_build_is_verified(old_build, tmp_path):
-    dashvox("verify", old_build, "--nbest", 2, "--golden", tmp_path, TEN_OF_CLUBS)
+    dashvox("verify", old_build, *BRIEF_UNIT, "--nbest", 2, "--golden", tmp_path, TEN_OF_CLUBS)
     assert sorted(path.name for path in tmp_path.glob("*/*.bin")) == ["input.bin"] * 2 + ["output.bin"] * 2
+
+
+def test_a_golden_trace_is_compared_with_a_new_build(new_build):
+    golden, samples = STORED / "golden/001-syllable-cards", read_audio(TEN_OF_CLUBS)[2400:4800]
+    assert golden_changes(open_build(new_build), golden, samples, Listening()) == ""
+    assert "at stage window, frame 0" in golden_changes(open_build(new_build), golden, samples // 2, Listening())

@@ -11,6 +11,7 @@ import pytest
 from chromium import FLAGS
 from playwright.sync_api import sync_playwright
 from support import (
+    BRIEF_UNIT,
     CARDS,
     CARDS_GRAMMAR,
     PROSE,
@@ -114,7 +115,17 @@ def test_a_difference_shows_in_the_report_and_in_junit(builds, tmp_path):
     dashvox("report", folder)
     firmware = {row[0]: row[-1] for row in rows(in_chromium(folder / "report.html"), "exactness")}
     assert [firmware[stage] for stage in ("transform", "codebook", "search")] == ["equal", "differs", "not reached"]
-    dashvox("verify", folder, TEN_OF_CLUBS, "--junit", tmp_path / "a.xml", "--golden", tmp_path / "golden", status=1)
+    dashvox(
+        "verify",
+        folder,
+        *BRIEF_UNIT,
+        TEN_OF_CLUBS,
+        "--junit",
+        tmp_path / "a.xml",
+        "--golden",
+        tmp_path / "golden",
+        status=1,
+    )
     (failure,) = ElementTree.parse(tmp_path / "a.xml").iter("failure")
     assert "stage codebook" in failure.get("message") and not (tmp_path / "golden").exists()
 
@@ -128,7 +139,7 @@ def test_the_report_has_a_note_where_qemu_refuses_the_plugin(builds, tmp_path, m
 
 
 def test_a_board_can_repeat_the_golden_vectors(builds, tmp_path):
-    dashvox("verify", builds(), TEN_OF_CLUBS, "--golden", tmp_path, "--junit", tmp_path / "a.xml")
+    dashvox("verify", builds(), *BRIEF_UNIT, TEN_OF_CLUBS, "--golden", tmp_path, "--junit", tmp_path / "a.xml")
     assert ElementTree.parse(tmp_path / "a.xml").getroot().attrib == {"tests": "3", "failures": "0", "errors": "0"}
     folder, other = tmp_path / "001-001-cards", open_build(builds("net", "cortex-m7"))
     golden = (folder / "output.bin").rename(folder / "golden.bin").read_bytes()

@@ -13,9 +13,10 @@ from dashvox.reference.base.stages import RawRow, Stage
 from dashvox.results import Event, Result
 from dashvox_codegen.schema import ARRAYS, SCALARS, Tables
 
-_TOKEN_FIELDS = "node", "score", "sentence", "label", "acoustic cost"
-_SEARCHES = Stage.SEARCH, Stage.WAKE
-_STREAMS = Stage.INPUT, Stage.ECHO
+TOKEN_FIELDS = "node", "score", "sentence", "label", "acoustic cost"
+SEARCHES = Stage.SEARCH, Stage.WAKE
+STREAMS = Stage.INPUT, Stage.ECHO
+STREAM_ROW_VALUES = 256  # for comparing streams a row at a time
 _FIELDS_BY_VERSION = {1: (32, 52), 2: (48, 72)}  # how many scalars and arrays earlier builds have
 
 
@@ -25,6 +26,10 @@ class Difference(NamedTuple):
     column: str  # such as "index 3"
     expected: object  # None where one side has no such value
     found: object
+
+    @property
+    def place(self) -> str:
+        return f"stage {self.stage}, {self.row}, {self.column}"
 
 
 @dataclass
@@ -44,17 +49,13 @@ class Trace:
     def of_c(cls, results: Sequence[Result], rows: Sequence[RawRow], events: Sequence[Event] = ()) -> "Trace":
         trace = cls(results=results, events=events)
         for stage, width, data in rows:
-            values = np.frombuffer(data, f"<i{-width}" if width < 0 else f"<u{width}")
-            if stage in _SEARCHES:  # C keeps its tokens in no order
-                tokens = values.reshape(-1, len(_TOKEN_FIELDS))
-                values = tokens[np.lexsort(tokens.T[2::-1])].ravel()
-            trace.rows[stage].append(values)
-        for stream in trace.rows.keys() & _STREAMS:
+            trace.rows[stage].append(row_values(stage, width, data))
+        for stream in trace.rows.keys() & STREAMS:
             trace.add(Stage(stream), np.concatenate(trace.rows.pop(stream)))
         return trace
 
     def add(self, stage: Stage, rows: Array) -> None:
-        if stage not in _STREAMS:
+        if stage not in STREAMS:
             self.rows[stage].extend(np.atleast_2d(rows))
         elif rows.size:
             self.rows[stage] = [np.concatenate([*self.rows[stage], rows])]
@@ -77,6 +78,22 @@ class Trace:
         return {Stage(stage).name.lower(): sum(map(len, rows)) for stage, rows in sorted(self.rows.items())}
 
 
+def row_values(stage: int, width: int, data: bytes) -> Array:
+    """Of a row as C gives it. C keeps the tokens of a search in no order, so they are sorted."""
+    values = np.frombuffer(data, f"<i{-width}" if width < 0 else f"<u{width}")
+    if stage not in SEARCHES:
+        return values
+    tokens = values.reshape(-1, len(TOKEN_FIELDS))
+    return tokens[np.lexsort(tokens.T[2::-1])].ravel()
+
+
+def row_difference(stage: Stage, number: int, expected: Array, found: Array) -> Difference:
+    """Of two rows that differ. An empty one stands for a row that is missing."""
+    pairs = enumerate(zip_longest(expected.tolist(), found.tolist()))
+    index, pair = next(((index, pair) for index, pair in pairs if pair[0] != pair[1]), (0, (None, None)))
+    return Difference(stage.name.lower(), *place_of(stage, number, index), *pair)
+
+
 def first_difference(expected: Trace, found: Trace) -> Difference | None:
     """In the earliest stage that differs, since all after it follow from that."""
     for stage in Stage:
@@ -87,8 +104,7 @@ def first_difference(expected: Trace, found: Trace) -> Difference | None:
             continue
         for number, (a, b) in enumerate(zip_longest(ours, theirs, fillvalue=np.zeros(0))):
             if not np.array_equal(a, b):
-                index, pair = next((i, p) for i, p in enumerate(zip_longest(a.tolist(), b.tolist())) if p[0] != p[1])
-                return Difference(stage.name.lower(), *_place(stage, number, index), *pair)
+                return row_difference(stage, number, a, b)
     for number, results in enumerate(zip_longest(expected.results, found.results)):
         for path, a_value, b_value in _differing_fields("", *(result and result.as_json() for result in results)):
             return Difference("result", f"utterance {number}", f"field {path.lstrip('.') or 'all'}", a_value, b_value)
@@ -98,15 +114,15 @@ def first_difference(expected: Trace, found: Trace) -> Difference | None:
     return None
 
 
-def _place(stage: Stage, row: int, index: int) -> tuple[str, str]:
+def place_of(stage: Stage, row: int, index: int) -> tuple[str, str]:
     if stage == Stage.TABLES:
         spec = (ARRAYS[row - 1 : row] if row else SCALARS[index : index + 1]) or None
         return f"table {spec[0].name if spec else row}", f"index {index if row else 0}"
-    if stage in _STREAMS:
-        return "its output", f"index {index}"
-    if stage in _SEARCHES:
-        token, part = divmod(index, len(_TOKEN_FIELDS))
-        return f"frame {row} of the search", f"index {token} ({_TOKEN_FIELDS[part]} of that token)"
+    if stage in STREAMS:
+        return "its output", f"index {row * STREAM_ROW_VALUES + index}"
+    if stage in SEARCHES:
+        token, part = divmod(index, len(TOKEN_FIELDS))
+        return f"frame {row} of the search", f"index {token} ({TOKEN_FIELDS[part]} of that token)"
     if stage == Stage.VERDICT:
         return f"row {row} of the confidence features", f"index {index}"
     if stage == Stage.COMPETITORS:

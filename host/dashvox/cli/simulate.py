@@ -9,10 +9,12 @@ from dashvox.cli import options
 from dashvox.cli.levels import show_levels
 from dashvox.cli.live import heard_blocks, is_live
 from dashvox.cli.output import for_each_file, note, show_event, show_result
+from dashvox.cli.ports import Baud, Device
 from dashvox.compiler.phonebook import read_contacts
 from dashvox.engines.book import send_book
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.intake import check_listening, check_playback, layout_for
+from dashvox.engines.lines import port_of
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening
@@ -51,9 +53,12 @@ def simulate(
     rate: options.Rate = None,
     channels: options.Channels = None,
     levels: Annotated[bool, typer.Option("--levels", help="Also print the levels that the unit measured.")] = False,
+    port: Device = None,
+    baud: Baud = None,
 ) -> None:
-    """Drive the head-unit firmware over its UART in QEMU, and show its results as they come. 'mic' listens live."""
-    stream = is_live(audio) or stream
+    """Drive the head-unit firmware over its UART in QEMU or on a board, and show its results. 'mic' listens live."""
+    live, serial = is_live(audio), port_of(port, baud)
+    stream = live or stream
     listening = options.listening(
         stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings
     )
@@ -72,7 +77,7 @@ def simulate(
     book = read_contacts(contacts, tables, lexicons or (), by_spelling) if contacts else None
 
     on_event = (lambda event: show_event(current, event, as_json)) if events else None
-    with HeadUnit(build, lambda result: show_result(current, result, as_json, stream), note, on_event) as unit:
+    with HeadUnit(build, lambda result: show_result(current, result, as_json, stream), note, on_event, serial) as unit:
         if book:
             send_book(unit, book, number, note)
         else:
@@ -86,8 +91,8 @@ def simulate(
             if button:
                 unit.ask(Kind.WAKE, subject="--button")
             for block in heard_blocks(file, rate, layout_for(build, Path(file), channels), build.hardware.rate):
-                unit.feed(block)
-            unit.ask(Kind.FINISH)
+                unit.feed(block, live)
+            unit.finish()
             if levels:
                 show_levels(file, unit.levels(), as_json)
 

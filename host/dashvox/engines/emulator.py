@@ -1,18 +1,26 @@
 """The firmware, in QEMU."""
 
+import io
+import os
 import re
+import select
 import shutil
 import subprocess
+import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
-from typing import Self
+from typing import Any, BinaryIO, Self
 
 from dashvox.aliases import Array
 from dashvox.engines.instructions import MARKS, Instructions
 from dashvox.engines.intake import as_given
-from dashvox.engines.replay import Replayed, read_replay_output, replay_input
+from dashvox.engines.replay import TRACE_STAGES, Replayed, Shown, read_replay_output, replay_input, replay_records
+from dashvox.engines.spool import Spool, no_room
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening
 from dashvox_codegen.elf import Firmware, read_firmware
@@ -22,6 +30,7 @@ from dashvox_codegen.toolchain import require, run_tool
 _BARE = ["-display", "none", "-monitor", "none", "-nic", "none", "-no-reboot"]
 _FAULT_STATUS = 70
 _PATIENCE_S, _PATIENCE_PER_AUDIO_S = 20.0, 10.0
+_MOST_BYTES_PER_PATIENCE_S = 10_000_000  # of a trace; more comes only from firmware that is stuck in a loop
 
 
 class CannotCount(DashvoxError):
@@ -34,6 +43,12 @@ def qemu_command(build: Build, elf: Path, *options: str) -> list[str]:
         raise DashvoxError(f"{build.folder}: its manifest names no QEMU to run; run 'dashvox build' again")
     require(machine[0])
     return [*machine, *_BARE, *options, "-kernel", str(elf.resolve())]
+
+
+def qemu_errors(printed: bytes, status: int) -> str:
+    """Without the warnings, such as of a network card that is not connected, which every run has."""
+    lines = [line for line in printed.decode(errors="replace").splitlines() if ": warning: " not in line]
+    return "\n".join(lines).strip() or f"exit status {status}"
 
 
 def crash(elf: Path, firmware: Firmware, address: int) -> DashvoxError:
@@ -60,6 +75,44 @@ class Emulator:
         """Of samples at 16 kHz, or of the bytes that the build's hardware would give."""
         return self._run(audio, listening, trace, grammar, [])
 
+    def trace(
+        self, audio: Spool, listening: Listening, grammar: int, export: Path | None = None
+    ) -> Generator[Shown, None, None]:
+        """Every stage's rows, through a pipe. The folder `export` gets what the firmware reads and writes."""
+        request = replay_input(b"", listening, TRACE_STAGES, grammar, self._build.is_version_1)
+        with ExitStack() as stack:
+            try:
+                folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=self.folder)))
+                with (folder / "input.bin").open("wb") as file:
+                    file.writelines(chain([request], audio.pieces()))
+                errors = stack.enter_context(tempfile.TemporaryFile())
+                (folder / "output.bin").symlink_to("/dev/stdout")
+            except OSError as error:
+                raise no_room(error) from error
+            if export:
+                shutil.copyfile(folder / "input.bin", export / "input.bin")
+            copy = stack.enter_context((export / "output.bin").open("wb")) if export else None
+            qemu = subprocess.Popen(
+                self.command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors
+            )
+            stack.enter_context(qemu)
+            stack.callback(qemu.kill)
+            assert qemu.stdout
+            output = _Pipe(qemu.stdout.fileno(), self._patience_s(audio.size), copy)
+            with self._failures(output.patience_s):
+                garbled = None
+                try:
+                    yield from replay_records(io.BufferedReader(output).read)
+                except ValueError as error:
+                    garbled = error
+                while output.read(1 << 16):
+                    pass
+                status = qemu.wait(_PATIENCE_S)
+                errors.seek(0)
+                self._check_exit(status, errors.read(), output.tail)
+                if garbled:
+                    raise garbled
+
     def count(self, audio: Array | bytes, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
         """Replays the recording, and counts the instructions from reset to exit."""
         marked = [at for at, name in self.firmware.functions if re.fullmatch(MARKS, name)]
@@ -79,7 +132,11 @@ class Emulator:
         interface = 1 if version and int(version[1]) < 9 else 2
         source = Path(__file__).with_name("count_plugin.c")
         flags = ["-O2", "-shared", "-fPIC", f"-DINTERFACE_VERSION={interface}"]
-        run_tool(["cc", *flags, str(source), "-o", "count.so"], self.folder)
+        flags += ["-undefined", "dynamic_lookup"] * (sys.platform == "darwin")  # its functions are QEMU's
+        try:
+            run_tool(["cc", *flags, str(source), "-o", "count.so"], self.folder)
+        except DashvoxError as error:
+            raise CannotCount(f"the plugin that counts instructions does not build here; {error}") from error
         return "./count.so"
 
     def _run(
@@ -90,20 +147,54 @@ class Emulator:
         (self.folder / "input.bin").write_bytes(replay_input(data, listening, trace, grammar, build.is_version_1))
         (self.folder / "output.bin").write_bytes(b"")
         command = [*self.command, *options]
-        patience_s = _PATIENCE_S + _PATIENCE_PER_AUDIO_S * len(data) / build.hardware.bytes_per_second
-        try:
+        with self._failures(patience_s := self._patience_s(len(data))):
             run = subprocess.run(
                 command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=patience_s
             )
-            if run.returncode == _FAULT_STATUS:
-                address = int.from_bytes((self.folder / "output.bin").read_bytes()[-4:], "little")
-                raise crash(self.elf, self.firmware, 0 if build.is_version_1 else address)
-            if run.returncode and options and b"plugin" in run.stderr:
+            if run.returncode not in (0, _FAULT_STATUS) and options and b"plugin" in run.stderr:
                 raise CannotCount(f"{self.command[0]} refuses the plugin that counts instructions; use another version")
-            if run.returncode:
-                raise ValueError(run.stderr.decode(errors="replace").strip() or f"exit status {run.returncode}")
-            return read_replay_output((self.folder / "output.bin").read_bytes())
+            output = (self.folder / "output.bin").read_bytes()
+            self._check_exit(run.returncode, run.stderr, output[-4:])
+            return read_replay_output(output)
+
+    def _patience_s(self, audio_bytes: int) -> float:
+        return _PATIENCE_S + _PATIENCE_PER_AUDIO_S * audio_bytes / self._build.hardware.bytes_per_second
+
+    def _check_exit(self, status: int, errors: bytes, last_bytes: bytes) -> None:
+        if status == _FAULT_STATUS:
+            raise crash(
+                self.elf, self.firmware, 0 if self._build.is_version_1 else int.from_bytes(last_bytes, "little")
+            )
+        if status:
+            raise ValueError(qemu_errors(errors, status))
+
+    @contextmanager
+    def _failures(self, patience_s: float) -> Iterator[None]:
+        try:
+            yield
         except subprocess.TimeoutExpired:
             raise DashvoxError(f"{self.elf}: hangs, and was stopped after {patience_s:.0f} s; build it again") from None
-        except (ValueError, TypeError, KeyError) as error:
+        except ValueError as error:
             raise DashvoxError(f"{self.elf}: failed in QEMU ({error}); build it again") from error
+
+
+class _Pipe(io.RawIOBase):
+    """The firmware's output. Only the time that is spent waiting for it counts against the patience."""
+
+    def __init__(self, descriptor: int, patience_s: float, copy: BinaryIO | None) -> None:
+        self.patience_s, self.tail = patience_s, b""
+        self._descriptor, self._copy, self._spent_s = descriptor, copy, 0.0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        start, left_s = time.monotonic(), self.patience_s - self._spent_s
+        if left_s <= 0 or not select.select([self._descriptor], [], [], left_s)[0]:
+            raise subprocess.TimeoutExpired("QEMU", self.patience_s)
+        data = os.read(self._descriptor, len(buffer))
+        self._spent_s += time.monotonic() - start + len(data) / _MOST_BYTES_PER_PATIENCE_S
+        buffer[: len(data)], self.tail = data, (self.tail + data)[-4:]
+        if self._copy:
+            self._copy.write(data)
+        return len(data)

@@ -3,14 +3,14 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import cffi
 import numpy as np
 
-from dashvox.engines.replay import Replayed
+from dashvox.engines.replay import Shown
 from dashvox.errors import DashvoxError
 from dashvox.reference.base.stages import RawRow, Stage
 from dashvox.results import Event, Listening, Result
@@ -46,36 +46,39 @@ class GeneratedDecoder:
         self.c.dvx_trace_tables(self.c.dashvox_grammars[grammar], self._tracer(rows), self.ffi.NULL)
         return rows
 
-    def replay(self, data: bytes, listening: Listening, grammar: int) -> Replayed:
-        ffi, c, replayed = self.ffi, self.c, Replayed([], [], [])
+    def trace(self, data: Iterable[bytes], listening: Listening, grammar: int) -> Iterator[Shown]:
+        """From pieces of whole frames."""
+        ffi, c, shown = self.ffi, self.c, list[Any]()
         tables = c.dashvox_grammars[grammar]
         config = self._config(listening)
         memory = ffi.new("char[]", c.dvx_memory_size(tables, config))
         handle, used = ffi.new("dvx_decoder **"), ffi.new("size_t *")
         if status := c.dvx_init(handle, memory, len(memory), tables, config):
             raise DashvoxError(f"the generated C does not start: {ffi.string(c.dvx_status_text(status)).decode()}")
-        decoder, tracer = handle[0], self._tracer(replayed.rows)
+        decoder, tracer = handle[0], self._tracer(shown)
         c.dvx_set_tracer(decoder, tracer, ffi.NULL)
         if not self.is_version_1:
             listener = ffi.callback(
                 "dvx_listener *",
-                lambda _, event: replayed.events.append(Event.from_decoder(self._json(c.dvx_event_json, event))),
+                lambda _, event: shown.append(Event.from_decoder(self._json(c.dvx_event_json, event))),
             )
             c.dvx_set_listener(decoder, listener, ffi.NULL)
-        pieces = self._take_in(decoder, tables, self.audio, data, replayed.rows) if self.audio else [data]
+        pieces = self._take_in(decoder, tables, self.audio, data, shown) if self.audio else data
         for piece in pieces:
             samples = np.frombuffer(piece, "<i2")
             while len(samples):
                 chunk = ffi.from_buffer("int16_t[]", samples[:_CHUNK_SAMPLES].copy())
                 if c.dvx_feed(decoder, chunk, len(chunk), used) == c.DVX_RESULT:
-                    replayed.results.append(self._result(decoder))
+                    shown.append(self._result(decoder))
                 samples = samples[used[0] :]
+            yield from shown
+            shown.clear()
         if c.dvx_finish(decoder) == c.DVX_RESULT:
-            replayed.results.append(self._result(decoder))
-        return replayed
+            shown.append(self._result(decoder))
+        yield from shown
 
     def _take_in(
-        self, decoder: Any, tables: Any, audio: AudioFormat, data: bytes, rows: list[RawRow]
+        self, decoder: Any, tables: Any, audio: AudioFormat, data: Iterable[bytes], rows: list[RawRow]
     ) -> Iterator[bytes]:
         """The samples for the decoder, piece by piece."""
         ffi, c, size = self.ffi, self.c, _CHUNK_SAMPLES * audio.frame_bytes
@@ -96,7 +99,7 @@ class GeneratedDecoder:
             rows.append((stage, -2, ffi.buffer(samples, 2 * count)[:]))
             return rows[-1][2]
 
-        for piece in (data[start : start + size] for start in range(0, len(data), size)):
+        for piece in (whole[start : start + size] for whole in data for start in range(0, len(whole), size)):
             count = c.dvx_convert(converter[0], piece, len(piece) // audio.frame_bytes, frames)
             converted = shown(Stage.INPUT, frames, count * (1 + audio.played))
             yield (

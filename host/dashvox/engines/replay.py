@@ -1,6 +1,8 @@
 """The two files of the firmware's replay application. firmware/apps/replay.c describes them."""
 
+import io
 import struct
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from dashvox.aliases import Array
@@ -13,12 +15,21 @@ TRACE_STAGES, TRACE_TABLES = 1, 2
 _RESULT_START, _RESULT_TEXT, _REFUSAL, _EVENT_START = 100, 101, 102, 103
 _NO_ROOM = struct.pack("<i", -2)
 _RECORD = struct.Struct("<3i")
+_LONGEST_RECORD = 1 << 28
+
+Shown = RawRow | Result | Event  # what an engine gives, in the order in which it does
 
 
 class Replayed(NamedTuple):
     results: list[Result]
     rows: list[RawRow]
     events: list[Event]
+
+    @classmethod
+    def of(cls, shown: Iterable[Shown]) -> "Replayed":
+        items = list(shown)
+        results, events = [x for x in items if isinstance(x, Result)], [x for x in items if isinstance(x, Event)]
+        return cls(results, [x for x in items if isinstance(x, tuple)], events)
 
     def in_order(self) -> list[Result | Event]:
         """A timeout follows the rejection of an utterance that outlasted it."""
@@ -50,25 +61,43 @@ def replay_input(
 
 
 def read_replay_output(output: bytes) -> Replayed:
-    """Raises ValueError if it is garbled."""
-    texts: dict[int, list[bytearray]] = {_RESULT_START: [], _EVENT_START: []}
-    text = None
-    rows, place = [], 0
-    while place + _RECORD.size <= len(output):
-        kind, width, count = _RECORD.unpack_from(output, place)
-        start = place + _RECORD.size
-        place = start + abs(width * count)
-        if kind == _REFUSAL and output[start:place] == _NO_ROOM:
+    return Replayed.of(replay_records(io.BytesIO(output).read))
+
+
+def replay_records(read: Callable[[int], bytes]) -> Iterator[Shown]:
+    """Raises ValueError if the output is garbled."""
+    text_kind, text = 0, b""
+    for kind, width, data in _records(read):
+        if kind == _RESULT_TEXT and text_kind:
+            text += data
+            continue
+        if text_kind:
+            yield _report(text_kind, text)
+        text_kind, text = kind if kind in (_RESULT_START, _EVENT_START) else 0, b""
+        if kind == _REFUSAL and data == _NO_ROOM:
             raise DashvoxError("the firmware has no memory for so many results; build it with a larger --nbest")
         if kind == _REFUSAL:
             raise ValueError("the decoder did not start")
-        if kind in texts:
-            texts[kind].append(text := bytearray())
-        elif kind == _RESULT_TEXT and text is not None:
-            text += output[start:place]
-        else:
-            rows.append((kind, width, output[start:place]))
-    if place != len(output):
-        raise ValueError("a record is cut short")
-    results = [Result.from_decoder(bytes(text).splitlines()) for text in texts[_RESULT_START]]
-    return Replayed(results, rows, [Event.from_decoder(bytes(text)) for text in texts[_EVENT_START]])
+        if not text_kind:
+            yield kind, width, data
+    if text_kind:
+        yield _report(text_kind, text)
+
+
+def _records(read: Callable[[int], bytes]) -> Iterator[RawRow]:
+    while header := read(_RECORD.size):
+        if len(header) < _RECORD.size:
+            raise ValueError("a record is cut short")
+        kind, width, count = _RECORD.unpack(header)
+        if abs(width) not in (1, 2, 4) or not 0 <= (size := abs(width) * count) <= _LONGEST_RECORD:
+            raise ValueError("a record's header is garbled")
+        if len(data := read(size)) < size:
+            raise ValueError("a record is cut short")
+        yield kind, width, data
+
+
+def _report(kind: int, text: bytes) -> Result | Event:
+    try:
+        return Result.from_decoder(text.splitlines()) if kind == _RESULT_START else Event.from_decoder(text)
+    except (ValueError, TypeError, KeyError, AttributeError) as error:
+        raise ValueError("a result is garbled") from error

@@ -9,13 +9,14 @@ from release.second import programs
 from release.second.client import DIALOGUES, Client
 from release.second.stored import BUILT_IN, NAMES, STORED, build, named, trials
 from release.stored import GRAMMAR, connected, known, recorded, unpack_build
-from support import SEVEN_OF_CLUBS, TEN_OF_CLUBS, contents, dashvox
+from support import SEVEN_OF_CLUBS, TEN_OF_CLUBS, contents, dashvox, golden_changes
 
 from dashvox import Listening, Recognizer, _bridge, read_audio, verify
 from dashvox.acoustics.modelfile import load_model
 from dashvox.checks.verification import bridge_trace, reference_trace
 from dashvox.compiler.spellers import load_speller
 from dashvox.reference.lists.g2p_text import spell_name
+from dashvox_codegen.folder import open_build
 from dashvox_codegen.image import unpack_image
 
 RESULTS = recorded("results", STORED)
@@ -76,8 +77,13 @@ def test_a_build_runs(old_build, tmp_path, command):
 
 
 def test_a_build_is_verified(old_build):
-    proof = verify(old_build, [named(SEVEN_OF_CLUBS)])
+    proof = verify(old_build, [named(SEVEN_OF_CLUBS)], head_unit_seconds=0.1)
     assert proof.exact and proof.compared["echo"] and proof.compared["verdict"], proof.problems
+
+
+def test_a_golden_trace_is_compared_with_a_new_build(new_build):
+    golden, recording = STORED / "golden/001-syllable-cards", STORED / "golden/syllable.wav"
+    assert golden_changes(open_build(new_build), golden, recording, Listening()) == ""
 
 
 def test_the_checksums_tell_a_users_file_from_the_builds_own(old_build, new_build, tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from echoes import HOSTILE, cabin
 from support import (
+    BRIEF_UNIT,
     CARDS,
     CARDS_GRAMMAR,
     TEN_OF_CLUBS,
@@ -122,13 +123,13 @@ def test_firmware(tmp_path):
     assert json_lines(dashvox("simulate", out, *options, recording)) == [heard, heard]
     (ran,) = json_lines(dashvox("run", out, "--profile-stages", *options))
     assert heard.items() < ran.items() and ran["stages"]["echo"] > ran["stages"]["spectrum"] > 0
-    assert " echo " in dashvox("verify", out, *options[:2], recording).stdout
+    assert " echo " in dashvox("verify", out, *BRIEF_UNIT, *options[:2], recording).stdout
 
 
 @pytest.mark.parametrize("board", ["cortex-a9", "cortex-a53", "cortex-m55", "cortex-m7"])
 def test_every_kind_of_kernel_is_exact(tmp_path, board):
     cards_recognizer("en-small").build(tmp_path, board, channels="mp", rate=22_050, samples="s32")
-    proof = verify(tmp_path, [HOSTILE["squares"]()], Listening(always_on=True, channels="mp"))
+    proof = verify(tmp_path, [HOSTILE["squares"]()], Listening(always_on=True, channels="mp"), head_unit_seconds=0.04)
     assert proof.exact and proof.compared["echo"] > 18_000
 
 

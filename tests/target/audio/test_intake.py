@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 import soxr
-from support import CARDS_GRAMMAR, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines
+from support import BRIEF_UNIT, CARDS_GRAMMAR, TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines
 
 from dashvox import DashvoxError, Listening, _bridge, read_audio
 from dashvox.engines.intake import as_given
@@ -92,7 +92,7 @@ def test_firmware_for_44100_hertz_and_24_bits(tmp_path):
     soundfile.write(recording := tmp_path / "two.wav", np.column_stack([ten[::-1], ten]), 44_100, "PCM_24")
     options = "--board", "cortex-m4", "--rate", 44_100, "--samples", "s24", "--channels", "-m", "-m", "en-small"
     assert "UART is too slow" in dashvox("build", "-g", CARDS_GRAMMAR, *options, "-o", tmp_path / "out").stderr
-    assert " input " in dashvox("verify", tmp_path / "out", recording).stdout
+    assert " input " in dashvox("verify", tmp_path / "out", *BRIEF_UNIT, recording).stdout
     (ran,) = json_lines(dashvox("run", tmp_path / "out", "--json", recording))
     simulated, measured = json_lines(dashvox("simulate", tmp_path / "out", "--json", "--levels", recording))
     assert ran["accepted"] and ran["text"] == "ten of clubs" and simulated.items() < ran.items()

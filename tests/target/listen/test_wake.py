@@ -140,6 +140,6 @@ def test_events_reach_every_command_only_when_asked_for(tmp_path):
         assert json_lines(dashvox(*command, *settings, audio)) == [result]
         told.append((wake, result["words"], timeout))
     assert told[0] == told[1] == told[2]
-    assert verify(folder, [audio], Listening(always_on=True, follow_up_ms=500)).exact
+    assert verify(folder, [audio], Listening(always_on=True, follow_up_ms=500), head_unit_seconds=0.1).exact
     (pressed,) = json_lines(dashvox("simulate", folder, "--button", "--json", SEVEN_OF_CLUBS))
     assert (pressed["text"], pressed["accepted"]) == ("seven of clubs", True)
