@@ -67,7 +67,7 @@ def test_the_other_pages_commands_run():
         "grammars.md": ["build/navigation"],
         "firmware.md": ["destination=Chicago", "Bit-exact", "libdashvox.a"],
         "evaluation.md": ["100.0", "Against baseline.json", "report.html"],
-        "testing.md": ["Bit-exact"],
+        "testing.md": ["Bit-exact", "Nothing differs from the golden traces"],
         "adaptation.md": ["Open the window.", "anna.profile: ", "weighted.dvm"],
         "head-unit.md": ["destination=Chicago", "ten of clubs"],
     }
