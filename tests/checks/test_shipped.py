@@ -47,7 +47,7 @@ def test_each_result_is_the_head_units(built, tmp_path, options):
     data = "--data", write_corpus(tmp_path / "speech", {file: "queen of clubs"}), "--fill", f"rank={names}"
     run = dashvox("evaluate", "--build", built, *data, *options, "--json")
     (mistake,) = json_lines(run)[0]["mistakes"]
-    (simulated,) = json_lines(dashvox("simulate", built, file, "--contacts", names, *options, "--json"))
+    (simulated,) = json_lines(dashvox("simulate", built, file, *data[2:], *options, "--json"))
     assert [mistake["heard"][name] for name in HEARD] == [simulated[name] for name in HEARD]
     assert simulated["text"] == "ten of clubs" and simulated["confidence"]
     if "--by-spelling" in options:

@@ -53,6 +53,16 @@ class ReservedSlot:
         return f"The reserved slot <{self.name}> is empty", f"give its names with --fill {self.name}=FILE"
 
 
+def list_to_fill(build: Build, tables: Tables, fills: Mapping[str, str]) -> Path | None:
+    """The file that `--fill` gives for the reserved slot. Older builds do not record its name, and take any."""
+    if fills and not len(tables.contact_labels):
+        raise DashvoxError(f"{build.folder}: this grammar has no slot to fill; build it with --reserve SLOT")
+    slot = build.manifest.get("reserved") or next(iter(fills), None)
+    if unknown := [name for name in fills if name != slot]:
+        raise DashvoxError(f"{build.folder}: has no reserved slot <{unknown[0]}>; write --fill {slot}=FILE")
+    return next(map(Path, fills.values()), None)
+
+
 def tables_to_measure(
     build: Build,
     grammar: int,
@@ -62,14 +72,11 @@ def tables_to_measure(
     by_spelling: bool = False,
 ) -> tuple[Tables, ReservedSlot | None]:
     """`fills` has a list for the reserved slot, or nothing. `by_spelling` leaves its phones to the device's G2P."""
-    tables, recorded = build.tables(grammar), build.manifest.get("reserved")
+    tables = build.tables(grammar)
+    file = list_to_fill(build, tables, fills)
     if not len(tables.contact_labels):
-        if fills:
-            raise DashvoxError(f"{build.folder}: this grammar has no slot to fill; build it with --reserve SLOT")
         return tables, None
-    slot = ReservedSlot(tables, recorded, next(map(Path, fills.values()), None))
-    if unknown := [name for name in fills if name != slot.name and (recorded or len(fills) > 1)]:
-        raise DashvoxError(f"{build.folder}: has no reserved slot <{unknown[0]}>; write --fill {slot.name}=FILE")
+    slot = ReservedSlot(tables, build.manifest.get("reserved"), file)
     if not slot.file:
         return tables, slot
     speller = speller_for(tables) if by_spelling and build.manifest.get("spellers") else None

@@ -48,7 +48,7 @@ def evaluate(
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
     lists: options.Lists = None,
-    fills: recordings.Fills = None,
+    fills: options.Fills = None,
     by_spelling: recordings.BySpelling = False,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,

@@ -34,6 +34,10 @@ Lists = Annotated[
     list[str] | None,
     typer.Option("--list", metavar="SLOT=FILE", help="Fill the rule <SLOT> from a list or a phone book."),
 ]
+Fills = Annotated[
+    list[str] | None,
+    typer.Option("--fill", metavar="SLOT=FILE", help="Fill the build's reserved slot from a list or a phone book."),
+]
 Lexicons = Annotated[list[Path] | None, typer.Option("--lexicon", help="Pronunciations that come before all others.")]
 Wake = Annotated[
     list[str] | None,

@@ -30,10 +30,6 @@ Idle = Annotated[
     list[Path] | None,
     typer.Option("--idle", metavar="PATH", help="Long recordings without commands, for false accepts per hour."),
 ]
-Fills = Annotated[
-    list[str] | None,
-    typer.Option("--fill", metavar="SLOT=FILE", help="Fill the build's reserved slot from a list or a phone book."),
-]
 BySpelling = Annotated[
     bool, typer.Option("--by-spelling", help="With --fill, let the device's G2P pronounce the names.")
 ]

@@ -30,7 +30,7 @@ def report(
     data: recordings.Data = None,
     strays: recordings.Strays = None,
     idle: recordings.Idle = None,
-    fills: recordings.Fills = None,
+    fills: options.Fills = None,
     by_spelling: recordings.BySpelling = False,
     lexicons: options.Lexicons = None,
     profile: options.ProfileFile = None,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from dashvox.checks.reserved import list_to_fill
 from dashvox.cli import options
 from dashvox.cli.levels import show_levels
 from dashvox.cli.live import heard_blocks, is_live
@@ -28,6 +29,7 @@ def simulate(
     contacts: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A list of names or a phone book, for the reserved slot.")
     ] = None,
+    fills: options.Fills = None,
     by_spelling: Annotated[
         bool, typer.Option("--by-spelling", help="Send the contacts with no phones, for the device to pronounce.")
     ] = False,
@@ -69,6 +71,9 @@ def simulate(
         raise DashvoxError(f"{folder}: measures no levels; build it with --channels, such as --channels m")
     number = build.grammar_number(grammar)
     tables, current = build.tables(number), ""
+    if contacts and fills:
+        raise DashvoxError("--contacts and --fill: both fill the reserved slot; leave one out")
+    contacts = contacts or list_to_fill(build, tables, options.list_files(fills, "--fill"))
     if contacts and not len(tables.contact_labels):
         raise DashvoxError(f"{folder}: this grammar has no slot for contacts; build it with --reserve SLOT")
     driver = options.packed_profile(profile, tables)
