@@ -78,6 +78,25 @@ def test_the_other_pages_commands_run():
         assert [text for text in texts if text not in printed] == [], printed
 
 
+@pytest.mark.usefixtures("users_files")
+@pytest.mark.slow
+def test_a_teams_ci_job_runs():
+    """Its step that builds, proves and measures, in a repository that is set up as the page says."""
+    for name in ("proof", "recordings", "tests"):
+        Path(name).mkdir()
+    Path("pytest.ini").touch()
+    Path("tests/test_car.py").write_text(block("regression.md", "python"))
+    links = {"car.jsgf": "examples/car.jsgf", "corpus": "my-recordings", "noise.wav": "road.wav"}
+    for name, target in (links | {"proof/chicago.wav": "command.wav", "recordings/chicago.wav": "command.wav"}).items():
+        Path(name).symlink_to(Path(target).resolve())
+    step = re.search(r"(?s)prove and measure\n +run: \|\n(.*?)\n +- ", block("regression.md", "yaml"))[1]
+    build, *_ = step.splitlines()
+    first = "dashvox verify build/car proof/*.wav --against golden --update"
+    baseline = "dashvox evaluate --build build/car --data corpus --json > baseline.json"
+    subprocess.run(["bash", "-ec", "\n".join([build, first, baseline, step])], check=True)
+    assert len(list(Path("results").iterdir())) == 4
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_and_option_exists(page):
     for line in re.findall(r"(?m)(?:^|`|\| )dashvox ([a-z][^`#\n]*)", page.read_text("utf-8")):

@@ -116,17 +116,13 @@ def test_a_board_with_other_tables_or_code_is_refused(builds, syllable, tmp_path
             assert re.match(f"dashvox: {port}: runs other firmware than {folder}/head-unit.elf, as {cause}", error)
 
 
-@pytest.mark.parametrize(
-    ("trouble", "error"), [("unplugged", "the connection broke"), ("reset", "started anew"), ("mute", "not answered")]
-)
+@pytest.mark.parametrize(("trouble", "error"), [("reset", "started anew"), ("mute", "not answered")])
 def test_a_board_that_fails_midway_is_named(builds, trouble, error):
     failed = []
 
     def line(message):
         if message.kind == Kind.AUDIO:
             failed.append(message)
-        if failed and trouble == "unplugged":
-            raise Unplugged
         if failed and message.kind == Kind.DONE:
             return Message(Kind.INFO, 0, bytes(10)).frame() * (trouble == "reset")
         return unchanged(message)
@@ -135,6 +131,17 @@ def test_a_board_that_fails_midway_is_named(builds, trouble, error):
         unit.patience_s = 0.3 if trouble == "mute" else unit.patience_s
         with pytest.raises(DashvoxError, match=f"{port}: .*{error}"):
             unit.feed(SYLLABLE[:100])
+
+
+def test_simulate_ends_when_the_board_is_unplugged(builds, syllable):
+    def line(message):
+        if message.kind == Kind.AUDIO:
+            raise Unplugged
+        return unchanged(message)
+
+    with board(builds("lda"), line) as port:
+        run = dashvox("simulate", builds("lda"), "--port", port, syllable, syllable, status=1)
+    assert run.stderr == f"dashvox: {port}: the connection broke; check the board's cable and power\n"
 
 
 @pytest.mark.usefixtures("impatient")

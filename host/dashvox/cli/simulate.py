@@ -9,13 +9,13 @@ from dashvox.checks.reserved import list_to_fill
 from dashvox.cli import options
 from dashvox.cli.levels import show_levels
 from dashvox.cli.live import heard_blocks, is_live
-from dashvox.cli.output import for_each_file, note, show_event, show_result
+from dashvox.cli.output import complain, for_each_file, note, show_event, show_result
 from dashvox.cli.ports import Baud, Device
 from dashvox.compiler.phonebook import read_contacts
 from dashvox.engines.book import send_book
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.intake import check_listening, check_playback, layout_for
-from dashvox.engines.lines import port_of
+from dashvox.engines.lines import UnitLost, port_of
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening
@@ -101,4 +101,11 @@ def simulate(
             if levels:
                 show_levels(file, unit.levels(), as_json)
 
-        for_each_file(audio, work)
+        def work_while_connected(file: str) -> None:
+            try:
+                work(file)
+            except UnitLost as error:  # no further file could be heard
+                complain(error)
+                raise typer.Exit(1) from error
+
+        for_each_file(audio, work_while_connected)

@@ -92,10 +92,10 @@ class Exchange:
         progress = sent = time.monotonic()
         noisy = False
         while not is_over():
-            data, waiting = self.line.read(), len(self._unanswered)
+            data = self.line.read()
             noisy |= bool(data)
             for message in self._receiver.take(data):
-                if self._take(message) or len(self._unanswered) < waiting:
+                if self._take(message):
                     progress = sent = time.monotonic()
             if is_over():
                 return
@@ -107,7 +107,7 @@ class Exchange:
                 sent = now
 
     def _take(self, message: Message | None) -> bool:
-        """Returns whether it shows that the unit is decoding."""
+        """Returns whether it shows that the unit is at work."""
         greeted = self._previous is not None
         if message is None or len(message.contents) < _LEAST_BYTES.get(message.kind, 0):
             if greeted:
@@ -126,22 +126,23 @@ class Exchange:
             self._on_fault(f"lost answers: {lost}")
         self._previous = message
         if message.kind == Kind.DONE:
-            self._take_done(*message.contents[:2])
-        elif message.kind in _ANSWERS.values():
+            return self._take_done(*message.contents[:2])
+        if message.kind in _ANSWERS.values():
             self.answers[message.kind] = message.contents
         else:
             self._on_message(message)
         return message.kind in (Kind.RESULT, Kind.EVENT, Kind.CHECKSUMS, Kind.VALUES)
 
-    def _take_done(self, number: int, status: int) -> None:
-        """A question stays open if its answer was lost."""
+    def _take_done(self, number: int, status: int) -> bool:
+        """A question stays open if its answer was lost. A slow unit may still be answering the repeats of another."""
         done = next((waiting for waiting in self._unanswered if waiting.message.number == number), None)
-        if not done or (
-            not status and done.message.kind in _ANSWERS and _ANSWERS[done.message.kind] not in self.answers
-        ):
-            return
+        if not done:
+            return True
+        if not status and (answer := _ANSWERS.get(done.message.kind)) and answer not in self.answers:
+            return False
         while self._unanswered.popleft() is not done:
             pass
         self._at_work = done.message.kind != Kind.HELLO
         if status:
             done.on_refusal(status)
+        return True

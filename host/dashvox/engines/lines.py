@@ -98,20 +98,20 @@ class SerialLine:
                 data += self._port.read(waiting)
             return bytes(data)
         except OSError as error:
-            raise self._gone(error) from error
+            raise self._gone() from error
 
     def write(self, data: bytes) -> None:
         try:
             self._port.write(data)
         except OSError as error:
-            raise self._gone(error) from error
+            raise self._gone() from error
 
     def close(self) -> None:
         with suppress(OSError):
             self._port.close()
 
-    def _gone(self, error: OSError) -> UnitLost:
-        return UnitLost(f"{self.name}: the connection broke ({_cause(error)}); check the board's cable and power")
+    def _gone(self) -> UnitLost:
+        return UnitLost(f"{self.name}: the connection broke; check the board's cable and power")
 
 
 def _cause(error: BaseException) -> str:
