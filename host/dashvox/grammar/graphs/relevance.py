@@ -102,8 +102,12 @@ def states_within_values(graph: WordGraph) -> set[int]:
 def is_whole_slot(graph: WordGraph, arc: WordArc) -> bool:
     """Whether a slot begins with the arc's word, and may end right after it."""
     opened = {mark.name for mark in arc.marks if mark.kind == "begin" and mark.name}
-    following = [*graph.arcs[arc.target], *filter(None, [graph.endings.get(arc.target)])] if opened else []
-    return any(mark.kind == "end" and mark.name in opened for own in following for mark in own.marks)
+    if not opened:
+        return False
+    following = [own.marks for own in graph.arcs[arc.target]]
+    if ending := graph.endings.get(arc.target):
+        following.append(ending.marks)
+    return any(mark.kind == "end" and mark.name in opened for marks in following for mark in marks)
 
 
 def _opens_slot(marks: tuple[Mark, ...]) -> bool:
