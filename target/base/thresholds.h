@@ -59,6 +59,16 @@
 /* To act on a word's opposite is the worst error, and too rare in any speech to learn. So a word with opposites has one */
 /* more factor. Its log odds are this times the compressed margin over them, which runs from -1 to 1. */
 #define DVX_OPPOSITE_WEIGHT 7
+/* Where a third word fits far better than both, that margin says little. So it counts as at most the margin over the */
+/* best other competitor, plus this. */
+#define DVX_OPPOSITE_ALLOWANCE_Q3 64
+/* The ringing of a knock can fit a word as short as a function word. Its probability falls in proportion where less than */
+/* this share of it is speech. */
+#define DVX_LEAST_SPEECH_Q8 64
+/* A near tie with another meaning is the commonest wrong action, and the trials have too few. So the sentence's score */
+/* margin has a factor of its own. Its log odds are the weight times the margin, less the offset. */
+#define DVX_TIE_WEIGHT_Q5 16
+#define DVX_TIE_OFFSET_Q8 160
 /* A larger margin over the best competitor, or behind it, says no more. */
 #define DVX_MOST_COMPETITOR_MARGIN_Q3 256
 

@@ -52,8 +52,8 @@ dvx_confidence dvx_format2_command(const dvx_tables *tables, const dvx_step_log 
             if (dvx_own_competitors(tables, word->label))
                 margins = dvx_rescore(competitors, tables, log, hypothesis, place);
             dvx_show(trace, DVX_STAGE_COMPETITORS, &margins, sizeof margins / sizeof(int32_t), -4);
-            not_opposite = dvx_min(not_opposite, dvx_not_opposite(tables, margins.opposite));
-            word->confidence = (int16_t)dvx_min(word->confidence, dvx_not_opposite(tables, margins.opposite));
+            not_opposite = dvx_min(not_opposite, dvx_not_opposite(tables, &margins));
+            word->confidence = (int16_t)dvx_min(word->confidence, dvx_not_opposite(tables, &margins));
         }
     }
     carrier_q8 = carrier_q8 == NO_CARRIER ? DVX_MOST_LOGIT_Q8 : carrier_q8;

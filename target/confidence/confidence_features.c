@@ -2,6 +2,8 @@
 
 #include "labels.h"
 
+#define SPEECH_FEATURE 6 /* the place of the share of speech among a word's features */
+
 void dvx_word_features(const dvx_evidence *evidence, size_t place, int32_t *features_q8)
 {
     const dvx_hypothesis *hypothesis = evidence->hypothesis;
@@ -50,15 +52,40 @@ void dvx_leftover_features(const dvx_evidence *evidence, int32_t *features_q8)
     features_q8[13] = dvx_nats_q8(evidence->whole.loop_q3, evidence->whole.steps);
 }
 
+static int32_t signed_soft_q8(int32_t margin_q3)
+{
+    return margin_q3 < 0 ? -dvx_soft_q8(-margin_q3, 48) : dvx_soft_q8(margin_q3, 48);
+}
+
 /* From -1 to 1, which is also the value for no competitor. */
 static int32_t margin_q8(dvx_margin margin)
 {
-    return !margin.node ? 256 : margin.q3 < 0 ? -dvx_soft_q8(-margin.q3, 48) : dvx_soft_q8(margin.q3, 48);
+    return margin.node ? signed_soft_q8(margin.q3) : 256;
 }
 
-int32_t dvx_not_opposite(const dvx_tables *tables, dvx_margin margin)
+static int32_t margin_over_others_q3(const dvx_competitor_margins *margins)
 {
-    return margin.node ? dvx_logistic(tables, 256 * DVX_OPPOSITE_WEIGHT * margin_q8(margin)) : 1000;
+    return margins->near.node ? dvx_min(margins->common.q3, margins->near.q3) : margins->common.q3;
+}
+
+int32_t dvx_not_opposite(const dvx_tables *tables, const dvx_competitor_margins *margins)
+{
+    if (!margins->opposite.node)
+        return 1000;
+    int32_t margin_q3 = margins->opposite.q3;
+    if (margins->common.node)
+        margin_q3 = dvx_min(margin_q3, margin_over_others_q3(margins) + DVX_OPPOSITE_ALLOWANCE_Q3);
+    return dvx_logistic(tables, 256 * DVX_OPPOSITE_WEIGHT * signed_soft_q8(margin_q3));
+}
+
+int32_t dvx_spoken(const int32_t *features_q8)
+{
+    return 1000 * dvx_min(features_q8[SPEECH_FEATURE], DVX_LEAST_SPEECH_Q8) / DVX_LEAST_SPEECH_Q8;
+}
+
+int32_t dvx_no_tie(const dvx_tables *tables, int32_t margin_q3)
+{
+    return dvx_logistic(tables, 256 * (DVX_TIE_WEIGHT_Q5 * margin_q3 - DVX_TIE_OFFSET_Q8));
 }
 
 void dvx_competitor_features(const dvx_competitor_margins *margins, int32_t *features_q8)
@@ -67,13 +94,13 @@ void dvx_competitor_features(const dvx_competitor_margins *margins, int32_t *fea
     features_q8[1] = margins->common.node ? margin_q8(margins->common) : 0;
     features_q8[2] = margin_q8(margins->near);
     features_q8[3] = margin_q8(margins->opposite);
-    features_q8[4] = margins->near.node ? dvx_min(margins->common.q3, margins->near.q3) : margins->common.q3;
+    features_q8[4] = margin_over_others_q3(margins);
 }
 
 void dvx_sentence_features(const dvx_evidence *evidence, int32_t *features_q8)
 {
     dvx_leftover_features(evidence, features_q8);
-    features_q8[DVX_LEFTOVER_FEATURES] = dvx_soft_q8(evidence->hypothesis->margin_q3, 32);
+    features_q8[DVX_LEFTOVER_FEATURES] = evidence->hypothesis->margin_q3;
     features_q8[DVX_LEFTOVER_FEATURES + 1] = dvx_contrast_q8(evidence);
 }
 

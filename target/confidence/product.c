@@ -32,12 +32,16 @@ dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log 
         dvx_competitor_features(&margins, features_q8 + DVX_WORD_FEATURES);
         const int32_t word_q8 = dvx_mlp_logit_q8(tables, tables->word_mlp_q8, tables->word_mlp_q8_count, features_q8,
                                                  ALL_WORD_FEATURES, trace);
-        word->confidence = (int16_t)(dvx_logistic(tables, 256 * word_q8) * dvx_not_opposite(tables, margins.opposite) / 1000);
-        product_q16 = is_factor ? times_q16(product_q16, word->confidence) : product_q16;
+        const int32_t fixed_factor = dvx_not_opposite(tables, &margins) * (is_long ? 1000 : dvx_spoken(features_q8)) / 1000;
+        const int32_t probability = dvx_logistic(tables, 256 * word_q8) * fixed_factor / 1000;
+        product_q16 = is_factor ? times_q16(product_q16, probability) : product_q16;
+        /* The sentence has the factor of its score margin once. The word that a margin is charged to shows it too. */
+        word->confidence = (int16_t)(probability * dvx_no_tie(tables, word->margin_q3) / 1000);
         has_carrier |= is_carrier;
         has_credible_carrier |= is_carrier && word_q8 >= 0;
         weighted_q8 += word_q8 * word->steps;
     }
+    product_q16 = times_q16(product_q16, dvx_no_tie(tables, hypothesis->margin_q3));
     dvx_sentence_features(&evidence, features_q8);
     const int32_t nothing_left_q8 = dvx_mlp_logit_q8(tables, tables->sentence_mlp_q8, tables->sentence_mlp_q8_count,
                                                      features_q8, DVX_SENTENCE_FEATURES, trace);

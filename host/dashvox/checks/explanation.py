@@ -16,25 +16,26 @@ from dashvox.reference.confidence import features
 from dashvox.reference.confidence.competitors import Margin, Margins
 from dashvox.reference.confidence.estimate import logistic
 from dashvox.reference.confidence.mlp import logit_q8
-from dashvox.reference.confidence.product import not_opposite
+from dashvox.reference.confidence.product import fixed_factor, no_tie
 from dashvox.results import Reason, Result
 
 _MOST_EVIDENCE, _LEAST_LOG_ODDS = 3, 0.3
 
 
 class Factor(NamedTuple):
-    word: str | None  # None for the probability that nothing else was said, and no word is missing
+    word: str | None  # None for the probability that nothing else was said; all words for a factor of the sentence
     probability: float
     evidence: dict[str, float]  # what each feature takes off the log odds, against its value in a typical right result
-    competitor: str | None = None  # the one that fits best
+    competitor: str | None = None  # the one that fits best; None for another sentence of the grammar
     margin: float | None = None  # nats by which the word beats it
 
     def __str__(self) -> str:
         parts = [f"{name} {change:+.1f}" for name, change in self.evidence.items()]
         text = f"; log odds from {', '.join(parts)}" * bool(parts)
         if self.margin is not None:
-            verb = "beats" if self.margin > 0 else "loses to"
-            text = f'; {verb} "{self.competitor}" by {abs(self.margin):.1f} nats{text}'
+            verb = "beats" if self.margin >= 0 else "loses to"
+            rival = f'"{self.competitor}"' if self.competitor else "a sentence of another meaning"
+            text = f"; {verb} {rival} by {abs(self.margin):.1f} nats{text}"
         return f"{self.probability:.2f} " + ("no other words" if self.word is None else f'"{self.word}"') + text
 
 
@@ -94,11 +95,17 @@ class Explainer:
             if features.is_factor(row)
         ]
         mlp = self.tables.sentence_mlp_q8, features.SENTENCE, self.calibration.typical_sentence
-        return [*factors, Factor(None, *self._weigh(*mlp, sentence))]
+        return [*factors, Factor(None, *self._weigh(*mlp, sentence)), *self._tie(result, sentence)]
+
+    def _tie(self, result: Result, sentence: Array) -> list[Factor]:
+        """The factor of the score margin, unless the runner-up is too far behind to count."""
+        margin_q3 = int(sentence[list(features.SENTENCE).index("score margin")])
+        probability = no_tie(self.tables, margin_q3) / 1000
+        return [Factor(result.text, probability, {}, margin=margin_q3 / 8)] * (probability < 0.995)
 
     def _word(self, text: str, row: Array, margins: Margins) -> Factor:
         weights_q8, typical = self.tables.word_mlp_q8, self.calibration.typical_word
-        factor = Factor(text, *self._weigh(weights_q8, features.WORD, typical, row, partial(not_opposite, self.tables)))
+        factor = Factor(text, *self._weigh(weights_q8, features.WORD, typical, row, partial(fixed_factor, self.tables)))
         return self._with_competitor(factor, margins)
 
     def _with_competitor(self, factor: Factor, margins: Margins) -> Factor:

@@ -13,10 +13,11 @@ def trials(count, rng):
     """Of one to eight words. A word is wrong by chance if its cost is high, and a sentence if speech follows it."""
     for length in rng.integers(1, 9, count):
         words, sentence = np.zeros((length, len(WORD)), int), np.zeros(len(SENTENCE), int)
-        words[:, [WORD.index("bias"), WORD.index("relevant")]] = sentence[0] = 256
+        words[:, [WORD.index("bias"), WORD.index("relevant"), WORD.index("speech")]] = sentence[0] = 256
         words[:, WORD.index("margin over its opposites")] = 256  # it has none
         words[:, WORD.index("acoustic cost")] = costs = rng.integers(0, 256, length)
         sentence[SENTENCE.index("speech after")] = after = rng.integers(0, 256)
+        sentence[SENTENCE.index("score margin")] = 255  # no other meaning is near
         right_words = rng.random(length) < expit(6 - costs / 40)
         left_over = rng.random() > expit(5 - after / 50)
         yield Sentence(words, sentence, right_words.tolist(), left_over, right_words.all() and not left_over, "")
@@ -29,7 +30,7 @@ def outcomes():
     return np.array(
         [
             (len(own.words), expit(word.logits(own.words)).prod() * expit(sentence.logits(own.sentence)), own.right)
-            for own in trials(12_000, rng)
+            for own in trials(24_000, rng)
         ]
     )
 

@@ -10,8 +10,12 @@ from dashvox.reference.confidence.competitors import Margin, Margins
 from dashvox.reference.confidence.evidence import Evidence, nats, soft
 from dashvox_codegen.thresholds import (
     FUNCTION_WORD_PHONES,
+    LEAST_SPEECH_Q8,
+    OPPOSITE_ALLOWANCE_Q3,
     OPPOSITE_WEIGHT,
     PRIOR_PHONES,
+    TIE_OFFSET_Q8,
+    TIE_WEIGHT_Q5,
     TYPICAL_PHONE_Q2,
 )
 
@@ -63,7 +67,7 @@ SENTENCE = {
     "background": 0,
     "length": 0,
     "loop cost": 0,
-    "score margin": 1,
+    "score margin": 0,  # in Q3; it has a factor of its own
     "contrast": 1,
 }
 WAKE = _SPAN | {
@@ -84,8 +88,24 @@ def is_factor(word: Sequence[int] | Array) -> bool:
 
 def not_opposite_q8(word: Sequence[int] | Array) -> int | None:
     """The log odds that the word with these features was not its opposite; None if it has none."""
-    margin_q8 = int(word[list(WORD).index("margin over its opposites")])
-    return None if margin_q8 == 256 else OPPOSITE_WEIGHT * margin_q8
+    named = dict(zip(WORD, map(int, word), strict=True))
+    if (margin_q8 := named["margin over its opposites"]) == 256:
+        return None
+    if named["rescored"]:
+        margin_q8 = min(margin_q8, _signed_soft(named["margin over other words"] + OPPOSITE_ALLOWANCE_Q3))
+    return OPPOSITE_WEIGHT * margin_q8
+
+
+def spoken_permille(word: Sequence[int] | Array) -> int:
+    """The factor for the share of speech in the word with these features. Only a short word has it."""
+    named = dict(zip(WORD, map(int, word), strict=True))
+    is_long = named["phones"] > soft(FUNCTION_WORD_PHONES, 5)
+    return 1000 if is_long else 1000 * min(named["speech"], LEAST_SPEECH_Q8) // LEAST_SPEECH_Q8
+
+
+def no_tie_q8(margin_q3: int) -> int:
+    """The log odds that a hypothesis with this score margin was said, and not the runner-up of another meaning."""
+    return TIE_WEIGHT_Q5 * margin_q3 - TIE_OFFSET_Q8
 
 
 def competitor_features(margins: Margins) -> list[int]:
@@ -102,11 +122,15 @@ def competitor_features(margins: Margins) -> list[int]:
 
 def _soft_margin(margin: Margin) -> int:
     """From -1 to 1, which is also the value for no competitor."""
-    return 256 if not margin.node else -soft(-margin.q3, 48) if margin.q3 < 0 else soft(margin.q3, 48)
+    return _signed_soft(margin.q3) if margin.node else 256
+
+
+def _signed_soft(margin_q3: int) -> int:
+    return -soft(-margin_q3, 48) if margin_q3 < 0 else soft(margin_q3, 48)
 
 
 def sentence_features(evidence: Evidence) -> list[int]:
-    return [*leftover_features(evidence), soft(evidence.hypothesis.margin, 32), evidence.contrast()]
+    return [*leftover_features(evidence), evidence.hypothesis.margin, evidence.contrast()]
 
 
 def word_features(evidence: Evidence, place: int) -> list[int]:

@@ -1,7 +1,7 @@
 """The confidence model.
 
-The probability that a sentence is right is a product: of each word's probability, and of the probability that no other
-words were said. An MLP gives each factor, and all are fitted together.
+The probability that a sentence is right is a product: of each word's probability, of the probability that no other
+words were said, and of a factor for the score margin. MLPs give the first two kinds, and are fitted together.
 """
 
 from collections.abc import Sequence
@@ -15,8 +15,10 @@ from dashvox.reference.confidence.evidence import Evidence
 from dashvox.reference.confidence.features import (
     competitor_features,
     is_factor,
+    no_tie_q8,
     not_opposite_q8,
     sentence_features,
+    spoken_permille,
     word_features,
 )
 from dashvox.reference.confidence.mlp import logit_q8
@@ -29,6 +31,16 @@ def not_opposite(tables: Tables, features: Sequence[int]) -> int:
     """The probability, in thousandths, that the driver did not say the opposite of the word with these features."""
     log_odds_q8 = not_opposite_q8(features)
     return 1000 if log_odds_q8 is None else logistic(tables, 256 * log_odds_q8)
+
+
+def fixed_factor(tables: Tables, features: Sequence[int]) -> int:
+    """What multiplies the word MLP's output, in thousandths."""
+    return not_opposite(tables, features) * spoken_permille(features) // 1000
+
+
+def no_tie(tables: Tables, margin_q3: int) -> int:
+    """In thousandths. The sentence has this factor once, and the word that the margin is charged to shows it too."""
+    return logistic(tables, 256 * no_tie_q8(margin_q3))
 
 
 def command(
@@ -44,10 +56,12 @@ def command(
             tracer(Stage.COMPETITORS, np.ravel(margins))
         features += competitor_features(margins)
         logits.append(logit_q8(tables, tables.word_mlp_q8, features, tracer))
-        words.append(logistic(tables, 256 * logits[-1]) * not_opposite(tables, features) // 1000)
+        probability = logistic(tables, 256 * logits[-1]) * fixed_factor(tables, features) // 1000
+        words.append(probability * no_tie(tables, word.margin) // 1000)
         if is_factor(features):
-            product_q16 = (product_q16 * words[-1] + 500) // 1000
+            product_q16 = (product_q16 * probability + 500) // 1000
             carriers += logits[-1:] * (not word.traits.homophone_id)
+    product_q16 = (product_q16 * no_tie(tables, hypothesis.margin) + 500) // 1000
     nothing_left_q8 = logit_q8(tables, tables.sentence_mlp_q8, sentence_features(evidence), tracer)
     nothing_left = logistic(tables, 256 * nothing_left_q8)
     return Confidence(

@@ -56,19 +56,22 @@ def fit_product(trials: Sequence[Sentence], prior: Calibration | None = None) ->
     is_factor = np.array([features.is_factor(row) for row in words.tolist()])
     opposites = [features.not_opposite_q8(row) for row in words.tolist()]
     fixed_costs = np.array([0.0 if own is None else np.logaddexp(0, -own / 256) for own in opposites])
+    fixed_costs -= np.log([max(features.spoken_permille(row), 1) / 1000 for row in words])
     words[:, list(features.WORD).index("margin over its opposites")] = 256  # it has its own factor, and no weight here
     right_words = np.concatenate([trial.right_words for trial in trials])
     weights = np.array([trial.weight for trial in trials])
     harmless = ~right_words & right[owners]
     word_weights = _WORD_LOSS_WEIGHT * weights[owners] * ~harmless
     sentences = np.array([trial.sentence for trial in trials])
+    margins_q3 = sentences[:, list(features.SENTENCE).index("score margin")]
+    tie_costs = np.logaddexp(0, [-features.no_tie_q8(margin_q3) / 256 for margin_q3 in margins_q3.tolist()])
+    margins_q3[:] = 0  # and so has this
     nothing_left = np.array([not trial.left_over for trial in trials])
 
     def loss(logits: Sequence[Array]) -> tuple[float, list[Array]]:
         word, sentence = logits
-        costs = (
-            np.bincount(owners, (np.logaddexp(0, -word) + fixed_costs) * is_factor) + np.logaddexp(0, -sentence) + 1e-9
-        )
+        costs = np.bincount(owners, (np.logaddexp(0, -word) + fixed_costs) * is_factor)
+        costs += np.logaddexp(0, -sentence) + tie_costs + 1e-9
         total = weights @ np.where(right, costs, -np.log(-np.expm1(-costs)))
         by_cost = weights * np.where(right, 1, -1 / np.expm1(np.minimum(costs, 50)))
         own_total, own_errors = cross_entropy(word, right_words, word_weights)

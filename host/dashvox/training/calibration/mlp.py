@@ -47,6 +47,8 @@ class Fitting:
         inputs, signs = features_q8 / 256, np.array(list(directions.values()))
         self.centre, self.spread = inputs.mean(axis=0), np.maximum(inputs.std(axis=0), 0.05)
         self.centre[0], self.spread[0] = 0, 1
+        self.counts = np.ptp(inputs, axis=0) > 0  # a feature that never varies gets no weight
+        self.counts[0] = True
         self.inputs = ((inputs - self.centre) / self.spread).astype(np.float32)
         signs_of_all = [*signs] * UNITS + [1] * UNITS + [0]
         self.bounds = [(0 if sign > 0 else None, 0 if sign < 0 else None) for sign in signs_of_all]
@@ -75,7 +77,7 @@ class Fitting:
 
     def mlp(self, weights: Array) -> Mlp:
         hidden, output = _unpacked(weights)
-        hidden = hidden / self.spread
+        hidden = hidden / self.spread * self.counts
         hidden[:, 0] -= hidden @ self.centre
         return Mlp(hidden, output)
 

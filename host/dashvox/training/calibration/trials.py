@@ -35,7 +35,8 @@ _SCENARIOS = {
     "nothing": 0.04,
 }
 # A sentence that is one word from a command is rarer in use than in the trials, which need many to learn from.
-_WEIGHTS = {"sentences unlisted": 0.5, "sentences near miss": 0.1}
+_WEIGHTS = {"sentences unlisted": 0.25, "sentences near miss": 0.05}
+_EXTENDED_WEIGHT = 3.0  # a further word, such as "don't", can reverse a command
 _HESITATION_SOUNDS = "ə", "ʌ", "ɛ", "ɑ", "ɝ", "ɐ"
 _LEFT_OVER_FRAMES = 18  # less may be a blurred border, or a slurred "the"
 _WAKE_PHRASES, _WAKE_REPEATS = 16, 3
@@ -55,7 +56,7 @@ class Sentence(NamedTuple):
 
     @property
     def weight(self) -> float:
-        return _WEIGHTS.get(self.kind, 1.0)
+        return _EXTENDED_WEIGHT if self.kind.endswith(" extended") else _WEIGHTS.get(self.kind, 1.0)
 
 
 @dataclass
