@@ -66,6 +66,7 @@ def test_the_other_pages_commands_run():
         "page.md": ["car.html: "],
         "grammars.md": ["build/navigation"],
         "firmware.md": ["destination=Chicago", "Bit-exact", "libdashvox.a"],
+        "linux.md": ["libdashvox.so", "Bit-exact", "staging/usr"],
         "evaluation.md": ["100.0", "Against baseline.json", "report.html"],
         "testing.md": ["Bit-exact", "Nothing differs from the golden traces"],
         "adaptation.md": ["Open the window.", "anna.profile: ", "weighted.dvm"],

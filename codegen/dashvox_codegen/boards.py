@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 import tomllib
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +15,8 @@ from dashvox_codegen.toolchain import require, run_tool
 
 BUILT_IN = FIRMWARE / "boards"
 _NEEDED = {"description": str, "toolchain": str, "flags": list, "emulator": list}
-_KEYS = _NEEDED | {"like": str, "compiler": str, "linker": str, "link_flags": list, "libraries": list}
+_KEYS = _NEEDED | {"like": str, "system": str, "compiler": str, "linker": str, "link_flags": list, "libraries": list}
+_SYSTEM_FILES = {"bare-metal": ("link.ld", "startup.S"), "linux": ("files.c",)}
 _PROGRAMS = "toolchain", "compiler", "linker"
 _FOR_MAKE = *_PROGRAMS, "flags", "link_flags", "libraries"
 
@@ -27,10 +29,15 @@ class Board:
     toolchain: str  # the prefix of objcopy and objdump, and by default of gcc
     flags: list[str]
     emulator: list[str]  # QEMU and its choice of machine
+    system: str = "bare-metal"
     compiler: str = ""
     linker: str = ""  # by default GCC links, or for clang ld.lld
     link_flags: list[str] = field(default_factory=list)
     libraries: list[str] | None = None  # None for libgcc
+
+    @property
+    def is_linux(self) -> bool:
+        return self.system == "linux"
 
     @cached_property
     def is_clang(self) -> bool:
@@ -54,6 +61,16 @@ class Board:
 
     def check_tools(self) -> None:
         require("make", self.compiler or f"{self.toolchain}gcc", f"{self.toolchain}objcopy")
+        if self.is_linux:
+            if self.linker:
+                raise CodegenError(
+                    f"board {self.name}: for Linux the compiler links; put -fuse-ld=NAME in 'link_flags'"
+                )
+            if sys.platform != "linux" and not (self.toolchain or self.compiler):
+                raise CodegenError(
+                    f"board {self.name}: this computer does not run Linux; choose a cross-compiling board"
+                )
+            return
         require(*filter(None, [self.linker or "ld.lld" * self.is_clang]))
         if self.is_clang and self.libraries is None and not shutil.which(f"{self.toolchain}gcc"):
             raise CodegenError(
@@ -81,9 +98,12 @@ def find_board(name: str) -> Board:
         base = find_board(like)
         fields, folders = {key: vars(base)[key] for key in _KEYS.keys() - {"like"}} | fields, [*base.folders, *folders]
     lacking = [key for key in _NEEDED if key not in fields]
-    lacking += [file for file in ("link.ld", "startup.S") if not any((folder / file).is_file() for folder in folders)]
+    if (system := fields.get("system", "bare-metal")) not in _SYSTEM_FILES:
+        raise CodegenError(f"{path}: system = '{system}' is unknown; choose one of: {', '.join(_SYSTEM_FILES)}")
+    lacking += [file for file in _SYSTEM_FILES[system] if not any((folder / file).is_file() for folder in folders)]
     if lacking:
-        raise CodegenError(f"{path}: this board has no {lacking[0]}; add it, or borrow one with like = 'cortex-m7'")
+        like = "linux" if system == "linux" else "cortex-m7"
+        raise CodegenError(f"{path}: this board has no {lacking[0]}; add it, or borrow one with like = '{like}'")
     return Board(path.resolve().parent.name, folders, **fields)
 
 

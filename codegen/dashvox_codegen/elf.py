@@ -9,6 +9,7 @@ from pathlib import Path
 
 from dashvox_codegen.errors import CodegenError
 
+_PREFIX = re.compile(r"^\w+?_(?=dvx_)")  # of a library that was built with one
 _ALLOCATOR = re.compile(r"_*(malloc|calloc|realloc|free|memalign|aligned_alloc|sbrk)(_r)?")
 _FLOAT_HELPER = re.compile(
     r"__aeabi_(c?[dfh][a-z0-9]+|u?[il]2[df])|__[a-z]+[sdtxh]f([sdtxh][if])?\d?|__gnu_[a-z]2[a-z]_\w+"
@@ -18,6 +19,7 @@ _FLOAT_HELPER = re.compile(
 @dataclass(frozen=True)
 class Firmware:
     flash: bytes  # as in firmware.bin
+    loaded_bytes: int  # the same without its gaps
     ram_bytes: int  # data, bss and stack
     variables: dict[str, int]  # bytes of each in RAM, and of the stack
     symbols: list[str]
@@ -59,8 +61,11 @@ def read_firmware(path: Path) -> Firmware:
         raise CodegenError(f"{path}: cannot be read ({error.strerror}); run 'dashvox build' again") from error
     except (ELFError, ValueError, OverflowError, MemoryError) as error:
         raise CodegenError(f"{path}: is damaged; run 'dashvox build' again") from error
-    functions = sorted((s["st_value"] & ~1, s.name) for s in symbols if s["st_info"]["type"] == "STT_FUNC")
+    functions = sorted(
+        (s["st_value"] & ~1, _PREFIX.sub("", s.name)) for s in symbols if s["st_info"]["type"] == "STT_FUNC"
+    )
     variables = Counter({"stack": stack["sh_size"] if stack else 0})
     for symbol in symbols:
         variables[symbol.name.partition(".")[0]] += symbol["st_size"] * (symbol["st_shndx"] in in_ram)
-    return Firmware(flash, sum(in_ram.values()), dict(+variables), [symbol.name for symbol in symbols], functions)
+    names = [symbol.name.partition("@")[0] for symbol in symbols]  # without the version of one that is imported
+    return Firmware(flash, sum(map(len, parts.values())), sum(in_ram.values()), dict(+variables), names, functions)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dashvox_codegen import sources
+from dashvox_codegen import linux, sources
 from dashvox_codegen.audio import ENCODINGS, AudioFormat
 from dashvox_codegen.boards import Board
 from dashvox_codegen.disassembly import read_listing
@@ -80,6 +80,16 @@ class Build:
     def hardware(self) -> AudioFormat:
         """What its firmware takes: `audio`, or without a converter the decoder's own format."""
         return self.audio or AudioFormat()
+
+    @property
+    def is_linux(self) -> bool:
+        return self.manifest.get("system") == "linux"
+
+    @property
+    def libraries(self) -> list[Path]:
+        """What a build for Linux ships: the static library, which its firmware.elf links, and the shared one."""
+        names = linux.library_names(self.manifest.get("prefix") or DEFAULT) if self.is_linux else ()
+        return [self.folder / name for name in names]
 
     @property
     def has_lto(self) -> bool:
@@ -155,11 +165,12 @@ def write_build(
                 "format": FORMAT,
                 "version": VERSION,
                 "board": board.name,
+                "system": board.system,
                 "emulator": board.emulator,
                 "grammars": list(grammars),
                 "lto": board.has_lto,
                 "prefix": None if prefix == DEFAULT else prefix,
-                **_checked_sizes(draft / "firmware.elf", board),
+                **_main_sizes(draft, board, room, prefix),
                 "head_unit": _checked_sizes(unit, board) if (unit := draft / "head-unit.elf").exists() else None,
                 "decoder_memory_bytes": room.decoder_bytes,
                 "nbest": room.nbest,
@@ -187,7 +198,8 @@ def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room
     copies = {"decoder" / name: path for name, path in sources.decoder_files().items()}
     copies |= {Path("board", path.name): path for folder in board.folders for path in folder.glob("*")}
     for tree in ("apps", "common"):
-        copies |= {path.relative_to(sources.FIRMWARE): path for path in (sources.FIRMWARE / tree).rglob("*")}
+        paths = {path.relative_to(sources.FIRMWARE): path for path in (sources.FIRMWARE / tree).rglob("*")}
+        copies |= {copy: path for copy, path in paths.items() if not board.is_linux or copy.as_posix() in linux.SOURCES}
     for copy, path in copies.items():
         if path.suffix in (".c", ".h", ".S", ".ld"):
             (draft / copy).parent.mkdir(parents=True, exist_ok=True)
@@ -202,6 +214,9 @@ def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room
     _write(draft / "dashvox_tables.c", tables_source(grammars))
     if room.book.spellers:
         _write(draft / "decoder/spellers.c", spellers_source(room.book.spellers))
+    for file, text in linux.package_files(draft, prefix, bool(room.book.spellers)).items() if board.is_linux else ():
+        (draft / file).parent.mkdir(parents=True, exist_ok=True)
+        _write(draft / file, text)
     for number, tables in enumerate(grammars):
         (draft / _image_name(number)).write_bytes(pack_image(tables))
 
@@ -242,7 +257,8 @@ def _compile(draft: Path, tables: list[Tables], earlier: Earlier, written: Diges
 
 def _install(draft: Path, manifest: dict[str, Any], written: Digests, earlier: Earlier) -> None:
     """The folder is looked at anew, as the user may have saved a file meanwhile. The manifest learns what was kept."""
-    written = {**written, **{name: digest_of(draft / name) for name in _IMAGE_FILES if (draft / name).exists()}}
+    images = [*_IMAGE_FILES, *(path.relative_to(draft).as_posix() for path in Build(draft, manifest).libraries)]
+    written = {**written, **{name: digest_of(draft / name) for name in images if (draft / name).exists()}}
     kept = earlier.survey({**written, "manifest.json": None})
     named = kept._replace(set_aside=[f"{earlier.aside()}/{name}" for name in kept.set_aside])._asdict()
     manifest["kept"] = {key: [os.fsencode(name).decode(errors="replace") for name in named[key]] for key in named}
@@ -258,6 +274,18 @@ def _call_graph(elf: Path, firmware: Firmware, board: Board) -> CallGraph:
         return read_call_graphs(graphs)
     listing = run_tool([f"{board.toolchain}objdump", "-d", "--no-show-raw-insn", elf.name], elf.parent)
     return read_listing(listing, {name for _, name in firmware.functions})
+
+
+def _main_sizes(draft: Path, board: Board, room: Room, prefix: str) -> dict[str, Any]:
+    if not board.is_linux:
+        return _checked_sizes(draft / "firmware.elf", board)
+    memory = {
+        "memory": room.decoder_bytes,
+        "converter_memory": room.converter_bytes,
+        "canceller_memory": room.canceller_bytes,
+        "contacts": room.book.book_bytes,
+    }
+    return linux.checked_library_sizes(draft / linux.library_names(prefix)[1], memory)
 
 
 def _checked_sizes(elf: Path, board: Board) -> dict[str, Any]:

@@ -19,10 +19,10 @@ RECORD = "dashvox.sha256"
 _HEADING, _VERSION = "# What `dashvox build` wrote. Format", 1
 _FIRST_RELEASE = Path(__file__).with_name("first_release.sha256")  # whose builds have no record
 _BOARD_LINES = re.compile(rb"(?m)^(# Written by|CROSS \?=|BOARD_FLAGS =).*\n")  # of its Makefile
-_IMAGES = re.compile(r"(firmware|head-unit)\.(elf|bin|hex|map)")
+_IMAGES = re.compile(r"(firmware|head-unit)\.(elf|bin|hex|map)|lib/lib\w+\.(a|so)")
 _TABLES = re.compile(r"tables(-\d+)?\.bin")
 _DERIVED = re.compile(rf"{_IMAGES.pattern}|manifest\.json|dashvox_tables\.[ch]|{_TABLES.pattern}")
-_BY_PRODUCTS = re.compile(rf"obj|example|libdashvox\.(a|so)|report\.html|\.dashvox-.*|{re.escape(RECORD)}")
+_BY_PRODUCTS = re.compile(rf"obj|example|listen|libdashvox\.(a|so)|report\.html|\.dashvox-.*|{re.escape(RECORD)}")
 _ASIDE = "earlier-build"
 
 Digests = Mapping[str, str | None]  # by path within the folder; None for a file that is yet to be made

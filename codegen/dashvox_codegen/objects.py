@@ -17,7 +17,7 @@ from dashvox_codegen.progress import step
 
 Run = Callable[[Sequence[str]], str]
 _COMPILES = re.compile(r"[\w./-]+ [\w./=+,: -]*-c [\w./-]+ -o [\w./-]+\.o")  # with nothing for a shell to do
-_LINKS = re.compile(r"mkdir -p .*|.* -o \S*(\.elf|\.so|example)|\S*objcopy .*-O (binary|ihex) .*|.*ar rcs .*")
+_LINKS = re.compile(r"mkdir -p .*|.* -o \S*(\.elf|\.so|example|listen)|\S*objcopy .*-O (binary|ihex) .*|.*ar rcsD? .*")
 _SETTINGS = re.compile(r"mkdir -p \S+ && printf .* >\S+\.settings")  # on which the objects depend
 _OUTPUTS = ".o", ".ci"
 _VARIABLES = "CPATH", "C_INCLUDE_PATH", "COMPILER_PATH", "GCC_EXEC_PREFIX"

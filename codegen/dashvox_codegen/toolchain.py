@@ -14,7 +14,11 @@ PACKAGES = {  # of Debian and Ubuntu
     "make": "make",
     "cc": "gcc libc6-dev",
     "arm-none-eabi-gcc": "gcc-arm-none-eabi",
-    "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu",
+    "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu libc6-dev-arm64-cross",
+    "arm-linux-gnueabihf-gcc": "gcc-arm-linux-gnueabihf libc6-dev-armhf-cross",
+    "gcc": "gcc libc6-dev",
+    "qemu-aarch64": "qemu-user",
+    "qemu-arm": "qemu-user",
     "qemu-system-arm": "qemu-system-arm",
     "qemu-system-aarch64": "qemu-system-arm",
     "espeak-ng": "espeak-ng",
@@ -24,7 +28,7 @@ PACKAGES = {  # of Debian and Ubuntu
     "llvm-objdump": "llvm",
 }
 # What would make a build depend on who runs it.
-_INHERITED = "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "CFLAGS", "CROSS", "OPTIMISE", "OUT"
+_INHERITED = "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "CFLAGS", "LDFLAGS", "CROSS", "OPTIMISE", "OUT"
 
 
 def remedy(tool: str) -> str:

@@ -7,9 +7,6 @@ import pytest
 from support import TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines, write_grammar
 
 from dashvox import read_audio
-from dashvox_codegen.prefix import decoder_symbols
-from dashvox_codegen.sources import decoder_files
-from dashvox_codegen.toolchain import make
 
 CPP = """
 #include <cstdio>
@@ -52,10 +49,10 @@ def heard(*command):
     return subprocess.check_output(command, input=read_audio(TEN_OF_CLUBS).tobytes()).decode()
 
 
-def exported(path, tools=""):
+def exported(path):
     return {
         line.split()[2]
-        for line in subprocess.check_output([f"{tools}nm", "-g", "--defined-only", path], text=True).splitlines()
+        for line in subprocess.check_output(["nm", "-g", "--defined-only", path], text=True).splitlines()
         if " " in line
     }
 
@@ -63,19 +60,6 @@ def exported(path, tools=""):
 def configure(folder, lines, *options):
     (folder / "CMakeLists.txt").write_text(f"cmake_minimum_required(VERSION 3.13)\n{lines}")
     return subprocess.run(["cmake", "-S", folder, "-B", folder / "out", *options], capture_output=True, text=True)
-
-
-@pytest.mark.parametrize(
-    ("prefix", "flags", "qemu"),
-    [("arm-linux-gnueabihf", "-mfpu=neon", "qemu-arm"), ("aarch64-linux-gnu", "", "qemu-aarch64")],
-)
-def test_embedded_linux(builds, tmp_path, prefix, flags, qemu):
-    folder = shutil.copytree(builds(), tmp_path / "copy")
-    make(folder, "example", f"CC={prefix}-gcc", f"AR={prefix}-ar", f"CFLAGS={flags}", "LDFLAGS=-static")
-    assert b" T dvx_dot8_neon" in subprocess.check_output([f"{prefix}-nm", folder / "libdashvox.a"])
-    assert heard(qemu, folder / "example").startswith("play: ten of clubs\n")
-    renamed = decoder_symbols(path.read_text() for path in decoder_files().values())
-    assert exported(folder / "libdashvox.a", f"{prefix}-") - {*renamed} == {"dashvox_tables", "dashvox_grammars"}
 
 
 def test_other_tools_or_flags_make_all_again(builds, tmp_path):

@@ -34,16 +34,17 @@ def stale_images(build: Build, images: list[Path]) -> dict[Path, str]:
         changed = {name for name in changed if name.startswith(("apps/", "common/", "decoder/"))}
     elif not written:
         changed = set()
-    foreign = [image for image in images if digest_of(image) not in written.get(image.name, ())]
+    places = {image: image.relative_to(folder).as_posix() for image in images}
+    foreign = [image for image in images if digest_of(image) not in written.get(places[image], ())]
     if not changed and (build.is_version_1 or not foreign):
         return {}
     with _copy_of(folder) as copy:
         try:
-            make(copy, "--file=Makefile", *(f"./{image.name}" for image in images))
+            make(copy, "--file=Makefile", *(f"./{place}" for place in places.values()))
         except DashvoxError as error:
             subject = _listed(folder, sorted(changed)) or str(foreign[0])
             return {images[0]: f"{subject}: changed since the build, and the folder does not build now. {error}"}
-        differing = [image for image in images if loaded_sections(image) != loaded_sections(copy / image.name)]
+        differing = [image for image in images if _contents(image) != _contents(copy / places[image])]
         is_alike = (folder / _SETTINGS).is_file() and digest_of(folder / _SETTINGS) == digest_of(copy / _SETTINGS)
     problems, is_made_here = {}, (folder / "obj").is_dir()
     for image in differing:
@@ -58,6 +59,11 @@ def stale_images(build: Build, images: list[Path]) -> dict[Path, str]:
         else:
             problems[image] = f"{image}: is not what the sources in {folder} give; run 'dashvox build' again"
     return problems
+
+
+def _contents(image: Path) -> object:
+    """Of an executable or a shared library, only what is loaded. So it may have been stripped."""
+    return digest_of(image.resolve()) if image.suffix == ".a" else loaded_sections(image)
 
 
 def _sources(folder: Path) -> list[str]:
@@ -76,13 +82,14 @@ def _is_linked_from_objects(folder: Path, image: Path) -> bool:
     """So it is the user's own `make` that wrote it."""
     if not (objects := [str(path.relative_to(folder)) for path in folder.glob("obj/**/*.o")]):
         return False
+    place = image.relative_to(folder).as_posix()
     with _copy_of(folder) as copy:
         shutil.copytree(folder / "obj", copy / "obj")
         try:
-            make(copy, "--file=Makefile", *(f"--assume-old={name}" for name in objects), f"./{image.name}")
+            make(copy, "--file=Makefile", *(f"--assume-old={name}" for name in objects), f"./{place}")
         except DashvoxError:
             return False
-        return loaded_sections(image) == loaded_sections(copy / image.name)
+        return _contents(image) == _contents(copy / place)
 
 
 @contextmanager
@@ -95,7 +102,7 @@ def _copy_of(folder: Path) -> Iterator[Path]:
         else:
             Path(target).symlink_to(Path(source).absolute())
 
-    made = shutil.ignore_patterns("obj", "firmware.*", "head-unit.*", ".*")
+    made = shutil.ignore_patterns("obj", "firmware.*", "head-unit.*", "lib", ".*")
     with tempfile.TemporaryDirectory(prefix="dashvox-") as name:
         try:
             shutil.copytree(

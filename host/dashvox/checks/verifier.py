@@ -138,12 +138,14 @@ class Verifier:
 
 
 def binary_problems(build: Build) -> dict[Path, list[str]]:
-    """For each .elf: whether it is current, and whether its .bin and .hex hold its bytes."""
+    """For each .elf and library: whether it is current, and whether a .bin and .hex hold its bytes."""
     needs_hex = build.manifest["version"] >= 3  # the proof of earlier releases passed without
     problems = {
         elf: list(dict.fromkeys(image_problems(elf, needs_hex)))
         for elf in [build.elf, *[build.folder / "head-unit.elf"] * bool(build.manifest.get("head_unit"))]
+        if not build.is_linux
     }
+    problems |= {path: [] for path in [build.elf, *build.libraries] if build.is_linux}
     try:
         stale = stale_images(build, list(problems))
     except DashvoxError as error:

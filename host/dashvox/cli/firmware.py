@@ -15,7 +15,7 @@ from dashvox.engines.intake import as_given, audio_format, check_listening, chec
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import board_names, find_board
-from dashvox_codegen.folder import open_build
+from dashvox_codegen.folder import Build, open_build
 from dashvox_codegen.prefix import checked_prefix
 
 
@@ -80,6 +80,11 @@ def build(
         for name, size in sizes.items():
             say(f"  {name:28}{size:>12,}")
     say(f"{manifest['gaussians']:,} Gaussians, {manifest['states']:,} states, {manifest['max_active']:,} tokens active")
+    if manifest["system"] == "linux":
+        static, shared = Build(output, manifest).libraries
+        sizes_text = f"{manifest['flash_bytes']:,} bytes of code and tables; give it {manifest['ram_bytes']:,} of RAM"
+        say(f"{static}, {shared.name}: {sizes_text}")
+        return
     for image, own in (("firmware.elf", manifest), ("head-unit.elf", manifest["head_unit"])):
         if own:
             sizes_text = f"{own['flash_bytes']:,} bytes of flash, {own['ram_bytes']:,} of RAM"

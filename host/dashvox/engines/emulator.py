@@ -1,5 +1,6 @@
 """The firmware, in QEMU."""
 
+import errno
 import io
 import os
 import re
@@ -45,6 +46,17 @@ def qemu_command(build: Build, elf: Path, *options: str) -> list[str]:
     return [*machine, *_BARE, *options, "-kernel", str(elf.resolve())]
 
 
+def _replay_command(build: Build, *options: str) -> list[str]:
+    """A program for Linux runs under QEMU's user mode, or with no emulator by itself."""
+    if not build.is_linux:
+        return qemu_command(build, build.elf, "-serial", "none", "-semihosting", *options)
+    if emulator := build.manifest["emulator"]:
+        if not re.fullmatch(r"qemu-[\w-]+", emulator[0]):
+            raise DashvoxError(f"{build.folder}: its manifest names no QEMU to run; run 'dashvox build' again")
+        require(emulator[0])
+    return [*emulator, *options, str(build.elf.resolve())]
+
+
 def qemu_errors(printed: bytes, status: int) -> str:
     """Without the warnings, such as of a network card that is not connected, which every run has."""
     lines = [line for line in printed.decode(errors="replace").splitlines() if ": warning: " not in line]
@@ -61,8 +73,10 @@ class Emulator:
     """Each recording gets a freshly started machine."""
 
     def __init__(self, build: Build) -> None:
-        self.elf, self.command = build.elf, qemu_command(build, build.elf, "-serial", "none", "-semihosting")
+        self.elf, self.command = build.elf, _replay_command(build)
         self.firmware, self._build = read_firmware(build.elf), build
+        if build.is_linux and not os.access(build.elf, os.X_OK):  # as after a copy through a ZIP file
+            raise DashvoxError(f"{build.elf}: may not be executed; run: chmod +x {build.elf}")
         self.folder = Path(tempfile.mkdtemp(prefix="dashvox-"))
 
     def __enter__(self) -> Self:
@@ -115,6 +129,8 @@ class Emulator:
 
     def count(self, audio: Array | bytes, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
         """Replays the recording, and counts the instructions from reset to exit."""
+        if not self._build.manifest["emulator"]:
+            raise CannotCount("it runs on this computer, and only QEMU counts instructions")
         marked = [at for at, name in self.firmware.functions if re.fullmatch(MARKS, name)]
         marks = "".join(f",mark{number}={at}" for number, at in enumerate(marked))
         replayed = self._run(audio, listening, 0, grammar, ["-plugin", self._plugin + marks])
@@ -146,7 +162,7 @@ class Emulator:
         data = audio if isinstance(audio, bytes) else as_given(build.audio, audio)
         (self.folder / "input.bin").write_bytes(replay_input(data, listening, trace, grammar, build.is_version_1))
         (self.folder / "output.bin").write_bytes(b"")
-        command = [*self.command, *options]
+        command = _replay_command(build, *options)
         with self._failures(patience_s := self._patience_s(len(data))):
             run = subprocess.run(
                 command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=patience_s
@@ -175,7 +191,12 @@ class Emulator:
         except subprocess.TimeoutExpired:
             raise DashvoxError(f"{self.elf}: hangs, and was stopped after {patience_s:.0f} s; build it again") from None
         except ValueError as error:
-            raise DashvoxError(f"{self.elf}: failed in QEMU ({error}); build it again") from error
+            place = " in QEMU" * bool(self._build.manifest["emulator"])
+            raise DashvoxError(f"{self.elf}: failed{place} ({error}); build it again") from error
+        except OSError as error:
+            if error.errno != errno.ENOEXEC:
+                raise
+            raise DashvoxError(f"{self.elf}: is for another processor; name its emulator in the board file") from error
 
 
 class _Pipe(io.RawIOBase):

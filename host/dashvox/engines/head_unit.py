@@ -52,6 +52,8 @@ class HeadUnit:
         self.build, self.port, self.elf = build, port, build.folder / "head-unit.elf"
         self.on_result, self.on_fault, self.on_event = on_result, on_fault, on_event
         self.on_trace: Callable[[Message], None] = lambda message: None
+        if build.is_linux:
+            raise DashvoxError(f"{build.folder}: is for Linux, which has no head unit; use 'run', or 'make listen'")
         if not build.manifest.get("head_unit"):
             raise DashvoxError(f"{build.folder}: has no head unit; give its board a uart.c, and build it again")
         self.can_trace = build.manifest["version"] >= 3  # such firmware also knows a repeated command for one

@@ -20,6 +20,7 @@ def render_page(facts: Facts, accuracy: Accuracy | None) -> str:
     return environment.get_template("page.html.j2").render(
         facts=facts,
         manifest=facts.build.manifest,
+        library=facts.build.libraries[1].name if facts.build.is_linux else None,
         memory=image_memory(facts.build),
         stages={name: count / max(facts.seconds, 0.01) for name, count in stages.items()},
         engines=ENGINES,
