@@ -13,7 +13,7 @@ from dashvox.reference.confidence.competitors import Margins
 from dashvox.training.calibration.mlp import Fitting, Mlp, cross_entropy, fit_together
 from dashvox.training.calibration.trials import Outcomes, Sentence
 
-FALSE_WAKES_PER_HOUR = 0.3  # at a confidence of a half; the trials' phrases are less distinct than chosen ones
+FALSE_WAKES_PER_HOUR = 1.0  # at a confidence of a half; the trials' phrases are less distinct than chosen ones
 _DECAY, _WAKE_DECAY = 1.0, 0.3  # against the summed loss
 _PULL_TO_PRIOR = 100.0  # in place of those; an additional language's trials repeat a few minutes of speech
 _WORD_LOSS_WEIGHT, _SENTENCE_LOSS_WEIGHT = 0.04, 0.5
