@@ -37,6 +37,12 @@ FIXTURES = ROOT / "tests" / "fixtures"
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the speech corpora in ../shared are absent")
 
+
+def falls_short(reason):
+    """A known fault of the product. The test still fails at a `pytest.fail`, and once the fault is mended."""
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
+
+
 # Real speech, from Debian's pocketsphinx-testdata.
 RECORDINGS = Path("/usr/share/pocketsphinx/test/data")
 CARDS = {

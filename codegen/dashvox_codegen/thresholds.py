@@ -50,6 +50,8 @@ LEAST_WORD_FRAMES = 8
 LEAST_PHONE_FRAMES = 3
 # Each result after the first adds this share to the search's tokens.
 TOKENS_PER_RESULT_PERCENT = 10
+# Other meanings lie further behind than other sentences, so an N-best list by meaning widens the beam by this factor.
+MEANINGS_BEAM_FACTOR = 2
 
 # ---- Competitor words ----
 
@@ -78,6 +80,9 @@ LEAST_SPEECH_Q8 = 64
 # margin has a factor of its own. Its log odds are the weight times the margin, less the offset.
 TIE_WEIGHT_Q5 = 16
 TIE_OFFSET_Q8 = 160
+# Words so far still sound like a command if the log odds that nothing else was said are this far below 0, because the
+# filler model leads for the first steps of the next word.
+PROMISING_SLACK_Q8 = 384
 # A larger margin over the best competitor, or behind it, says no more.
 MOST_COMPETITOR_MARGIN_Q3 = 256
 

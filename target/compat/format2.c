@@ -25,16 +25,14 @@ static void sentence_features(const dvx_evidence *evidence, int32_t *features_q8
 #define RUN(mlp, features) dvx_mlp_logit_q8(tables, tables->mlp##_q8, tables->mlp##_q8_count, features_q8, features, trace)
 
 /* The sentence's confidence is the least of four: the sentence MLP's, the leftover MLP's, the weakest semantically
- * relevant word's, and the best carrier word's. The last keeps a name alone from passing for a call. Nor is it
- * higher than the probability that any word was not its opposite. */
-dvx_confidence dvx_format2_command(const dvx_tables *tables, const dvx_step_log *log,
-                                   const dvx_competitors *competitors, dvx_hypothesis *hypothesis,
-                                   const dvx_trace *trace)
+ * relevant word's, and the best carrier word's. The last keeps a name alone from passing for a call. */
+dvx_confidence dvx_format2_command(const dvx_tables *tables, const dvx_step_log *log, dvx_hypothesis *hypothesis,
+                               const dvx_trace *trace)
 {
     const dvx_evidence evidence = dvx_gather_evidence(tables, log, hypothesis);
     int32_t features_q8[DVX_WORD_FEATURES];
     int32_t relevant_q8 = DVX_MOST_LOGIT_Q8, other_q8 = DVX_MOST_LOGIT_Q8, carrier_q8 = NO_CARRIER;
-    int32_t expected_errors = 0, weighted_q8 = 0, not_opposite = 1000;
+    int32_t expected_errors = 0, weighted_q8 = 0;
     for (size_t place = 0; place < hypothesis->count; place++) {
         dvx_aligned_word *word = &hypothesis->words[place];
         const uint32_t traits = dvx_traits(tables, word->label);
@@ -47,14 +45,6 @@ dvx_confidence dvx_format2_command(const dvx_tables *tables, const dvx_step_log 
             carrier_q8 = dvx_max(carrier_q8, word_q8);
         expected_errors += 1000 - word->confidence;
         weighted_q8 += word_q8 * word->steps;
-        if (competitors && tables->kept_steps) {
-            dvx_competitor_margins margins = {.common = {.node = 0}};
-            if (dvx_own_competitors(tables, word->label))
-                margins = dvx_rescore(competitors, tables, log, hypothesis, place);
-            dvx_show(trace, DVX_STAGE_COMPETITORS, &margins, sizeof margins / sizeof(int32_t), -4);
-            not_opposite = dvx_min(not_opposite, dvx_not_opposite(tables, &margins));
-            word->confidence = (int16_t)dvx_min(word->confidence, dvx_not_opposite(tables, &margins));
-        }
     }
     carrier_q8 = carrier_q8 == NO_CARRIER ? DVX_MOST_LOGIT_Q8 : carrier_q8;
     dvx_leftover_features(&evidence, features_q8);
@@ -68,7 +58,7 @@ dvx_confidence dvx_format2_command(const dvx_tables *tables, const dvx_step_log 
     const int32_t sentence_q8 = RUN(sentence_mlp, SENTENCE_FEATURES);
     const int32_t least_q8 = dvx_min(dvx_min(sentence_q8, nothing_left_q8), dvx_min(relevant_q8, carrier_q8));
     return (dvx_confidence){
-        .sentence = dvx_min(dvx_logistic(tables, 256 * least_q8), not_opposite),
+        .sentence = dvx_logistic(tables, 256 * least_q8),
         .nothing_left = dvx_logistic(tables, 256 * nothing_left_q8),
         .wake_phrase = 1000,
         .level = evidence.level,

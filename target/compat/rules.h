@@ -41,16 +41,16 @@ static inline bool dvx_spreads_second_pass(const dvx_tables *tables)
     return !dvx_is_format1(tables);
 }
 
-/* Whether only an utterance's best result can be accepted, and the confidences of all sum to 1 at most. */
-static inline bool dvx_shares_confidence(const dvx_tables *tables)
-{
-    return tables->kept_steps || (!dvx_is_format1(tables) && !dvx_is_format2(tables));
-}
-
 /* The share that each result after the first adds to the search's tokens. */
 static inline int32_t dvx_tokens_per_result_percent(const dvx_tables *tables)
 {
-    return dvx_shares_confidence(tables) ? DVX_TOKENS_PER_RESULT_PERCENT : 100;
+    return dvx_is_format1(tables) || dvx_is_format2(tables) ? 100 : DVX_TOKENS_PER_RESULT_PERCENT;
+}
+
+/* Whether the confidences of an utterance's results fall with their rank, and sum to 1 at most. */
+static inline bool dvx_shares_confidence(const dvx_tables *tables)
+{
+    return !dvx_is_format1(tables) && !dvx_is_format2(tables);
 }
 
 static inline bool dvx_has_wake_button(const dvx_tables *tables)

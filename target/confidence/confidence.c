@@ -36,7 +36,7 @@ dvx_confidence dvx_estimate_command(const dvx_estimator *estimator, const dvx_ta
         case FORMAT_1:
             return dvx_format1_command(tables, hypothesis);
         case FORMAT_2:
-            return dvx_format2_command(tables, estimator->log, competitors, hypothesis, trace);
+            return dvx_format2_command(tables, estimator->log, hypothesis, trace);
         case PRODUCT:
             return dvx_product_command(tables, estimator->log, competitors, hypothesis, trace);
         }

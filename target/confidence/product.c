@@ -32,7 +32,8 @@ dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log 
         dvx_competitor_features(&margins, features_q8 + DVX_WORD_FEATURES);
         const int32_t word_q8 = dvx_mlp_logit_q8(tables, tables->word_mlp_q8, tables->word_mlp_q8_count, features_q8,
                                                  ALL_WORD_FEATURES, trace);
-        const int32_t fixed_factor = dvx_not_opposite(tables, &margins) * (is_long ? 1000 : dvx_spoken(features_q8)) / 1000;
+        const int32_t spoken = is_long ? 1000 : dvx_spoken(features_q8);
+        const int32_t fixed_factor = dvx_not_opposite(tables, &margins) * spoken / 1000;
         const int32_t probability = dvx_logistic(tables, 256 * word_q8) * fixed_factor / 1000;
         product_q16 = is_factor ? times_q16(product_q16, probability) : product_q16;
         /* The sentence has the factor of its score margin once. The word that a margin is charged to shows it too. */
@@ -51,7 +52,7 @@ dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log 
         .nothing_left = nothing_left,
         .wake_phrase = 1000,
         .level = evidence.level,
-        .promising = nothing_left_q8 >= 0 && weighted_q8 >= 0,
+        .promising = nothing_left_q8 >= -DVX_PROMISING_SLACK_Q8 && weighted_q8 >= 0,
         .slots_only = has_carrier && !has_credible_carrier,
         .hum = dvx_is_hum(&evidence),
     };

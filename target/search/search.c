@@ -18,6 +18,7 @@ void dvx_search_place(dvx_search *search, dvx_search_size size, dvx_arena *arena
     search->records = dvx_take(arena, search->most_records, sizeof(dvx_record));
     search->new_places = dvx_borrow(arena, search->most_records, sizeof(uint16_t));
     dvx_candidates_place(&search->candidates, most_tokens, size.nbest, size.by_meaning, arena);
+    search->beam_factor = size.by_meaning && size.nbest > 1 ? DVX_MEANINGS_BEAM_FACTOR : 1;
 }
 
 void dvx_search_restart(dvx_search *search, uint32_t first_node)
@@ -202,13 +203,14 @@ typedef struct {
     const uint8_t *costs_q3;
     dvx_columns columns;
     const dvx_token *token;
+    int32_t beam_q3;
     uint16_t staying; /* the transition of its self-loop */
 } token_expansion;
 
 DVX_ALWAYS_INLINE void offer(const token_expansion *expansion, dvx_candidate candidate)
 {
     dvx_candidates *const candidates = &expansion->search->candidates;
-    candidates->cutoff = dvx_min(candidates->cutoff, candidate.score + expansion->tables->beam_q3);
+    candidates->cutoff = dvx_min(candidates->cutoff, candidate.score + expansion->beam_q3);
     dvx_candidates_offer(candidates, candidate, expansion->search->tokens);
 }
 
@@ -309,9 +311,14 @@ void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *cost
     search->candidates.cutoff = INT32_MAX;
     search->candidates.count = 0;
     token_expansion expansion = {
-        .search = search, .tables = tables, .costs_q3 = costs_q3, .columns = dvx_node_columns(tables)};
-    for (size_t turn = 0; turn < search->token_count;
-         turn++) { /* the best token first, since it sets the tightest cutoff */
+        .search = search,
+        .tables = tables,
+        .costs_q3 = costs_q3,
+        .columns = dvx_node_columns(tables),
+        .beam_q3 = search->beam_factor * tables->beam_q3,
+    };
+    /* The best token comes first, since it sets the tightest cutoff. */
+    for (size_t turn = 0; turn < search->token_count; turn++) {
         const size_t index = !turn ? search->leader : turn == search->leader ? 0 : turn;
         expansion.token = &search->tokens[index];
         expansion.staying = (uint16_t)(2 * index);

@@ -4,7 +4,7 @@ import pytest
 from support import BRIEF_UNIT, CARDS, CARDS_GRAMMAR, TEN_OF_CLUBS, dashvox, json_lines
 
 from dashvox import DashvoxError
-from dashvox_codegen.stack import worst_stack_bytes
+from dashvox_codegen.stack import read_call_graphs, worst_stack_bytes
 
 
 @pytest.mark.slow  # the tutorial's commands shrink tables too
@@ -56,9 +56,10 @@ def graph(folder, frames, calls):
 def test_the_worst_stack_follows_the_deepest_calls_and_callbacks(tmp_path):
     app = graph(tmp_path / "apps", [("board_run", 8), ("writer", 500)], [("board_run", "wide"), ("board_run", "json")])
     decoder = graph(tmp_path / "decoder", [("wide", 400), ("json", 16)], [("json", "__indirect_call")])
-    assert worst_stack_bytes([app, decoder]) == 8 + 16 + 500
+    assert worst_stack_bytes(read_call_graphs([app, decoder]), has_interrupts=False) == 8 + 16 + 500
     with pytest.raises(DashvoxError, match="recursive"):
-        worst_stack_bytes([app, graph(tmp_path / "decoder", [("wide", 400)], [("wide", "wide")])])
+        recursive = graph(tmp_path / "decoder", [("wide", 400)], [("wide", "wide")])
+        worst_stack_bytes(read_call_graphs([app, recursive]), has_interrupts=False)
 
 
 def test_stages_add_up_to_the_whole(builds):

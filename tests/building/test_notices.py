@@ -15,7 +15,7 @@ from dashvox.building.notices import credits_of, notices
 def test_a_build_names_what_it_is_made_of(builds):
     text = (builds() / "NOTICE").read_text("utf-8")
     assert all(part in text for part in ("model en,", "Vassil Panayotov", "Copyright (C) 1993-2015", "Apache License"))
-    assert "Wikimedia" not in text and "espeak-ng" not in text
+    assert "Vion Nicolas" in text and "Faker" not in text and "espeak-ng" not in text
     assert "not built in" in (builds("lda") / "NOTICE").read_text("utf-8")
 
 

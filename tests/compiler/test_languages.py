@@ -78,7 +78,8 @@ def test_a_french_word_may_lend_its_consonant_to_a_vowel(tmp_path):
 
     def states(rule):
         grammar = write_grammar(tmp_path, f"public <a> = {rule};", locale="fr-FR")
-        return set(Recognizer(grammar, lexicons=[tmp_path / "words.dict"])._compiled.states)
+        compiled = Recognizer(grammar, lexicons=[tmp_path / "words.dict"])._compiled
+        return set(compiled.states[compiled.tables.node_columns])  # without those that only competitors use
 
     assert states("les autres") == states("lais (autres | zautres)") > states("lais autres")
     assert states("les deux") == states("lais deux")

@@ -42,7 +42,7 @@ class Factor(NamedTuple):
 class Explanation(NamedTuple):
     decided_by: str
     threshold: float
-    factors: list[Factor]  # the lowest first; the confidence is their product, or with format 2 their least
+    factors: list[Factor]  # the lowest first; the confidence is their product
 
     def as_json(self) -> dict[str, Any]:
         return self._asdict() | {"factors": [factor._asdict() for factor in self.factors]}
@@ -54,9 +54,9 @@ class Explanation(NamedTuple):
 class Explainer:
     def __init__(self, compiled: Compiled, sensitivity: float) -> None:
         self.tables, self.calibration = compiled.tables, compiled.suited_model().calibration
-        if self.calibration.format < 2:
+        if self.calibration.format < 3:
             raise DashvoxError(
-                "--explain: this model has the confidence of format 1, which has no factors; "
+                f"--explain: this model has the confidence of format {self.calibration.format}, which has no factors; "
                 "run 'dashvox calibrate' on it, or choose another --model"
             )
         self.threshold, self._trees = round(1 - sensitivity, 3), competitor_trees_of(compiled)
@@ -65,25 +65,8 @@ class Explainer:
         """`rows` are what the decoder traced up to this result."""
         if not result.words:
             return Explanation("No word of the grammar was heard.", self.threshold, [])
-        factors = self._factors(result, rows) if self.calibration.format > 2 else self._factors_of_format2(result, rows)
-        factors.sort(key=lambda factor: factor.probability)
+        factors = sorted(self._factors(result, rows), key=lambda factor: factor.probability)
         return Explanation(self._summary(result, factors), self.threshold, factors)
-
-    def _factors_of_format2(self, result: Result, rows: Sequence[RawRow]) -> list[Factor]:
-        """Its sentence MLP weighs all words together."""
-        tables, count, relevant = self.tables, len(result.words), list(features.WORD).index("relevant")
-        *words, leftover, sentence = _rows_of(Stage.VERDICT, rows)[-count - 2 :]
-        margins = _margins_in(rows)[-count:] or [Margins()] * count
-        factors = []
-        for heard, row, own in zip(result.words, words, margins, strict=True):
-            factor = Factor(
-                heard.word, *self._weigh(tables.word_mlp_q8, features.WORD, self.calibration.typical_word, row)
-            )
-            factor = self._with_competitor(factor._replace(probability=heard.confidence), own)
-            factors += [factor] * bool(row[relevant] or heard.confidence == result.confidence)
-        mlp = tables.leftover_mlp_q8, features.SENTENCE, self.calibration.typical_sentence
-        whole = logistic(tables, 256 * logit_q8(tables, tables.sentence_mlp_q8, sentence.tolist(), None)) / 1000
-        return [*factors, Factor(None, *self._weigh(*mlp, leftover)), Factor(result.text, whole, {})]
 
     def _factors(self, result: Result, rows: Sequence[RawRow]) -> list[Factor]:
         count = len(result.words)
@@ -145,8 +128,7 @@ class Explainer:
         margin, lowest = result.confidence - self.threshold, factors[0].word
         side = f"{abs(margin):.2f} {'above' if margin >= 0 else 'below'} the threshold of {self.threshold:.2f}"
         weakest = "that no other words were said" if lowest is None else f'that "{lowest}" was said'
-        kind = "a product" if self.calibration.format > 2 else "the least"
-        return f"The confidence is {side}. It is {kind} of these probabilities, and the lowest is {weakest}:"
+        return f"The confidence is {side}. It is a product of these probabilities, and the lowest is {weakest}:"
 
 
 def _log_odds(thousandths: int) -> float:

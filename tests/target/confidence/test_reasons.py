@@ -14,6 +14,7 @@ from support import (
     THREE_CARDS,
     cards_recognizer,
     dashvox,
+    falls_short,
     json_lines,
     needs_shared,
     quiet,
@@ -78,10 +79,6 @@ def test_reasons(tmp_path, rules, recording, reason, engine):
 )
 def test_more_or_less_than_a_command_is_not_acted_on(tmp_path, text):
     assert not car().recognize(synthesise(text, tmp_path / "said.wav")).accepted
-
-
-def falls_short(reason):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
 @pytest.mark.parametrize("text", ["call mom", "cancel the route", "turn off the radio", "dial four five six nine"])

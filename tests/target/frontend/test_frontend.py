@@ -23,5 +23,5 @@ def test_the_front_end_equals_the_reference(model, chunk):
     assert len(onsets) > 1 and since_onset.max() == SETTLING_FRAMES
     assert np.flatnonzero(since_onset == 0).tolist() == onsets
 
-    queued = frames.cut(-PRE_ROLL_FRAMES)
-    assert (outputs[1], np.ravel(outputs[2]).tolist()) == (queued.normalised.tolist(), queued.levels.tolist())
+    assert outputs[1] == frames.normalised[-PRE_ROLL_FRAMES:].tolist()
+    assert np.ravel(outputs[2]).tolist() == frames.levels[-PRE_ROLL_FRAMES:].tolist()

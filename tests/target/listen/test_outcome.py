@@ -53,6 +53,14 @@ def test_forms_of_a_word_with_one_meaning_do_not_compete(tmp_path):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+def test_meanings_are_found_beyond_the_usual_beam(tmp_path, engine):
+    recognizer = Recognizer(write_grammar(tmp_path, "public <pick> = die 1te..5te {n};", locale="de"))
+    said = synthesise("die zweite", tmp_path / "said.wav", "de")
+    meanings = ranks(recognizer.recognize(said, Listening(nbest=4, meanings=True), engine))
+    assert len(meanings) == 4 and meanings[-1].cost - meanings[0].cost > recognizer._compiled.tables.beam_q3 / 8
+
+
+@pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("model", ["en", "en-lda"])
 def test_words_outside_the_slots_make_no_other_meaning(tmp_path, model, engine):
     rules = "public <a> = (ten | tin | pen) of (clubs | cubs | gloves) {suit};"

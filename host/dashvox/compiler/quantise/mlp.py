@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.acoustics.model import Calibration, Model
+from dashvox.acoustics.model import Model
 from dashvox.compiler.competitors import Spellings
 from dashvox.compiler.phonegraph import Label
 from dashvox.grammar.graphs.relevance import irrelevant_words, is_whole_slot, states_within_values
@@ -25,7 +25,7 @@ def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled:
     return {
         "mismatch_slack_q3": round(8 * model.step_thresholds().mismatch_slack),
         "mismatch_shift": 0 if model.transform.timing.stride > 1 else 2,
-        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled, calibration)],
+        "label_traits": [traits.packed() for traits in _traits(labels, words, spelled, calibration.format)],
         "word_mlp_q8": np.rint(256 * np.array(calibration.word_mlp)),
         "leftover_mlp_q8": np.rint(256 * np.array(calibration.leftover_mlp)),
         "sentence_mlp_q8": np.rint(256 * np.array(calibration.sentence_mlp)),
@@ -39,10 +39,10 @@ def irrelevant_among(words: WordGraph, spelled: Spellings) -> set[Word]:
     )
 
 
-def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, calibration: Calibration) -> list[Traits]:
+def _traits(labels: Sequence[Label], words: WordGraph, spelled: Spellings, model_format: int) -> list[Traits]:
     irrelevant, homophone_ids, branching = irrelevant_among(words, spelled), _homophone_ids(spelled), dict[Label, int]()
-    reduced = _function_word_labels(words) if calibration.format > 2 else set()
-    if calibration.format > 2 or calibration.competitors.kept_steps:
+    reduced = _function_word_labels(words) if model_format > 2 else set()
+    if model_format > 2:
         homophone_ids = _with_synonyms_joined(homophone_ids, words)
     for arcs in words.arcs:
         count = len({arc.word for arc in arcs})

@@ -1,20 +1,15 @@
 """Tables of format 2, and tables compiled from a model of format 2, keep their confidence model.
 
-It has an MLP for a word, one for leftover speech and one for the sentence. Of competitor words, it can use only
-opposites.
+It has an MLP for a word, one for leftover speech and one for the sentence, and no competitor words.
 """
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from dashvox.reference.base.stages import Stage, Tracer
-from dashvox.reference.confidence.competitors import Competitors, Margins, own_competitors
+from dashvox.reference.base.stages import Tracer
 from dashvox.reference.confidence.estimate import Confidence, logistic, weighted_sum
 from dashvox.reference.confidence.evidence import Evidence, soft
-from dashvox.reference.confidence.features import competitor_features, leftover_features, word_features
+from dashvox.reference.confidence.features import leftover_features, word_features
 from dashvox.reference.confidence.mlp import MOST_LOGIT_Q8, logit_q8
-from dashvox.reference.confidence.product import not_opposite
 from dashvox.reference.search.hypothesis import Hypothesis
 from dashvox.reference.search.step_log import Step
 from dashvox_codegen.schema import Tables
@@ -25,13 +20,8 @@ def is_format2(tables: Tables) -> bool:
     return bool(len(tables.word_mlp_q8) and len(tables.leftover_mlp_q8))
 
 
-def command(
-    tables: Tables, log: Sequence[Step], competitors: Competitors | None, hypothesis: Hypothesis, tracer: Tracer | None
-) -> Confidence:
-    """The least of four: the sentence's, the leftover's, the weakest relevant word's and the best carrier word's.
-
-    Nor is it higher than the probability that any word was not its opposite.
-    """
+def command(tables: Tables, log: Sequence[Step], hypothesis: Hypothesis, tracer: Tracer | None) -> Confidence:
+    """The least of four: the sentence's, the leftover's, the weakest relevant word's and the best carrier word's."""
     evidence, words = Evidence(tables, log, hypothesis), hypothesis.words
     logits = [
         logit_q8(tables, tables.word_mlp_q8, word_features(evidence, place), tracer) for place in range(len(words))
@@ -41,16 +31,9 @@ def command(
     outputs = _summary(logits, each, [bool(word.traits.homophone_id) for word in words], nothing_left)
     sentence = logit_q8(tables, tables.sentence_mlp_q8, _sentence_features(evidence) + outputs, tracer)
     weakest_relevant, carrier = outputs[0], _best_carrier(hypothesis, logits)
-    limits = [1000] * len(words)
-    for place, word in enumerate(words if competitors and tables.kept_steps else ()):
-        has_own = own_competitors(tables, word.label)
-        margins = competitors.rescore(log, hypothesis, place) if competitors and has_own else Margins()
-        if tracer:
-            tracer(Stage.COMPETITORS, np.ravel(margins))
-        limits[place] = not_opposite(tables, word_features(evidence, place) + competitor_features(margins))
     return Confidence(
-        sentence=min(logistic(tables, 256 * min(sentence, nothing_left, weakest_relevant, carrier)), *limits),
-        words=tuple(map(min, each, limits)),
+        sentence=logistic(tables, 256 * min(sentence, nothing_left, weakest_relevant, carrier)),
+        words=each,
         nothing_left=logistic(tables, 256 * nothing_left),
         level=evidence.level,
         promising=nothing_left >= 0 and weighted_sum(logits, [word.steps for word in words]) >= 0,

@@ -41,12 +41,12 @@ def second_pass_delay_frames(tables: Tables) -> int:
 
 def tokens_per_result_percent(tables: Tables) -> int:
     """The share that each result after the first adds to the search's tokens."""
-    return TOKENS_PER_RESULT_PERCENT if shares_confidence(tables) else 100
+    return 100 if is_format1(tables) or is_format2(tables) else TOKENS_PER_RESULT_PERCENT
 
 
 def shares_confidence(tables: Tables) -> bool:
-    """Whether only an utterance's best result can be accepted, and the confidences of all sum to 1 at most."""
-    return bool(tables.kept_steps) or not (is_format1(tables) or is_format2(tables))
+    """Whether the confidences of an utterance's results fall with their rank, and sum to 1 at most."""
+    return not is_format1(tables) and not is_format2(tables)
 
 
 def is_reportable(tables: Tables, result: Result, confidence: Confidence, threshold: int, begun: bool) -> bool:

@@ -30,7 +30,7 @@ def estimate_command(
     if format1.is_format1(tables):
         return format1.command(tables, hypothesis)
     if format2.is_format2(tables):
-        return hypothesis, format2.command(tables, log, competitors, hypothesis, tracer)
+        return hypothesis, format2.command(tables, log, hypothesis, tracer)
     return hypothesis, product.command(tables, log, competitors, hypothesis, tracer)
 
 

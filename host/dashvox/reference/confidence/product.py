@@ -25,6 +25,7 @@ from dashvox.reference.confidence.mlp import logit_q8
 from dashvox.reference.search.hypothesis import Hypothesis
 from dashvox.reference.search.step_log import Step
 from dashvox_codegen.schema import Tables
+from dashvox_codegen.thresholds import PROMISING_SLACK_Q8
 
 
 def not_opposite(tables: Tables, features: Sequence[int]) -> int:
@@ -64,12 +65,13 @@ def command(
     product_q16 = (product_q16 * no_tie(tables, hypothesis.margin) + 500) // 1000
     nothing_left_q8 = logit_q8(tables, tables.sentence_mlp_q8, sentence_features(evidence), tracer)
     nothing_left = logistic(tables, 256 * nothing_left_q8)
+    lengths = [word.steps for word in hypothesis.words]
     return Confidence(
         sentence=product_q16 * nothing_left >> 16,
         words=tuple(words),
         nothing_left=nothing_left,
         level=evidence.level,
-        promising=nothing_left_q8 >= 0 and weighted_sum(logits, [word.steps for word in hypothesis.words]) >= 0,
+        promising=nothing_left_q8 >= -PROMISING_SLACK_Q8 and weighted_sum(logits, lengths) >= 0,
         slots_only=max(carriers, default=0) < 0,
         hum=evidence.is_hum(),
     )

@@ -7,7 +7,7 @@ import numpy as np
 from dashvox.aliases import Array
 from dashvox.reference.search.graph import graph_of
 from dashvox_codegen.schema import MOST_TOKENS, NO_ENDING, PAUSE_COLUMN, Tables
-from dashvox_codegen.thresholds import EARLY_MERGE_FRAMES, LEAST_PHONE_FRAMES, LEAST_WORD_FRAMES
+from dashvox_codegen.thresholds import EARLY_MERGE_FRAMES, LEAST_PHONE_FRAMES, LEAST_WORD_FRAMES, MEANINGS_BEAM_FACTOR
 
 LEAD_COLUMN = 0  # the garbage model's cost is always 0, so the first pause reuses its column
 MOST_STEPS = 65_535
@@ -116,6 +116,7 @@ class Search:
     ) -> None:
         """With `by_meaning`, the N best differ in their semantically relevant words."""
         self.tables, self.nbest, self.first_node, self.by_meaning = tables, nbest, first_node, by_meaning
+        self.beam_q3 = tables.beam_q3 * (MEANINGS_BEAM_FACTOR if by_meaning and nbest > 1 else 1)
         self.most_tokens, self.most_records = min(tokens, MOST_TOKENS), min(records, 65_000)
         self.columns, self.labels, self.first_arcs, self.targets, self.arc_costs = graph_of(tables)
         traits = (
@@ -183,7 +184,7 @@ class Search:
         node = np.concatenate([old.node, self.targets[arcs]])
         score = np.concatenate([old.score, old.score[leaves] + penalties]) + costs[self.columns[node]]
 
-        kept = np.flatnonzero(score <= score.min() + tables.beam_q3)
+        kept = np.flatnonzero(score <= score.min() + self.beam_q3)
         source, node, score, moved = source[kept], node[kept], score[kept], kept >= len(stays)
         label = self.labels[node].astype(np.int64) * moved
         sentence, homophone_id = extend_hash(old.sentence[source], label), self.homophone_ids[label] * (label > 0)
@@ -197,7 +198,7 @@ class Search:
         Competitors that the C decoder may have pruned before they merged are ignored.
         """
         full = len(chosen) == self.most_tokens
-        limit = offers.score[chosen].max() if full else offers.score.min() + self.tables.beam_q3
+        limit = offers.score[chosen].max() if full else offers.score.min() + self.beam_q3
         limit = min(limit, self.tokens.score.min() + 0xFFFF)
         is_best = np.diff(offers.node, prepend=-1) > 0
         bests, group = np.flatnonzero(is_best), np.cumsum(is_best) - 1

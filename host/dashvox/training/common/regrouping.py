@@ -15,16 +15,20 @@ def mahalanobis(points: Array, codebook: Codebook) -> Array:
     return np.maximum(-2 * log_densities / codebook.sharpness - codebook.log_determinants, 0)
 
 
-def merge_nearest(pool: Codebook, weights: Array, size: int) -> tuple[Codebook, Array]:
+def merge_nearest(pool: Codebook, weights: Array, size: int, by_use: bool = False) -> tuple[Codebook, Array]:
     """Replaces the nearest two Gaussians by the one that their data together would give, until `size` are left.
 
-    `weights` are merged along, as means weighted by the counts.
+    `weights` are merged along, as means weighted by the counts. With `by_use` they are each state's weight for the
+    Gaussian, and a distance shrinks with their squared Hellinger distance, so Gaussians of the same states merge first.
     """
     means, covariances, weights = (np.array(part, np.float64) for part in (pool.means, pool.covariances, weights))
     counts, alive = pool.counts + 1e-9, np.ones(len(pool), bool)
     precisions = pool.precisions.astype(np.float64)
     gaps = mahalanobis(means, pool)
     gaps += gaps.T.copy()
+    uses = np.sqrt(weights / weights.sum(axis=1, keepdims=True)) if by_use else np.zeros((len(pool), 0))
+    whole = 1.001 if by_use else 1.0  # Gaussians of the very same use keep the order of their distances
+    gaps *= whole - uses @ uses.T
     np.fill_diagonal(gaps, np.inf)
     neighbours = gaps.argmin(axis=1)
     for _ in range(len(pool) - size):
@@ -36,10 +40,12 @@ def merge_nearest(pool: Codebook, weights: Array, size: int) -> tuple[Codebook, 
         weights[a] += share * (weights[b] - weights[a])
         counts[a] += counts[b]
         alive[b] = False
+        if by_use:
+            uses[a] = np.sqrt(weights[a] / weights[a].sum())
 
         steps, both = means - means[a], precisions + precisions[a]
         scaled = np.einsum("kij,kj->ki", both, steps) if pool.is_full else both * steps
-        gaps[a] = gaps[:, a] = np.where(alive, (scaled * steps).sum(axis=1), np.inf)
+        gaps[a] = gaps[:, a] = np.where(alive, (scaled * steps).sum(axis=1) * (whole - uses @ uses[a]), np.inf)
         gaps[a, a] = gaps[b] = gaps[:, b] = np.inf
         stale = np.append(np.flatnonzero(alive & np.isin(neighbours, (a, b))), a)
         neighbours[stale] = gaps[stale].argmin(axis=1)
@@ -52,7 +58,8 @@ def merge_gaussians(model: Model, size: int, among: Array | None = None) -> Mode
     among = np.arange(len(codebook)) if among is None else among
     kept = np.setdiff1d(np.arange(len(codebook)), among)
     # Weights are merged as means by the counts, so they go in divided by those and come out multiplied.
-    fewer, shares = merge_nearest(codebook.pick(among), (model.weights / codebook.counts).T[among], size - len(kept))
+    shares = (model.weights / codebook.counts).T[among]
+    fewer, shares = merge_nearest(codebook.pick(among), shares, size - len(kept), by_use=True)
     weights = np.hstack([model.weights[:, kept], shares.T * fewer.counts], dtype=np.float32)
     return replace(model, codebook=concatenate([codebook.pick(kept), fewer]), weights=weights)
 
