@@ -141,9 +141,8 @@ static inline int32_t enter_children(const tree_search *search, const dvx_tables
 /* Whether both states of four nodes are pruned. */
 static inline bool are_pruned(const uint16_t *scores_q3)
 {
-    uint32_t nodes[4];
-    dvx_copy(nodes, scores_q3, sizeof nodes);
-    return (nodes[0] & nodes[1] & nodes[2] & nodes[3]) == UINT32_MAX;
+    return (dvx_load_word(scores_q3) & dvx_load_word(scores_q3 + 2) & dvx_load_word(scores_q3 + 4) &
+            dvx_load_word(scores_q3 + 6)) == UINT32_MAX;
 }
 
 /* One step. `before_q3` is the cost of all earlier steps outside any word, and `outside_q3` that of this one. Children
