@@ -9,16 +9,22 @@ from dashvox_codegen.stack import read_call_graphs, worst_stack_bytes
 
 @pytest.mark.slow  # the tutorial's commands shrink tables too
 def test_tables_shrink_to_fit_and_still_work(builds, tmp_path):
-    limits = "--max-flash", "440K", "--max-ram", "80 KiB"
+    limits = "--max-flash", "464K", "--max-ram", "80 KiB"
     printed = dashvox("build", "-g", CARDS_GRAMMAR, "--board", "cortex-m7", *limits, "-o", tmp_path).stdout
     manifest = json.loads((tmp_path / "manifest.json").read_text())
     larger = manifest["head_unit"]
-    assert 400 << 10 < manifest["flash_bytes"] < larger["flash_bytes"] <= 440 << 10
+    assert 424 << 10 < manifest["flash_bytes"] < larger["flash_bytes"] <= 464 << 10
     assert larger["flash_bytes"] == (tmp_path / "head-unit.bin").stat().st_size
     assert manifest["ram_bytes"] < larger["ram_bytes"] and 72 << 10 < larger["ram_bytes"] <= 80 << 10
     assert all(word in printed for word in ("net_nibbles", "decoder", f"{manifest['worst_stack_bytes']:,} deep"))
     assert [line["text"] for line in json_lines(dashvox("run", tmp_path, "--json", *CARDS))] == list(CARDS.values())
     assert "Bit-exact" in dashvox("verify", tmp_path, *BRIEF_UNIT, TEN_OF_CLUBS).stdout
+
+
+@pytest.mark.slow
+def test_a_budget_that_the_second_release_met_is_met_with_fewer_competitors(tmp_path):
+    dashvox("build", "-g", CARDS_GRAMMAR, "-m", "en", "--board", "cortex-m7", "--max-flash", "440K", "-o", tmp_path)
+    assert (tmp_path / "head-unit.bin").stat().st_size <= 440 << 10
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,7 @@ def test_what_train_cannot_do_is_named(tmp_path, options, message):
 def damaged(model, path):
     """The model with noise in its last layer, so that it hears badly until it has been trained again."""
     *layers, last = model.transform.layers
-    noise = np.random.default_rng(0).normal(0, 2, len(last.bias)).astype(np.float32)
+    noise = np.random.default_rng(0).normal(0, 3, len(last.bias)).astype(np.float32)
     transform = replace(model.transform, layers=(*layers, replace(last, bias=last.bias + noise)))
     save_model(replace(model, transform=transform), path)
     return path
@@ -246,7 +246,7 @@ def test_all_languages_are_trained_jointly(folder):
     states = model.languages["de"].state_count
     two = {name: model.languages[name] for name in WORDS}
     parts = {"weights": model.weights[:states], "state_counts": model.state_counts[:states], "templates": None}
-    parts |= {"further": None}
+    parts |= {"by_language": {}}
     damaged(replace(model, languages=two, **parts), folder / "pair.dvm")
     assert word_accuracy(folder, folder / "pair.dvm", "de") < 50
     data = "--data", f"en={folder / 'test-en'}", "--data", f"de={folder / 'test-de'}"

@@ -94,6 +94,9 @@ class CompetitorSettings:
     shares_states: bool = False  # competitors make do with the grammar's states where they can, which saves flash
 
 
+FEW_COMPETITORS = CompetitorSettings(60, 3, kept_steps=128, kept_gaussians=16, shares_states=True)
+
+
 @dataclass(frozen=True)
 class Calibration:
     """The confidence model: its weights, flattened as in the tables, and the penalties that it was fitted with.

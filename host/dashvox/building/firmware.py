@@ -10,7 +10,7 @@ from dashvox import _bridge
 from dashvox.acoustics.model import Model
 from dashvox.building.book import BookWishes, book_room, speller_names
 from dashvox.building.notices import notices
-from dashvox.building.shrinking import shrink_by
+from dashvox.building.shrinking import shrink_by, with_few_competitors
 from dashvox.compiler.confusions import find_confusions
 from dashvox.compiler.pipeline import Compiled, competitors_of, guessed_words
 from dashvox.compiler.quantise.search import limit_active, limit_words
@@ -129,6 +129,10 @@ def _with_intake(room: Room, tables: Tables, audio: AudioFormat | None) -> Room:
 def _with_less_flash(grammars: Grammars, recompile: Callable[[Model], Grammars], excess: int, most: int) -> Grammars:
     first = next(iter(grammars.values()))
     model, saved = shrink_by(first.model, first.states, excess)
+    competitors = first.suited_model().calibration.competitors
+    is_drastic = saved < excess or 2 * len(model.codebook) < len(first.model.codebook)
+    if is_drastic and competitors.kept_steps and not competitors.shares_states:
+        return recompile(with_few_competitors(first.model))
     if saved < excess:
         arrays = distinct_arrays([own.tables for own in grammars.values()])
         sizes = sorted(((values.nbytes, name) for name, _, values in arrays), reverse=True)

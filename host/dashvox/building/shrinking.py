@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from dashvox.acoustics.model import Model
+from dashvox.acoustics.model import FEW_COMPETITORS, Calibration, Model
 from dashvox.acoustics.packing import Packing
 from dashvox.aliases import Array
 from dashvox.compiler.quantise.codebook import codebook_tables
@@ -35,6 +35,18 @@ def shrink_by(model: Model, reached: Array, excess: int) -> tuple[Model, int]:
         if tried(sizes[end - 1])[1] >= excess:
             return tried(sizes[bisect.bisect_left(sizes, excess, hi=end - 1, key=lambda choice: tried(choice)[1])])
     return tried(sizes[-1])
+
+
+def with_few_competitors(model: Model) -> Model:
+    """As many competitor words as a small model has, in every language."""
+
+    def fewer(calibration: Calibration) -> Calibration:
+        own, few = calibration.competitors, FEW_COMPETITORS
+        common, near = min(own.common_words, few.common_words), min(own.near_words, few.near_words)
+        return replace(calibration, competitors=replace(own, common_words=common, near_words=near, shares_states=True))
+
+    by_language = {name: replace(own, calibration=fewer(own.calibration)) for name, own in model.by_language.items()}
+    return replace(model, calibration=fewer(model.calibration), by_language=by_language)
 
 
 def shrink(model: Model, reached: Array, kept_weights: int, gaussians: int) -> Model:

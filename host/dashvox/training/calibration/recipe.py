@@ -9,7 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from dashvox.acoustics.model import Calibration, CompetitorSettings, LanguageSettings, Model, RejectionCosts, Templates
+from dashvox.acoustics.model import (
+    FEW_COMPETITORS,
+    Calibration,
+    CompetitorSettings,
+    LanguageSettings,
+    Model,
+    RejectionCosts,
+    Templates,
+)
 from dashvox.training.augmentation.aligned import align_corpus
 from dashvox.training.augmentation.effects import make_noise_bank
 from dashvox.training.augmentation.examples import Augmentation, Material
@@ -37,7 +45,6 @@ _LDA_COSTS = replace(
     _FLOORS, switch_cost=12.0, filler_margin=7.5, lead_margin=7.0, wake_margin=4.5, faint_cost=1.5, short_word_cost=0.9
 )
 _COMPETITORS = CompetitorSettings(common_words=700, near_words=8, kept_steps=224, kept_gaussians=32)
-_FEW_COMPETITORS = CompetitorSettings(60, 3, kept_steps=128, kept_gaussians=16, shares_states=True)
 _MOST_GAUSSIANS_FOR_FEW = 512  # so small a model is for a microcontroller
 _MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 150, 30, 120
 # Additional languages mostly serve long lists, in which a long name said fast must not pass for a short one.
@@ -85,7 +92,7 @@ def _competitors(model: Model) -> CompetitorSettings:
     """They need phones of two states, and steps of a TDNN. An LDA's would take three times the memory."""
     if model.transform.timing.stride == 1 or any(own.positions != 2 for own in model.languages.values()):
         return CompetitorSettings()
-    return _FEW_COMPETITORS if len(model.codebook) <= _MOST_GAUSSIANS_FOR_FEW else _COMPETITORS
+    return FEW_COMPETITORS if len(model.codebook) <= _MOST_GAUSSIANS_FOR_FEW else _COMPETITORS
 
 
 def _rejection_costs(model: Model, loose: bool) -> RejectionCosts:
