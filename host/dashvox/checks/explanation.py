@@ -89,9 +89,6 @@ class Explainer:
     def _word(self, text: str, row: Array, margins: Margins) -> Factor:
         weights_q8, typical = self.tables.word_mlp_q8, self.calibration.typical_word
         factor = Factor(text, *self._weigh(weights_q8, features.WORD, typical, row, partial(fixed_factor, self.tables)))
-        return self._with_competitor(factor, margins)
-
-    def _with_competitor(self, factor: Factor, margins: Margins) -> Factor:
         if not (self._trees and any(margin.node for margin in margins)):
             return factor
         margin_q3, node = min(margin for margin in margins if margin.node)
