@@ -1,18 +1,16 @@
 """The speakers of `accents` and `narrowband`, who have enrolment speech, under other microphones and noise."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import scipy.signal
 from tasks import DATA
 
-from dashvox import SAMPLE_RATE, Stream, read_audio
-from dashvox.acoustics.model import Model
+from dashvox import SAMPLE_RATE, Result, Stream, read_audio
 from dashvox.adaptation.takes import Take, make_take
-from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 from dashvox.checks.noise import add_noise
-from dashvox.checks.outcomes import word_errors
 from dashvox.corpus import Utterance, load_samples, read_corpus
 from dashvox.files.audio import to_pcm
 
@@ -38,12 +36,10 @@ class Driver(NamedTuple):
     enrolment: list[Take]
     tests: list[tuple[Utterance, Array]]
 
-    def errors(self, stream: Stream, model: Model, voice: Voice) -> int:
-        profile, count = voice.profile(model).pack(), 0
+    def results(self, stream: Stream, profile: bytes) -> Iterator[tuple[str, Result]]:
         for utterance, samples in self.tests:
             stream.load_profile(profile)
-            count += word_errors([utterance.text], next(stream.decode(samples)).text, "en")[0]
-        return count
+            yield utterance.text, next(stream.decode(samples))
 
 
 def drivers(condition: Condition) -> list[Driver]:

@@ -1,7 +1,6 @@
 """The independent scorer's tasks, scored in this process. DASHVOX_BENCHMARK names its folder."""
 
 import importlib
-import math
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -69,21 +68,13 @@ def accuracies(model: Model, tasks: Sequence[str]) -> list[float]:
     return [accuracy(compiled(model, task).tables, task) for task in tasks]
 
 
-def errors(task: str, pairs: Iterable[tuple[Any, Result]]) -> str:
-    earned, offered = points(task, pairs)
-    return with_interval(offered - earned, offered)
-
-
-def error_cells(model: Model, tasks: Sequence[str], lexicons: Sequence[Path] = ()) -> list[str]:
-    return [errors(task, decoded(compiled(model, task, lexicons).tables, task)) for task in tasks]
-
-
-def with_interval(count: int, total: int) -> str:
-    """A count of errors, with Wilson's 95% interval in per cent."""
-    share, spread = min(count / total, 1), 1.96**2 / total
-    half = math.sqrt(spread * share * (1 - share) + spread**2 / 4)
-    low, high = (100 * (share + spread / 2 + sign * half) / (1 + spread) for sign in (-1, 1))
-    return f"{count} ({low:.0f}–{high:.0f}%)"
+def outcome(task: str, pairs: Iterable[tuple[Any, Result]]) -> str:
+    """The scorer's columns "understood" and "wrong"."""
+    metric = scorer.TASKS[task].metric
+    exact, accepted = np.array(
+        [(scorer.exactly(metric, truth, own.as_json()), own.accepted) for truth, own in pairs], bool
+    ).T
+    return f"{100 * np.mean(exact & accepted):.1f} / {100 * np.mean(~exact & accepted):.1f}"
 
 
 def row(*cells: object) -> None:

@@ -36,7 +36,7 @@ def run_commands(page):
 
 
 @pytest.mark.usefixtures("home")
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/tutorial-adaptation.md"])
 def test_the_first_commands_run(page):
     assert "Bit-exact" in run_commands(page)
 
@@ -73,7 +73,7 @@ def test_the_other_pages_commands_run():
         "head-unit.md": ["destination=Chicago", "ten of clubs"],
     }
     with_commands = {page.name for page in PAGES if "```sh" in page.read_text("utf-8")}
-    assert with_commands == {"README.md", "tutorial.md", "training.md", *expected}
+    assert with_commands == {"README.md", "tutorial.md", "tutorial-adaptation.md", "training.md", *expected}
     for page, texts in expected.items():
         printed = run_commands(f"docs/{page}")
         assert [text for text in texts if text not in printed] == [], printed

@@ -22,7 +22,7 @@ from dashvox_codegen.prefix import DEFAULT, decoder_symbols, table_layout
 from dashvox_codegen.schema import Tables
 from dashvox_codegen.speller import BookRoom
 from dashvox_codegen.stack import CallGraph, read_call_graphs, worst_stack_bytes
-from dashvox_codegen.toolchain import make, run_tool
+from dashvox_codegen.toolchain import compiler_settings, make, run_tool
 
 FORMAT = "dashvox-build"
 VERSION = 3
@@ -168,6 +168,7 @@ def write_build(
                 "system": board.system,
                 "emulator": board.emulator,
                 "grammars": list(grammars),
+                **compiler_settings(draft),
                 "lto": board.has_lto,
                 "prefix": None if prefix == DEFAULT else prefix,
                 **_main_sizes(draft, board, room, prefix),

@@ -1,6 +1,7 @@
 """Finds and runs the outside tools."""
 
 import os
+import shlex
 import shutil
 import subprocess
 from collections.abc import Sequence
@@ -56,3 +57,15 @@ def make(folder: Path, *arguments: str) -> None:
     if "-B" not in arguments:
         compile_objects(run(["make", "--dry-run", *arguments]), folder, run, jobs)
     run(["make", "-s", f"-j{jobs}", *arguments])
+
+
+def compiler_settings(folder: Path) -> dict[str, object]:
+    """What the folder's Makefile compiles the firmware with, which a user's changes to it may alter."""
+    (query := folder / "obj" / "settings.mk").write_text(
+        "settings:;$(info $(FIRMWARE_CC))$(info $(FIRMWARE_FLAGS))@:\n"
+    )
+    compiler, flags = run_tool(
+        ["make", "-s", "-f", "Makefile", "-f", f"obj/{query.name}", "settings"], folder
+    ).splitlines()[-2:]
+    version = run_tool([*shlex.split(compiler), "--version"], folder).partition("\n")[0]
+    return {"compiler": version, "flags": flags.split()}

@@ -357,11 +357,14 @@ cdef class Decoder:
 
     def feed_frames(self, const int16_t[:, ::1] frames not None):
         cdef Py_ssize_t number
+        cdef dvx_status status
         if frames.shape[1] != 32:
             raise ValueError("a frame has 32 bands")
         utterances = []
         for number in range(frames.shape[0]):
-            if dvx_feed_frame(self.decoder, &frames[number, 0]) == DVX_RESULT:
+            with nogil:
+                status = dvx_feed_frame(self.decoder, &frames[number, 0])
+            if status == DVX_RESULT:
                 utterances.append(self.results(DVX_RESULT))
         return utterances
 
@@ -373,7 +376,10 @@ cdef class Decoder:
         checked(dvx_wake(self.decoder))
 
     def finish(self):
-        return self.results(checked(dvx_finish(self.decoder)))
+        cdef dvx_status status
+        with nogil:
+            status = dvx_finish(self.decoder)
+        return self.results(checked(status))
 
     def partial(self):
         return as_json(dvx_get_partial(self.decoder))

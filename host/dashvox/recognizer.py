@@ -1,5 +1,6 @@
 """A model and a grammar, ready to recognise or to become firmware."""
 
+import hashlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
@@ -9,7 +10,7 @@ from typing import Any
 
 from dashvox import _bridge
 from dashvox.acoustics.model import Model
-from dashvox.acoustics.modelfile import SMALLER, covering_model, load_model
+from dashvox.acoustics.modelfile import SMALLER, covering_model, load_model, model_file
 from dashvox.acoustics.profile import load_profile
 from dashvox.aliases import Array, PathLike
 from dashvox.building.book import BookWishes
@@ -20,6 +21,7 @@ from dashvox.engines.intake import audio_format
 from dashvox.engines.native import Stream, open_tables
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples, read_audio
+from dashvox.files.fingerprint import files_sha256
 from dashvox.grammar.loader import load_grammars
 from dashvox.language.lexicon import read_lexicons
 from dashvox.reference.audio.intake import take_in
@@ -78,7 +80,15 @@ class Recognizer:
 
         self._compile_with, self._grammars = compile_with, compile_with(whole)
         self._compiled = self._grammars[names[0]]
-        self._about = {"model": Path(model or covering_model(languages)).name, "reserved": reserve}
+        inputs = [*files.values(), *map(Path, lexicons)]
+        self._about = _about_model(covering_model(languages) if model is None else os.fspath(model), whole) | {
+            "profile": driver
+            and {"name": Path(profile or "").name, "sha256": hashlib.sha256(driver.pack()).hexdigest()},
+            "grammar_sha256": {
+                name: files_sha256([*own.files, *inputs]) for name, own in zip(names, loaded, strict=True)
+            },
+            "reserved": reserve,
+        }
         self._last_resort = SMALLER.get(covering_model(languages)) if model is None else None
 
     @property
@@ -149,10 +159,16 @@ class Recognizer:
         except TooLarge:
             if not self._last_resort:
                 raise
-        grammars = self._compile_with(load_model(self._last_resort))
-        about = self._about | {"model": self._last_resort}
+        grammars = self._compile_with(smaller := load_model(self._last_resort))
+        about = self._about | _about_model(self._last_resort, smaller)
         return build_firmware(Path(folder), grammars, self._compile_with, *settings, about, name).manifest
 
     @cached_property
     def _image(self) -> _bridge.Image:
         return open_tables(self._compiled.tables)
+
+
+def _about_model(name: str, model: Model) -> dict[str, Any]:
+    """For a build's manifest."""
+    steps = model.provenance.stored()["steps"]
+    return {"model": Path(name).name, "model_sha256": files_sha256([model_file(name)]), "model_steps": steps}

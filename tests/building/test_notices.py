@@ -8,8 +8,9 @@ from cyclonedx.validation.json import JsonStrictValidator
 from support import ROOT, cards_recognizer, write_grammar
 
 from dashvox import Recognizer
+from dashvox.acoustics.lineage import credits_of
 from dashvox.acoustics.modelfile import built_in_names
-from dashvox.building.notices import credits_of, notices
+from dashvox.building.notices import notices
 
 
 def test_a_build_names_what_it_is_made_of(builds):

@@ -5,14 +5,16 @@ import os
 import random
 import shutil
 import signal
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from distributed import LocalCluster
-from support import CARDS, CARDS_GRAMMAR, dashvox, interrupted, synthesise, write_grammar
+from support import CARDS, CARDS_GRAMMAR, COMMAND, dashvox, interrupted, synthesise, write_grammar
 
 from dashvox import Recognizer
 from dashvox.acoustics.modelfile import load_model, save_model
@@ -98,6 +100,30 @@ def test_an_interrupted_run_leaves_the_earlier_model_and_no_worker(folder, first
     arguments = "train", "--data", folder / "en", *SMALL, "--work", work, "-o", earlier
     status = interrupted(*arguments, by=signal.SIGINT, when=lambda: len(list(work.glob("steps/*"))) != steps)
     assert status == 130 and earlier.read_bytes() == b"earlier"
+
+
+def test_empty_and_short_files_in_the_work_folder_are_made_again(folder, first_run, tmp_path):
+    work = unfinished(folder, tmp_path, 2)
+    *_, short, empty = sorted((work / "steps").iterdir(), key=lambda path: path.stat().st_mtime_ns)
+    short.write_bytes(short.read_bytes()[:-50])
+    for file in (empty, next(work.glob("shards/*/log-mel-0"))):
+        file.write_bytes(b"")
+    dashvox("train", "--data", folder / "en", *SMALL, "--work", work, "-o", tmp_path / "again.dvm")
+    assert (tmp_path / "again.dvm").read_bytes() == (folder / "lda.dvm").read_bytes()
+
+
+def test_workers_end_when_their_parent_is_killed(folder, tmp_path):
+    command = COMMAND, "train", "--data", folder / "en", "--jobs", "2", "-o", tmp_path / "m.dvm"
+    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as run:
+        while not list(tmp_path.glob("m.dvm.work/shards/*/*")) and run.poll() is None:
+            time.sleep(0.01)
+        run.kill()
+        try:
+            run.communicate(timeout=60)  # the workers hold the pipe open
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(run.pid, signal.SIGKILL)
+    assert run.returncode == -signal.SIGKILL
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
@@ -186,7 +212,7 @@ def test_a_further_language_and_its_gaussians(folder, first_run):
     two, wide = folder / "two.dvm", folder / "wide.dvm"
     dashvox("train", "--base", folder / "lda.dvm", "--language", "de", "--data", folder / "de", "-o", two)
     data = "--data", f"en={folder / 'en'}", "--data", f"de={folder / 'de'}"
-    dashvox("codebook", "--model", two, *data, "--add", 24, "-o", wide)
+    dashvox("codebook", "--model", two, *data, "--add", 24, "--force", "-o", wide)
     before, after = load_model(folder / "lda.dvm").codebook, load_model(wide).codebook
     assert len(after) == 88 and np.array_equal(after.means[:64], before.means)
     assert min(word_accuracy(folder, wide, language) for language in WORDS) > 85

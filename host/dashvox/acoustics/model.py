@@ -10,6 +10,7 @@ import numpy as np
 from dashvox.acoustics import frontend
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.packing import Packing
+from dashvox.acoustics.provenance import Provenance
 from dashvox.acoustics.transform import NetTransform, Transform
 from dashvox.aliases import Array
 from dashvox.errors import DashvoxError
@@ -172,6 +173,7 @@ class Model:
     additional: LanguageSettings | None = None  # format 2 has one for all grammars with any language but the first
     own_thresholds: StepThresholds | None = None  # None for those of its kind of transform
     by_language: dict[str, LanguageSettings] = field(default_factory=dict)
+    provenance: Provenance = field(default=Provenance(), kw_only=True)
     grammar_languages: tuple[str, ...] = ()  # set by `for_languages`, and never stored; empty for all
 
     def for_languages(self, languages: Sequence[str]) -> "Model":

@@ -13,6 +13,7 @@ import numpy as np
 from dashvox.acoustics.codebook import Codebook
 from dashvox.acoustics.model import LanguageSettings, Model, PhoneSet, Templates
 from dashvox.acoustics.packing import Packing
+from dashvox.acoustics.provenance import Provenance
 from dashvox.acoustics.settings import fields_of, pack_search, pack_thresholds, stored, unpack_search, unpack_thresholds
 from dashvox.acoustics.transform import LdaTransform, NetLayer, NetTransform, Timing, Transform
 from dashvox.aliases import Array
@@ -51,6 +52,8 @@ def save_model(model: Model, path: Path) -> None:
         "further": model.additional and pack_search(model.additional.tuning, model.additional.calibration),
         "by_language": {name: pack_search(own.tuning, own.calibration) for name, own in model.by_language.items()},
     }
+    header |= {"provenance": model.provenance.stored()} if model.provenance.steps else {}
+    header |= {"takes_ipa_as_written": True} if model.takes_ipa_as_written else {}
     arrays |= {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
         "mean_prior": model.mean_prior.astype(np.float32),
@@ -67,11 +70,20 @@ def save_model(model: Model, path: Path) -> None:
         np.savez_compressed(file, allow_pickle=False, **arrays)
 
 
-def load_model(name: str | Path) -> Model:
-    """Open a built-in model by its name, or a model file."""
+def model_file(name: str | Path) -> Path:
     path = BUILT_IN / f"{name}{SUFFIX}" if name in built_in_names() else Path(name)
     if not path.is_file():
         raise DashvoxError(f"{name}: no such model; give a model file or one of: {', '.join(built_in_names())}")
+    return path
+
+
+def load_model(name: str | Path) -> Model:
+    """Open a built-in model by its name, or a model file."""
+    return read_model(model_file(name))[0]
+
+
+def read_model(path: Path) -> tuple[Model, int]:
+    """With its file's format version."""
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
             arrays = dict(archive)
@@ -82,7 +94,8 @@ def load_model(name: str | Path) -> Model:
             raise DashvoxError(
                 f"{path}: has model format {header['version']}, and this Dashvox reads up to {VERSION}; upgrade Dashvox"
             )
-        return replace(_unpack(header, arrays), takes_ipa_as_written=header["version"] < 3 and path.parent != BUILT_IN)
+        as_written = header.get("takes_ipa_as_written", header["version"] < 3 and path.parent != BUILT_IN)
+        return replace(_unpack(header, arrays), takes_ipa_as_written=bool(as_written)), header["version"]
     except PermissionError as error:
         raise DashvoxError(f"{path}: cannot be read ({error.strerror}); check its permissions") from error
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, KeyError, TypeError, ValueError) as error:
@@ -110,6 +123,7 @@ def _unpack(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
         LanguageSettings(*unpack_search(header["further"])) if header.get("further") else None,
         unpack_thresholds(header, tuning),
         {name: LanguageSettings(*unpack_search(own)) for name, own in header.get("by_language", {}).items()},
+        provenance=Provenance.of_stored(header["provenance"]) if "provenance" in header else Provenance(),
     )
     states = max(phone_set.state_count for phone_set in model.languages.values())
     if model.weights.shape != (states, len(model.codebook)) or model.state_counts.shape != (states,):

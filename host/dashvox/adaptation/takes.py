@@ -47,6 +47,14 @@ class Aligned:
         """Aligned by its features under another voice."""
         return self.of(model, self.take, features, self.graph, self.phone_set) or self
 
+    @property
+    def name(self) -> str:
+        return self.take.name
+
+    @property
+    def speaker(self) -> str:
+        return self.take.speaker
+
     @cached_property
     def states(self) -> Array:
         """Per step."""

@@ -1,15 +1,13 @@
 """What a build's firmware is made of, and under which licences: as a NOTICE, and as a CycloneDX bill of materials."""
 
-import csv
 import json
 import re
 from collections.abc import Sequence
-from functools import cache
 from importlib import metadata
-from typing import Any, NamedTuple
+from typing import Any
 
-from dashvox.acoustics.model import Model
-from dashvox.acoustics.modelfile import BUILT_IN, built_in_names, load_model
+from dashvox.acoustics.lineage import credits_of, provenance_of
+from dashvox.acoustics.provenance import Credit
 from dashvox.compiler.pipeline import Compiled, guessed_words
 from dashvox.language.lexicon import CMUDICT
 from dashvox.language.phones import ENGLISH
@@ -21,21 +19,17 @@ The firmware holds only those phones, and none of espeak-ng's code or files."""
 _SPELLED = "Letter-to-sound learnt from phones that espeak-ng (GPL-3.0-or-later) gave, and holds none of its files."
 
 
-class Credit(NamedTuple):
-    work: str
-    authors: str
-    licence: str  # SPDX's name for it, where there is one
-
-    def component(self, kind: str) -> dict[str, Any]:
-        named = {"license": {"id" if _SPDX_ID.fullmatch(self.licence) else "name": self.licence}}
-        licence = {"expression": self.licence} if " WITH " in self.licence else named
-        return {"type": kind, "name": self.work, "author": self.authors, "licenses": [licence]}
+def _component(credit: Credit, kind: str) -> dict[str, Any]:
+    named = {"license": {"id" if _SPDX_ID.fullmatch(credit.licence) else "name": credit.licence}}
+    licence = {"expression": credit.licence} if " WITH " in credit.licence else named
+    return {"type": kind, "name": credit.work, "author": credit.authors, "licenses": [licence]}
 
 
 def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = (), has_libgcc: bool = True) -> dict[str, str]:
     """By the files' names. The grammars' model must not have been shrunk."""
     model, version = grammars[0].model, metadata.version("dashvox")
-    origin = _origin(model)
+    provenance = provenance_of(model)
+    origin, data = provenance.origin, provenance.credits
     code = [
         Credit("Dashvox", "the Dashvox project", "Apache-2.0"),
         *[Credit("libgcc", "Free Software Foundation", _LIBGCC)] * has_libgcc,
@@ -45,7 +39,6 @@ def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = (), has_libg
     words = [Credit("CMUdict", "Carnegie Mellon University", "BSD-2-Clause")] * english
     lists = [*spellers, *["competitors"] * any(own.tables.kept_steps for own in grammars)]
     words = list(dict.fromkeys([*words, *(credit for name in lists for credit in credits_of(name))]))
-    data = credits_of(origin) if origin else []
 
     about = f"The tables come from the model {origin}, or from one made of it. It was trained on:"
     parts = [
@@ -58,17 +51,17 @@ def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = (), has_libg
         f"The licence of Dashvox:\n\n{_own_licence()}",
     ]
     trained = {"type": "machine-learning-model", "name": origin or "model", "version": str(model.identity())}
-    trained_on = {"pedigree": {"ancestors": [credit.component("data") for credit in data]}}
+    trained_on = {"pedigree": {"ancestors": [_component(credit, "data") for credit in data]}}
     bill = {
         "bomFormat": "CycloneDX",
         "specVersion": "1.6",
         "version": 1,
         "metadata": {"component": {"type": "firmware", "name": "Dashvox firmware", "version": version}},
         "components": [
-            code[0].component("library") | {"version": version},
-            *(credit.component("library") for credit in code[1:]),
+            _component(code[0], "library") | {"version": version},
+            *(_component(credit, "library") for credit in code[1:]),
             trained | trained_on,
-            *(credit.component("data") for credit in words),
+            *(_component(credit, "data") for credit in words),
         ],
     }
     return {"NOTICE": "\n\n".join(parts) + "\n", "bom.cdx.json": json.dumps(bill, indent=2, ensure_ascii=False) + "\n"}
@@ -77,22 +70,6 @@ def notices(grammars: Sequence[Compiled], spellers: Sequence[str] = (), has_libg
 def _own_licence() -> str:
     """Without its indents, which the package's metadata gives differently in each version of Python."""
     return "\n".join(map(str.strip, metadata.metadata("dashvox")["License"].strip().splitlines()))
-
-
-def credits_of(name: str) -> list[Credit]:
-    with (BUILT_IN / "credits.tsv").open(encoding="utf-8", newline="") as file:
-        rows = csv.DictReader(file, delimiter="\t")
-        return [Credit(row["work"], row["authors"], row["licence"]) for row in rows if name in row["models"].split()]
-
-
-def _origin(model: Model) -> str | None:
-    """The built-in model that this is, or else the last that it was made from."""
-    return next((name for own in model.identities() for name in built_in_names() if _identity(name) == own), None)
-
-
-@cache
-def _identity(name: str) -> int:
-    return load_model(name).identity()
 
 
 def _listed(credits: Sequence[Credit]) -> str:

@@ -26,6 +26,7 @@ COMMANDS = {
     "script": "adapt:script",
     "bands": "bands:bands",
     "normalise": "normalise:normalise",
+    "inspect": "inspect:inspect",
     "evaluate": "evaluate:evaluate",
     "report": "report:report",
     "microphones": "live:microphones",

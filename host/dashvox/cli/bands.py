@@ -1,6 +1,7 @@
 """`dashvox bands`. Its code is imported late, so that other commands start fast."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -8,13 +9,17 @@ import numpy as np
 import typer
 
 from dashvox.acoustics.frontend import BANDS
-from dashvox.acoustics.modelfile import covering_model, load_model, save_model
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.modelfile import covering_model, load_model
+from dashvox.aliases import Array
 from dashvox.cli import options
-from dashvox.cli.output import say
+from dashvox.cli.adapting import Force, Keep, finish, request_of
+from dashvox.cli.output import note
 from dashvox.errors import DashvoxError
 
 
 def bands(
+    context: typer.Context,
     output: options.ModelOutput,
     model: options.ModelName = None,
     weight: Annotated[
@@ -24,16 +29,52 @@ def bands(
     equation: Annotated[int, typer.Option(min=1, max=2, help="Of the paper, for lda models.")] = 1,
     language: options.Language = "en",
     lexicons: options.Lexicons = None,
+    keep: Keep = None,
+    force: Force = False,
 ) -> None:
     """Weigh the 32 frequency bands of a model, for accented speech."""
-    from dashvox.adaptation.accents.bands import HIGHEST_WEIGHT, LOWEST_WEIGHT, search_weights, weigh_bands
-    from dashvox.adaptation.posteriors import mean_surprise
-    from dashvox.adaptation.speech import aligned_speech
-    from dashvox.adaptation.voice import Voice
+    from dashvox.adaptation.accents.bands import search_weights, weigh_bands
+    from dashvox.adaptation.check.backoff import SHARES, Attempt, Check
+    from dashvox.adaptation.check.speech import kept_speech
+    from dashvox.adaptation.check.trials import Candidate
+    from dashvox.adaptation.corpora import data_sha256
+    from dashvox.adaptation.models import Experiment
+    from dashvox.adaptation.speech import Inputs, kept_corpora
 
     if bool(weight) == bool(search):
         raise DashvoxError("the weights must come from somewhere; give either --weight or --search")
-    loaded, weights = load_model(model or covering_model({language})), np.ones(BANDS)
+    request, tried = (
+        request_of(context, output, model, language, lexicons, keep, force),
+        list[tuple[Candidate, Array]](),
+    )
+
+    def attempts(start: Model, weights: Array) -> Iterator[Attempt]:
+        for share, description in ({1.0: ""} | SHARES).items():
+            tried.append((Candidate(weigh_bands(start, weights**share, equation)), weights**share))
+            yield description, tried[-1][0]
+
+    digest: str | None
+    if search:
+        inputs = Inputs.read(request, search)
+        name, digest = inputs.model_name, inputs.sha256()
+        checked = Experiment(inputs).run(
+            lambda speech: attempts(inputs.model, search_weights(inputs.model, speech, equation))
+        )
+    else:
+        weights, loaded = _given_weights(weight), load_model(name := model or covering_model({language}))
+        kept = kept_corpora(request.keep, loaded, language)
+        digest = data_sha256(own.utterances for own in kept) if kept else None
+        if not kept:
+            note("These weights are not checked on any speech; --keep CORPUS does that.")
+        checked = Check(loaded, kept_speech(kept, loaded, request.lexicons)).settle(attempts(loaded, weights), force)
+    used = next((own for candidate, own in tried if candidate is checked.candidate), np.ones(BANDS))
+    finish(checked, name, digest, output, f"weights {' '.join(f'{value:.2f}' for value in used)}")
+
+
+def _given_weights(weight: list[str] | None) -> Array:
+    from dashvox.adaptation.accents.bands import HIGHEST_WEIGHT, LOWEST_WEIGHT
+
+    weights = np.ones(BANDS)
     given = options.each_once("--weight", options.assignments("--weight", "BANDS=WEIGHT", weight))
     setters: dict[int, str] = {}
     for span, value in given.items():
@@ -45,16 +86,4 @@ def bands(
         setters |= dict.fromkeys(range(first, last + 1), span)
     if hidden := [span for span in given if span not in setters.values()]:
         raise DashvoxError(f"--weight {hidden[0]}: later ones set all of its bands; give it last, or leave it out")
-    if search:
-        takes = aligned_speech(model, search, language, lexicons)[1]
-        if len(speakers := sorted({aligned.take.speaker for aligned in takes})) < 2:
-            raise DashvoxError(f"{search}: has one speaker, and the search is scored on others; add a second")
-        used, held = ([a for a in takes if a.take.speaker in speakers[half::2]] for half in (0, 1))
-        weights = search_weights(loaded, used[:: len(used) // 60 + 1], equation)
-        before, after = (
-            mean_surprise(weigh_bands(loaded, tried, equation), Voice(loaded.mean_prior), held[:: len(held) // 200 + 1])
-            for tried in (np.ones(BANDS), weights)
-        )
-        say(f"Nats of surprise per step, on speakers left out of the search: before {before:.3f}, after {after:.3f}")
-    save_model(weigh_bands(loaded, weights, equation), output)
-    say(f"{output}: weights {' '.join(f'{value:.2f}' for value in weights)}")
+    return weights

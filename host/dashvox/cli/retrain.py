@@ -1,14 +1,17 @@
 """`dashvox codebook`, `refine` and `calibrate`, which train parts of a model again."""
 
 import math
+from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dashvox.acoustics.modelfile import load_model, save_model
+from dashvox.acoustics.model import Model
+from dashvox.acoustics.modelfile import load_model
 from dashvox.cli import options
-from dashvox.cli.output import say
+from dashvox.cli.adapting import Force, Keep, finish
 from dashvox.cli.training_options import (
     Channels,
     Compact,
@@ -28,7 +31,8 @@ from dashvox.errors import DashvoxError
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
 if TYPE_CHECKING:
-    pass
+    from dashvox.adaptation.retraining import Retraining
+    from dashvox.training.common.speech import Sources
 
 
 EachLanguage = Annotated[list[str], typer.Option("--data", metavar="LANGUAGE=DIR", help="Speech of each language.")]
@@ -51,8 +55,11 @@ def codebook(
     work: Work = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    keep: Keep = None,
+    force: Force = False,
 ) -> None:
     """Extend the main language's codebook with Gaussians of the others, and retrain the mixture weights."""
+    from dashvox.adaptation.check.backoff import towards_start
     from dashvox.training.languages.codebook_recipe import CodebookOptions
     from dashvox.training.pipeline import change_codebook
 
@@ -61,9 +68,11 @@ def codebook(
     weights = {name: _weight(name, text) for name, text in texts.items()}
     chosen = CodebookOptions(main or next(iter(loaded.languages)), add, weights, pooled)
     with open_workspace(output, work, jobs, scheduler) as workspace:
-        changed = change_codebook(workspace, loaded, sources, chosen)
-    save_model(changed, output)
-    say(f"{output}: {len(changed.codebook):,} Gaussians for {', '.join(changed.languages)}")
+        retraining = _retraining(loaded, sources, lexicons, keep)
+        changed = change_codebook(workspace, loaded, retraining.sources, chosen)
+    checked = retraining.check().settle(towards_start(loaded, changed), force)
+    summary = f"{len(changed.codebook):,} Gaussians for {', '.join(changed.languages)}"
+    finish(checked, model, retraining.sha256(), output, summary)
 
 
 def refine(
@@ -87,8 +96,11 @@ def refine(
     work: Work = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    keep: Keep = None,
+    force: Force = False,
 ) -> None:
     """Train a net model's network, Gaussians and weights further, on all its languages at once."""
+    from dashvox.adaptation.check.backoff import towards_start
     from dashvox.training import pipeline
 
     check_channels(channels)
@@ -96,10 +108,13 @@ def refine(
     chosen = given(updates=updates, rate_scale=pace, channels=channels, kept_weights=compact, anchor=anchor)
     chosen |= given(gaussians=gaussians, seed=seed)
     aligners = list(map(load_model, aligner or ()))
+    pipeline.check_refinement(loaded, chosen, teacher)
     with open_workspace(output, work, jobs, scheduler) as workspace:
-        refined = pipeline.refine(workspace, loaded, sources, chosen, aligners, teacher)
-    save_model(refined, output)
-    say(f"{output}: refined for {', '.join(refined.languages)}")
+        retraining = _retraining(loaded, sources, lexicons, keep)
+        refined = pipeline.refine(workspace, loaded, retraining.sources, chosen, aligners, teacher)
+    # A model of another size is what was asked for, and there is none between it and the start.
+    checked = retraining.check().settle(towards_start(loaded, refined), force or bool(channels or gaussians or compact))
+    finish(checked, model, retraining.sha256(), output, f"refined for {', '.join(refined.languages)}")
 
 
 def calibrate(
@@ -114,17 +129,35 @@ def calibrate(
     work: Work = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    keep: Keep = None,
+    force: Force = False,
 ) -> None:
     """Fit a model's confidence on held-out speakers. Its profiles still serve."""
+    from dashvox.adaptation.check.backoff import Attempt
+    from dashvox.adaptation.check.trials import Candidate
     from dashvox.training import pipeline
 
     loaded, sources = load_model(model), sources_of([f"{language}={path}" for path in data], lexicons, noises, split)
+    aligning = load_model(aligner) if aligner else None
     with open_workspace(output, work, jobs, scheduler) as workspace:
-        fitted = pipeline.recalibrate(
-            workspace, loaded, sources[language], language, load_model(aligner) if aligner else None
-        )
-    save_model(fitted, output)
-    say(f"{output}: calibrated on {language}")
+        retraining = _retraining(loaded, sources, lexicons, keep)
+        fit = partial(pipeline.recalibrate, workspace, loaded, retraining.sources[language], language, aligning)
+
+        def attempts() -> Iterator[Attempt]:
+            yield "", Candidate(fit())
+            if loaded.for_languages([language]).calibration.format > 2:
+                yield "a fit that stays near the former confidence model", Candidate(fit(cautiously=True))
+
+        checked = retraining.check().settle(attempts(), force)
+    finish(checked, model, retraining.sha256(), output, f"calibrated on {language}")
+
+
+def _retraining(
+    model: Model, sources: Mapping[str, "Sources"], lexicons: list[Path] | None, keep: list[Path] | None
+) -> "Retraining":
+    from dashvox.adaptation.retraining import Retraining
+
+    return Retraining(model, sources, lexicons or (), keep or ())
 
 
 def _weight(language: str, text: str) -> float:

@@ -1,15 +1,17 @@
 """`dashvox train`."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from dashvox.acoustics.lineage import derived
 from dashvox.acoustics.modelfile import load_model, save_model
 from dashvox.cli import options
+from dashvox.cli.adapting import command_line
 from dashvox.cli.output import note, note_guessed, say
 from dashvox.cli.training_options import (
     Channels,
@@ -27,6 +29,7 @@ from dashvox.cli.training_options import (
     open_workspace,
     sources_of,
 )
+from dashvox.corpus import read_corpus
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import atomic_file
 from dashvox.grammar.jsgf.syntax import language_of
@@ -108,7 +111,11 @@ def train(
     chosen |= given(replicas=replicas, seed=seed, augmentation=_augmentation(augment))
     with open_workspace(output, work, jobs, scheduler) as workspace:
         if base:
+            from dashvox.adaptation.corpora import data_sha256
+
             trained = pipeline.add_language(workspace, sources[code], code, load_model(base))
+            digest = data_sha256(map(read_corpus, sources[code].corpora))
+            trained = replace(trained, model=derived(trained.model, base, command_line(), digest))
         elif not net:
             full = {"full_covariance": covariance == Covariance.FULL}
             trained = pipeline.train_lda(workspace, sources[code], code, sizes | full)

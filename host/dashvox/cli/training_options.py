@@ -49,7 +49,7 @@ def sources_of(
     from dashvox.training.common.split import Split, read_split
 
     corpora = options.assignments("--data", "LANGUAGE=DIR", data)
-    shared = lexicons or (), _noise_files(noises), read_split(split) if split else Split()
+    shared = lexicons or (), noise_files(noises), read_split(split) if split else Split()
     return {
         language: Sources([Path(path) for name, path in corpora if name == language], *shared)
         for language, _ in corpora
@@ -76,7 +76,7 @@ def open_workspace(output: Path, work: Path | None, jobs: int | None, scheduler:
         yield workspace
 
 
-def _noise_files(paths: list[Path] | None) -> list[Path]:
+def noise_files(paths: list[Path] | None) -> list[Path]:
     files = [file for path in paths or () for file in (sorted(path.glob("[!.]*")) if path.is_dir() else [path])]
     if missing := [file for file in files if not file.is_file()]:
         raise DashvoxError(f"{missing[0]}: is no file; give --noise a recording, or a folder of recordings")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -72,14 +73,17 @@ def compile_grammar(model: Model, grammar: Grammar, lexicons: Sequence[Path] = (
     return compile_grammars(model, [grammar], lexicons)[0]
 
 
-def compile_grammars(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Path] = ()) -> list[Compiled]:
+def compile_grammars(
+    model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Path] = (), cached: bool = True
+) -> list[Compiled]:
     """The grammars share the model's tables, which hold the states that any of them reaches."""
     user = read_lexicons(lexicons)
     pronounced = [_pronounce(model, grammar, user) for grammar in grammars]
-    placeless = [replace(grammar, words=replace(grammar.words, origins={}), transcribed=[]) for grammar in grammars]
-    states, tables = cached_tables(
-        lambda: _tables(model, placeless, pronounced), model, placeless, pronounced, LEAST_NODES
-    )
+    placeless = [
+        replace(grammar, words=replace(grammar.words, origins={}), transcribed=[], files=()) for grammar in grammars
+    ]
+    work = partial(_tables, model, placeless, pronounced)
+    states, tables = cached_tables(work, model, placeless, pronounced, LEAST_NODES) if cached else work()
     parts = zip(tables, grammars, pronounced, strict=True)
     return [Compiled(model, own, states, grammar.words, lexicon, grammar.language) for own, grammar, lexicon in parts]
 

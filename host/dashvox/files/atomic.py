@@ -15,6 +15,11 @@ def check_output(path: Path) -> None:
     """Refuses what is known not to take a file. Call it before work that takes long."""
     if path.name in ("", "..") or os.path.isdir(path):  # noqa: PTH112  (this one allows any name)
         raise DashvoxError(f"{path}: cannot be written, as it is a folder; give the name of a file")
+    nearest = next(folder for folder in path.absolute().parents if os.path.exists(folder))  # noqa: PTH110
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise DashvoxError(
+            f"{path}: cannot be written, as {nearest} is no folder that takes files; choose another place"
+        )
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import soxr
 
 from dashvox.aliases import Array, PathLike
 from dashvox.errors import DashvoxError
+from dashvox.files.atomic import atomic_file
 from dashvox.files.audio_headers import Plain
 from dashvox.files.channels import check_layout, sorted_out
 from dashvox.files.containers import Note, Sound, opened
@@ -96,6 +97,11 @@ def check_samples(samples: Array, columns: int = 1) -> Array:
 def to_pcm(samples: Array) -> Array:
     """Round and clip samples that are already on the 16-bit scale."""
     return np.clip(np.rint(samples), -32768, 32767).astype(np.int16)
+
+
+def write_wav(path: Path, samples: Array) -> None:
+    with atomic_file(path) as file:
+        soundfile.write(file, samples, SAMPLE_RATE, "PCM_16", format="WAV")
 
 
 def _unheard(text: str) -> None:

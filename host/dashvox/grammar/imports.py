@@ -53,6 +53,9 @@ class GrammarSet:
         skipped = [note for slot, language in self._filled for note in sayable(self._lists[slot], language)[1]]
         return [warning for file in self.files for warning in file.warnings] + skipped
 
+    def paths(self) -> tuple[Path, ...]:
+        return tuple(file.path for file in self.files if not _in_library(file))
+
     def intents(self) -> list[Rule]:
         public = [rule for rule in self.main.rules.values() if rule.public]
         return [self._fill(rule.name, self.main) if rule.name in self._lists else rule for rule in public]

@@ -27,6 +27,7 @@ class Grammar:
     transcribed: list[Name] = field(default_factory=list)  # names whose list gives their pronunciation
     warnings: list[str] = field(default_factory=list)  # about what may not mean what it was meant to
     dialects: tuple[str, ...] | None = None  # such as "en-GB"; None for a graph that was read back from tables
+    files: tuple[Path, ...] = ()  # its own, and then those of the user's that it imports
 
     def vocabulary(self) -> list[Word]:
         return sorted(word for word in self._all_words() if word.text != ANY_CONTACT)
@@ -60,7 +61,14 @@ def load_grammars(
     sets = [GrammarSet(path, names) for path in paths]
     transcribed = [name for entries in names.values() for name in entries if name.pronunciation]
     grammars = [
-        Grammar(_word_graph(rules, wake_phrases), rules.main.language, transcribed, rules.warnings(), rules.dialects)
+        Grammar(
+            _word_graph(rules, wake_phrases),
+            rules.main.language,
+            transcribed,
+            rules.warnings(),
+            rules.dialects,
+            rules.paths(),
+        )
         for rules in sets
     ]
     if unused := sorted(names.keys() - {slot for rules in sets for slot in rules.filled_slots()}):

@@ -98,6 +98,11 @@ def file_of(language: str) -> Path:
     return Path(__file__).with_name("frequent") / f"{language}.txt.gz"
 
 
+def listed_languages() -> list[str]:
+    """Those that have a list of frequent words."""
+    return list(_AFFIXES)
+
+
 @cache
 def common_words(language: str) -> list[tuple[str, Pronunciation]]:
     """The most frequent comes first. A language that has no list has none."""

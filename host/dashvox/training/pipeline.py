@@ -10,17 +10,18 @@ from dashvox.acoustics.model import Model
 from dashvox.acoustics.transform import NetTransform
 from dashvox.errors import DashvoxError
 from dashvox.language.words import Word
-from dashvox.training.calibration.recipe import MOST_SHARDS, calibrate, with_templates
+from dashvox.training.calibration.recipe import MOST_SHARDS, calibrate, recalibrated_from, with_templates
 from dashvox.training.common.hybrid import AcousticModel
 from dashvox.training.common.speech import Corpus, Sources
 from dashvox.training.common.workspace import Workspace
 from dashvox.training.languages.borrowing import seed_language, train_language, within_garbage
-from dashvox.training.languages.codebook_recipe import CodebookOptions, rebuild_codebook
-from dashvox.training.languages.samples import draw_sample
+from dashvox.training.languages.codebook_recipe import CodebookOptions, check_codebook, rebuild_codebook
+from dashvox.training.languages.samples import draw_sample, most_steps
 from dashvox.training.lda.recipe import LdaOptions, LdaRecipe
 
 if TYPE_CHECKING:
     from dashvox.training.net.checkpoint import Checkpoint
+    from dashvox.training.net.trainable import TrainableModel
 
 _ALIGNMENTS = 2  # of a new language: by its donors' states, and then by its own
 
@@ -103,8 +104,24 @@ def change_codebook(
     for language in (options.main, *options.weights):
         model.phone_set(language)
     speech = {name: corpus.shards for name, corpus in _all_speech(workspace, model, sources).items()}
+    check_codebook(model, {name: most_steps(model, shards) for name, shards in speech.items()}, options)
     samples = {name: draw_sample(workspace, model, shards, sources[name].noises) for name, shards in speech.items()}
     return rebuild_codebook(workspace, model, samples, options)
+
+
+def check_refinement(model: Model, options: Mapping[str, Any], teacher: str | None) -> "TrainableModel | None":
+    """Refuses what cannot be done, and returns the teacher."""
+    if not isinstance(model.transform, NetTransform):
+        raise DashvoxError("an lda model has no network to refine; choose a net model")
+    if (count := options.get("gaussians", 0)) > 2 * len(model.codebook):
+        raise DashvoxError(f"--gaussians {count}: is over twice the model's {len(model.codebook)}; ask for fewer")
+    if count and options.get("anchor"):
+        raise DashvoxError("--anchor does not go with --gaussians; leave one out")
+    _require_torch()
+    from dashvox.training.net.stages import load_teacher
+    from dashvox.training.net.trainable import TrainableModel
+
+    return load_teacher(teacher, next(iter(model.languages)), TrainableModel.of(model))
 
 
 def refine(
@@ -116,19 +133,10 @@ def refine(
     teacher: str | None = None,
 ) -> Model:
     """`sources` hold speech of each of the model's languages. `options` are fields of `Refinement`."""
-    if not isinstance(model.transform, NetTransform):
-        raise DashvoxError("an lda model has no network to refine; choose a net model")
-    if (count := options.get("gaussians", 0)) > 2 * len(model.codebook):
-        raise DashvoxError(f"--gaussians {count}: is over twice the model's {len(model.codebook)}; ask for fewer")
-    if count and options.get("anchor"):
-        raise DashvoxError("--anchor does not go with --gaussians; leave one out")
-    _require_torch()
+    teaching = check_refinement(model, options, teacher)
     from dashvox.training.net.refinement import Refinement, train_jointly
-    from dashvox.training.net.stages import load_teacher
     from dashvox.training.net.tasks import Speech
-    from dashvox.training.net.trainable import TrainableModel
 
-    teaching = load_teacher(teacher, next(iter(model.languages)), TrainableModel.of(model))
     corpora = _all_speech(workspace, model, sources)
     aligners = {name: _aligner_of(name, model, offered_aligners) for name in corpora}
     speech = {name: Speech(corpus.shards, aligners[name]) for name, corpus in corpora.items()}
@@ -137,11 +145,23 @@ def refine(
     return _finish(workspace, model, aligners, corpora)
 
 
-def recalibrate(workspace: Workspace, model: Model, sources: Sources, language: str, aligner: Model | None) -> Model:
-    """Only the confidence model and its penalties change, so profiles still serve."""
+def recalibrate(
+    workspace: Workspace, model: Model, sources: Sources, language: str, aligner: Model | None, cautiously: bool = False
+) -> Model:
+    """Only the confidence model and its penalties change, so profiles still serve.
+
+    If `cautiously`, the model's own confidence model is the prior of the fit.
+    """
     corpus = Corpus(workspace, sources, language, model.phone_set(language).phones)
     aligners = {language: _aligner_of(language, model, [aligner] if aligner else [])}
-    return calibrate(workspace, model, aligners, {language: corpus.calibration_shards(MOST_SHARDS)}, sources.noises)
+    shards = corpus.calibration_shards(MOST_SHARDS)
+    if cautiously:
+        return recalibrated_from(workspace, model, aligners[language], shards, sources.noises)
+    return calibrate(workspace, model, aligners, {language: shards}, sources.noises)
+
+
+def can_fine_tune(model: Model) -> bool:
+    return isinstance(model.transform, NetTransform) and bool(importlib.util.find_spec("torch"))
 
 
 def _finish(workspace: Workspace, model: Model, aligners: Mapping[str, Model], corpora: Mapping[str, Corpus]) -> Model:

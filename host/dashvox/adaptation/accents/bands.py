@@ -17,7 +17,7 @@ from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 
 LOWEST_WEIGHT, HIGHEST_WEIGHT = 0.5, 2.5
-_KNOTS = 8
+_KNOTS, _MOST_TAKES = 8, 60
 _FACTORS = 1.3, 1.1  # one round of the search each
 
 
@@ -49,7 +49,7 @@ def search_weights(model: Model, takes: Sequence[Aligned], equation: int = 1) ->
     def surprise(knots: Array) -> float:
         return mean_surprise(weigh_bands(model, curve(knots), equation), Voice(model.mean_prior), takes)
 
-    best = np.ones(_KNOTS)
+    takes, best = takes[:: len(takes) // _MOST_TAKES + 1], np.ones(_KNOTS)
     least = surprise(best)
     for factor in _FACTORS:
         for knot in range(_KNOTS):

@@ -15,7 +15,7 @@ from dashvox.adaptation.voice import Voice
 from dashvox.aliases import Array
 from dashvox.training.augmentation import effects, noises
 
-ITERATIONS = 30
+ITERATIONS = 100
 RATE = 0.016
 DECAY = 0.06  # towards the map it started from; with less, words outside the enrolment lose
 _BATCH_FRAMES = 900

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dashvox.aliases import PathLike
-from dashvox.corpus import read_speaker
-from dashvox.errors import DashvoxError
 
 
 @dataclass(frozen=True)
@@ -18,6 +16,7 @@ class Adaptation:
     left_out: list[str]  # recordings that do not fit their transcripts
     reason: str  # why it backed off
     unheard: list[str]  # the phones that the enrolment lacks
+    check: str = ""  # what is understood before and after, as the command prints it
 
 
 def adapt(
@@ -30,22 +29,32 @@ def adapt(
     methods: Sequence[str] = (),
     reference: PathLike | None = None,
     choice: str = "centroid",
+    pool: bool = False,
+    keep: Sequence[PathLike] = (),
+    force: bool = False,
 ) -> Adaptation:
     """Without `methods`, cross-validation picks them. The arguments are those of `dashvox adapt`."""
     # These are imported late, to keep start-up fast.
-    from dashvox.adaptation.drivers import selection
-    from dashvox.adaptation.drivers.references import Choice, References
-    from dashvox.adaptation.speech import aligned_speech, open_speech
+    from dashvox.adaptation.drivers.profiles import enrol, open_enrolment
+    from dashvox.adaptation.speech import Request
 
-    for given, known in ((choice, list(map(str, Choice))), *((method, list(selection.METHODS)) for method in methods)):
-        if given not in known:
-            raise DashvoxError(f"{given}: is unknown; choose one of: {', '.join(known)}")
-    name, files = model and os.fspath(model), list(map(Path, lexicons))
-    aligner, takes = open_speech(name or None, read_speaker(Path(data), speaker), language, files)
-    available = dict(selection.METHODS)
-    if reference:
-        examples = aligned_speech(name or None, Path(reference), language, files)[1]
-        available["correlation"] = References(aligner.model, examples, Choice(choice)).adapt
-    found = selection.adapt(aligner, takes, tuple(methods) or None, available)
-    profile = found.voice.profile(aligner.model).pack()
-    return Adaptation(profile, found.chain, found.surprises, found.left_out, found.reason, found.unheard)
+    request = Request(
+        model=os.fspath(model) if model else None,
+        language=language,
+        lexicons=list(map(Path, lexicons)),
+        keep=list(map(Path, keep)),
+        force=force,
+    )
+    found = enrol(
+        open_enrolment(request, Path(data), speaker, pool), methods, Path(reference) if reference else None, choice
+    )
+    reason = "" if found.chain else found.checked.loss
+    return Adaptation(
+        found.profile,
+        found.chain,
+        found.surprises,
+        found.left_out,
+        reason,
+        found.unheard,
+        "\n".join(found.checked.lines()),
+    )

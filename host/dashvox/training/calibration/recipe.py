@@ -83,6 +83,26 @@ def calibrate(
     return replace(model, additional=None) if {first, *model.by_language} == model.languages.keys() else model
 
 
+def recalibrated_from(
+    workspace: Workspace, model: Model, aligner: Model, shards: Sequence[Shard], noises: Sequence[Path]
+) -> Model:
+    """Moves the confidence model only as far as a few trials on this speech insist. That of wake phrases stays."""
+    language = shards[0].language
+    own = model.for_languages([language]).calibration
+    outcomes = hold_trials(workspace, model, aligner, shards, noises, range(_ADDITIONAL_GRAMMARS))
+    if not any(trial.right for trial in outcomes.sentences):
+        return model
+    return with_calibration(model, language, replace(fitted(own, outcomes, own), wake_mlp=own.wake_mlp))
+
+
+def with_calibration(model: Model, language: str, calibration: Calibration) -> Model:
+    """In place of the one that grammars of this language have."""
+    if language not in model.by_language:
+        return replace(model, calibration=calibration)
+    settings = replace(model.by_language[language], calibration=calibration)
+    return replace(model, by_language=model.by_language | {language: settings})
+
+
 def _with_language(model: Model, language: str, calibration: Calibration) -> Model:
     settings = LanguageSettings(replace(model.tuning, **_FOR_NAMES), calibration)
     return replace(model, by_language=model.by_language | {language: settings})

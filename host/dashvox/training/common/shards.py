@@ -18,7 +18,7 @@ from dashvox.language.lexicon import Lexicon
 from dashvox.language.phones import phone_numbers
 from dashvox.language.words import Word
 from dashvox.training.common.rooms import reverberate
-from dashvox.training.common.workspace import Workspace, fetch, fingerprint, store
+from dashvox.training.common.workspace import Workspace, fetch, fingerprint, is_whole, store
 
 SHARD_WORDS = 1500  # about ten minutes
 _CLIPPED_SHARE = 0.08
@@ -80,7 +80,7 @@ def mean_voiced_frame(workspace: Workspace, shards: Sequence[Shard]) -> Array:
 
 
 def _extract(shard: Shard, copies: int) -> None:
-    missing = [copy for copy in range(copies) if not (shard.folder / f"log-mel-{copy}").exists()]
+    missing = [copy for copy in range(copies) if not is_whole(shard.folder / f"log-mel-{copy}")]
     recordings = list(load_samples(shard.utterances)) if missing else []
     for copy in missing:
         rng = shard.random(f"copy {copy}")

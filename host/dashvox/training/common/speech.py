@@ -24,6 +24,7 @@ class Sources:
     lexicons: Sequence[Path] = ()
     noises: Sequence[Path] = ()
     split: Split = field(default_factory=Split)
+    left_out: frozenset[tuple[str, str]] = frozenset()  # the speakers and names of utterances that a check hears
 
 
 def read_parts(sources: Sources) -> dict[Part, list[Utterance]]:
@@ -37,7 +38,8 @@ def read_parts(sources: Sources) -> dict[Part, list[Utterance]]:
         if unknown := sorted(listed - {utterance.speaker for utterance in utterances}):
             raise DashvoxError(f"{corpus}: has no speaker '{unknown[0]}', whom --split lists; correct that line")
         for utterance in utterances:
-            parts[sources.split.part_of(utterance.speaker)].append(utterance)
+            is_left_out = (utterance.speaker, utterance.name) in sources.left_out
+            parts[Part.DEVELOPMENT if is_left_out else sources.split.part_of(utterance.speaker)].append(utterance)
     return parts
 
 

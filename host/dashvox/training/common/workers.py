@@ -1,8 +1,10 @@
 """What works on the shards: this machine's processes, or a Dask cluster. `start` returns a wait for the result."""
 
 import multiprocessing
+import os
 import pickle
 import signal
+import threading
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -82,6 +84,15 @@ def _limit_threads() -> None:
 def _start_process() -> None:
     _limit_threads()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot tell its workers to stop."""
+    parent = multiprocessing.parent_process()
+    assert parent
+    parent.join()
+    os._exit(1)
 
 
 def _on_one_thread(task: bytes) -> Any:

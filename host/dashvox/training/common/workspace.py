@@ -3,6 +3,7 @@
 import hashlib
 import pickle
 import time
+import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -17,6 +18,7 @@ from dashvox.files.fingerprint import code_fingerprint
 from dashvox.training.common.workers import Cluster, Processes
 
 T = TypeVar("T")
+_SEAL_BYTES = 4  # a checksum ends each stored file
 _AHEAD = 3  # pieces per worker
 
 
@@ -28,20 +30,31 @@ def fingerprint(*inputs: object) -> str:
 def store(path: Path, value: object) -> None:
     """Pickles are private to a work folder; nothing that users exchange is one."""
     with atomic_file(path) as file:
-        pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+        file.writelines([data := pickle.dumps(value, pickle.HIGHEST_PROTOCOL), _seal(data)])
 
 
 def fetch(path: Path) -> Any:
     try:
-        return pickle.loads(path.read_bytes())
+        return pickle.loads(path.read_bytes())  # it stops before the checksum
     except (OSError, EOFError, pickle.UnpicklingError) as error:
-        raise DashvoxError(
-            f"{path}: this checkpoint is missing or damaged; delete the work folder and rerun"
-        ) from error
+        raise DashvoxError(f"{path}: has gone or was damaged during this run; run the command again") from error
+
+
+def is_whole(path: Path) -> bool:
+    """Whether `store` wrote all of it. A power cut can leave a file empty or short, and its step is then redone."""
+    try:
+        data = memoryview(path.read_bytes())
+    except OSError:
+        return False
+    return data[-_SEAL_BYTES:] == _seal(data[:-_SEAL_BYTES])
+
+
+def _seal(data: bytes | memoryview) -> bytes:
+    return zlib.crc32(data, 1).to_bytes(_SEAL_BYTES, "little")
 
 
 def cached(path: Path, compute: Callable[[], T]) -> T:
-    if path.exists():
+    if is_whole(path):
         return fetch(path)
     value = compute()
     store(path, value)

@@ -16,7 +16,7 @@ from dashvox.training.common.moments import Moments
 from dashvox.training.common.regrouping import merge_nearest
 from dashvox.training.common.workspace import Workspace, fingerprint
 from dashvox.training.languages.borrowing import train_language, within_garbage
-from dashvox.training.languages.samples import Sample
+from dashvox.training.languages.samples import MOST_REPEATS, Sample
 from dashvox.training.languages.weighted_codebook import extend
 from dashvox_codegen.schema import MOST_GAUSSIANS
 
@@ -33,14 +33,41 @@ class CodebookOptions:
     pooled: bool = False  # instead, one codebook of the same total size from all the speech
 
 
+def check_codebook(model: Model, steps: Mapping[str, int], options: CodebookOptions) -> None:
+    """`steps` are the most feature vectors that each language's speech can give."""
+    first, size, others = next(iter(model.languages)), len(model.codebook), _donors(model, options)
+    if options.added and not others:
+        raise DashvoxError(
+            f"the model has no other language than '{options.main}' whose Gaussians could be added; "
+            "add one with 'dashvox train --base', or give it a --weight above 0"
+        )
+    if options.added > (most := min(MOST_GAUSSIANS - size, size * len(others))):
+        raise DashvoxError(f"{options.added} Gaussians cannot be added to this model; pass --add {most} or fewer")
+    if options.pooled:
+        needs = {", ".join(steps): (sum(steps.values()), size + options.added)}
+    else:
+        needs = {name: (steps[name], size) for name in {options.main, *others * bool(options.added)} - {first}}
+    minutes = model.transform.timing.stride / 6000 / MOST_REPEATS  # of speech for each step
+    lacking = [
+        f"'{name}' has {have * minutes:.1f} minutes, and needs {_LEAST_STEPS_PER_GAUSSIAN * gaussians * minutes:.1f}"
+        for name, (have, gaussians) in sorted(needs.items())
+        if have < _LEAST_STEPS_PER_GAUSSIAN * gaussians
+    ]
+    if lacking:
+        raise DashvoxError(
+            f"there is too little speech for a language's own codebook: {'; '.join(lacking)}; add --data"
+        )
+
+
+def _donors(model: Model, options: CodebookOptions) -> list[str]:
+    return [name for name in model.languages if name != options.main and options.weights.get(name, 1) > 0]
+
+
 def rebuild_codebook(
     workspace: Workspace, model: Model, samples: Mapping[str, Sample], options: CodebookOptions
 ) -> Model:
     """The model's own codebook serves as that of its first language."""
-    first, size = next(iter(model.languages)), len(model.codebook)
-    others = [name for name in model.languages if name != options.main and options.weights.get(name, 1) > 0]
-    if options.added > (most := min(MOST_GAUSSIANS - size, size * len(others))):
-        raise DashvoxError(f"{options.added} Gaussians cannot be added to this model; pass --add {most} or fewer")
+    first, size, others = next(iter(model.languages)), len(model.codebook), _donors(model, options)
 
     def fit(names: Sequence[str], gaussians: int) -> Codebook:
         features = np.vstack(

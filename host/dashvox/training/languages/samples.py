@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from dashvox.acoustics.frontend import HOP_SAMPLES
 from dashvox.acoustics.model import Model
 from dashvox.aliases import Array
+from dashvox.corpus import load_samples
 from dashvox.training.augmentation.aligned import align_corpus
 from dashvox.training.augmentation.effects import make_noise_bank
 from dashvox.training.augmentation.examples import Augmentation, Material
@@ -18,8 +20,8 @@ from dashvox.training.common.workspace import Workspace, fetch, fingerprint, sto
 _COPIES = 3
 _PIECES = 4
 _EXAMPLE_FRAMES = 300
-_MOST_STEPS = 600_000
-_MOST_REPEATS = 8  # of a small corpus
+_MOST_STEPS, _ENOUGH_STEPS = 600_000, 100_000  # the second is enough for the largest codebook
+MOST_REPEATS = 8  # of a small corpus
 _AUGMENTATION = Augmentation(short_cuts=0.5, noisy=0.6, masked=0.0, second_voice=0.0)
 
 
@@ -29,6 +31,15 @@ class Sample:
     states: Array
     worth: float  # steps of real speech per step here; less than one if the corpus was used several times
     failed: list[str]  # the utterances that did not align
+
+
+def most_steps(model: Model, shards: Sequence[Shard]) -> int:
+    """Of a sample, if all of this speech aligns. Little of it is read, as the answer has an upper limit."""
+    steps, samples_per_step = 0, HOP_SAMPLES * model.transform.timing.stride
+    for samples in load_samples(utterance for shard in shards for utterance in shard.utterances):
+        if (steps := steps + MOST_REPEATS * len(samples) // samples_per_step) >= _ENOUGH_STEPS:
+            break
+    return steps
 
 
 def draw_sample(workspace: Workspace, model: Model, shards: Sequence[Shard], noises: Sequence[Path]) -> Sample:
@@ -53,7 +64,7 @@ def _draw(workspace: Workspace, model: Model, shards: Sequence[Shard], noises: S
     real_steps = (
         sum(spoken.edges[-1] - spoken.edges[0] for spoken in aligned.utterances) // model.transform.timing.stride
     )
-    work = partial(_augment, file=folder / "material", steps=min(_MOST_STEPS, _MOST_REPEATS * real_steps) // _PIECES)
+    work = partial(_augment, file=folder / "material", steps=min(_MOST_STEPS, MOST_REPEATS * real_steps) // _PIECES)
     features, states = map(np.concatenate, zip(*workspace.map("Augmenting", work, range(_PIECES)), strict=True))
     return Sample(features, states, min(1.0, real_steps / len(states)), aligned.failed)
 

@@ -37,12 +37,13 @@ class Speech:
 
 @dataclass(frozen=True)
 class Task:
-    """The training of one language."""
+    """The training on one body of speech."""
 
     material: Path
     share: float  # of the updates
     priors: Array = field(repr=False)  # each state's share of the examples
     bigram: scipy.sparse.csr_array = field(repr=False)
+    language: int = 0  # its place among the model's
 
 
 def align_speech(workspace: Workspace, speech: Speech) -> AlignedCorpus:
@@ -94,7 +95,8 @@ def make_tasks(
         cached(file, partial(Material, aligned, noise_bank, mean_prior, FOREGROUND_SPAN, phone_set, own))
         batches = min(updates // 4, _COUNTED_BATCHES // (2 if tasks else 1))
         priors, bigram = workspace.step("priors", (file, timing, batches), partial(_count, file, timing, batches))
-        tasks.append(Task(file, (1 - main_share) / (len(languages) - 1) if tasks else main_share, priors, bigram))
+        share = (1 - main_share) / (len(languages) - 1) if tasks else main_share
+        tasks.append(Task(file, share, priors, bigram, language=len(tasks)))
     return tuple(tasks)
 
 

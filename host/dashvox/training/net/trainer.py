@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from dashvox.training.augmentation.examples import BATCH, STEPS, Batch, examples_in
-from dashvox.training.common.workspace import Workspace, fetch, fingerprint, store
+from dashvox.training.common.workspace import Workspace, fetch, fingerprint, is_whole, store
 from dashvox.training.net.mmi import Mmi, numerator_occupancies
 from dashvox.training.net.muon import Muon
 from dashvox.training.net.tasks import Task
@@ -23,7 +23,7 @@ _SOFTMAX_WEIGHT = 0.3  # of the softmax layer's loss beside the mixtures'. It gi
 _AVERAGING_INTERVAL = 100  # updates
 _WARM_UP_UPDATES = 100
 _DECAYING_SHARE = 0.6  # the learning rate falls to nothing over this last part of the training
-_GOLDEN_RATIO = (5**0.5 - 1) / 2  # spreads the languages' turns evenly
+_GOLDEN_RATIO = (5**0.5 - 1) / 2  # spreads the tasks' turns evenly
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def train(workspace: Workspace, title: str, model: TrainableModel, run: Run) -> 
     start = [zlib.crc32(parameter.detach().numpy().tobytes()) for parameter in model.parameters()]
     progress = workspace.folder / "steps" / f"updates-{fingerprint(start, run)}"
     done, trainer = run.updates.start, Trainer(model, run.rate_scale, run.mixture_rate_scale)
-    if progress.exists():
+    if is_whole(progress):
         done, trainer = fetch(progress)
     for first in workspace.track(title, range(done, run.updates.stop, _AVERAGING_INTERVAL)):
         part = replace(run, updates=range(first, min(first + _AVERAGING_INTERVAL, run.updates.stop)))
@@ -103,10 +103,11 @@ def _train_replica(run: Run, packed: bytes, replica: int) -> bytes:
     rng = np.random.default_rng([*run.seed, run.updates.start, replica])
     mmis, turns = [Mmi(task.bigram, task.priors) for task in run.tasks], np.cumsum([task.share for task in run.tasks])
     for update in run.updates:
-        language = int(np.searchsorted(turns, update * _GOLDEN_RATIO % 1 * turns[-1]))
-        batch = examples_in(run.tasks[language].material, trainer.model.network.timing).batch(BATCH, STEPS, rng)
-        teacher = _teacher_in(run.teacher) if run.teacher and not language else None
-        losses.append(accumulate_gradient(trainer.model, language, batch, mmis[language], teacher))
+        turn = int(np.searchsorted(turns, update * _GOLDEN_RATIO % 1 * turns[-1]))
+        task = run.tasks[turn]
+        batch = examples_in(task.material, trainer.model.network.timing).batch(BATCH, STEPS, rng)
+        teacher = _teacher_in(run.teacher) if run.teacher and not task.language else None
+        losses.append(accumulate_gradient(trainer.model, task.language, batch, mmis[turn], teacher))
         trainer.step(min(1, (1 - update / run.total_updates) / _DECAYING_SHARE))
     return pickle.dumps((trainer, float(np.mean(losses))))
 
