@@ -85,10 +85,9 @@ def for_each(
 
 def group() -> None:
     data = "--data", DATA / "tasks" / "children" / "adapt"
-    models = {
-        "`en`": None,
-        "with `--keep`": adapted("children.dvm", "accent", "train", *data, "--keep", DATA / "train" / "en-read"),
-    }
+    kept = (word for name in ("en-read", "en-crowd") for word in ("--keep", DATA / "train" / name))
+    noises = "--noise", DATA / "noise" / "train"
+    models = {"`en`": None, "adapted": adapted("children.dvm", "accent", "train", *data, *kept, *noises)}
     tasks = "children", "keywords", "orders-kitchen"
     heading("Model", "`children`: word errors", *(f"`{task}`" for task in tasks), "Stray speech", "Time")
     for title, model in models.items():

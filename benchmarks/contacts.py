@@ -18,7 +18,7 @@ from tasks import ROOT, grammar_of, heading, recordings, row, scorer
 
 from dashvox import Listening, Recognizer, Result, Stream
 from dashvox.compiler.phonebook import read_contacts
-from dashvox.compiler.spellers import load_speller, speller_for, speller_path
+from dashvox.compiler.spellers import load_speller, speller_path, spellers_for
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammar
@@ -28,6 +28,8 @@ from dashvox.language.ipa import Pronunciation
 from dashvox.language.lexicon import CMUDICT, look_up
 from dashvox.language.phones import from_ipa
 from dashvox.language.words import Word
+from dashvox.reference.lists.entries import Entry
+from dashvox.reference.lists.filled import with_lists
 from dashvox.reference.lists.g2p import guess_word
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
@@ -92,11 +94,40 @@ def accuracy(folder: Path, tasks: Sequence[str] = TASKS) -> None:
         images = [Recognizer(grammar, lists={"contact": names})._image]
         for by_spelling in (False, True):
             entries = [entry for entry, _ in read_contacts(names, tables, (), by_spelling).entries]
-            image, _, problem = open_tables(tables).with_book(entries, 1 << 26, speller_for(tables))
+            data, _, problem = open_tables(tables).make_list(entries, 1 << 26, spellers_for(tables))
             assert not problem
-            images.append(image)
+            images.append(open_tables(with_lists(tables, {0: data})))
         heard = ([next(Stream(own, Listening()).decode(samples)) for samples, _ in recordings(task)] for own in images)
         row(f"`{task}`", f"{len(phrases):,}", *(_scores(task, results) for results in heard))
+
+
+def foreign(folder: Path) -> None:
+    """`places-en`, with its English names in a German grammar. Per cent right, understood and wrong."""
+    heading("The names' language", "As `--list`", "On the device, with the host's phones", "By spelling")
+    grammar, names = _grammar(folder, "de"), folder / "names.csv"
+    recognizer = Recognizer(grammar, reserve="contact")
+    for language in "", "en":
+        names.write_text("name,language\n" + "".join(f"{own},{language}\n" for own in _phrases("places-en")), "utf-8")
+        lists = (recognizer.make_list("contact", names, by_spelling=own) for own in (False, True))
+        images = [Recognizer(grammar, lists={"contact": names})._image]
+        images += [open_tables(with_lists(recognizer._compiled.tables, {0: data})) for data in lists]
+        heard = ([next(Stream(own, Listening()).decode(x)) for x, _ in recordings("places-en")] for own in images)
+        row(language or "not given", *(_scores("places-en", results) for results in heard))
+
+
+def memory(folder: Path) -> None:
+    """For 5,000 people with their whole, first and last names, by spelling; in kB."""
+    heading("Language", "The list", "`dvx_list_size`", "`--reserve contact:5000`", "The head unit's RAM on the A9")
+    for language in "en", "de":
+        recognizer = Recognizer(_grammar(folder, language), reserve="contact:5000")
+        manifest, tables = recognizer.build(folder / language), recognizer._compiled.tables
+        people = _people(language, 5000)
+        entries = [Entry(name, None, " ".join(own)) for own in people for name in (" ".join(own), *own)]
+        image, spellers, room = open_tables(tables), spellers_for(tables), manifest["lists"]["contact"]["bytes"]
+        bound = image.list_size(entries, spellers)
+        whole = image.make_list(entries, bound, spellers)[0]
+        assert image.make_list(entries, room, spellers)[0] == whole
+        row(language, *(f"{own // 1000:,}" for own in (len(whole), bound, room, manifest["head_unit"]["ram_bytes"])))
 
 
 def phones(folder: Path) -> None:
@@ -121,7 +152,10 @@ def costs(folder: Path) -> None:
     """On the Cortex-M7: what the head unit's flash grows by, and the instructions to check and add 500 whole names."""
     heading("Language", "Flash, KiB", "Letters a name", "Million instructions")
     for language in LOCALES:
-        recognizer, out = Recognizer(_grammar(folder, language), reserve="contact"), folder / language
+        recognizer, out = (
+            Recognizer(_grammar(folder, language), reserve="contact", list_languages=[]),
+            folder / language,
+        )
         sizes = [recognizer.build(out, "cortex-m7", spelling=own)["head_unit"]["flash_bytes"] for own in (False, True)]
         names = list(map(" ".join, _people(language, 500)))
         entries = ", ".join(f"{{{json.dumps(name, ensure_ascii=False)}, 0, 0, 0}}" for name in names)
@@ -149,7 +183,9 @@ def reading(folder: Path) -> None:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Path], None]] = {own.__name__: own for own in (accuracy, phones, costs, reading)}
+    parts: dict[str, Callable[[Path], None]] = {
+        own.__name__: own for own in (accuracy, foreign, phones, costs, memory, reading)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(parts))
     only = parser.parse_args().only

@@ -16,6 +16,7 @@ from dashvox_codegen.schema import Tables
 
 # Products per instruction, of 8-bit, 16-bit and 32-bit values.
 LANES = {"cortex-a9": (8, 4, 4), "cortex-a53": (8, 4, 4), "cortex-m55": (16, 8, 4), "cortex-m7": (2, 2, 1)}
+LANES["cortex-a55"] = 16, 4, 4
 LANES |= dict.fromkeys(("cortex-m4", "cortex-m33"), LANES["cortex-m7"])
 _SPECTRUM_PRODUCTS = 2 * 400 + 3 * 64 * 3 * 4 + 128 * 4  # pre-emphasis and window, three passes of twiddles, the split
 

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dashvox_codegen import schema, sources, thresholds
+from dashvox_codegen.names import id_of
 from dashvox_codegen.schema import ARRAYS, SCALARS, SPECS, Array, Spec, Tables
-from dashvox_codegen.speller import Speller
+from dashvox_codegen.speller import BookRoom
 
 if TYPE_CHECKING:
     import jinja2
@@ -26,7 +27,7 @@ def render(template: str, **values: Any) -> str:
 
 def layout_header() -> str:
     names = "MOST_GAUSSIANS", "MOST_BEST", "MOST_TOKENS", "MOST_LOOP_PHONES", "ARC_COST_BITS", "NO_ENDING"
-    constants = {name: getattr(schema, name) for name in (*names, "PAUSE_COLUMN")}
+    constants = {name: getattr(schema, name) for name in (*names, "PAUSE_COLUMN", "MOST_LIST_LANGUAGES")}
     return render(
         "tables.h", specs=SPECS, scalars=SCALARS, arrays=ARRAYS, constants=constants, mark_kinds=schema.MARK_KINDS
     )
@@ -57,11 +58,9 @@ def tables_source(grammars: Sequence[Tables], terse: bool = False) -> str:
     return render("dashvox_tables.c", arrays=arrays, grammars=fields, terse=terse)
 
 
-def spellers_source(spellers: Sequence[Speller | None]) -> str:
-    """One for each grammar; those of one language are the same object."""
-    distinct = [speller for speller in dict.fromkeys(spellers) if speller]
-    numbers = [distinct.index(speller) + 1 if speller else 0 for speller in spellers]
-    return render("spellers.c", spellers=distinct, numbers=numbers)
+def spellers_source(room: BookRoom) -> str:
+    numbers = [room.spellers.index(speller) + 1 if speller else 0 for speller in room.own_spellers]
+    return render("spellers.c", spellers=room.spellers, numbers=numbers)
 
 
 def distinct_arrays(grammars: Sequence[Tables]) -> list[tuple[str, Spec, Array]]:
@@ -116,7 +115,7 @@ def _environment() -> "jinja2.Environment":
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"numbers": _numbers, "strings": _strings, "literal": _literal}
+    environment.filters |= {"numbers": _numbers, "strings": _strings, "literal": _literal, "id": id_of}
     return environment
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dashvox_codegen import linux, sources
+from dashvox_codegen import bundle, linux, sources
 from dashvox_codegen.audio import ENCODINGS, AudioFormat
 from dashvox_codegen.boards import Board
 from dashvox_codegen.disassembly import read_listing
@@ -18,6 +18,7 @@ from dashvox_codegen.emit import distinct_arrays, render, spellers_source, table
 from dashvox_codegen.errors import CodegenError
 from dashvox_codegen.image import pack_image, unpack_image
 from dashvox_codegen.keeping import Digests, Earlier, digest_of
+from dashvox_codegen.names import Names, constants, identifiers
 from dashvox_codegen.prefix import DEFAULT, decoder_symbols, table_layout
 from dashvox_codegen.schema import Tables
 from dashvox_codegen.speller import BookRoom
@@ -142,17 +143,24 @@ def write_build(
     budget: Budget,
     notes: Mapping[str, Any],
     papers: Mapping[str, str],
+    names: Names,
+    metadata: Mapping[str, Any],
     prefix: str = DEFAULT,
 ) -> Build:
     """Nothing in `folder` changes until all is built. The user's files stay, and the firmware is built with them.
 
     `notes` go into the manifest, and `papers` into files of their names; of other names, if the user has such files.
+    `metadata` goes into the bundle.
     """
     board.check_tools()
     tables = list(grammars.values())
     try:
         with draft_in(folder) as draft:
+            _write(draft / f"{prefix}_names.h", render("dashvox_names.h", name=prefix, groups=constants(names)))
             _write_sources(draft, tables, board, room, prefix)
+            (draft / bundle.FILE).write_bytes(
+                bundle.pack_bundle(grammars, room.book.spellers, room.decoder_bytes, metadata)
+            )
             earlier = _earlier_build(folder, draft)
             readme = render("README.md", board=board, room=room, name=prefix)
             for title, text in {"README.md": readme, **papers}.items():
@@ -210,11 +218,12 @@ def _write_sources(draft: Path, grammars: list[Tables], board: Board, room: Room
     for file in ("Makefile", "CMakeLists.txt"):
         _write(draft / file, render(file, board=board, room=room, name=prefix))
     facts = {"room": room, "count": len(grammars), "layout": table_layout(), "linked_as": prefix}
+    facts["slot_names"] = identifiers(slot.name for slot in room.book.slots)
     for name in {DEFAULT, prefix}:
         _write(draft / f"{name}_tables.h", render("dashvox_tables.h", name=name, **facts))
     _write(draft / "dashvox_tables.c", tables_source(grammars))
     if room.book.spellers:
-        _write(draft / "decoder/spellers.c", spellers_source(room.book.spellers))
+        _write(draft / "decoder/spellers.c", spellers_source(room.book))
     for file, text in linux.package_files(draft, prefix, bool(room.book.spellers)).items() if board.is_linux else ():
         (draft / file).parent.mkdir(parents=True, exist_ok=True)
         _write(draft / file, text)
@@ -284,7 +293,7 @@ def _main_sizes(draft: Path, board: Board, room: Room, prefix: str) -> dict[str,
         "memory": room.decoder_bytes,
         "converter_memory": room.converter_bytes,
         "canceller_memory": room.canceller_bytes,
-        "contacts": room.book.book_bytes,
+        "contacts": room.book.list_bytes,
     }
     return linux.checked_library_sizes(draft / linux.library_names(prefix)[1], memory)
 

@@ -21,7 +21,9 @@ _FIRST_RELEASE = Path(__file__).with_name("first_release.sha256")  # whose build
 _BOARD_LINES = re.compile(rb"(?m)^(# Written by|CROSS \?=|BOARD_FLAGS =).*\n")  # of its Makefile
 _IMAGES = re.compile(r"(firmware|head-unit)\.(elf|bin|hex|map)|lib/lib\w+\.(a|so)")
 _TABLES = re.compile(r"tables(-\d+)?\.bin")
-_DERIVED = re.compile(rf"{_IMAGES.pattern}|manifest\.json|dashvox_tables\.[ch]|{_TABLES.pattern}")
+_DERIVED = re.compile(
+    rf"{_IMAGES.pattern}|manifest\.json|dashvox_tables\.[ch]|dashvox\.bundle|\w+_names\.h|{_TABLES.pattern}"
+)
 _BY_PRODUCTS = re.compile(rf"obj|example|listen|libdashvox\.(a|so)|report\.html|\.dashvox-.*|{re.escape(RECORD)}")
 _ASIDE = "earlier-build"
 

@@ -22,9 +22,9 @@ def package_files(draft: Path, name: str, has_spellers: bool) -> dict[str, str]:
     header = (draft / "decoder/dashvox.h").read_text("utf-8")
     version = re.findall(r'#define DVX_VERSION "(.+)"', header)[0]
     functions = re.findall(r"(?m)^(?!typedef)\w[\w *]*\b(dvx_\w+)\(", header)
-    symbols = [f"{name}_{table}" for table in ("tables", "grammars", *["spellers"] * has_spellers)]
+    symbols = [f"{name}_{table}" for table in ("tables", "grammars", *["spellers", "all_spellers"] * has_spellers)]
     symbols += [function if name == DEFAULT else f"{name}_{function}" for function in functions]
-    public = ["decoder/dashvox.h", f"{name}_tables.h", *["decoder/prefix.h"] * (name != DEFAULT)]
+    public = ["decoder/dashvox.h", f"{name}_tables.h", f"{name}_names.h", *["decoder/prefix.h"] * (name != DEFAULT)]
     return {
         **{f"include/{name}/{path}": (draft / path).read_text("utf-8") for path in public},
         "board/exports.ld": render("exports.ld", symbols=symbols),

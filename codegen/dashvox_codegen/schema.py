@@ -18,12 +18,14 @@ MOST_GAUSSIANS = 4096
 MOST_BEST = 32
 MOST_TOKENS = 16_000
 MOST_LOOP_PHONES = 64
+MOST_LISTS, MOST_LIST_LANGUAGES = 8, 8  # the first is as in dashvox.h
 PAUSE_COLUMN = 1  # a column holds the cost of one tied state; this one is silence
 ARC_COST_BITS = 10
 MOST_NODES = 1 << (32 - ARC_COST_BITS)
 NO_ENDING = 0xFFFF
 CONTACT_NAME_BYTES, CONTACT_PHONES = 95, 64  # as in dashvox.h
-MarkKind = Literal["intent", "begin", "end", "wake", "value"]  # a value replaces the next word in a slot
+# A value replaces the next word in a slot. No stored table has one; only the reference gives it to a list's names.
+MarkKind = Literal["intent", "begin", "end", "wake", "value"]
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 
 
@@ -200,7 +202,10 @@ class Tables:
     max_slots: int = _scalar(0, 4096, "in one result")
     text_bytes: int = _scalar(1, 1 << 24, "for one result's text and slots")
 
-    # Run-time lists: a site is a place of the reserved slot in the graph, and a door is a left context of a site.
+    # Run-time lists: a site is a place of a reserved slot in the graph, and a door is a left context of a site. The
+    # phones of the slots' own language come first, and those of additional languages follow them.
+    list_slots: Array = _array("uint32", "[reserved slot] its name, as an offset in strings; empty before format 3")
+    site_slots: Array = _array("uint8", "[site] its reserved slot; if empty, there is only one", 0, MOST_LISTS - 1)
     contact_labels: Array = _array("uint32", "[site] a place where a contact may be said: its marks; empty for none")
     contact_doors: Array = _array("uint32", "[door] site << 8 | the phone before; if empty, names stand between pauses")
     contact_exits: Array = _array(
@@ -211,13 +216,17 @@ class Tables:
         "uint32", "[entry] door << 18 | first phone << 10 | cost; site << 10 | cost if no doors"
     )
     contact_positions: int = _scalar(0, 8, "nodes per phone")
-    contact_phones: int = _scalar(0, 255, "of the contacts' language, with the pause")
+    contact_phones: int = _scalar(0, 255, "of the slots' own language, with the pause")
     contact_skips: int = _scalar(0, 1, "1 if a phone's last node may be skipped")
     contact_skip_q3: int = _scalar(0, (1 << ARC_COST_BITS) - 1, "what that costs")
     phone_names: Array = _array("uint32", "[name] offset in strings")
     phone_numbers: Array = _array("uint8", "[name]", 1)
-    tying_rows: Array = _array("uint16", "[position][left phone][centre phone] a row of tying_columns")
-    tying_columns: Array = _array("uint16", "[row][right phone]")
+    list_languages: Array = _array("uint32", "[language] offset in strings; empty without additional languages")
+    phone_languages: Array = _array("uint8", "[phone] likewise", 0, MOST_LIST_LANGUAGES - 1)
+    phone_contexts: Array = _array("uint8", "[language][phone] likewise: the nearest among that language's phones")
+    context_phones: int = _scalar(0, 255, "the most phones of one language; 0 without additional languages")
+    tying_rows: Array = _array("uint16", "[position][left context][phone] a row of tying_columns")
+    tying_columns: Array = _array("uint16", "[row][right context]")
 
     # Format 1 only.
     has_wake_phrase: int = _scalar(0, 1, "1 if every sentence begins with the wake phrase")
@@ -246,7 +255,7 @@ _SCALAR_ORDER = """
     second_pass_frames contact_positions contact_phones contact_skips contact_skip_q3 silence_level_q16
     foreground_span_q16 loop_phones hesitation_phones loop_switch_q3 filler_margin_q3 lead_margin_q3 wake_margin_q3
     faint_filler_q3 short_word_q3 mismatch_slack_q3 mismatch_shift wake_start wake_active byte_shift packed_skip_q3
-    competitor_skip_q3 kept_steps kept_gaussians
+    competitor_skip_q3 kept_steps kept_gaussians context_phones
 """
 _ARRAY_ORDER = """
     window_q31 fft_twiddles_q31 split_twiddles_q31 mel_starts mel_lengths mel_weights_q31 log2_q8 mean_prior_q16
@@ -258,7 +267,7 @@ _ARRAY_ORDER = """
     phone_numbers tying_rows tying_columns former_model_ids level_costs_q3 gaussian_phones column_phones label_traits
     word_mlp_q8 leftover_mlp_q8 sentence_mlp_q8 wake_mlp_q8 layer_bits net_nibbles byte_means byte_scales_q6 floors_q3
     first_weights weight_columns sparse_weights_q3 packed_nodes label_roles contact_doors competitor_nodes
-    competitor_roots label_competitors
+    competitor_roots label_competitors list_slots site_slots list_languages phone_languages phone_contexts
 """
 # A manifest's `table_bytes` keeps the name that each table was released with.
 _RELEASED_NAMES = {

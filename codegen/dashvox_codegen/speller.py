@@ -15,6 +15,7 @@ _MOST_WIDTH, _MOST_PHONES, _MOST_SOUNDS = 192, 127, 32  # as in speller.h
 class Speller:
     """As `dvx_speller` in speller.h, which says what each field holds."""
 
+    language: str
     phones: tuple[str, ...]
     vowels: int
     letters: int
@@ -47,11 +48,24 @@ class Speller:
         return {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.type is Array}
 
 
-class BookRoom(NamedTuple):
-    """What a build has for its reserved slot."""
+class SlotRoom(NamedTuple):
+    """What a build has for one reserved slot."""
 
-    contacts: int = 0
+    name: str
+    contacts: int  # people, or titles
+    entries: int  # with their further names
+    list_bytes: int
+
+
+class BookRoom(NamedTuple):
+    """What a build has for its reserved slots."""
+
+    slots: tuple[SlotRoom, ...] = ()
     contact_bytes: int = 0  # for dvx_fill_contacts
-    entries: int = 0
-    book_bytes: int = 0  # for so many people, with their further names
-    spellers: tuple[Speller | None, ...] = ()  # one for each grammar, or none at all
+    book_bytes: int = 0  # for dvx_fill_book
+    spellers: tuple[Speller, ...] = ()  # one for each language
+    own_spellers: tuple[Speller | None, ...] = ()  # those of each grammar's slots; empty if there are none at all
+
+    @property
+    def list_bytes(self) -> int:
+        return sum(slot.list_bytes for slot in self.slots)

@@ -52,6 +52,8 @@ LEAST_PHONE_FRAMES = 3
 TOKENS_PER_RESULT_PERCENT = 10
 # Other meanings lie further behind than other sentences, so an N-best list by meaning widens the beam by this factor.
 MEANINGS_BEAM_FACTOR = 2
+# A disabled intent stays in the search, so that its commands are refused. This cost only makes it lose an exact tie.
+DISABLED_INTENT_Q3 = 1
 
 # ---- Competitor words ----
 
@@ -167,3 +169,5 @@ WAKE_PAUSE_Q3 = 1
 
 # Of two names with the same phones, one whose pronunciation is less likely by more than this is no candidate.
 HOMOPHONE_Q3 = 8
+# G2P also reads a foreign name as the slot's own language would. That pronunciation has this penalty.
+NATIVISED_Q3 = 24

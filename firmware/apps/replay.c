@@ -1,15 +1,19 @@
 /* Replays one recording through the decoder, for `dashvox run` and `dashvox verify`.
  *
- * input.bin is a `request` and then the audio, as the build's hardware gives it. output.bin is a series of records:
- * three 32-bit words (kind, bytes per value, count) and the values. A kind is a dvx_stage or one of those below.
- * All is little-endian. */
+ * input.bin is a `request` and then the audio, as the build's hardware gives it. With the option INTENTS, their number
+ * and their ids come between the two. With LISTS, there follow their number, and each one's slot, size and bytes.
+ *
+ * output.bin is a series of records: three 32-bit words (kind, bytes per value, count) and the values. A kind is a
+ * dvx_stage or one of those below. All is little-endian. */
 #include "dashvox_tables.h"
 #include "intake.h"
 #include "io.h"
 
 enum { RESULT_START = 100, RESULT_TEXT = 101, REFUSAL = 102, EVENT_START = 103 };
 enum { TRACE_STAGES = 1, TRACE_TABLES = 2 };
-enum { CONFIRM = 1, MEANINGS = 2 };
+enum { CONFIRM = 1, MEANINGS = 2, INTENTS = 4, LISTS = 8 };
+
+#define MOST_INTENTS 128
 
 typedef struct {
     int32_t trace, always_on, sensitivity, nbest, trailing_silence_ms, max_utterance_ms;
@@ -74,6 +78,43 @@ static void write_event(void *user, const dvx_event *event)
     flush_text();
 }
 
+static uint32_t read_word(void)
+{
+    uint32_t word = 0;
+    io_read(&word, sizeof word);
+    return word;
+}
+
+static dvx_status read_intents(void)
+{
+    int32_t intents[MOST_INTENTS];
+    const size_t count = read_word();
+    if (count > MOST_INTENTS || (count && io_read(intents, 4 * count) != 4 * count))
+        return DVX_DAMAGED;
+    return dvx_enable_intents(decoder, intents, count);
+}
+
+#if DASHVOX_LISTS
+static dvx_status read_lists(const dvx_tables *tables)
+{
+    static uint32_t lists[DASHVOX_LIST_BYTES / 4] __attribute__((section(".noinit")));
+    dvx_status status = DVX_OK;
+    for (size_t left = read_word(), used = 0; left && status == DVX_OK; left--) {
+        const int32_t slot = (int32_t)read_word();
+        const size_t size = read_word();
+        const dvx_list *list;
+        if (size > sizeof lists - 4 * used)
+            return DVX_FULL;
+        status = dvx_open_list(&list, tables, lists + used, io_read(lists + used, size));
+        status = status == DVX_OK ? dvx_set_list(decoder, slot, list) : status;
+        used += size / 4;
+    }
+    return status;
+}
+#else
+#define read_lists(tables) DVX_UNKNOWN_NAME
+#endif
+
 static dvx_status start(void)
 {
     dvx_config config = dvx_default_config();
@@ -91,7 +132,11 @@ static dvx_status start(void)
     config.confirm = asked.options & CONFIRM;
     config.meanings = asked.options & MEANINGS;
     const dvx_tables *tables = dashvox_grammars[asked.grammar];
-    const dvx_status status = dvx_init(&decoder, memory, sizeof memory, tables, &config);
+    dvx_status status = dvx_init(&decoder, memory, sizeof memory, tables, &config);
+    if (status == DVX_OK && asked.options & INTENTS)
+        status = read_intents();
+    if (status == DVX_OK && asked.options & LISTS)
+        status = read_lists(tables);
     dvx_trace_tables(tables, asked.trace & TRACE_TABLES ? write_row : NULL, NULL);
     dvx_set_tracer(decoder, asked.trace & TRACE_STAGES ? write_row : NULL, NULL);
     dvx_set_listener(decoder, write_event, NULL);

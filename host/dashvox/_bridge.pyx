@@ -41,6 +41,7 @@ cdef extern from "dashvox.h" nogil:
     ctypedef struct dvx_contact:
         const char *name
         const char *phones
+    ctypedef struct dvx_list
     enum: DVX_IMAGE_MEMORY
     enum: DVX_PROFILE_BYTES
 
@@ -76,6 +77,13 @@ cdef extern from "dashvox.h" nogil:
     void dvx_event_json(const dvx_event *, dvx_writer, void *)
     void dvx_set_listener(dvx_decoder *, dvx_listener, void *)
     dvx_status dvx_wake(dvx_decoder *)
+    dvx_status dvx_await_answer(dvx_decoder *, int32_t)
+    dvx_status dvx_enable_intents(dvx_decoder *, const int32_t *, size_t)
+    dvx_status dvx_set_tables(dvx_decoder *, const dvx_tables *)
+    dvx_status dvx_set_list(dvx_decoder *, int32_t, const dvx_list *)
+    dvx_status dvx_open_list(const dvx_list **, const dvx_tables *, const void *, size_t)
+    size_t dvx_list_bytes(const dvx_list *)
+    int32_t dvx_id(const char *)
     void dvx_set_tracer(dvx_decoder *, dvx_tracer, void *)
     void dvx_trace_tables(const dvx_tables *, dvx_tracer, void *)
 
@@ -86,7 +94,14 @@ cdef extern from "speller.h" nogil:
         const char *phones
         const char *value
         uint16_t weight
+    ctypedef struct dvx_list_entry:
+        const char *name
+        const char *phones
+        const char *value
+        const char *language
+        uint16_t weight
     ctypedef struct dvx_speller:
+        const char *language
         const char *phones
         int32_t phone_count, vowels, letters, vowel_letters, pairs_digits, inputs, state
         const uint8_t *folds
@@ -100,7 +115,19 @@ cdef extern from "speller.h" nogil:
         const uint8_t *sound_phones
         const uint8_t *log_add_q3
 
-    dvx_status dvx_check_entry(const dvx_tables *, const dvx_speller *, const dvx_entry *)
+    ctypedef const dvx_speller *const *dvx_spellers "const dvx_speller *const *"
+    ctypedef struct dvx_bundle:
+        const char *metadata
+        size_t grammar_count
+        const dvx_tables *const *grammars
+
+    size_t DVX_BUNDLE_MEMORY(size_t)
+    dvx_status dvx_open_bundle(const dvx_bundle **, void *, size_t, const void *, size_t)
+    dvx_status dvx_check_list_entry(const dvx_tables *, dvx_spellers, const dvx_list_entry *)
+    size_t dvx_list_size(const dvx_tables *, dvx_spellers, const dvx_list_entry *, size_t)
+    dvx_status dvx_make_list(
+        const dvx_list **, void *, size_t, const dvx_tables *, dvx_spellers, const dvx_list_entry *, size_t, size_t *
+    )
     dvx_status dvx_fill_book(
         const dvx_tables **, void *, size_t, const dvx_tables *, const dvx_entry *, size_t, size_t *
     )
@@ -168,21 +195,36 @@ cdef const void *start_of(array) except NULL:
     return &own[0]
 
 
+cdef object aligned(bytes data):
+    return np.frombuffer(data + bytes(4 - len(data) % 4), np.uint32).copy()
+
+
+cdef int32_t id_of(str name):
+    return dvx_id(name.encode(errors="surrogateescape"))
+
+
 cdef class Book:
     cdef list kept
-    cdef dvx_entry *entries
+    cdef dvx_list_entry *entries
+    cdef dvx_entry *plain_entries
     cdef size_t count
-    cdef dvx_speller speller
+    cdef dvx_speller models[8]
+    cdef const dvx_speller *pointers[9]
+    cdef dvx_spellers spellers
 
-    def __cinit__(self, entries, speller):
+    def __cinit__(self, entries, spellers):
+        cdef dvx_list_entry *own
         self.count = len(entries)
-        self.kept = [np.empty((self.count + 1) * sizeof(dvx_entry), np.uint8)]
-        self.entries = <dvx_entry *>start_of(self.kept[0])
-        for i, (name, phones, value, weight) in enumerate(entries):
-            self.entries[i] = dvx_entry(self.text(name), self.text(phones), self.text(value), weight)
-        if speller is not None:
-            self.take(speller.scalars(), {name: np.ascontiguousarray(own) for name, own in speller.arrays().items()})
-            self.speller.phones = self.text(" ".join(speller.phones))
+        self.kept = [np.empty((self.count + 1) * sizeof(dvx_list_entry), np.uint8) for _ in range(2)]
+        self.entries, self.plain_entries = <dvx_list_entry *>start_of(self.kept[0]), <dvx_entry *>start_of(self.kept[1])
+        for i, (name, phones, value, weight, language) in enumerate(entries):
+            own = &self.entries[i]
+            own[0] = dvx_list_entry(self.text(name), self.text(phones), self.text(value), self.text(language), weight)
+            self.plain_entries[i] = dvx_entry(own.name, own.phones, own.value, weight)
+        for i, speller in enumerate(spellers[:8]):
+            self.take(i, speller)
+            self.pointers[i] = &self.models[i]
+        self.spellers = self.pointers if spellers else NULL
 
     cdef const char *text(self, text) except? NULL:
         if text is None:
@@ -190,10 +232,12 @@ cdef class Book:
         self.kept.append(text.encode(errors="surrogateescape"))
         return <bytes>self.kept[len(self.kept) - 1]
 
-    cdef take(self, scalars, arrays):
+    cdef take(self, size_t place, speller):
+        scalars, arrays = speller.scalars(), {name: np.ascontiguousarray(own) for name, own in speller.arrays().items()}
         self.kept.append(arrays)
-        self.speller = dvx_speller(
-            NULL,
+        self.models[place] = dvx_speller(
+            self.text(speller.language),
+            self.text(" ".join(speller.phones)),
             scalars["phone_count"],
             scalars["vowels"],
             scalars["letters"],
@@ -219,9 +263,10 @@ cdef class Image:
     cdef unsigned char memory[DVX_IMAGE_MEMORY]
     cdef unsigned char[::1] contact_memory
     cdef const dvx_tables *tables
+    cdef public dict lists
 
     def __cinit__(self, bytes image not None):
-        self.words = np.frombuffer(image + bytes(4 - len(image) % 4), np.uint32).copy()
+        self.words, self.lists = aligned(image), {}
         checked(dvx_open_image(&self.tables, self.memory, &self.words[0], len(image)))
 
     def contacts_size(self, contacts):
@@ -239,28 +284,56 @@ cdef class Image:
         return filled, taken, status_text(status) if status else ""
 
     def with_book(self, entries, size_t size, speller=None):
-        cdef Book book = Book(entries, speller)
+        cdef Book book = Book(entries, [] if speller is None else [speller])
         cdef Image filled = Image(bytes(self.words))
         cdef size_t taken
         filled.contact_memory = np.empty(size + 1, np.uint8)
         cdef void *memory = &filled.contact_memory[0]
         if speller is None:
-            status = dvx_fill_book(&filled.tables, memory, size, filled.tables, book.entries, book.count, &taken)
+            status = dvx_fill_book(&filled.tables, memory, size, filled.tables, book.plain_entries, book.count, &taken)
         else:
             status = dvx_spell_book(
-                &filled.tables, memory, size, filled.tables, &book.speller, book.entries, book.count, &taken
+                &filled.tables, memory, size, filled.tables, &book.models[0], book.plain_entries, book.count, &taken
             )
         return filled, taken, status_text(status) if status else ""
 
-    def takes_entries(self, entries, speller=None):
-        cdef Book book = Book(entries, speller)
-        cdef const dvx_speller *g2p = NULL if speller is None else &book.speller
-        return [dvx_check_entry(self.tables, g2p, &book.entries[i]) == 0 for i in range(book.count)]
+    def takes_entries(self, entries, spellers=()):
+        cdef Book book = Book(entries, spellers)
+        return [dvx_check_list_entry(self.tables, book.spellers, &book.entries[i]) == 0 for i in range(book.count)]
+
+    def list_size(self, entries, spellers=()):
+        cdef Book book = Book(entries, spellers)
+        return dvx_list_size(self.tables, book.spellers, book.entries, book.count)
+
+    def make_list(self, entries, size_t size, spellers=()):
+        cdef Book book = Book(entries, spellers)
+        cdef unsigned char[::1] memory = np.empty(size + 1, np.uint8)
+        cdef const dvx_list *made
+        cdef size_t taken
+        status = dvx_make_list(&made, &memory[0], size, self.tables, book.spellers, book.entries, book.count, &taken)
+        return (<const char *>made)[: dvx_list_bytes(made)] if made else b"", taken, status_text(status) if status else ""
+
+    def check_list(self, bytes data not None):
+        cdef const dvx_list *opened
+        words = aligned(data)
+        checked(dvx_open_list(&opened, self.tables, start_of(words), len(data)))
 
     def rows(self):
         rows = []
         dvx_trace_tables(self.tables, append_row, <void *>rows)
         return rows
+
+
+def open_bundle(bytes data not None):
+    cdef const dvx_bundle *bundle
+    cdef unsigned char[::1] memory = np.empty(DVX_BUNDLE_MEMORY(64), np.uint8)
+    words, grammars = aligned(data), []
+    checked(dvx_open_bundle(&bundle, &memory[0], len(memory), start_of(words), len(data)))
+    for number in range(bundle.grammar_count):
+        rows = []
+        dvx_trace_tables(bundle.grammars[number], append_row, <void *>rows)
+        grammars.append(rows)
+    return <bytes>bundle.metadata, grammars
 
 
 cdef class Converter:
@@ -321,12 +394,13 @@ cdef class Decoder:
     cdef Image image
     cdef unsigned char[::1] memory
     cdef list rows
+    cdef dict lists
     cdef Canceller canceller
     cdef dvx_decoder *decoder
     cdef readonly size_t memory_size
     cdef readonly list events
 
-    def __cinit__(self, Image image not None, listening, list rows=None, bint only_confidence=False):
+    def __cinit__(self, Image image not None, listening, list rows=None, bint only_confidence=False, others=()):
         cdef dvx_config config = dvx_default_config()
         config.mode = DVX_ALWAYS_ON if listening.always_on else DVX_PUSH_TO_TALK
         config.sensitivity = listening.sensitivity_thousandths
@@ -339,10 +413,14 @@ cdef class Decoder:
         config.follow_up_ms = listening.follow_up_ms
         config.confirm, config.meanings = listening.confirm, listening.meanings
         self.image, self.rows, self.events = image, rows, []
-        self.memory_size = dvx_memory_size(image.tables, &config)
+        self.lists, self.memory_size = {}, dvx_memory_size(image.tables, &config)
+        for other in others:
+            self.memory_size = max(self.memory_size, dvx_memory_size((<Image?>other).tables, &config))
         self.memory = np.empty(self.memory_size + 1, np.uint8)
         checked(dvx_init(&self.decoder, &self.memory[0], self.memory_size, image.tables, &config))
         dvx_set_listener(self.decoder, append_event, <void *>self.events)
+        for slot, data in image.lists.items():
+            self.set_list(slot, data)
         if rows is not None:
             dvx_set_tracer(self.decoder, append_row, <void *>rows)
         if rows is not None and only_confidence:
@@ -374,6 +452,25 @@ cdef class Decoder:
 
     def wake(self):
         checked(dvx_wake(self.decoder))
+
+    def await_answer(self, int32_t wait_ms):
+        checked(dvx_await_answer(self.decoder, wait_ms))
+
+    def enable_intents(self, names):
+        cdef int32_t[::1] ids = np.array([id_of(name) for name in names or ()] + [0], np.int32)
+        checked(dvx_enable_intents(self.decoder, NULL if names is None else &ids[0], len(ids) - 1))
+
+    def set_tables(self, Image image not None):
+        checked(dvx_set_tables(self.decoder, image.tables))
+        self.image, self.lists = image, {}
+
+    def set_list(self, str slot not None, bytes data):
+        cdef const dvx_list *opened = NULL
+        words = None if data is None else aligned(data)
+        if data is not None:
+            checked(dvx_open_list(&opened, self.image.tables, start_of(words), len(data)))
+        checked(dvx_set_list(self.decoder, id_of(slot), opened))
+        self.lists[slot] = words
 
     def finish(self):
         cdef dvx_status status

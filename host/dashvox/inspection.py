@@ -1,23 +1,26 @@
-"""Describes a model, a profile or a table image, as the fields of `dashvox inspect --json`."""
+"""Describes a model, a profile, a table image or a bundle, as the fields of `dashvox inspect --json`."""
 
 import hashlib
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dashvox import _bridge
 from dashvox.acoustics import profile
 from dashvox.acoustics.lineage import built_in_with, provenance_of
 from dashvox.acoustics.modelfile import built_in_names, model_file, read_model
 from dashvox.acoustics.transform import NetTransform
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
-from dashvox.reference.search.labels import string_at
-from dashvox_codegen import image
+from dashvox.reference.lists.phones import slots_of
+from dashvox.reference.search.labels import marked_names, string_at
+from dashvox_codegen import bundle, image
 from dashvox_codegen.emit import distinct_arrays
 from dashvox_codegen.errors import CodegenError
-from dashvox_codegen.schema import MARK_KINDS, Tables
+from dashvox_codegen.schema import Tables
 
 Fields = dict[str, Any]
 _LARGEST_BYTES = 1 << 30
@@ -35,9 +38,10 @@ def describe(name: str) -> Fields:
         b"PK\3\4": _model,
         profile.MAGIC: _profile,
         image.MAGIC: _image,
+        bundle.MAGIC: _bundle,
     }
     if data[:4] not in readers:
-        raise DashvoxError(f"{path}: is no model, profile or table image; give one of those")
+        raise DashvoxError(f"{path}: is no model, profile, table image or bundle; give one of those")
     try:
         return {
             "file": name,
@@ -87,19 +91,25 @@ def _image(_: Path, data: bytes) -> Fields:
     return {"kind": "table image", "version": int.from_bytes(data[4:8], "little"), **_tables(tables)}
 
 
-def _tables(tables: Tables) -> Fields:
-    def marked(kind: str) -> list[str]:
-        names = np.unique(tables.mark_names[tables.mark_kinds == MARK_KINDS.index(kind)])
-        return sorted(string_at(tables, name) for name in names.tolist() if name)
+def _bundle(path: Path, data: bytes) -> Fields:
+    try:
+        metadata = dict(json.loads(_bridge.open_bundle(data)[0]))
+    except (ValueError, TypeError) as error:
+        remedy = "upgrade Dashvox" if "later format" in str(error) else "copy or build it again"
+        raise DashvoxError(f"{path}: the decoder refuses this bundle, as {error}; {remedy}") from error
+    return {"kind": "bundle", "version": int.from_bytes(data[4:8], "little"), **metadata}
 
+
+def _tables(tables: Tables) -> Fields:
     return {
         **_made_for(tables.model_id),
         "transform": "net" if len(tables.layer_outputs) else "lda",
         "gaussians": len(tables.gaussian_costs_q3),
         "languages": sorted({string_at(tables, own) for own in np.unique(tables.label_languages).tolist() if own}),
-        "intents": marked("intent"),
-        "slots": marked("begin"),
-        "wake_phrases": marked("wake"),
+        "intents": marked_names(tables, "intent"),
+        "slots": marked_names(tables, "begin"),
+        "wake_phrases": marked_names(tables, "wake"),
+        "reserved_slots": slots_of(tables),
         "words": int(np.count_nonzero(np.unique(tables.label_words))),
         "max_active": tables.max_active,
         "has_profile": bool(len(tables.profile)),

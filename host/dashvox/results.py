@@ -27,8 +27,13 @@ class Listening:
     channels: str | None = None  # a letter each: m a microphone, p what the car plays, - unused
     confirm: bool = False  # mark the results that are worth asking about
     meanings: bool = False  # of `nbest` results, no two have the same intent and slots
+    intents: Sequence[str] | None = None  # the enabled ones; None for all
 
     def __post_init__(self) -> None:
+        if self.intents is not None:
+            object.__setattr__(
+                self, "intents", (self.intents,) if isinstance(self.intents, str) else tuple(self.intents)
+            )
         if self.channels is not None:
             check_layout(self.channels)
         for name, low, high in (
@@ -51,7 +56,7 @@ class Listening:
     @property
     def option_bits(self) -> int:
         """As the firmware's applications take them."""
-        return self.confirm + 2 * self.meanings
+        return self.confirm + 2 * self.meanings + 4 * (self.intents is not None)
 
     @property
     def sensitivity_thousandths(self) -> int:
@@ -70,6 +75,7 @@ class Reason(StrEnum):
     WORDS_LEFT_OVER = "words_left_over"
     CUT_OFF = "cut_off"
     AMBIGUOUS = "ambiguous"
+    DISABLED = "disabled"
 
 
 _REASONS = {reason.value: reason for reason in Reason}

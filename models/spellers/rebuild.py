@@ -27,7 +27,7 @@ def rebuild(language: str, data: Path, keep_network: bool) -> None:
     else:
         examples, sounds = examples_of(known, repeats(known, language, transcripts), language, most_sounds)
         learnt = learn(language, examples, sounds, widths, epochs)
-    speller = Speller(**learnt | writing_tables(language, learnt["phones"]))
+    speller = Speller(language=language, **learnt | writing_tables(language, learnt["phones"]))
     if language == "en":
         common = ((word, allowed[word][0]) for word in commonest(transcripts) if word in allowed)
         speller = replace(

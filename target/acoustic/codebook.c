@@ -42,7 +42,7 @@ void dvx_codebook_run(dvx_codebook *codebook, const dvx_tables *tables, const in
         DVX_ALIGNED uint8_t features[DVX_FEATURES];
         for (size_t i = 0; i < DVX_FEATURES; i++)
             features[i] = (uint8_t)dvx_clamp(dvx_shift_round(features_q8[i], tables->byte_shift) + 128, 0, 255);
-        DVX_KERNEL(byte_squares)(features, tables->byte_means, tables->byte_scales_q6, gaussians, costs);
+        DVX_BYTE_KERNEL(byte_squares)(features, tables->byte_means, tables->byte_scales_q6, gaussians, costs);
     } else if (tables->gaussian_factors_q15_count) {
         DVX_KERNEL(full_squares)(features_q8, means, tables->gaussian_factors_q15, gaussians, costs);
     } else {

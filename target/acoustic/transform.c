@@ -87,10 +87,10 @@ static void run_network(dvx_transform *transform, const dvx_tables *tables)
             taps = transform->taps;
         }
         if (tables->layer_bits_count && tables->layer_bits[layer] == 4) {
-            DVX_KERNEL(dot4)(nibbles, taps, inputs, outputs, sums);
+            DVX_BYTE_KERNEL(dot4)(nibbles, taps, inputs, outputs, sums);
             nibbles += inputs * outputs / 2;
         } else {
-            DVX_KERNEL(dot8)(weights, taps, inputs, outputs, sums);
+            DVX_BYTE_KERNEL(dot8)(weights, taps, inputs, outputs, sums);
             weights += inputs * outputs;
         }
         DVX_KERNEL(rescale)(sums, tables->net_biases + row, tables->net_gains_q25 + row, outputs);

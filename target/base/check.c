@@ -225,16 +225,31 @@ static bool adaptation_is_sound(const dvx_tables *t)
                                       t->state_precisions_q12_count == cells);
 }
 
+static bool list_languages_are_sound(const dvx_tables *t)
+{
+    const size_t languages = t->list_languages_count, phones = t->phone_languages_count;
+    bool sound = languages && languages <= DVX_MOST_LIST_LANGUAGES && phones >= (size_t)t->contact_phones &&
+                 t->phone_contexts_count == languages * phones && t->contact_phones <= t->context_phones &&
+                 all_below(t->list_languages, languages, t->strings_count);
+    for (size_t i = 0; sound && i < phones; i++)
+        sound = t->phone_languages[i] < languages && t->phone_contexts[i] < t->contact_phones;
+    for (size_t i = 0; sound && i < t->phone_contexts_count; i++)
+        sound = t->phone_contexts[i] < t->context_phones;
+    return sound;
+}
+
 static bool tying_is_sound(const dvx_tables *t)
 {
-    const size_t phones = (size_t)t->contact_phones;
-    bool sound = phones && t->contact_positions >= 2 && t->phone_numbers_count == t->phone_names_count &&
-                 t->tying_rows_count == (size_t)t->contact_positions * phones * phones &&
-                 all_below(t->phone_names, t->phone_names_count, t->strings_count);
+    const size_t phones = dvx_list_phones(t), contexts = dvx_context_phones(t);
+    bool sound = t->contact_phones && t->contact_positions >= 2 && t->contact_positions <= 1 << DVX_POSITION_BITS &&
+                 t->phone_numbers_count == t->phone_names_count &&
+                 t->tying_rows_count == (size_t)t->contact_positions * contexts * phones &&
+                 all_below(t->phone_names, t->phone_names_count, t->strings_count) &&
+                 (!t->context_phones || list_languages_are_sound(t));
     for (size_t i = 0; sound && i < t->phone_numbers_count; i++)
         sound = t->phone_numbers[i] < phones;
     for (size_t i = 0; sound && i < t->tying_rows_count; i++)
-        sound = (t->tying_rows[i] + (size_t)1) * phones <= t->tying_columns_count;
+        sound = (t->tying_rows[i] + (size_t)1) * contexts <= t->tying_columns_count;
     for (size_t i = 0; sound && i < t->tying_columns_count; i++)
         sound = t->tying_columns[i] < t->columns;
     return sound;
@@ -244,10 +259,14 @@ static bool doors_are_sound(const dvx_tables *t)
 {
     const size_t doors = t->contact_doors_count, sites = t->contact_labels_count;
     bool sound =
-        t->contact_exits_count == sites * (doors ? (size_t)t->contact_phones : 1) && doors < 1 << 14 &&
+        t->contact_exits_count == sites * (doors ? (size_t)t->contact_phones : 1) && dvx_door_count(t) < 1 << 14 &&
+        (!t->site_slots_count || t->site_slots_count == sites) && t->list_slots_count <= DVX_MOST_LISTS &&
+        all_below(t->list_slots, t->list_slots_count, t->strings_count) &&
         all_below(t->contact_entries, t->contact_entries_count, (doors ? doors << 8 : sites) << DVX_ARC_COST_BITS);
     for (size_t i = 0; sound && i < doors; i++)
         sound = t->contact_doors[i] >> 8 < sites && t->contact_doors[i] % 256 < (uint32_t)t->contact_phones;
+    for (size_t i = 0; sound && doors && i < t->contact_entries_count; i++)
+        sound = dvx_plain_arc(t->contact_entries[i]).target % 256 < (uint32_t)t->contact_phones;
     return sound;
 }
 

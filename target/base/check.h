@@ -14,6 +14,12 @@ static inline dvx_status dvx_check_version(uint32_t version, uint32_t newest)
     return version < 1 || version > 255 ? DVX_DAMAGED : version > newest ? DVX_TOO_NEW : DVX_OK;
 }
 
+/* Table images, bundles and lists begin with these words. The CRC is of all that follows it. */
+enum { DVX_AT_MAGIC, DVX_AT_VERSION, DVX_AT_CRC, DVX_AT_SIZE, DVX_HEADER_WORDS };
+
+/* Checks them, and that the data has at least `least_words`. `size` is how many bytes may be read. */
+dvx_status dvx_check_header(const uint32_t *words, size_t size, uint32_t magic, uint32_t newest, size_t least_words);
+
 /* Whether no input can make the decoder read outside these tables, or overflow a sum. */
 bool dvx_tables_are_sound(const dvx_tables *tables);
 

@@ -84,6 +84,31 @@ static inline const char *dvx_string(const dvx_tables *tables, uint32_t offset)
     return (const char *)tables->strings + offset;
 }
 
+static inline size_t dvx_length(const char *text)
+{
+    size_t length = 0;
+    while (text[length])
+        length++;
+    return length;
+}
+
+static inline bool dvx_same_text(const char *a, const char *b)
+{
+    size_t same = 0;
+    while (a[same] && a[same] == b[same])
+        same++;
+    return a[same] == b[same];
+}
+
+/* The natural logarithm of a number below 2^24; 0 counts as 1. */
+static inline int32_t dvx_ln_q3(const dvx_tables *tables, size_t number)
+{
+    int32_t bits = 0;
+    while (number >> (bits + 1))
+        bits++;
+    return dvx_shift_round((256 * bits + tables->log2_q8[(number << 8 >> bits) % 256]) * 1420, 16); /* by 8 ln 2 */
+}
+
 /* The cost of the sum of two probabilities, from their costs. */
 static inline int32_t dvx_log_add_by(const uint8_t *log_add_q3, int32_t a_q3, int32_t b_q3)
 {

@@ -1,40 +1,72 @@
 /* Table images: opening one in place, and showing tables to a tracer. docs/formats.md describes the format. */
+#include "image.h"
+
 #include "check.h"
 
 #define MAGIC 0x54585644u /* "DVXT", as a little-endian processor reads it */
-#define VERSION 3
 
-enum { AT_MAGIC, AT_VERSION, AT_CRC, AT_SIZE, AT_SCALARS, AT_ARRAYS, HEADER_WORDS };
+typedef char dvx_image_memory_suffices[sizeof(dvx_tables) + 64 <= DVX_IMAGE_MEMORY ? 1 : -1];
 
-typedef char dvx_image_memory_suffices[sizeof(dvx_tables) + DVX_ALIGNMENT <= DVX_IMAGE_MEMORY ? 1 : -1];
-
-typedef struct {
-    const unsigned char *bytes;
-    uint32_t size;
-    const uint32_t *next; /* in the directory */
-    uint32_t left;        /* fields; those that an older image lacks are zero or empty */
-    bool sound;
-} directory;
-
-static int32_t next_scalar(directory *image)
+static uint32_t next_word(dvx_directory *directory)
 {
-    if (!image->left)
-        return 0;
-    image->left--;
-    return *(const int32_t *)image->next++;
+    directory->sound = directory->sound && directory->next < directory->size / 4u;
+    directory->next++;
+    return directory->sound ? directory->words[directory->next - 1u] : 0u;
 }
 
-static const void *next_array(directory *image, uint32_t width, size_t *count)
+int32_t dvx_next_scalar(dvx_directory *directory)
 {
-    *count = 0;
-    if (!image->left)
-        return NULL;
-    const uint32_t offset = image->next[0], length = image->next[1];
-    image->left--;
-    image->next += 2;
-    image->sound = image->sound && offset % 4 == 0 && offset <= image->size && length <= (image->size - offset) / width;
-    *count = length;
-    return image->sound ? image->bytes + offset : NULL;
+    return (int32_t)next_word(directory);
+}
+
+const void *dvx_next_array(dvx_directory *directory, uint32_t width, size_t *count)
+{
+    const uint32_t offset = next_word(directory);
+    const uint32_t length = next_word(directory);
+    directory->sound =
+        directory->sound && offset % 4u == 0u && offset <= directory->size && length <= (directory->size - offset) / width;
+    *count = directory->sound ? length : 0u;
+    return directory->sound ? directory->words + offset / 4u : NULL;
+}
+
+const char *dvx_next_text(dvx_directory *directory)
+{
+    size_t count;
+    const char *const text = dvx_next_array(directory, 1, &count);
+    directory->sound = count && !text[count - 1u];
+    return directory->sound ? text : NULL;
+}
+
+/* Passes over the fields that a later release has added. */
+static void skip_fields(dvx_directory *directory, uint32_t fields, uint32_t words_each)
+{
+    directory->sound = directory->sound && fields <= directory->size / 4u;
+    directory->next += directory->sound ? fields * words_each : 0u;
+}
+
+/* Fields that an older image lacks are zero or empty. */
+bool dvx_read_tables(dvx_directory *directory, dvx_tables *tables)
+{
+    uint32_t scalars = next_word(directory);
+    uint32_t arrays = next_word(directory);
+    dvx_clear(tables, sizeof *tables);
+#define X(name, low, high)                         \
+    if (scalars) {                                 \
+        scalars--;                                 \
+        tables->name = dvx_next_scalar(directory); \
+    }
+    DVX_SCALARS(X)
+#undef X
+    skip_fields(directory, scalars, 1);
+#define X(name, type, width, low, high)                                                \
+    if (arrays) {                                                                      \
+        arrays--;                                                                      \
+        tables->name = dvx_next_array(directory, sizeof(type), &tables->name##_count); \
+    }
+    DVX_ARRAYS(X)
+#undef X
+    skip_fields(directory, arrays, 2);
+    return directory->sound && dvx_tables_are_sound(tables);
 }
 
 dvx_status dvx_open_image(const dvx_tables **tables, void *memory, const void *image, size_t size)
@@ -43,34 +75,13 @@ dvx_status dvx_open_image(const dvx_tables **tables, void *memory, const void *i
         *tables = NULL;
     if (!tables || !memory || !image || (uintptr_t)image % 4)
         return DVX_BAD_ARGUMENT;
-    const uint32_t *header = image;
-    if (size < 4 * HEADER_WORDS || header[AT_MAGIC] != MAGIC)
-        return DVX_DAMAGED;
-    const dvx_status status = dvx_check_version(header[AT_VERSION], VERSION);
+    const uint32_t *const words = image;
+    const dvx_status status = dvx_check_header(words, size, MAGIC, DVX_IMAGE_VERSION, DVX_HEADER_WORDS + 2);
     if (status != DVX_OK)
         return status;
-    const uint64_t words = HEADER_WORDS + (uint64_t)header[AT_SCALARS] + 2 * (uint64_t)header[AT_ARRAYS];
-    if (header[AT_SIZE] > size || 4 * words > header[AT_SIZE] ||
-        dvx_crc32(header + AT_SIZE, header[AT_SIZE] - 4 * AT_SIZE) != header[AT_CRC])
-        return DVX_DAMAGED;
-
-    dvx_tables *opened = (void *)dvx_align(memory);
-    directory fields = {
-        .bytes = image,
-        .size = header[AT_SIZE],
-        .next = header + HEADER_WORDS,
-        .left = header[AT_SCALARS],
-        .sound = true,
-    };
-#define X(name, low, high) opened->name = next_scalar(&fields);
-    DVX_SCALARS(X)
-#undef X
-    fields.next += fields.left;
-    fields.left = header[AT_ARRAYS];
-#define X(name, type, width, low, high) opened->name = next_array(&fields, sizeof(type), &opened->name##_count);
-    DVX_ARRAYS(X)
-#undef X
-    if (!fields.sound || !dvx_tables_are_sound(opened))
+    dvx_tables *const opened = (void *)dvx_align(memory);
+    dvx_directory directory = {.words = words, .size = words[DVX_AT_SIZE], .next = DVX_HEADER_WORDS, .sound = true};
+    if (!dvx_read_tables(&directory, opened))
         return DVX_DAMAGED;
     *tables = opened;
     return DVX_OK;

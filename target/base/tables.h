@@ -11,6 +11,7 @@
 #define DVX_ARC_COST_BITS 10
 #define DVX_NO_ENDING 65535
 #define DVX_PAUSE_COLUMN 1
+#define DVX_MOST_LIST_LANGUAGES 8
 
 #ifdef __GNUC__
 #define DVX_ALIGNED __attribute__((aligned(16)))
@@ -195,6 +196,10 @@ struct dvx_tables {
     int32_t max_words; /* in one result */
     int32_t max_slots; /* in one result */
     int32_t text_bytes; /* for one result's text and slots */
+    const uint32_t *list_slots; /* [reserved slot] its name, as an offset in strings; empty before format 3 */
+    size_t list_slots_count;
+    const uint8_t *site_slots; /* [site] its reserved slot; if empty, there is only one */
+    size_t site_slots_count;
     const uint32_t *contact_labels; /* [site] a place where a contact may be said: its marks; empty for none */
     size_t contact_labels_count;
     const uint32_t *contact_doors; /* [door] site << 8 | the phone before; if empty, names stand between pauses */
@@ -206,16 +211,23 @@ struct dvx_tables {
     const uint32_t *contact_entries; /* [entry] door << 18 | first phone << 10 | cost; site << 10 | cost if no doors */
     size_t contact_entries_count;
     int32_t contact_positions; /* nodes per phone */
-    int32_t contact_phones; /* of the contacts' language, with the pause */
+    int32_t contact_phones; /* of the slots' own language, with the pause */
     int32_t contact_skips; /* 1 if a phone's last node may be skipped */
     int32_t contact_skip_q3; /* what that costs */
     const uint32_t *phone_names; /* [name] offset in strings */
     size_t phone_names_count;
     const uint8_t *phone_numbers; /* [name] */
     size_t phone_numbers_count;
-    const uint16_t *tying_rows; /* [position][left phone][centre phone] a row of tying_columns */
+    const uint32_t *list_languages; /* [language] offset in strings; empty without additional languages */
+    size_t list_languages_count;
+    const uint8_t *phone_languages; /* [phone] likewise */
+    size_t phone_languages_count;
+    const uint8_t *phone_contexts; /* [language][phone] likewise: the nearest among that language's phones */
+    size_t phone_contexts_count;
+    int32_t context_phones; /* the most phones of one language; 0 without additional languages */
+    const uint16_t *tying_rows; /* [position][left context][phone] a row of tying_columns */
     size_t tying_rows_count;
-    const uint16_t *tying_columns; /* [row][right phone] */
+    const uint16_t *tying_columns; /* [row][right context] */
     size_t tying_columns_count;
     int32_t has_wake_phrase; /* 1 if every sentence begins with the wake phrase */
     int32_t lead_filler_q3; /* the filler cost before a wake phrase */
@@ -223,6 +235,10 @@ struct dvx_tables {
     size_t word_weights_q8_count;
     const int16_t *sentence_weights_q8; /* logistic regression over a sentence's features */
     size_t sentence_weights_q8_count;
+
+    /* These are never stored. A copy of the tables gets them from dvx_attach_list. */
+    const uint32_t *lists[DVX_MOST_LISTS]; /* [reserved slot] null if it is empty */
+    uint32_t cell_bits;                    /* of a cell's number within a node's; 0 until there is a list */
 };
 
 /* X(name, lowest, highest), in the order of an image. */
@@ -277,7 +293,8 @@ struct dvx_tables {
     X(packed_skip_q3, 0, 255) \
     X(competitor_skip_q3, 0, 255) \
     X(kept_steps, 0, 1024) \
-    X(kept_gaussians, 0, 32)
+    X(kept_gaussians, 0, 32) \
+    X(context_phones, 0, 255)
 
 /* X(name, type, width for a tracer, lowest, highest), in the order of an image. */
 #define DVX_ARRAYS(X) \
@@ -355,6 +372,11 @@ struct dvx_tables {
     X(contact_doors, uint32_t, 4, 0, 4294967295) \
     X(competitor_nodes, uint16_t, 2, 0, 65535) \
     X(competitor_roots, uint16_t, 2, 0, 65535) \
-    X(label_competitors, uint16_t, 2, 0, 65535)
+    X(label_competitors, uint16_t, 2, 0, 65535) \
+    X(list_slots, uint32_t, 4, 0, 4294967295) \
+    X(site_slots, uint8_t, 1, 0, 7) \
+    X(list_languages, uint32_t, 4, 0, 4294967295) \
+    X(phone_languages, uint8_t, 1, 0, 7) \
+    X(phone_contexts, uint8_t, 1, 0, 255)
 
 #endif

@@ -43,6 +43,8 @@
 #define DVX_TOKENS_PER_RESULT_PERCENT 10
 /* Other meanings lie further behind than other sentences, so an N-best list by meaning widens the beam by this factor. */
 #define DVX_MEANINGS_BEAM_FACTOR 2
+/* A disabled intent stays in the search, so that its commands are refused. This cost only makes it lose an exact tie. */
+#define DVX_DISABLED_INTENT_Q3 1
 
 /* ---- Competitor words ---- */
 
@@ -158,5 +160,7 @@
 
 /* Of two names with the same phones, one whose pronunciation is less likely by more than this is no candidate. */
 #define DVX_HOMOPHONE_Q3 8
+/* G2P also reads a foreign name as the slot's own language would. That pronunciation has this penalty. */
+#define DVX_NATIVISED_Q3 24
 
 #endif

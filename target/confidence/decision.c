@@ -50,7 +50,10 @@ void dvx_decide(dvx_result *result, const dvx_tables *tables, const dvx_hypothes
     result->doubtful_slot = result->candidates = NULL;
 
     const bool confident = eligible && result->confidence >= circumstances->threshold;
-    if (confident && circumstances->ambiguity.slot) {
+    if (eligible && circumstances->disabled) {
+        result->reason = confident ? DVX_DISABLED : DVX_NO_COMMAND;
+        result->confidence = 0;
+    } else if (confident && circumstances->ambiguity.slot) {
         result->reason = DVX_AMBIGUOUS;
         result->confidence = 0;
         result->doubtful_slot = circumstances->ambiguity.slot;

@@ -20,6 +20,7 @@ typedef struct {
     bool cut;        /* the search did not follow the utterance to its end */
     bool steady;     /* the VAD found no voiced frame in it */
     bool broken_off; /* an unfinished command fits it much better than this hypothesis */
+    bool disabled;   /* its intent is not enabled */
     bool echo;       /* its words are the residual echo of the playback */
 } dvx_circumstances;
 

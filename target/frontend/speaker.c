@@ -17,6 +17,14 @@ static uint32_t checksum(const unsigned char *profile)
     return dvx_crc32(profile + 4 * AT_SIZE, DVX_PROFILE_BYTES - 4 * AT_SIZE);
 }
 
+bool dvx_takes_profiles_of(const dvx_tables *tables, uint32_t model_id)
+{
+    bool takes = model_id == (uint32_t)tables->model_id;
+    for (size_t i = 0; i < tables->former_model_ids_count; i++)
+        takes = takes || model_id == (uint32_t)tables->former_model_ids[i];
+    return takes;
+}
+
 dvx_status dvx_profile_check(const dvx_tables *tables, const void *profile, size_t size)
 {
     const unsigned char *bytes = profile;
@@ -37,10 +45,7 @@ dvx_status dvx_profile_check(const dvx_tables *tables, const void *profile, size
         dvx_copy(&value, bytes + at, sizeof value);
         sound = is_place ? value >= 0 && value <= 256 * (DVX_BANDS - 1) : value == dvx_saturate(value);
     }
-    bool fits = words[AT_MODEL] == (uint32_t)tables->model_id;
-    for (size_t i = 0; i < tables->former_model_ids_count; i++)
-        fits = fits || words[AT_MODEL] == (uint32_t)tables->former_model_ids[i];
-    return !sound ? DVX_DAMAGED : fits ? DVX_OK : DVX_WRONG_MODEL;
+    return !sound ? DVX_DAMAGED : dvx_takes_profiles_of(tables, words[AT_MODEL]) ? DVX_OK : DVX_WRONG_MODEL;
 }
 
 void dvx_speaker_load(dvx_speaker *speaker, dvx_mean *mean, const dvx_tables *tables, const void *profile)

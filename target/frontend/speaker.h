@@ -28,4 +28,7 @@ void dvx_speaker_load(dvx_speaker *speaker, dvx_mean *mean, const dvx_tables *ta
 void dvx_speaker_save(const dvx_speaker *speaker, const dvx_mean *mean, const dvx_tables *tables, void *profile);
 void dvx_speaker_apply(const dvx_speaker *speaker, dvx_frame *frame);
 
+/* Whether a profile that was made for this model suits the tables. */
+bool dvx_takes_profiles_of(const dvx_tables *tables, uint32_t model_id);
+
 #endif

@@ -35,6 +35,7 @@ extern "C" {
 typedef struct dvx_tables dvx_tables;
 typedef struct dvx_decoder dvx_decoder;
 typedef struct dvx_speller dvx_speller;
+typedef struct dvx_list dvx_list;
 
 typedef enum {
     DVX_OK = 0,
@@ -43,9 +44,11 @@ typedef enum {
     DVX_NO_ROOM = -2,      /* the memory given is too small */
     DVX_DAMAGED = -3,      /* stored data fails its checksum or its checks */
     DVX_TOO_NEW = -4,      /* stored data has a later format than this decoder */
-    DVX_WRONG_MODEL = -5,  /* the profile was made for another model */
+    DVX_WRONG_MODEL = -5,  /* the profile or the list was made for another model */
     DVX_FULL = -6,         /* the memory holds no more contacts */
-    DVX_BAD_CONTACT = -7   /* a name or its phones are empty, too long or not UTF-8, or cannot be said */
+    DVX_BAD_CONTACT = -7,  /* a name or its phones are empty, too long or not UTF-8, or cannot be said */
+    DVX_UNKNOWN_NAME = -8, /* the grammar has no such intent or reserved slot */
+    DVX_WRONG_LANGUAGE = -9 /* the tables or the G2P models lack a language */
 } dvx_status;
 
 /* The DVX_VERSION of the decoder that is linked. */
@@ -53,6 +56,9 @@ const char *dvx_version(void);
 
 /* A sentence in English that says what a status means. */
 const char *dvx_status_text(dvx_status status);
+
+/* The number of an intent, a slot or a value, as dashvox_names.h has it. It is 0 for null, and else positive. */
+int32_t dvx_id(const char *name);
 
 /* ---- Setting up ---- */
 
@@ -91,6 +97,23 @@ dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_
 /* Checks a table image and opens it in place. `image` is aligned to 4 bytes, and `size` may exceed the image's own.
  * `memory` has DVX_IMAGE_MEMORY bytes. Both must outlive the tables. */
 dvx_status dvx_open_image(const dvx_tables **tables, void *memory, const void *image, size_t size);
+
+/* An update: all that one build knows. */
+typedef struct {
+    const char *label;    /* from `dashvox build --label`; may be empty */
+    const char *metadata; /* JSON */
+    size_t memory_bytes;  /* at least dvx_memory_size, for any of its grammars and the build's --nbest */
+    size_t grammar_count;
+    const dvx_tables *const *grammars;
+    const char *const *grammar_names;
+    const dvx_speller *const *spellers; /* its G2P models, ended by null */
+} dvx_bundle;
+
+#define DVX_BUNDLE_MEMORY(grammars) (((grammars) + 1) * DVX_IMAGE_MEMORY)
+
+/* Checks all of a dashvox.bundle and opens it in place, as dvx_open_image does a table image. `memory` has
+ * DVX_BUNDLE_MEMORY bytes, and is not that of a bundle which is in use. */
+dvx_status dvx_open_bundle(const dvx_bundle **bundle, void *memory, size_t memory_size, const void *data, size_t size);
 
 /* ---- Decoding ---- */
 
@@ -176,11 +199,25 @@ void dvx_set_canceller(dvx_decoder *decoder, const dvx_canceller *canceller);
 /* How late the echo is, to within 16 ms; -1 until one has been heard. Until then the microphone passes unchanged. */
 int32_t dvx_echo_delay_ms(const dvx_canceller *canceller);
 
+/* ---- Dialogue. A call that fails changes nothing. ---- */
+
+/* Enables the intents with these ids, and disables all others; with null `intents` it enables all. A disabled command
+ * is rejected as DVX_DISABLED. */
+dvx_status dvx_enable_intents(dvx_decoder *decoder, const int32_t *intents, size_t count);
+
+/* Switches to another grammar, within the memory that dvx_init was given. All its intents are enabled, and its reserved
+ * slots are empty. What was learnt of the driver, the level and the noise stays. An utterance under way is dropped. */
+dvx_status dvx_set_tables(dvx_decoder *decoder, const dvx_tables *tables);
+
+/* Call it when the car has asked a question. It is like dvx_wake, but also for tables without a wake phrase: always
+ * on, the listener gets DVX_EVENT_TIMEOUT unless a command is accepted that begins within 500 to 60000 ms. */
+dvx_status dvx_await_answer(dvx_decoder *decoder, int32_t wait_ms);
+
 /* ---- Wake phrases, for tables that were built with --wake ---- */
 
 typedef enum {
     DVX_EVENT_WAKE = 0,   /* a wake phrase was heard, and the decoder now listens for a command */
-    DVX_EVENT_TIMEOUT = 1 /* no command was accepted in time, and the decoder waits for a wake phrase again */
+    DVX_EVENT_TIMEOUT = 1 /* no command was accepted in time; the next needs the wake phrase, if there is one */
 } dvx_event_kind;
 
 typedef struct {
@@ -214,10 +251,52 @@ dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t si
 /* Forgets the driver. What remains is the profile that the tables were built with, if any. */
 dvx_status dvx_reset_profile(dvx_decoder *decoder);
 
-/* ---- Contacts, for tables that were built with --reserve ---- */
+/* ---- Run-time lists, for tables that were built with --reserve ---- */
 
+#define DVX_MOST_LISTS 8
 #define DVX_CONTACT_NAME_BYTES 95
 #define DVX_CONTACT_PHONES 64
+
+/* One way to reach a person or a song. Give "Anna Weber", "Anna" and "Weber" the same value. Where entries with
+ * different values sound alike, the result is DVX_AMBIGUOUS. Texts have up to DVX_CONTACT_NAME_BYTES, on one line. */
+typedef struct {
+    const char *name;     /* what is said */
+    const char *phones;   /* of its language, separated by spaces; null to have G2P derive them from the name */
+    const char *value;    /* what the slot holds; null for the name */
+    const char *language; /* such as "en"; null for the slot's own */
+    uint16_t weight;      /* how likely it is beside the others; 0 counts as 1 */
+} dvx_list_entry;
+
+/* In these functions, `spellers` are the models for grapheme-to-phoneme conversion (G2P), ended by null: a build's
+ * dashvox_all_spellers, or a bundle's. If it is null, entries need their phones. */
+
+/* Returns DVX_OK, or the status with which this entry would stop dvx_make_list. It is quick. */
+dvx_status dvx_check_list_entry(const dvx_tables *tables, const dvx_speller *const *spellers,
+                                const dvx_list_entry *entry);
+
+/* Bytes with which dvx_make_list takes all of these with all their pronunciations; 0 if one is bad. It runs G2P, with
+ * 3 KiB of stack. */
+size_t dvx_list_size(const dvx_tables *tables, const dvx_speller *const *spellers, const dvx_list_entry *entries,
+                     size_t count);
+
+/* Makes a list in `memory`, at any alignment, and touches no decoder. The entries are copied. It stops at DVX_FULL,
+ * DVX_BAD_CONTACT or DVX_WRONG_LANGUAGE; then too `*list` is usable, and holds the first `*taken`. `taken` may be null.
+ * G2P gives a name up to four pronunciations, and fewer if the memory is short. */
+dvx_status dvx_make_list(const dvx_list **list, void *memory, size_t size, const dvx_tables *tables,
+                         const dvx_speller *const *spellers, const dvx_list_entry *entries, size_t count,
+                         size_t *taken);
+
+/* To save a list, write this many bytes from its address. */
+size_t dvx_list_bytes(const dvx_list *list);
+
+/* Checks a saved list and opens it in place. `data` is aligned to 4 bytes, and `size` may exceed the list's own. */
+dvx_status dvx_open_list(const dvx_list **list, const dvx_tables *tables, const void *data, size_t size);
+
+/* Puts a list in the reserved slot with this id, or with null empties it. The list must last until it is replaced. It
+ * suits every grammar with the same model and languages. An utterance under way is dropped. */
+dvx_status dvx_set_list(dvx_decoder *decoder, int32_t slot, const dvx_list *list);
+
+/* ---- Tables with a list in their first reserved slot. The functions above do all that these do. ---- */
 
 typedef struct {
     const char *name;   /* UTF-8; what results report. Give it twice for two pronunciations. */
@@ -234,13 +313,12 @@ size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, 
 dvx_status dvx_fill_contacts(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                              const dvx_contact *contacts, size_t count, size_t *taken);
 
-/* One way to reach a person or a song. Give "Anna Weber", "Anna" and "Weber" the same value. Where entries with
- * different values sound alike, the result is DVX_AMBIGUOUS. Texts have up to DVX_CONTACT_NAME_BYTES, on one line. */
+/* As dvx_list_entry, in the slot's own language. */
 typedef struct {
-    const char *name;   /* what is said */
-    const char *phones; /* null to have G2P derive them from the name */
-    const char *value;  /* what the slot holds; null for the name */
-    uint16_t weight;    /* how likely it is beside the others; 0 counts as 1 */
+    const char *name;
+    const char *phones;
+    const char *value;
+    uint16_t weight;
 } dvx_entry;
 
 /* Returns DVX_OK, or DVX_BAD_CONTACT for an entry that would stop the filling, such as a name that is all emoji. It is
@@ -251,9 +329,7 @@ dvx_status dvx_check_entry(const dvx_tables *tables, const dvx_speller *speller,
 dvx_status dvx_fill_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                          const dvx_entry *entries, size_t count, size_t *taken);
 
-/* The same for any entries, with grapheme-to-phoneme conversion (G2P) for those without phones. `speller` is the
- * grammar's G2P model in dashvox_spellers; it is linked only if you name it. G2P adds up to two more pronunciations of
- * a name, as far as room is left when all names have their first. */
+/* The same for any entries. `speller` is the grammar's G2P model in dashvox_spellers. */
 dvx_status dvx_spell_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                           const dvx_speller *speller, const dvx_entry *entries, size_t count, size_t *taken);
 
@@ -280,7 +356,8 @@ typedef enum {
     DVX_DOUBTFUL_SLOT = 2,   /* a command, but its `doubtful_slot` is unclear or holds what the grammar lacks */
     DVX_WORDS_LEFT_OVER = 3, /* a command, but the driver said more */
     DVX_CUT_OFF = 4,         /* the speech, or the decoder's room, ended before the command did */
-    DVX_AMBIGUOUS = 5        /* a command, but several `candidates` fit what was said in its `doubtful_slot` */
+    DVX_AMBIGUOUS = 5,       /* a command, but several `candidates` fit what was said in its `doubtful_slot` */
+    DVX_DISABLED = 6         /* a command, but its intent is not enabled */
 } dvx_reason;
 
 typedef struct {
@@ -313,6 +390,9 @@ const dvx_result *dvx_get_partial(dvx_decoder *decoder);
 
 /* The text of the slot `name`, or null if the result did not fill it. */
 const char *dvx_find_slot(const dvx_result *result, const char *name);
+
+/* The same by the slot's id. */
+const char *dvx_slot_text(const dvx_result *result, int32_t slot);
 
 /* One of the result's slots, or null past the last. It serves where `slots` is a macro, as in Qt. */
 const dvx_slot *dvx_get_slot(const dvx_result *result, size_t index);

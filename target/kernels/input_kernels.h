@@ -1,4 +1,4 @@
-/* The inner loops of the converter and the canceller, with twins for NEON and Helium as in kernels.h.
+/* The inner loops of the converter and the canceller, with twins for Arm as in kernels.h.
  * A spectrum has DVX_POINTS real parts, and then as many imaginary ones. */
 #ifndef DVX_INPUT_KERNELS_H
 #define DVX_INPUT_KERNELS_H
@@ -51,7 +51,12 @@ dvx_predict_kernel dvx_predict_c;
 dvx_correct_kernel dvx_correct_c;
 dvx_cohere_kernel dvx_cohere_c;
 
-#if defined(DVX_NEON) || defined(DVX_HELIUM)
+#ifdef DVX_DSP
+#define dvx_bin_levels_dsp dvx_bin_levels_c
+#define dvx_cohere_dsp dvx_cohere_c
+#endif
+
+#if defined(DVX_NEON) || defined(DVX_HELIUM) || defined(DVX_DSP)
 #define DVX_INPUT_KERNEL(name) DVX_TWIN(name)
 dvx_fir_kernel DVX_TWIN(fir);
 dvx_emphasise_kernel DVX_TWIN(emphasise);

@@ -114,4 +114,34 @@ dvx_mix_kernel DVX_TWIN(mix);
 dvx_relate_kernel DVX_TWIN(relate);
 #endif
 
+/* Some processors can add four products of bytes to a lane at once. DVX_BYTE_KERNEL(name) is the function to call for
+ * dot8, dot4 and byte_squares. Where one program may run on several processors, it asks at run time. */
+#if defined(DVX_NEON) && defined(__aarch64__) && defined(__ARM_FEATURE_DOTPROD)
+#define DVX_DOTPROD
+#define DVX_BYTE_KERNEL(name) dvx_##name##_dotprod
+#elif defined(DVX_NEON) && defined(__aarch64__) && defined(__linux__) && __STDC_HOSTED__
+#include <sys/auxv.h>
+#define DVX_DOTPROD
+#define DVX_HWCAP_ASIMDDP (1ul << 20)
+#define DVX_BYTE_KERNEL(name) (getauxval(AT_HWCAP) & DVX_HWCAP_ASIMDDP ? dvx_##name##_dotprod : DVX_KERNEL(name))
+#elif defined(DVX_AVX2) && !defined(DVX_NO_AVX512)
+#define DVX_VNNI
+#define DVX_HAS_VNNI (__builtin_cpu_supports("avx512vnni") && __builtin_cpu_supports("avx512bw"))
+#define DVX_BYTE_KERNEL(name) (DVX_HAS_VNNI ? dvx_##name##_vnni : DVX_KERNEL(name))
+#else
+#define DVX_BYTE_KERNEL(name) DVX_KERNEL(name)
+#endif
+
+#ifdef DVX_DOTPROD
+dvx_dot8_kernel dvx_dot8_dotprod;
+dvx_dot4_kernel dvx_dot4_dotprod;
+dvx_byte_squares_kernel dvx_byte_squares_dotprod;
+#endif
+
+#ifdef DVX_VNNI
+dvx_dot8_kernel dvx_dot8_vnni;
+dvx_dot4_kernel dvx_dot4_vnni;
+dvx_byte_squares_kernel dvx_byte_squares_vnni;
+#endif
+
 #endif

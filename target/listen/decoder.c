@@ -1,11 +1,16 @@
 /* The decoder's public functions. They check their arguments, and leave the work to the parts. */
 #include "decoder.h"
 
+#include "intents.h"
+#include "list.h"
 #include "listening.h"
 
 struct dvx_decoder {
     dvx_listening listening;
     dvx_pipeline pipeline;
+    size_t memory_bytes;  /* that the caller gave */
+    dvx_tables *fillable; /* the copy of the tables that the pipeline reads, if they have reserved slots; else null */
+    uint8_t *disabled;    /* room for the search's disabled intents */
 };
 
 dvx_config dvx_default_config(void)
@@ -50,6 +55,12 @@ static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_t
     } dummy;
 
     dvx_take(&arena, 1, sizeof *decoder);
+    dvx_tables *const fillable = tables->contact_labels_count ? dvx_take(&arena, 1, sizeof *tables) : NULL;
+    uint8_t *const disabled = dvx_take(&arena, dvx_disabled_bytes(tables), 1);
+    if (decoder) {
+        decoder->fillable = fillable;
+        decoder->disabled = disabled;
+    }
     dvx_frontend_place(decoder ? &pipeline->frontend : NULL, &arena);
     dvx_scorer_place(decoder ? &pipeline->scorer : &dummy.scorer, tables, &arena);
     dvx_step_log_place(decoder ? &pipeline->log : &dummy.log, tables, &arena);
@@ -57,6 +68,14 @@ static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_t
                         decoder ? &pipeline->scorer.mixtures : NULL, &arena);
     dvx_listening_place(decoder ? &decoder->listening : &dummy.listening, tables, config, &arena);
     return arena;
+}
+
+static void take_tables(dvx_decoder *decoder, const dvx_tables *tables, const dvx_config *config)
+{
+    (void)place(decoder, (unsigned char *)decoder + place(NULL, NULL, tables, config).used, tables, config);
+    if (decoder->fillable)
+        *decoder->fillable = *tables;
+    decoder->pipeline.tables = decoder->fillable ? decoder->fillable : tables;
 }
 
 size_t dvx_memory_size(const dvx_tables *tables, const dvx_config *config)
@@ -77,8 +96,8 @@ dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_
     if (size < dvx_memory_size(tables, config))
         return DVX_NO_ROOM;
     dvx_decoder *fresh = (void *)dvx_align(memory);
-    place(fresh, dvx_align(memory) + place(NULL, NULL, tables, config).used, tables, config);
-    fresh->pipeline.tables = tables;
+    fresh->memory_bytes = size;
+    take_tables(fresh, tables, config);
     dvx_set_tracer(fresh, NULL, NULL);
     dvx_frontend_init(&fresh->pipeline.frontend, tables, config->first_sample);
     dvx_listening_init(&fresh->listening, &fresh->pipeline, config);
@@ -121,6 +140,52 @@ dvx_status dvx_finish(dvx_decoder *decoder)
 dvx_status dvx_wake(dvx_decoder *decoder)
 {
     return decoder ? dvx_listening_wake(&decoder->listening, &decoder->pipeline) : DVX_BAD_ARGUMENT;
+}
+
+dvx_status dvx_await_answer(dvx_decoder *decoder, int32_t wait_ms)
+{
+    if (!decoder || !within(wait_ms, 500, 60000))
+        return DVX_BAD_ARGUMENT;
+    return dvx_listening_await(&decoder->listening, &decoder->pipeline, wait_ms);
+}
+
+dvx_status dvx_enable_intents(dvx_decoder *decoder, const int32_t *intents, size_t count)
+{
+    if (!decoder || (count && !intents))
+        return DVX_BAD_ARGUMENT;
+    const dvx_status status = dvx_disable_others(decoder->disabled, decoder->pipeline.tables, intents, count);
+    if (status == DVX_OK)
+        decoder->listening.utterance.search.disabled = intents ? decoder->disabled : NULL;
+    return status;
+}
+
+dvx_status dvx_set_tables(dvx_decoder *decoder, const dvx_tables *tables)
+{
+    if (!decoder || !is_usable(tables, &decoder->listening.config))
+        return DVX_BAD_ARGUMENT;
+    if (decoder->memory_bytes < dvx_memory_size(tables, &decoder->listening.config))
+        return DVX_NO_ROOM;
+    dvx_pipeline *pipeline = &decoder->pipeline;
+    const bool keeps_driver = dvx_takes_profiles_of(tables, (uint32_t)pipeline->tables->model_id);
+    dvx_listening_resume(&decoder->listening, pipeline);
+    take_tables(decoder, tables, &decoder->listening.config);
+    if (!keeps_driver)
+        dvx_frontend_reset_profile(&pipeline->frontend, tables);
+    dvx_listening_restart(&decoder->listening, pipeline);
+    return DVX_OK;
+}
+
+dvx_status dvx_set_list(dvx_decoder *decoder, int32_t slot, const dvx_list *list)
+{
+    if (!decoder)
+        return DVX_BAD_ARGUMENT;
+    const size_t number = dvx_find_reserved_slot(decoder->pipeline.tables, slot);
+    const dvx_status status = number < DVX_MOST_LISTS ? dvx_attach_list(decoder->fillable, number, list) : DVX_UNKNOWN_NAME;
+    if (status == DVX_OK) {
+        dvx_listening_resume(&decoder->listening, &decoder->pipeline);
+        dvx_listening_restart(&decoder->listening, &decoder->pipeline);
+    }
+    return status;
 }
 
 bool dvx_is_awake(const dvx_decoder *decoder)

@@ -31,11 +31,29 @@ static void start_afresh(dvx_listening *listening, dvx_pipeline *pipeline, uint6
     listening->since_waking = 0;
 }
 
-static void await_command(dvx_listening *listening, const dvx_tables *tables, uint64_t from_sample, int32_t wait_ms)
+static void start_wait(dvx_listening *listening, uint64_t from_sample, int32_t wait_ms)
 {
     const uint64_t end_sample = from_sample + (uint32_t)wait_ms * (DVX_SAMPLE_RATE / 1000);
     listening->timeout = (dvx_event){.kind = DVX_EVENT_TIMEOUT, .start_sample = from_sample, .end_sample = end_sample};
-    listening->attentive = wait_ms || !tables->wake_start;
+    listening->waiting = wait_ms > 0;
+}
+
+/* Without a wake phrase, only dvx_await_answer starts a wait. */
+static void await_command(dvx_listening *listening, const dvx_tables *tables, uint64_t from_sample, int32_t wait_ms)
+{
+    start_wait(listening, from_sample, tables->wake_start ? wait_ms : 0);
+}
+
+static bool is_attentive(const dvx_listening *listening, const dvx_tables *tables)
+{
+    return listening->waiting || !tables->wake_start;
+}
+
+void dvx_listening_restart(dvx_listening *listening, dvx_pipeline *pipeline)
+{
+    listening->utterance.second_pass = false;
+    dvx_frontend_restart(&pipeline->frontend);
+    start_afresh(listening, pipeline, pipeline->frontend.sample);
 }
 
 void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline)
@@ -48,10 +66,9 @@ void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline)
     listening->utterance.second_pass = false;
     if (next == DVX_NEXT_INPUT || next == DVX_NEXT_BUTTON) {
         const uint64_t now = pipeline->frontend.sample;
-        dvx_frontend_restart(&pipeline->frontend);
         dvx_foreground_carry_over(&listening->utterance.foreground, 0, 0);
         await_command(listening, pipeline->tables, now, next == DVX_NEXT_BUTTON ? listening->config.wake_wait_ms : 0);
-        start_afresh(listening, pipeline, now);
+        dvx_listening_restart(listening, pipeline);
     } else if (next == DVX_NEXT_FRESH_START) {
         start_afresh(listening, pipeline, dvx_frontend_queue_start(&pipeline->frontend));
     } else {
@@ -88,7 +105,7 @@ static void listen_for_wake_phrase(dvx_listening *listening, dvx_pipeline *pipel
     const dvx_event *event = &spotter->event;
     const int32_t threshold = 1000 - (config->wake_sensitivity < 0 ? config->sensitivity : config->wake_sensitivity);
     if (!dvx_spotter_step(spotter, pipeline, threshold) ||
-        (listening->attentive && dvx_utterance_is_promising(&listening->utterance, pipeline)) ||
+        (listening->waiting && dvx_utterance_is_promising(&listening->utterance, pipeline)) ||
         dvx_guard_is_echo(&listening->echo, event->start_sample, event->end_sample, event->end_sample))
         return;
     announce(listening, event);
@@ -100,7 +117,7 @@ static void listen_for_wake_phrase(dvx_listening *listening, dvx_pipeline *pipel
 static void search_step(dvx_listening *listening, dvx_pipeline *pipeline)
 {
     const dvx_tables *tables = pipeline->tables;
-    if (listening->attentive)
+    if (is_attentive(listening, tables))
         listen_for_command(listening, pipeline);
     else
         dvx_endpoint_count(&listening->utterance.endpoint, tables,
@@ -126,14 +143,15 @@ static bool decode_frame(dvx_listening *listening, dvx_pipeline *pipeline)
 
 /* ---- The end of an utterance ---- */
 
-/* Always on, stray sounds give no result. After a wake phrase, any speech does, since the user awaits an answer. */
+/* Always on, stray sounds give no result. After a wake phrase or a question any speech does, as the user expects one. */
 static bool is_worth_reporting(const dvx_listening *listening, const dvx_tables *tables,
                                const dvx_confidence *confidence)
 {
     const dvx_search *search = &listening->utterance.search;
     const int32_t threshold = 1000 - listening->config.sensitivity;
+    const bool is_expected = tables->wake_start || listening->waiting;
     return dvx_is_reportable(tables, &listening->outcome.report.result, confidence, threshold, dvx_has_begun(search)) ||
-           (tables->wake_start && search->speech * tables->stride >= DVX_ANSWERED_FRAMES * tables->speech_span_q3);
+           (is_expected && search->speech * tables->stride >= DVX_ANSWERED_FRAMES * tables->speech_span_q3);
 }
 
 static dvx_status conclude(dvx_listening *listening, dvx_pipeline *pipeline, dvx_transition next)
@@ -150,7 +168,7 @@ static dvx_status conclude(dvx_listening *listening, dvx_pipeline *pipeline, dvx
                                   result->words[result->word_count - 1].end_sample);
         await_command(listening, tables, pipeline->frontend.sample, listening->config.follow_up_ms);
     }
-    if (next == DVX_NEXT_SLEEP && tables->wake_start && listening->attentive)
+    if (next == DVX_NEXT_SLEEP && listening->waiting)
         next = DVX_NEXT_UTTERANCE; /* asleep, it would miss the timeout */
     if (next == DVX_NEXT_SLEEP && pipeline->frontend.since_onset < DVX_SETTLING_FRAMES)
         next = DVX_NEXT_UTTERANCE; /* a voice set in during the second pass */
@@ -180,17 +198,18 @@ static dvx_status watch_for_ends(dvx_listening *listening, dvx_pipeline *pipelin
     const dvx_tables *tables = pipeline->tables;
     const bool may_sleep = pipeline->frontend.since_onset == DVX_SETTLING_FRAMES;
     dvx_utterance *utterance = &listening->utterance;
-    if (!listening->attentive) {
+    if (!is_attentive(listening, tables)) {
         listening->awake = !(may_sleep && dvx_endpoint_is_idle(&utterance->endpoint, tables));
         return DVX_OK;
     }
-    if (dvx_utterance_has_ended(utterance, pipeline, &listening->config, may_sleep && !tables->wake_start))
+    if (dvx_utterance_has_ended(utterance, pipeline, &listening->config, may_sleep && !listening->waiting))
         return end_utterance(listening, pipeline, may_sleep ? DVX_NEXT_SLEEP : DVX_NEXT_UTTERANCE);
-    if (tables->wake_start && pipeline->step_sample >= listening->timeout.end_sample &&
+    if (listening->waiting && pipeline->step_sample >= listening->timeout.end_sample &&
         !dvx_utterance_is_promising(utterance, pipeline)) {
         announce(listening, &listening->timeout);
-        listening->attentive = false;
-        dvx_utterance_start(utterance, pipeline, 0);
+        listening->waiting = false;
+        if (tables->wake_start)
+            dvx_utterance_start(utterance, pipeline, 0);
     }
     return DVX_OK;
 }
@@ -233,5 +252,15 @@ dvx_status dvx_listening_wake(dvx_listening *listening, dvx_pipeline *pipeline)
         return DVX_BAD_ARGUMENT;
     listening->pending = DVX_NEXT_BUTTON;
     dvx_listening_resume(listening, pipeline);
+    return DVX_OK;
+}
+
+dvx_status dvx_listening_await(dvx_listening *listening, dvx_pipeline *pipeline, int32_t wait_ms)
+{
+    if (!dvx_has_wake_button(pipeline->tables))
+        return DVX_BAD_ARGUMENT;
+    dvx_listening_resume(listening, pipeline);
+    dvx_listening_restart(listening, pipeline);
+    start_wait(listening, pipeline->frontend.sample, wait_ms);
     return DVX_OK;
 }

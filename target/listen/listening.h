@@ -23,7 +23,8 @@ typedef enum {
 } dvx_transition;
 
 typedef struct {
-    bool awake, attentive;
+    bool awake;
+    bool waiting; /* for a command, until `timeout` */
     dvx_transition pending, after_second_pass;
     int32_t since_waking; /* frames, up to one more than DVX_SETTLING_FRAMES */
     dvx_config config;
@@ -42,11 +43,14 @@ void dvx_listening_init(dvx_listening *listening, dvx_pipeline *pipeline, const 
 
 /* Makes the pending transition. Call it before any input. */
 void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline);
+/* Drops the utterance under way, with no transition pending. A wait goes on, and the last level is remembered. */
+void dvx_listening_restart(dvx_listening *listening, dvx_pipeline *pipeline);
 /* Call it each time the front end has queued a frame. Returns DVX_RESULT if an utterance has ended, else DVX_OK. */
 dvx_status dvx_listening_advance(dvx_listening *listening, dvx_pipeline *pipeline);
-/* As dvx_finish and dvx_wake. */
+/* As dvx_finish, dvx_wake and dvx_await_answer. */
 dvx_status dvx_listening_finish(dvx_listening *listening, dvx_pipeline *pipeline);
 dvx_status dvx_listening_wake(dvx_listening *listening, dvx_pipeline *pipeline);
+dvx_status dvx_listening_await(dvx_listening *listening, dvx_pipeline *pipeline, int32_t wait_ms);
 
 static inline dvx_ended dvx_listening_ended(const dvx_listening *listening, const dvx_pipeline *pipeline)
 {

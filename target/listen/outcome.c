@@ -48,8 +48,9 @@ static dvx_confidence make_result(dvx_outcome *outcome, const dvx_ended *ended, 
     const dvx_confidence confidence =
         dvx_estimate_command(&pipeline->estimator, pipeline->tables, &utterance->search, path, as != ALTERNATIVE,
                              &hypothesis, as == BEST_TRACED ? &pipeline->trace : &untraced);
-    circumstances.ambiguity =
-        dvx_report_fill(&outcome->report, pipeline->tables, &hypothesis, utterance->first_sample, now);
+    circumstances.ambiguity = dvx_report_fill(&outcome->report, pipeline->tables, &hypothesis,
+                                              utterance->search.disabled, utterance->first_sample, now);
+    circumstances.disabled = outcome->report.is_disabled;
     circumstances.echo = result->word_count && dvx_guard_is_echo(ended->echo, result->words->start_sample,
                                                                  result->words[result->word_count - 1].end_sample, now);
     dvx_decide(result, pipeline->tables, &hypothesis, &confidence, &circumstances);
@@ -57,20 +58,12 @@ static dvx_confidence make_result(dvx_outcome *outcome, const dvx_ended *ended, 
     return confidence;
 }
 
-static size_t length_of(const char *text)
-{
-    size_t length = 0;
-    while (text[length])
-        length++;
-    return length;
-}
-
 /* It is the same for results with the same intent and slots, in whatever order. */
 static uint32_t meaning_checksum(const dvx_result *result)
 {
-    uint32_t sum = result->intent ? dvx_crc32(result->intent, length_of(result->intent)) : 0;
+    uint32_t sum = result->intent ? dvx_crc32(result->intent, dvx_length(result->intent)) : 0;
     for (const dvx_slot *slot = result->slots; slot < result->slots + result->slot_count; slot++)
-        sum += (dvx_crc32(slot->name, length_of(slot->name)) | 1) * (dvx_crc32(slot->text, length_of(slot->text)) + 1);
+        sum += (dvx_crc32(slot->name, dvx_length(slot->name)) | 1) * (dvx_crc32(slot->text, dvx_length(slot->text)) + 1);
     return sum;
 }
 
@@ -92,7 +85,7 @@ static void drop_repeated_meanings(dvx_outcome *outcome, const dvx_ended *ended)
 /* Adds a line to the candidates, which take `used` bytes, unless they have it. Returns what they take then. */
 static size_t add_candidate(char *candidates, size_t used, const char *text)
 {
-    const size_t length = text ? length_of(text) : 0;
+    const size_t length = text ? dvx_length(text) : 0;
     for (size_t start = 0, same = 0; length && start < used; start++, same = 0) {
         while (same < length && candidates[start + same] == text[same])
             same++;

@@ -41,9 +41,8 @@ void dvx_utterance_step(dvx_utterance *utterance, dvx_pipeline *pipeline, int32_
     dvx_search_show(search, &pipeline->trace, DVX_STAGE_SEARCH);
     dvx_endpoint_count(&utterance->endpoint, tables, filler.speech);
     if (search->steps <= tables->second_pass_frames && !search->full) {
-        const dvx_columns columns = dvx_node_columns(tables);
         const uint32_t node = search->tokens[search->leader].node;
-        utterance->buffer.columns[search->steps - 1] = (uint16_t)(columns.of[node] & columns.mask);
+        utterance->buffer.columns[search->steps - 1] = (uint16_t)dvx_node_column(tables, dvx_node_columns(tables), node);
     }
 }
 

@@ -1,97 +1,60 @@
-/* Fills the reserved slot with entries: names with values and weights, by their phones or by their spelling. */
-#include "speller.h"
+/* Tables with a list in their first reserved slot. The memory holds a copy of the tables' struct, and then the list. */
+#include "entries.h"
+#include "list.h"
 
-static int32_t heaviest_q3(const dvx_tables *tables, const dvx_entry *entries, size_t count)
+#define TABLES_BYTES (sizeof(dvx_tables) + DVX_ALIGNMENT)
+
+static dvx_status fill(const dvx_tables **filled, void *memory, size_t size, const dvx_entries *source, size_t *taken)
 {
-    int32_t most = 0;
-    for (size_t i = 0; i < count; i++)
-        most = dvx_max(most, entries[i].weight);
-    return dvx_ln_q3(tables, (size_t)most);
+    const size_t skipped = size < TABLES_BYTES ? size : TABLES_BYTES;
+    const dvx_list *list = NULL;
+    dvx_status status = dvx_make_list_of(&list, filled && memory ? (unsigned char *)memory + skipped : NULL, size - skipped,
+                                         source, taken);
+    if (filled)
+        *filled = source->tables;
+    if (filled && list) {
+        dvx_tables *const copy = (void *)dvx_align(memory);
+        *copy = *source->tables;
+        (void)dvx_attach_list(copy, 0, list);
+        *filled = copy;
+    }
+    if (list && source->spellers && !dvx_find_speller(source, 0))
+        status = DVX_WRONG_LANGUAGE;
+    return status;
 }
 
-static int32_t cost_q3(const dvx_tables *tables, const dvx_entry *entry, int32_t most_q3)
+size_t dvx_contacts_size(const dvx_tables *tables, const dvx_contact *contacts, size_t count)
 {
-    return dvx_max(most_q3 - dvx_ln_q3(tables, entry->weight), 0);
+    const dvx_entries source = {.tables = tables, .contacts = contacts, .count = count};
+    const size_t bytes = dvx_entries_size(&source);
+    return bytes ? TABLES_BYTES + bytes : 0u;
 }
 
-static bool has_texts(const dvx_entry *entry)
+dvx_status dvx_fill_contacts(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
+                             const dvx_contact *contacts, size_t count, size_t *taken)
 {
-    return dvx_text_length(entry->name, ' ') && (!entry->value || dvx_text_length(entry->value, ' '));
+    const dvx_entries source = {.tables = tables, .contacts = contacts, .count = count};
+    return fill(filled, memory, size, &source, taken);
 }
 
 dvx_status dvx_check_entry(const dvx_tables *tables, const dvx_speller *speller, const dvx_entry *entry)
 {
-    dvx_pronunciation said;
-    if (!tables || !tables->contact_labels_count || !entry)
-        return DVX_BAD_ARGUMENT;
-    if (!has_texts(entry))
-        return DVX_BAD_CONTACT;
-    if (entry->phones)
-        return dvx_read_phones(tables, entry->phones, &said) ? DVX_OK : DVX_BAD_CONTACT;
-    return speller && dvx_g2p_can_convert(speller, entry->name) ? DVX_OK : DVX_BAD_CONTACT;
-}
-
-static dvx_status add_with_phones(dvx_list *list, const dvx_entry *entry, int32_t most_q3)
-{
-    dvx_pronunciation said;
-    if (!has_texts(entry) || !dvx_read_phones(list->tables, entry->phones, &said))
-        return DVX_BAD_CONTACT;
-    return dvx_list_add(list, entry->name, entry->value, &said, 1, cost_q3(list->tables, entry, most_q3));
-}
-
-typedef struct {
-    dvx_g2p_workspace workspace;
-    uint8_t numbers[1 + DVX_SPELLER_PHONES]; /* the tables' phone for each of the speller's */
-} g2p_memory;
-
-#define G2P_BYTES (sizeof(g2p_memory) + DVX_ALIGNMENT)
-
-static dvx_status add_with_g2p(dvx_list *list, const dvx_speller *speller, g2p_memory *room, const dvx_entry *entry,
-                               int32_t most_q3)
-{
-    dvx_variants *const variants = &room->workspace.name;
-    if (!has_texts(entry) || !dvx_g2p_name(speller, entry->name, &room->workspace))
-        return DVX_BAD_CONTACT;
-    for (dvx_pronunciation *said = variants->said; said < variants->said + variants->count; said++)
-        for (size_t i = 0; i < said->count; i++)
-            said->phones[i] = room->numbers[said->phones[i]];
-    return dvx_list_add(list, entry->name, entry->value ? entry->value : entry->name, variants->said, variants->count,
-                        cost_q3(list->tables, entry, most_q3));
+    const dvx_speller *const spellers[] = {speller, NULL};
+    const dvx_entries source = {.tables = tables, .spellers = speller ? spellers : NULL, .book = entry, .count = 1};
+    return dvx_check_first_entry(&source);
 }
 
 dvx_status dvx_fill_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                          const dvx_entry *entries, size_t count, size_t *taken)
 {
-    dvx_list list;
-    dvx_status status = dvx_list_open(&list, filled, memory, size, tables, entries, count, taken);
-    if (status != DVX_OK)
-        return status;
-    const int32_t most_q3 = heaviest_q3(tables, entries, count);
-    while (list.taken < count && status == DVX_OK)
-        status = add_with_phones(&list, &entries[list.taken], most_q3);
-    dvx_list_close(&list, filled, taken);
-    return status;
+    const dvx_entries source = {.tables = tables, .book = entries, .count = count};
+    return fill(filled, memory, size, &source, taken);
 }
 
 dvx_status dvx_spell_book(const dvx_tables **filled, void *memory, size_t size, const dvx_tables *tables,
                           const dvx_speller *speller, const dvx_entry *entries, size_t count, size_t *taken)
 {
-    dvx_list list;
-    const size_t rest = size > G2P_BYTES ? size - G2P_BYTES : 0;
-    dvx_status status = dvx_list_open(&list, filled, memory, rest, tables, entries, count, taken);
-    if (status != DVX_OK || !speller)
-        return speller ? status : DVX_BAD_ARGUMENT;
-    g2p_memory *const room = (void *)dvx_align((unsigned char *)memory + rest);
-    const char *names = speller->phones;
-    for (int32_t phone = 1; phone <= speller->phone_count; phone++)
-        if ((room->numbers[phone] = dvx_next_phone(tables, &names)) == 0)
-            return DVX_WRONG_MODEL;
-    const int32_t most_q3 = heaviest_q3(tables, entries, count);
-    while (list.taken < count && status == DVX_OK) {
-        const dvx_entry *entry = &entries[list.taken];
-        status =
-            entry->phones ? add_with_phones(&list, entry, most_q3) : add_with_g2p(&list, speller, room, entry, most_q3);
-    }
-    dvx_list_close(&list, filled, taken);
-    return status;
+    const dvx_speller *const spellers[] = {speller, NULL};
+    const dvx_entries source = {.tables = tables, .spellers = spellers, .book = entries, .count = count};
+    return fill(filled, speller ? memory : NULL, size, &source, taken);
 }

@@ -2,8 +2,8 @@
 #include "kernels.h"
 #include "speller.h"
 
-#define REACH 5   /* letters to either side */
-#define PLACES 10 /* distances from an end that are told apart */
+#define REACH DVX_G2P_REACH
+#define PLACES DVX_G2P_PLACES
 #define LETTER_ROWS (2 * REACH + 3)
 #define HISTORY_ROWS 5
 enum { INPUT_SHIFT = 1, MIDDLE_SHIFT = 7, STATE_SHIFT = 1, OUTPUT_SHIFT = 6 };
@@ -47,7 +47,7 @@ static void read_letters(const dvx_speller *s, const uint8_t *word, int32_t leng
     rows[LETTER_ROWS - 2] = distances + dvx_min(place, PLACES - 1) * s->inputs;
     rows[LETTER_ROWS - 1] = distances + (PLACES + dvx_min(length - 1 - place, PLACES - 1)) * s->inputs;
     add_rows(rows, LETTER_ROWS, (size_t)s->inputs, NULL, INPUT_SHIFT, inputs);
-    DVX_KERNEL(dot8)(s->middle_weights, inputs, (size_t)s->inputs, (size_t)s->state, middle);
+    DVX_BYTE_KERNEL(dot8)(s->middle_weights, inputs, (size_t)s->inputs, (size_t)s->state, middle);
     for (int32_t i = 0; i < s->state; i++)
         middle[i] = dvx_shift_round(middle[i], MIDDLE_SHIFT);
 }
@@ -67,7 +67,7 @@ static void score_sounds(const dvx_speller *s, const dvx_g2p_hypothesis *after, 
     for (size_t row = 0; row < HISTORY_ROWS; row++)
         rows[row] = s->history_weights + numbers[row] * s->state;
     add_rows(rows, HISTORY_ROWS, width, workspace->middle, STATE_SHIFT, state);
-    DVX_KERNEL(dot8)(s->sound_weights + first * width, state, width, (count + 3) / 4 * 4, costs_q3);
+    DVX_BYTE_KERNEL(dot8)(s->sound_weights + first * width, state, width, (count + 3) / 4 * 4, costs_q3);
     for (size_t i = 0; i < count; i++) {
         costs_q3[i] = -dvx_shift_round(costs_q3[i], OUTPUT_SHIFT);
         total_q3 = i ? dvx_log_add_by(s->log_add_q3, total_q3, costs_q3[i]) : costs_q3[i];

@@ -2,11 +2,11 @@
 #include "speller.h"
 
 #define APOSTROPHE 1
-#define ZERO 64      /* the digits follow it */
-#define FULL_STOP 74 /* then the comma, and then the signs that are read out */
+#define ZERO DVX_SYMBOL_ZERO
+#define FULL_STOP 74
 #define COMMA 75
 #define CAPITAL 128
-#define LATIN_END 0x250
+#define LATIN_END DVX_LATIN_END
 #define LONGEST_INITIALISM 4
 #define ALTERNATIVE_Q3 8 /* the penalty of a variant that a rule adds */
 
@@ -51,8 +51,9 @@ static bool fold(const dvx_speller *speller, const char *name, writing *out)
                                                       : code >> 8 == 0x1E ? LATIN_END + code % 256
                                                                           : 0);
         out->end -= is_ending && is_letter(folded[0] % CAPITAL);
-        is_ending = folded[1] >= CAPITAL;
-        for (size_t i = 0; i < (folded[1] ? 2u : 1u); i++) {
+        const bool has_two = code >= 0x80 && folded[1]; /* or a name could outgrow the room for its symbols */
+        is_ending = has_two && folded[1] >= CAPITAL;
+        for (size_t i = 0; i < (has_two ? 2u : 1u); i++) {
             out->capitals[out->end] = folded[0] >= CAPITAL;
             out->symbols[out->end++] = folded[i] % CAPITAL;
         }

@@ -3,8 +3,10 @@
 #ifndef DVX_SPELLER_H
 #define DVX_SPELLER_H
 
-#include "contacts.h"
+#include "image.h"
+#include "names.h"
 
+#define DVX_MOST_VARIANTS 3 /* pronunciations of one name */
 #define DVX_WORD_LETTERS (DVX_CONTACT_PHONES / 2) /* a longer word is read in pieces */
 #define DVX_G2P_BEAM_Q3 28                        /* a hypothesis that is further behind the best is dropped */
 #define DVX_G2P_BEAM_SIZE 4                       /* in the beam */
@@ -12,9 +14,18 @@
 #define DVX_SPELLER_PHONES 127                    /* at most */
 #define DVX_LETTER_SOUNDS 32                      /* of one letter, at most */
 
+/* The network reads this many letters to either side, and tells this many distances from a word's end apart. */
+#define DVX_G2P_REACH 5
+#define DVX_G2P_PLACES 10
+
+/* The symbols of a text: letters, then from here the digits, the full stop, the comma, and the signs that are read out. */
+#define DVX_SYMBOL_ZERO 64
+#define DVX_LATIN_END 0x250
+
 /* Letters and phones count from 1. Letter 1 is the apostrophe; the vowels come next, and first among the phones. */
 struct dvx_speller {
-    const char *phones; /* their names, separated by spaces */
+    const char *language; /* such as "en" */
+    const char *phones;   /* their names, separated by spaces */
     int32_t phone_count, vowels;
     int32_t letters;       /* with 0, which stands beyond a word's ends */
     int32_t vowel_letters; /* the last of them */
@@ -64,5 +75,8 @@ bool dvx_g2p_can_convert(const dvx_speller *speller, const char *name);
 
 /* Returns the same, and sets the workspace's `name`. Phones beyond DVX_CONTACT_PHONES are left out. */
 bool dvx_g2p_name(const dvx_speller *speller, const char *name, dvx_g2p_workspace *workspace);
+
+/* Reads a G2P model from a bundle. Returns whether no name can make it read outside its tables. */
+bool dvx_read_speller(dvx_directory *directory, dvx_speller *speller);
 
 #endif

@@ -1,384 +1,296 @@
-/* Builds tables with names in the reserved slot. The graph is copied, and gains a prefix tree of the names' triphones
- * at each site, a place where the slot occurs. A name's label is on the first phone that it shares with no other name.
- * A door is a left context of a site. Each door has its own roots, because their states depend on that phone. A root's
- * first node begins a word, so it is inserted among the boundary nodes, and all later nodes move up. */
-#include "contacts.h"
+/* While a tree is built, entries that have values and sound alike share one record. Each of their values is a link: the
+ * last three cells of the record, or three such cells elsewhere. Closing turns the links into the name's candidates. */
+#include "tree.h"
+
 #include "labels.h"
+#include "list.h"
 
-#define COST_MASK ((1u << DVX_ARC_COST_BITS) - 1)
-#define MOST_NODES ((size_t)1 << (32 - DVX_ARC_COST_BITS))
+#define MOST_COST_Q3 1023
+#define MOST_BYTES (1u << 30)
 
+enum { LINK_VALUE, LINK_COSTS /* penalty << 16 | cost */, LINK_NEXT, LINK_CELLS };
+
+/* Where a pronunciation leaves the tree. */
 typedef struct {
-    const dvx_tables *base;
-    dvx_tables *out;
-    const dvx_tally *tally;
-    const dvx_list_item *first;
-    uint32_t moved; /* how far the inner nodes move up */
-    uint16_t *node_columns;
-    uint32_t *node_labels, *first_arcs, *arcs, *label_words, *label_languages, *first_marks, *mark_names, *mark_values;
-    uint32_t *label_traits;
-    uint8_t *mark_kinds, *strings;
-} builder;
+    size_t shared;   /* its triphones that the tree has */
+    uint32_t parent; /* the last of them; 0 for none */
+    uint32_t elder;  /* the triphone after which its own comes as a sibling; 0 if it is the first root of its kind */
+    uint32_t record; /* that of a homophone which it joins; 0 for none */
+} branch_point;
 
-/* A position in a walk over the tree: one phone of one name. */
-typedef struct {
-    const dvx_list_item *name;
-    size_t depth;
-    size_t names, phones, roots; /* how many come before it; `roots` also counts this name's root */
-} tree_cursor;
-
-static size_t door_count(const dvx_tables *t)
+size_t dvx_empty_tree_bytes(const dvx_tables *tables)
 {
-    return t->contact_doors_count ? t->contact_doors_count : t->contact_labels_count;
+    return 4u * ((size_t)DVX_LIST_ROOTS + (size_t)tables->contact_phones) + 6u;
 }
 
-/* Returns the door's site << 8 | its left-context phone. */
-static size_t door_at(const dvx_tables *t, size_t door)
+size_t dvx_entry_bytes(const char *name, const char *value)
 {
-    return t->contact_doors_count ? t->contact_doors[door] : door << 8;
+    return dvx_length(name) + 1u + (value ? dvx_length(value) + 1u : 0u);
 }
 
-/* Returns the entry's door << 8 | the phone that a name must begin with, or 0 for any. */
-static size_t entry_at(const dvx_tables *t, size_t entry)
+size_t dvx_pronunciation_bytes(const dvx_pronunciation *said, const char *value)
 {
-    return (size_t)(t->contact_entries[entry] >> DVX_ARC_COST_BITS) << (t->contact_doors_count ? 0 : 8);
+    return 4u * (2u + said->count + (size_t)DVX_RECORD_CELLS) + (value ? dvx_length(value) + 2u : 0u);
 }
 
-/* Returns the bytes used, or SIZE_MAX if no graph can be so large. With a null `memory`, it only counts. */
-static size_t place(builder *b, unsigned char *memory, const dvx_tables *t, const dvx_tally *sum)
+void dvx_tree_open(dvx_tree *tree, void *memory, size_t size, const dvx_tables *tables)
 {
-    const size_t sites = t->contact_labels_count, positions = (size_t)t->contact_positions;
-    const size_t doors = door_count(t);
-    const uint64_t arcs_per_exit = 1 + (uint64_t)t->contact_skips;
-    const uint64_t phones = (uint64_t)doors * sum->roots + (uint64_t)sites * (sum->phones - sum->roots);
-    const uint64_t all_nodes = t->node_columns_count + phones * positions;
-    const uint64_t onward =
-        (uint64_t)doors * sum->forks + sites * (sum->phones - sum->roots + (uint64_t)sum->names * sum->exits);
-    const uint64_t all_arcs =
-        t->arcs_count + (uint64_t)sum->entries * sum->roots + phones * (positions - 1) + arcs_per_exit * onward;
-    uint64_t all_marks = t->mark_kinds_count;
-    for (size_t site = 0; site < sites; site++) {
-        const uint32_t *marks = t->first_marks + t->contact_labels[site];
-        all_marks += (uint64_t)sum->names * (marks[1] - marks[0] + 1);
+    const size_t skipped = (4u - (uintptr_t)memory % 4u) % 4u;
+    *tree = (dvx_tree){
+        .tables = tables,
+        .cells = (void *)((unsigned char *)memory + skipped),
+        .bytes = (size - skipped < MOST_BYTES ? size - skipped : MOST_BYTES) / 4u * 4u,
+        .used_cells = (size_t)DVX_LIST_ROOTS + (size_t)tables->contact_phones,
+    };
+    dvx_clear(tree->cells, 4u * tree->used_cells);
+    tree->cells[DVX_LIST_BYTES] = (uint32_t)tree->bytes;
+}
+
+/* ---- Strings ---- */
+
+static const char *string_at(const dvx_tree *tree, uint32_t distance)
+{
+    return dvx_list_string(tree->cells, distance);
+}
+
+/* Returns where `bytes` more of them begin. */
+static char *extend_strings(dvx_tree *tree, size_t bytes)
+{
+    tree->text_bytes += bytes;
+    return (char *)tree->cells + (tree->bytes - tree->text_bytes);
+}
+
+/* Returns the text's distance if it is one of the last two strings, and else 0. */
+static uint32_t recent_string(const dvx_tree *tree, const char *text)
+{
+    if (text && tree->last_value && dvx_same_text(text, string_at(tree, tree->last_value)))
+        return tree->last_value;
+    return text && tree->last_name && dvx_same_text(text, string_at(tree, tree->last_name)) ? tree->last_name : 0u;
+}
+
+static uint32_t add_string(dvx_tree *tree, const char *text)
+{
+    const size_t bytes = dvx_length(text) + 1u;
+    dvx_copy(extend_strings(tree, bytes), text, bytes);
+    return (uint32_t)tree->text_bytes;
+}
+
+/* Stores the name as `last_name` and the value as `last_value`, unless they are null. It fails, and changes nothing,
+ * if that would not leave room for so many more cells and bytes of candidates. */
+static bool make_room(dvx_tree *tree, const char *name, const char *value, size_t cells, size_t candidate_bytes)
+{
+    uint32_t name_at = recent_string(tree, name), value_at = recent_string(tree, value);
+    const bool adds_value = value && !value_at;
+    const bool adds_name = name && !name_at && !(value && dvx_same_text(name, value));
+    const size_t strings = (adds_name ? dvx_length(name) + 1u : 0u) + (adds_value ? dvx_length(value) + 1u : 0u);
+    const size_t used = 4u * tree->used_cells + tree->text_bytes + tree->candidate_bytes;
+    if (4u * cells + strings + candidate_bytes > tree->bytes - used ||
+        tree->used_cells + cells > (size_t)1 << dvx_cell_bits(tree->tables))
+        return false;
+    value_at = adds_value ? add_string(tree, value) : value_at;
+    name_at = adds_name ? add_string(tree, name) : name_at;
+    if (name)
+        tree->last_name = name_at ? name_at : value_at;
+    if (value)
+        tree->last_value = value_at;
+    tree->candidate_bytes += candidate_bytes;
+    return true;
+}
+
+/* ---- Adding ---- */
+
+/* The pause stands before and after a name. `place` is 1 for its first phone. */
+static uint32_t phone_at(const dvx_pronunciation *said, size_t place)
+{
+    return place && place <= said->count ? said->phones[place - 1u] : 0u;
+}
+
+static uint32_t *root_of(const dvx_tree *tree, const dvx_pronunciation *said)
+{
+    return tree->cells + DVX_LIST_ROOTS + dvx_nearest_phone(tree->tables, 0, said->phones[0]);
+}
+
+/* Names without values only tie, unless they are the same. */
+static bool joins(const dvx_tree *tree, const uint32_t *record, const dvx_list_entry *entry)
+{
+    if (entry->value)
+        return record[DVX_RECORD_VALUE] != 0u;
+    return !record[DVX_RECORD_VALUE] && dvx_same_text(entry->name, string_at(tree, record[DVX_RECORD_NAME]));
+}
+
+static branch_point find_branch_point(const dvx_tree *tree, const dvx_list_entry *entry, const dvx_pronunciation *said)
+{
+    const uint32_t *const cells = tree->cells;
+    branch_point point = {.shared = 0};
+    uint32_t cell = *root_of(tree, said);
+    while (cell && !point.record) {
+        const uint32_t right = phone_at(said, point.shared + 2u);
+        const bool is_same =
+            dvx_cell_phone(cells[cell]) == right && dvx_cell_phone(cells[cell - 1u]) == said->phones[point.shared];
+        if (is_same && right) {
+            point.shared++;
+            point.parent = cell;
+            cell++;
+        } else if (is_same && joins(tree, cells + cell + 1u, entry)) {
+            point.record = cell + 1u;
+        } else {
+            point.elder = cell;
+            cell = dvx_cell_sibling(cells[cell]);
+        }
     }
-    if (all_nodes > MOST_NODES || all_arcs + all_marks > 16 * MOST_NODES)
-        return SIZE_MAX;
-
-    const size_t nodes = (size_t)all_nodes, marks = (size_t)all_marks;
-    const size_t labels = t->label_words_count + sites * sum->names;
-    dvx_arena arena = {.base = memory};
-    b->base = t;
-    b->tally = sum;
-    b->moved = (uint32_t)(doors * sum->roots);
-    b->out = dvx_take(&arena, 1, sizeof *t);
-    b->node_columns = dvx_take(&arena, nodes, 2);
-    b->node_labels = dvx_take(&arena, nodes, 4);
-    b->first_arcs = dvx_take(&arena, nodes + 1, 4);
-    b->arcs = dvx_take(&arena, (size_t)all_arcs, 4);
-    b->label_words = dvx_take(&arena, labels, 4);
-    b->label_languages = dvx_take(&arena, labels, 4);
-    b->label_traits = dvx_take(&arena, t->label_traits_count ? labels : 0, 4);
-    b->first_marks = dvx_take(&arena, labels + 1, 4);
-    b->mark_kinds = dvx_take(&arena, marks, 1);
-    b->mark_names = dvx_take(&arena, marks, 4);
-    b->mark_values = dvx_take(&arena, marks, 4);
-    b->strings = dvx_take(&arena, t->strings_count + sum->text_bytes, 1);
-    return arena.used + DVX_ALIGNMENT - 1;
+    return point;
 }
 
-/* A name is always relevant. Its homophone id is a hash of its value, so that two names for one person do not compete.
- */
-static uint32_t name_traits(const uint8_t *meaning, const dvx_list_item *name)
+/* The name that had the parent to itself now shares it, so its label moves on. */
+static void move_label(uint32_t *cells, uint32_t parent)
+{
+    for (uint32_t cell = parent; !(cells[cell - 1u] & DVX_CELL_BEGINS); cell--) {
+        if (cells[cell] & DVX_CELL_LABELLED) {
+            cells[cell] -= DVX_CELL_LABELLED;
+            cells[parent + 1u] |= DVX_CELL_LABELLED;
+        }
+    }
+}
+
+static bool add_branch(dvx_tree *tree, branch_point point, const dvx_list_entry *entry, uint32_t language,
+                       const dvx_pronunciation *said, uint32_t costs)
+{
+    const size_t phones = 2u + said->count - point.shared;
+    if (!make_room(tree, entry->name, entry->value, phones + (size_t)DVX_RECORD_CELLS, 0))
+        return false;
+    const uint32_t first = (uint32_t)tree->used_cells + 2u;
+    uint32_t *const branch = tree->cells + tree->used_cells, *const record = branch + phones;
+    for (size_t place = 0; place < phones; place++)
+        branch[place] = phone_at(said, point.shared + place);
+    branch[0] |= DVX_CELL_BEGINS;
+    branch[1] |= (language << 24) | ((uint32_t)said->count << 16); /* until closing moves these to the record */
+    branch[2] |= DVX_CELL_LABELLED;
+    record[DVX_RECORD_NAME] = tree->last_name;
+    record[DVX_RECORD_VALUE + LINK_VALUE] = entry->value ? tree->last_value : 0u;
+    record[DVX_RECORD_VALUE + LINK_COSTS] = costs;
+    record[DVX_RECORD_VALUE + LINK_NEXT] = 0;
+    tree->used_cells += phones + (size_t)DVX_RECORD_CELLS;
+    if (point.parent)
+        move_label(tree->cells, point.parent);
+    if (point.elder)
+        tree->cells[point.elder] |= first << DVX_CELL_SIBLING_SHIFT;
+    else
+        *root_of(tree, said) = first;
+    return true;
+}
+
+static uint32_t *next_link(const dvx_tree *tree, const uint32_t *link)
+{
+    return link[LINK_NEXT] ? tree->cells + link[LINK_NEXT] : NULL;
+}
+
+static uint32_t least_penalty_q3(const dvx_tree *tree, const uint32_t *record)
+{
+    uint32_t least = UINT32_MAX;
+    for (const uint32_t *link = record + DVX_RECORD_VALUE; link; link = next_link(tree, link))
+        least = link[LINK_COSTS] < least ? link[LINK_COSTS] : least;
+    return least >> 16;
+}
+
+/* The record keeps the name whose pronunciation has the least penalty. */
+static bool join(dvx_tree *tree, uint32_t *record, const dvx_list_entry *entry, uint32_t costs)
+{
+    const char *const name = costs >> 16 < least_penalty_q3(tree, record) ? entry->name : NULL;
+    uint32_t *const own = record + DVX_RECORD_VALUE, *link = own;
+    while (entry->value && link[LINK_NEXT] && !dvx_same_text(entry->value, string_at(tree, link[LINK_VALUE])))
+        link = tree->cells + link[LINK_NEXT];
+    if (entry->value && !dvx_same_text(entry->value, string_at(tree, link[LINK_VALUE]))) {
+        const size_t own_bytes = link == own ? dvx_length(string_at(tree, own[LINK_VALUE])) + 2u : 0u;
+        if (!make_room(tree, name, entry->value, LINK_CELLS, own_bytes + dvx_length(entry->value) + 1u))
+            return false;
+        link[LINK_NEXT] = (uint32_t)tree->used_cells;
+        link = tree->cells + tree->used_cells;
+        tree->used_cells += (size_t)LINK_CELLS;
+        link[LINK_VALUE] = tree->last_value;
+        link[LINK_COSTS] = costs;
+        link[LINK_NEXT] = 0;
+    } else if (!make_room(tree, name, NULL, 0, 0)) {
+        return false;
+    } else {
+        link[LINK_COSTS] = costs < link[LINK_COSTS] ? costs : link[LINK_COSTS];
+    }
+    if (name)
+        record[DVX_RECORD_NAME] = tree->last_name;
+    return true;
+}
+
+bool dvx_tree_add(dvx_tree *tree, const dvx_list_entry *entry, uint32_t language, const dvx_pronunciation *said,
+                  int32_t cost_q3)
+{
+    const uint32_t costs = ((uint32_t)said->penalty_q3 << 16) | (uint32_t)dvx_min(cost_q3 + said->penalty_q3, MOST_COST_Q3);
+    const branch_point point = find_branch_point(tree, entry, said);
+    return point.record ? join(tree, tree->cells + point.record, entry, costs)
+                        : add_branch(tree, point, entry, language, said, costs);
+}
+
+/* ---- Closing ---- */
+
+/* A hash of the value, so that two names for one person do not compete. It is never 0, as a name is always relevant. */
+static uint32_t homophone_id(const char *meaning)
 {
     uint32_t hash = 0;
-    for (; *meaning; meaning++)
-        hash = (hash * 251 + *meaning) % 65535;
-    return (hash + 1) << 16 | name->count;
+    for (const char *next = meaning; *next; next++)
+        hash = (hash * 251u + (uint8_t)*next) % 65535u;
+    return hash + 1u;
 }
 
-/* The log branching factor is that of the number of names, unless the site already has a larger one. */
-static uint32_t branching_q3(const builder *b, uint32_t like)
+static uint32_t add_candidates(dvx_tree *tree, const uint32_t *first, uint32_t most_penalty_q3, size_t bytes)
 {
-    return (uint32_t)dvx_max(dvx_ln_q3(b->base, b->tally->distinct), dvx_branching_q3(dvx_traits(b->base, like)));
-}
-
-static void add_mark(builder *b, uint8_t kind, uint32_t name, uint32_t value)
-{
-    const size_t mark = b->out->mark_kinds_count++;
-    b->mark_kinds[mark] = kind;
-    b->mark_names[mark] = name;
-    b->mark_values[mark] = value;
-}
-
-static void add_label(builder *b, uint32_t like, uint32_t word, uint32_t value, uint32_t traits)
-{
-    const dvx_tables *t = b->base;
-    const size_t label = b->out->label_words_count++;
-    b->label_words[label] = word;
-    if (t->label_traits_count)
-        b->label_traits[label] = traits;
-    b->label_languages[label] = t->label_languages[like];
-    for (uint32_t mark = t->first_marks[like]; mark < t->first_marks[like + 1]; mark++)
-        add_mark(b, t->mark_kinds[mark], t->mark_names[mark], t->mark_values[mark]);
-    if (value)
-        add_mark(b, DVX_MARK_VALUE, 0, value);
-    b->first_marks[label + 1] = (uint32_t)b->out->mark_kinds_count;
-}
-
-static void add_text(builder *b, const char *text)
-{
-    while (*text)
-        b->strings[b->out->strings_count++] = (uint8_t)*text++;
-}
-
-/* Stores the name, and then its value or its candidates. Returns where those begin, or 0 if it has none. */
-static uint32_t add_strings(builder *b, const dvx_list_item *name)
-{
-    add_text(b, name->name);
-    b->strings[b->out->strings_count++] = 0;
-    if (!name->value)
-        return 0;
-    const uint32_t start = (uint32_t)b->out->strings_count;
-    for (const dvx_list_item *at = name; at; at = at->homophone) {
-        add_text(b, name->homophone ? DVX_CANDIDATE_PREFIX : "");
-        add_text(b, at->value);
+    char *next = extend_strings(tree, bytes + 1u);
+    for (const uint32_t *link = first; link; link = next_link(tree, link)) {
+        if (link[LINK_COSTS] >> 16 <= most_penalty_q3) {
+            const char *const value = string_at(tree, link[LINK_VALUE]);
+            const size_t length = dvx_length(value);
+            *next = *DVX_CANDIDATE_PREFIX;
+            dvx_copy(next + 1, value, length);
+            next += 1u + length;
+        }
     }
-    b->strings[b->out->strings_count++] = 0;
-    return start;
+    *next = '\0';
+    return (uint32_t)tree->text_bytes;
 }
 
-static void add_labels(builder *b)
+/* A value is no candidate if this is a far less likely pronunciation of its name than of another. */
+static void close_record(dvx_tree *tree, uint32_t *record, uint32_t details)
 {
-    const dvx_tables *t = b->base;
-    dvx_copy(b->strings, t->strings, t->strings_count);
-    b->first_marks[0] = 0;
-    for (uint32_t label = 0; label < t->label_words_count; label++)
-        add_label(b, label, t->label_words[label], 0, dvx_traits(t, label));
-    for (const dvx_list_item *name = b->first; name; name = name->next) {
-        const uint32_t word = (uint32_t)b->out->strings_count, value = add_strings(b, name);
-        const uint32_t traits = name_traits(b->strings + (value ? value : word), name);
-        for (const uint32_t *like = t->contact_labels; like < t->contact_labels + t->contact_labels_count; like++)
-            add_label(b, *like, word, value, traits | branching_q3(b, *like) << 8);
+    const uint32_t least_q3 = least_penalty_q3(tree, record), most_q3 = least_q3 + DVX_HOMOPHONE_Q3;
+    uint32_t value = 0, cost_q3 = MOST_COST_Q3;
+    size_t count = 0, bytes = 0;
+    for (const uint32_t *link = record + DVX_RECORD_VALUE; link; link = next_link(tree, link)) {
+        if (link[LINK_COSTS] >> 16 <= most_q3) {
+            value = link[LINK_VALUE];
+            cost_q3 = (link[LINK_COSTS] & 0xFFFFu) < cost_q3 ? link[LINK_COSTS] & 0xFFFFu : cost_q3;
+            bytes += value ? 1u + dvx_length(string_at(tree, value)) : 0u;
+            count++;
+        }
     }
+    value = count > 1u ? add_candidates(tree, record + DVX_RECORD_VALUE, most_q3, bytes) : value;
+    record[DVX_RECORD_VALUE] = value;
+    record[DVX_RECORD_DETAILS] = details | cost_q3;
+    record[DVX_RECORD_HOMOPHONE_ID] = homophone_id(string_at(tree, value ? value : record[DVX_RECORD_NAME]));
+    tree->cells[DVX_LIST_NAMES] += least_q3 ? 0u : 1u;
 }
 
-static void add_node(builder *b, uint16_t column, size_t label)
+const dvx_list *dvx_tree_close(dvx_tree *tree)
 {
-    const size_t node = b->out->node_columns_count++;
-    b->node_columns[node] = column;
-    b->node_labels[node] = (uint32_t)label;
-    b->first_arcs[node] = (uint32_t)b->out->arcs_count;
-}
-
-static void add_arc(builder *b, size_t target, uint32_t cost)
-{
-    b->arcs[b->out->arcs_count++] = (uint32_t)target << DVX_ARC_COST_BITS | (cost < COST_MASK ? cost : COST_MASK);
-}
-
-static void copy_arcs(builder *b, size_t node, uint32_t extra_cost)
-{
-    const dvx_tables *t = b->base;
-    for (uint32_t arc = t->first_arcs[node]; arc < t->first_arcs[node + 1]; arc++) {
-        const uint32_t target = t->arcs[arc] >> DVX_ARC_COST_BITS;
-        add_arc(b, target + (target < (uint32_t)t->boundary_nodes ? 0 : b->moved),
-                (t->arcs[arc] & COST_MASK) + extra_cost);
+    uint32_t *const cells = tree->cells;
+    for (uint32_t cell = DVX_LIST_ROOTS; cell < tree->used_cells; cell++) {
+        if (cells[cell] & DVX_CELL_BEGINS) {
+            close_record(tree, cells + dvx_record_after(cells, cell + 2u), cells[cell + 1u] & ~255u);
+            cells[cell + 1u] &= 255u;
+        }
     }
-}
-
-static bool has_label(const tree_cursor *at)
-{
-    const dvx_list_item *name = at->name;
-    return at->depth == (size_t)dvx_max(name->shared, name->next ? name->next->shared : 0);
-}
-
-static uint32_t cost_of(const tree_cursor *at)
-{
-    return has_label(at) ? at->name->cost_q3 : 0;
-}
-
-/* Moves to the first phone that the next name does not share. After the last name, `name` is null. */
-static void next_name(tree_cursor *at)
-{
-    at->phones += at->name->count - at->depth;
-    at->names++;
-    at->name = at->name->next;
-    at->depth = at->name ? at->name->shared : 0;
-    at->roots += !at->depth;
-}
-
-static tree_cursor first_cursor(const builder *b)
-{
-    const tree_cursor first = {.name = b->first, .roots = 1};
-    return first;
-}
-
-/* For a root, `place` is its door; for any other phone, it is its site. */
-static size_t node_of(const builder *b, const tree_cursor *at, size_t place, size_t position)
-{
-    const dvx_tables *t = b->base;
-    const size_t positions = (size_t)t->contact_positions, roots = b->tally->roots;
-    const size_t inner = t->node_columns_count + b->moved, branches = inner + b->moved * (positions - 1);
-    if (at->depth)
-        return branches + (place * (b->tally->phones - roots) + at->phones - at->roots) * positions + position;
-    if (position)
-        return inner + (place * roots + at->roots - 1) * (positions - 1) + position - 1;
-    return (size_t)t->boundary_nodes + (at->roots - 1) * door_count(t) + place;
-}
-
-/* Adds arcs to the phone `at` and its later siblings, as far as their names begin with a phone up to `last`. */
-static void add_fork(builder *b, tree_cursor at, size_t place, uint32_t cost, size_t last)
-{
-    for (const size_t depth = at.depth; at.name && at.depth >= depth && at.name->phones[1] <= last; next_name(&at))
-        if (at.depth == depth)
-            add_arc(b, node_of(b, &at, place, 0), cost + cost_of(&at));
-}
-
-/* `root` is the first whose phone is `reached` or later. Entries mostly come in the order of their phones. */
-static void add_entry(builder *b, size_t entry, tree_cursor *root, size_t *reached)
-{
-    const size_t phone = entry_at(b->base, entry) % 256;
-    if (phone < *reached)
-        *root = first_cursor(b);
-    *reached = phone;
-    while (root->name && root->name->phones[1] < phone)
-        next_name(root);
-    add_fork(b, *root, entry_at(b->base, entry) >> 8, b->base->contact_entries[entry] & COST_MASK, phone ? phone : 255);
-}
-
-static void copy_nodes(builder *b, size_t first, size_t end)
-{
-    const dvx_tables *t = b->base;
-    tree_cursor root = first_cursor(b);
-    size_t entry = 0, reached = 0;
-    for (size_t node = first; node < end; node++) {
-        add_node(b, t->node_columns[node], t->node_labels[node]);
-        copy_arcs(b, node, 0);
-        for (; entry < t->contact_sources_count && t->contact_sources[entry] <= node; entry++)
-            if (t->contact_sources[entry] == node)
-                add_entry(b, entry, &root, &reached);
-    }
-}
-
-static void add_link(builder *b, const tree_cursor *at, size_t place, size_t position)
-{
-    const dvx_tables *t = b->base;
-    const size_t positions = (size_t)t->contact_positions, phones = (size_t)t->contact_phones;
-    const uint8_t *context = at->name->phones + at->depth;
-    const size_t site = at->depth ? place : door_at(t, place) >> 8;
-    const size_t left = at->depth ? context[0] : door_at(t, place) % 256;
-    const size_t row = t->tying_rows[(position * phones + left) * phones + context[1]];
-    const size_t label = t->label_words_count + at->names * t->contact_labels_count + site;
-    const bool is_last = position + 1 == positions;
-    add_node(b, t->tying_columns[row * phones + context[2]], !position && has_label(at) ? label : 0);
-    if (!is_last)
-        add_arc(b, node_of(b, at, place, position + 1), 0);
-    if (is_last || (t->contact_skips && position + 2 == positions)) {
-        const uint32_t cost = is_last ? 0 : (uint32_t)t->contact_skip_q3;
-        const tree_cursor onward = {
-            .name = at->name,
-            .depth = at->depth + 1,
-            .names = at->names,
-            .phones = at->phones + 1,
-            .roots = at->roots,
-        };
-        if (onward.depth < at->name->count)
-            add_fork(b, onward, site, cost, 255);
-        else
-            copy_arcs(b, t->contact_exits[t->contact_doors_count ? site * phones + context[1] : site], cost);
-    }
-}
-
-static void add_roots(builder *b)
-{
-    for (tree_cursor at = first_cursor(b); at.name; next_name(&at))
-        for (size_t door = 0; !at.depth && door < door_count(b->base); door++)
-            add_link(b, &at, door, 0);
-}
-
-/* Adds the roots' remaining states, and then all other phones. */
-static void add_branches(builder *b)
-{
-    const size_t positions = (size_t)b->base->contact_positions;
-    for (size_t door = 0; door < door_count(b->base); door++)
-        for (tree_cursor at = first_cursor(b); at.name; next_name(&at))
-            for (size_t position = 1; !at.depth && position < positions; position++)
-                add_link(b, &at, door, position);
-    for (size_t site = 0; site < b->base->contact_labels_count; site++)
-        for (tree_cursor at = first_cursor(b); at.name; next_name(&at))
-            for (; at.depth < at.name->count; at.depth++, at.phones++)
-                for (size_t position = 0; at.depth && position < positions; position++)
-                    add_link(b, &at, site, position);
-}
-
-static void build(builder *b)
-{
-    dvx_tables *out = b->out;
-    *out = *b->base;
-    out->node_columns_count = out->arcs_count = out->label_words_count = out->mark_kinds_count = 0;
-    add_labels(b);
-    copy_nodes(b, 0, (size_t)b->base->boundary_nodes);
-    add_roots(b);
-    copy_nodes(b, (size_t)b->base->boundary_nodes, b->base->node_columns_count);
-    add_branches(b);
-    b->first_arcs[out->node_columns_count] = (uint32_t)out->arcs_count;
-
-#define SET(name, count) out->name = b->name, out->name##_count = (count)
-    SET(node_labels, out->node_columns_count);
-    SET(first_arcs, out->node_columns_count + 1);
-    SET(label_languages, out->label_words_count);
-    SET(label_traits, b->base->label_traits_count ? out->label_words_count : 0);
-    SET(first_marks, out->label_words_count + 1);
-    SET(mark_names, out->mark_kinds_count);
-    SET(mark_values, out->mark_kinds_count);
-#undef SET
-    out->node_columns = b->node_columns;
-    out->arcs = b->arcs;
-    out->label_words = b->label_words;
-    out->mark_kinds = b->mark_kinds;
-    out->strings = b->strings;
-    out->boundary_nodes += (int32_t)b->moved;
-    out->contact_sources_count = out->contact_entries_count = out->contact_labels_count = out->contact_exits_count = 0;
-    out->contact_doors_count = 0;
-}
-
-dvx_tally dvx_empty_tally(const dvx_tables *tables)
-{
-    dvx_tally tally = {0};
-    for (size_t phone = 1; phone < (size_t)tables->contact_phones; phone++) {
-        size_t entries = 0;
-        for (size_t entry = 0; entry < tables->contact_entries_count; entry++)
-            entries += entry_at(tables, entry) % 256 == phone || entry_at(tables, entry) % 256 == 0;
-        tally.entries = entries > tally.entries ? entries : tally.entries;
-    }
-    for (const uint32_t *node = tables->contact_exits; node < tables->contact_exits + tables->contact_exits_count;
-         node++) {
-        const size_t exits = tables->first_arcs[*node + 1] - tables->first_arcs[*node];
-        tally.exits = exits > tally.exits ? exits : tally.exits;
-    }
-    return tally;
-}
-
-void dvx_tally_name(dvx_tally *tally, const char *name, size_t phones, size_t shared)
-{
-    tally->names++;
-    tally->phones += phones - shared;
-    tally->roots += !shared;
-    tally->forks += phones == 1 ? tally->exits : shared <= 1;
-    tally->text_bytes += dvx_text_length(name, 1) + 1;
-}
-
-size_t dvx_tree_size(const dvx_tables *tables, const dvx_tally *tally)
-{
-    builder unused;
-    return place(&unused, NULL, tables, tally);
-}
-
-const dvx_tables *dvx_build_tree(void *memory, const dvx_tables *tables, const dvx_tally *tally,
-                                 const dvx_list_item *first)
-{
-    builder b = {0};
-    place(&b, dvx_align(memory), tables, tally);
-    b.first = first;
-    build(&b);
-    return b.out;
+    while (tree->text_bytes % 4u)
+        *extend_strings(tree, 1) = '\0';
+    const size_t words = tree->text_bytes / 4u, gap = tree->bytes / 4u - words - tree->used_cells;
+    for (size_t word = tree->used_cells; word < tree->used_cells + words; word++)
+        dvx_store_word(cells + word, dvx_load_word(cells + word + gap));
+    cells[DVX_LIST_CELLS] = (uint32_t)tree->used_cells;
+    cells[DVX_LIST_BYTES] = (uint32_t)(4u * (tree->used_cells + words));
+    return dvx_seal_list(cells, tree->tables);
 }

@@ -52,7 +52,7 @@ static void put_number(const sink *out, const char *before, uint64_t value, int 
 void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user)
 {
     static const char *const reasons[] = {NULL,      "no_command", "doubtful_slot", "words_left_over",
-                                          "cut_off", "ambiguous"};
+                                          "cut_off", "ambiguous",  "disabled"};
     const sink out = {.write = write, .user = user};
     if (!result || !write)
         return;
@@ -78,7 +78,7 @@ void dvx_result_json(const dvx_result *result, dvx_writer *write, void *user)
     put(&out, result->complete ? "],\"complete\":true" : "],\"complete\":false");
     put_number(&out, ",\"cost\":", (uint64_t)result->cost_q3 * 125, 3);
     put_number(&out, ",\"decided_sample\":", result->decided_sample, 0);
-    put_string(&out, ",\"reason\":", reasons[result->reason <= DVX_AMBIGUOUS ? result->reason : DVX_NO_COMMAND]);
+    put_string(&out, ",\"reason\":", reasons[result->reason <= DVX_DISABLED ? result->reason : DVX_NO_COMMAND]);
     put_string(&out, ",\"doubtful_slot\":", result->doubtful_slot);
     put(&out, ",\"slot_confidences\":{");
     for (size_t i = 0; i < result->slot_count; i++) {

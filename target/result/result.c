@@ -45,16 +45,15 @@ static const char *slot_text(const dvx_tables *tables, const dvx_hypothesis *hyp
     bool inside = false, replaced = false, joined = false;
     for (size_t place = 0; place <= hypothesis->count; place++) {
         const uint32_t label = label_at(hypothesis, place), role = dvx_role(tables, label);
-        const char *word = dvx_string(tables, tables->label_words[label]);
+        const char *word = dvx_label_word(tables, label);
         for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
             const bool begins = tables->mark_kinds[mark] == DVX_MARK_BEGIN;
-            const dvx_value value = dvx_mark_value(tables, mark);
+            const dvx_value value = dvx_stored_value(dvx_string(tables, tables->mark_values[mark]));
             if (value.kind == DVX_VALUE_CANDIDATES) {
                 if (inside && !replaced && !ambiguity->slot)
                     *ambiguity = (dvx_ambiguity){.slot = dvx_string(tables, name), .candidates = value.text};
                 continue;
             }
-            word = tables->mark_kinds[mark] == DVX_MARK_VALUE ? value.text : word;
             if (!begins && tables->mark_kinds[mark] != DVX_MARK_END)
                 continue;
             if (tables->mark_names[mark] == name) {
@@ -70,7 +69,11 @@ static const char *slot_text(const dvx_tables *tables, const dvx_hypothesis *hyp
             }
         }
         if (place < hypothesis->count && inside && !replaced) {
-            append(pool, word, true);
+            const char *const stored = dvx_name_value(tables, label);
+            const dvx_value value = dvx_stored_value(stored ? stored : word);
+            if (stored && value.kind == DVX_VALUE_CANDIDATES && !ambiguity->slot)
+                *ambiguity = (dvx_ambiguity){.slot = dvx_string(tables, name), .candidates = value.text};
+            append(pool, value.kind == DVX_VALUE_TEXT ? value.text : word, true);
             joined = false;
         }
     }
@@ -90,14 +93,27 @@ static int32_t slot_confidence(const dvx_tables *tables, const dvx_hypothesis *h
     return weakest[0] <= 1000 ? weakest[0] : dvx_min(weakest[1], 1000);
 }
 
-/* Sets the intent and the slots. */
-static dvx_ambiguity read_marks(dvx_report *report, const dvx_tables *tables, const dvx_hypothesis *hypothesis,
+/* The first label that has an intent decides. */
+static void read_intent(dvx_report *report, const dvx_tables *tables, const dvx_hypothesis *hypothesis,
+                        const uint8_t *disabled)
+{
+    report->result.intent = NULL;
+    report->is_disabled = false;
+    for (size_t place = 0; hypothesis->count && place <= hypothesis->count && !report->result.intent; place++) {
+        const uint32_t mark = dvx_find_intent(tables, disabled, label_at(hypothesis, place));
+        if (mark < tables->mark_kinds_count) {
+            report->result.intent = dvx_string(tables, tables->mark_names[mark]);
+            report->is_disabled = dvx_is_disabled(disabled, mark);
+        }
+    }
+}
+
+static dvx_ambiguity read_slots(dvx_report *report, const dvx_tables *tables, const dvx_hypothesis *hypothesis,
                                 text_pool *pool)
 {
     dvx_result *result = &report->result;
     dvx_ambiguity ambiguity = {.slot = NULL};
     size_t named = 0;
-    result->intent = NULL;
     result->slots = report->slots;
     result->slot_count = 0;
     for (size_t place = 0; hypothesis->count && place <= hypothesis->count; place++) {
@@ -105,8 +121,6 @@ static dvx_ambiguity read_marks(dvx_report *report, const dvx_tables *tables, co
         for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
             const char *name = dvx_string(tables, tables->mark_names[mark]);
             bool is_new = tables->mark_kinds[mark] == DVX_MARK_BEGIN && *name && named < (size_t)tables->max_slots;
-            if (tables->mark_kinds[mark] == DVX_MARK_INTENT && !result->intent)
-                result->intent = name;
             for (size_t i = 0; is_new && i < named; i++)
                 is_new = report->slots[i].name != name;
             if (is_new) {
@@ -129,15 +143,15 @@ static uint64_t sample_of(const dvx_tables *tables, uint64_t first_sample, int32
 }
 
 dvx_ambiguity dvx_report_fill(dvx_report *report, const dvx_tables *tables, const dvx_hypothesis *hypothesis,
-                              uint64_t first_sample, uint64_t decided_sample)
+                              const uint8_t *disabled, uint64_t first_sample, uint64_t decided_sample)
 {
     text_pool pool = {.start = report->text, .next = report->text, .last = report->text + tables->text_bytes - 1};
     dvx_result *result = &report->result;
     for (size_t i = 0; i < hypothesis->count; i++) {
         const dvx_aligned_word *aligned = &hypothesis->words[i];
         dvx_word *word = &report->words[i];
-        word->text = dvx_string(tables, tables->label_words[aligned->label]);
-        word->language = dvx_string(tables, tables->label_languages[dvx_role(tables, aligned->label)]);
+        word->text = dvx_label_word(tables, aligned->label);
+        word->language = dvx_label_language(tables, aligned->label);
         word->start_sample = sample_of(tables, first_sample, aligned->first_step, decided_sample);
         word->end_sample = sample_of(tables, first_sample, aligned->first_step + aligned->steps, decided_sample);
         word->confidence = aligned->confidence;
@@ -148,18 +162,23 @@ dvx_ambiguity dvx_report_fill(dvx_report *report, const dvx_tables *tables, cons
     result->word_count = hypothesis->count;
     result->cost_q3 = hypothesis->score;
     result->decided_sample = decided_sample;
-    return read_marks(report, tables, hypothesis, &pool);
+    read_intent(report, tables, hypothesis, disabled);
+    return read_slots(report, tables, hypothesis, &pool);
 }
 
 const char *dvx_find_slot(const dvx_result *result, const char *name)
 {
-    for (size_t i = 0; result && name && i < result->slot_count; i++) {
-        size_t same = 0;
-        while (name[same] && name[same] == result->slots[i].name[same])
-            same++;
-        if (name[same] == result->slots[i].name[same])
+    for (size_t i = 0; result && name && i < result->slot_count; i++)
+        if (dvx_same_text(name, result->slots[i].name))
             return result->slots[i].text;
-    }
+    return NULL;
+}
+
+const char *dvx_slot_text(const dvx_result *result, int32_t slot)
+{
+    for (size_t i = 0; result && i < result->slot_count; i++)
+        if (dvx_id(result->slots[i].name) == slot)
+            return result->slots[i].text;
     return NULL;
 }
 

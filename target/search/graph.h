@@ -1,4 +1,4 @@
-/* The nodes of the search graph, whether they are plain or packed.
+/* The nodes of the search graph, whether they are plain or packed, or lie in a run-time list (list_graph.h).
  *
  * A packed node is a run of 16-bit units, and its number is the place of the first. Only that one has the top bit set:
  *
@@ -12,7 +12,7 @@
 #ifndef DVX_GRAPH_H
 #define DVX_GRAPH_H
 
-#include "common.h"
+#include "list_graph.h"
 
 #define DVX_NODE_BEGINS 0x8000u
 #define DVX_NODE_SKIPS 0x4000u
@@ -25,7 +25,7 @@ typedef struct {
     int32_t cost_q3;
 } dvx_arc;
 
-/* A node's column is `of[node] & mask`. */
+/* Outside the lists, a node's column is `of[node] & mask`. */
 typedef struct {
     const uint16_t *of;
     uint32_t mask;
@@ -33,11 +33,20 @@ typedef struct {
 
 static inline dvx_columns dvx_node_columns(const dvx_tables *tables)
 {
-    const dvx_columns plain = {.of = tables->node_columns, .mask = 0xFFFF}, packed = {
-                                                                                .of = tables->packed_nodes,
-                                                                                .mask = DVX_NODE_COLUMN,
-                                                                            };
-    return tables->packed_nodes_count ? packed : plain;
+    if (tables->packed_nodes_count)
+        return (dvx_columns){.of = tables->packed_nodes, .mask = DVX_NODE_COLUMN};
+    return (dvx_columns){.of = tables->node_columns, .mask = 0xFFFF};
+}
+
+static inline uint32_t dvx_node_column(const dvx_tables *tables, dvx_columns columns, uint32_t node)
+{
+    return node < DVX_IN_LIST ? columns.of[node] & columns.mask : dvx_list_node_column(tables, node);
+}
+
+/* Whether an arc into the node ends a word or a pause. */
+static inline bool dvx_is_boundary(const dvx_tables *tables, uint32_t node)
+{
+    return node < DVX_IN_LIST ? node < (uint32_t)tables->boundary_nodes : dvx_list_node_begins_word(tables, node);
 }
 
 static inline size_t dvx_label_units(const dvx_tables *tables)
@@ -49,6 +58,8 @@ static inline uint32_t dvx_node_label(const dvx_tables *tables, uint32_t node)
 {
     if (node < tables->node_labels_count)
         return tables->node_labels[node];
+    if (node >= DVX_IN_LIST)
+        return dvx_list_node_label(tables, node);
     const uint16_t *unit = tables->packed_nodes + node;
     if (!(*unit & DVX_NODE_LABELLED))
         return 0;

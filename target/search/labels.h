@@ -3,16 +3,24 @@
 #ifndef DVX_LABELS_H
 #define DVX_LABELS_H
 
-#include "common.h"
+#include "list_graph.h"
+
+/* For the label of a name in a run-time list: its traits, and the label of its site, whose marks it has. */
+uint32_t dvx_name_traits(const dvx_tables *tables, uint32_t label);
+uint32_t dvx_site_label(const dvx_tables *tables, uint32_t label);
 
 static inline uint32_t dvx_traits(const dvx_tables *tables, uint32_t label)
 {
-    return tables->label_traits_count ? tables->label_traits[label] : 0;
+    if (label < tables->label_traits_count)
+        return tables->label_traits[label];
+    return tables->label_traits_count ? dvx_name_traits(tables, label) : 0;
 }
 
 /* The label's row of label_languages and first_marks. */
 static inline uint32_t dvx_role(const dvx_tables *tables, uint32_t label)
 {
+    if (label >= DVX_IN_LIST)
+        return dvx_site_label(tables, label);
     return tables->label_roles_count ? tables->label_roles[label] : label;
 }
 
@@ -48,6 +56,30 @@ static inline bool dvx_is_relevant(const dvx_tables *tables, uint32_t label)
 /* Returns the label's first mark of this kind, or the number of marks if it has none. */
 uint32_t dvx_find_mark(const dvx_tables *tables, uint32_t label, uint8_t kind);
 
+/* `disabled` has a bit for each mark, which is set for a disabled intent. It is null if all are enabled. */
+static inline bool dvx_is_disabled(const uint8_t *disabled, uint32_t mark)
+{
+    return disabled && (disabled[mark / 8u] >> (mark % 8u) & 1);
+}
+
+/* As dvx_find_mark. Intents that share a sentence have their marks on one label, and the first enabled one counts. */
+uint32_t dvx_find_intent(const dvx_tables *tables, const uint8_t *disabled, uint32_t label);
+
+/* What the search adds for a label whose intents are all disabled. */
+static inline int32_t dvx_intent_cost_q3(const dvx_tables *tables, const uint8_t *disabled, uint32_t label)
+{
+    if (!disabled)
+        return 0;
+    const uint32_t mark = dvx_find_intent(tables, disabled, label);
+    return mark < tables->mark_kinds_count && dvx_is_disabled(disabled, mark) ? DVX_DISABLED_INTENT_Q3 : 0;
+}
+
+const char *dvx_label_word(const dvx_tables *tables, uint32_t label);
+const char *dvx_label_language(const dvx_tables *tables, uint32_t label);
+
+/* The value of a name in a run-time list, as it is stored; null for any other word, and for a name without one. */
+const char *dvx_name_value(const dvx_tables *tables, uint32_t label);
+
 /* Whether the label's word lies in the slot `name`, given whether the word before it does. */
 bool dvx_is_in_slot(const dvx_tables *tables, uint32_t label, const char *name, bool inside);
 
@@ -59,9 +91,8 @@ typedef struct {
 
 #define DVX_CANDIDATE_PREFIX "\n"
 
-static inline dvx_value dvx_mark_value(const dvx_tables *tables, uint32_t mark)
+static inline dvx_value dvx_stored_value(const char *stored)
 {
-    const char *stored = dvx_string(tables, tables->mark_values[mark]);
     const bool several = *stored == *DVX_CANDIDATE_PREFIX;
     return (dvx_value){.kind = several ? DVX_VALUE_CANDIDATES : DVX_VALUE_TEXT, .text = stored + several};
 }

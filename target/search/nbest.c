@@ -1,4 +1,5 @@
 /* The best paths when an utterance ends. */
+#include "labels.h"
 #include "search.h"
 
 dvx_path dvx_search_leader(const dvx_search *search)
@@ -39,6 +40,7 @@ size_t dvx_search_best_paths(const dvx_search *search, const dvx_tables *tables,
             for (size_t rank = 0; rank < count; rank++)
                 fresh &= whole_sentence(tables, paths[rank].token) != whole_sentence(tables, &search->tokens[index]);
             candidate.score += tables->ending_costs_q3[candidate.node];
+            candidate.score += dvx_intent_cost_q3(tables, search->disabled, tables->ending_labels[candidate.node]);
             if (fresh && dvx_ranks_before(&candidate, &best))
                 best = candidate;
         }

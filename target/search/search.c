@@ -18,6 +18,7 @@ void dvx_search_place(dvx_search *search, dvx_search_size size, dvx_arena *arena
     search->records = dvx_take(arena, search->most_records, sizeof(dvx_record));
     search->new_places = dvx_borrow(arena, search->most_records, sizeof(uint16_t));
     dvx_candidates_place(&search->candidates, most_tokens, size.nbest, size.by_meaning, arena);
+    search->disabled = NULL;
     search->beam_factor = size.by_meaning && size.nbest > 1 ? DVX_MEANINGS_BEAM_FACTOR : 1;
 }
 
@@ -122,7 +123,7 @@ static void advance(dvx_search *search, const dvx_tables *tables)
             leader = candidate;
         if (candidate->transition % 2) {
             const uint32_t node = token->node = candidate->node, label = dvx_node_label(tables, node);
-            if (node < (uint32_t)tables->boundary_nodes)
+            if (dvx_is_boundary(tables, node))
                 end_word(search, source, token);
             if (label) {
                 token->label = label;
@@ -152,7 +153,7 @@ static void update_stats(dvx_search *search, const dvx_tables *tables, const uin
     const dvx_candidate *candidate = search->candidates.items;
     const dvx_token *const end = search->tokens + search->token_count;
     for (dvx_token *token = search->tokens; token < end; token++, candidate++) {
-        const uint32_t column = columns.of[token->node] & columns.mask;
+        const uint32_t column = dvx_node_column(tables, columns, token->node);
         const int32_t cost_q3 = costs_q3[column];
         const uint8_t mismatch = (uint8_t)dvx_to_byte(token->mismatch + ((cost_q3 * speech_q4 - allowed_q7) >> shift));
         token->acoustic_q3 += cost_q3;
@@ -228,7 +229,7 @@ static void take_arc(const token_expansion *expansion, uint32_t target, int32_t 
         .meaning = token->meaning,
         .competitor = DVX_NONE,
     };
-    if (target < (uint32_t)tables->boundary_nodes)
+    if (dvx_is_boundary(tables, target))
         candidate.score += short_word_penalty_q3(tables, token);
     if (candidate.score > expansion->search->candidates.cutoff)
         return;
@@ -236,6 +237,9 @@ static void take_arc(const token_expansion *expansion, uint32_t target, int32_t 
     if (label) {
         candidate.sentence = dvx_extend_hash(token->sentence, label);
         candidate.meaning = extend_meaning(token->meaning, dvx_traits(tables, label));
+        candidate.score += dvx_intent_cost_q3(tables, expansion->search->disabled, label);
+        if (candidate.score > expansion->search->candidates.cutoff)
+            return;
     }
     offer(expansion, candidate);
 }
@@ -260,14 +264,82 @@ static inline void try_skips(const token_expansion *expansion, dvx_arc skipped, 
     } while (!(units[place] & DVX_NODE_BEGINS));
 }
 
+static inline void try_plain_arcs(const token_expansion *expansion, uint32_t node, int32_t extra_q3, int32_t slack_q3)
+{
+    const dvx_tables *tables = expansion->tables;
+    const uint32_t *const end = tables->arcs + tables->first_arcs[node + 1];
+    for (const uint32_t *word = tables->arcs + tables->first_arcs[node]; word < end; word++) {
+        dvx_arc arc = dvx_plain_arc(*word);
+        arc.cost_q3 += extra_q3;
+        try_arc(expansion, arc, slack_q3);
+    }
+}
+
+/* Tries the first states of a triphone in a list, and of its siblings. */
+static void try_siblings(const token_expansion *expansion, dvx_list_place at, int32_t extra_q3, int32_t slack_q3)
+{
+    for (at.position = 0; at.cell; at.cell = dvx_cell_sibling(at.cells[at.cell])) {
+        int32_t cost_q3 = extra_q3 + expansion->costs_q3[dvx_list_column(expansion->tables, at)];
+        if (cost_q3 > slack_q3)
+            continue;
+        if (at.cells[at.cell] & DVX_CELL_LABELLED)
+            cost_q3 += (int32_t)(at.cells[dvx_record_after(at.cells, at.cell) + DVX_RECORD_DETAILS] & 0xFFFFu);
+        take_arc(expansion, dvx_list_node(expansion->tables, at), cost_q3);
+    }
+}
+
+/* The arcs from a node of the grammar to the roots of the lists that may follow it. */
+static void try_entries(const token_expansion *expansion, uint32_t node, int32_t slack_q3)
+{
+    const dvx_tables *tables = expansion->tables;
+    for (size_t entry = dvx_first_entry(tables, node);
+         entry < tables->contact_sources_count && tables->contact_sources[entry] == node; entry++) {
+        const dvx_arc arc = dvx_plain_arc(tables->contact_entries[entry]);
+        const uint32_t phone = tables->contact_doors_count ? arc.target % 256u : 0u; /* 0 for any */
+        const uint32_t end = phone ? phone + 1u : (uint32_t)tables->contact_phones;
+        dvx_list_place at = {.door = tables->contact_doors_count ? arc.target >> 8 : arc.target};
+        at.cells = dvx_list_at(tables, at.door);
+        for (uint32_t first = phone; at.cells && first < end; first++) {
+            at.cell = at.cells[DVX_LIST_ROOTS + first];
+            try_siblings(expansion, at, arc.cost_q3, slack_q3);
+        }
+    }
+}
+
+static void try_list_arcs(const token_expansion *expansion, uint32_t node, int32_t slack_q3)
+{
+    const dvx_tables *tables = expansion->tables;
+    dvx_list_place at = dvx_list_place_of(tables, node);
+    const uint32_t later_states = (uint32_t)tables->contact_positions - 1u - at.position;
+    const int32_t extra_q3 = later_states ? tables->contact_skip_q3 : 0;
+    if (later_states) {
+        at.position++;
+        const int32_t cost_q3 = expansion->costs_q3[dvx_list_column(tables, at)];
+        if (cost_q3 <= slack_q3)
+            take_arc(expansion, node + 1u, cost_q3);
+    }
+    if (later_states > (uint32_t)tables->contact_skips || extra_q3 > slack_q3)
+        return;
+    if (dvx_cell_phone(at.cells[at.cell])) {
+        at.door = dvx_is_root(at) ? dvx_first_door(tables, at.door) : at.door;
+        at.cell++;
+        try_siblings(expansion, at, extra_q3, slack_q3);
+        return;
+    }
+    const size_t site = dvx_door_site(tables, at.door);
+    const size_t last = dvx_nearest_phone(tables, 0, dvx_cell_phone(at.cells[at.cell - 1u]));
+    const size_t way_out = tables->contact_doors_count ? site * (size_t)tables->contact_phones + last : site;
+    try_plain_arcs(expansion, tables->contact_exits[way_out], extra_q3, slack_q3);
+}
+
 static inline void expand(const token_expansion *expansion)
 {
     const dvx_tables *tables = expansion->tables;
     dvx_search *search = expansion->search;
     const dvx_token *const token = expansion->token;
     const uint32_t node = token->node;
-    const int32_t score = token->score,
-                  staying_q3 = score + expansion->costs_q3[expansion->columns.of[node] & expansion->columns.mask];
+    const int32_t score = token->score;
+    const int32_t staying_q3 = score + expansion->costs_q3[dvx_node_column(tables, expansion->columns, node)];
 
     if (staying_q3 <= search->candidates.cutoff) {
         const dvx_candidate candidate = {
@@ -283,9 +355,13 @@ static inline void expand(const token_expansion *expansion)
     }
     const int32_t slack_q3 = search->candidates.cutoff - score;
     if (node < tables->node_columns_count) {
-        const uint32_t *const end = tables->arcs + tables->first_arcs[node + 1];
-        for (const uint32_t *arc = tables->arcs + tables->first_arcs[node]; arc < end; arc++)
-            try_arc(expansion, dvx_plain_arc(*arc), slack_q3);
+        try_plain_arcs(expansion, node, 0, slack_q3);
+        if (tables->cell_bits)
+            try_entries(expansion, node, slack_q3);
+        return;
+    }
+    if (node >= DVX_IN_LIST) {
+        try_list_arcs(expansion, node, slack_q3);
         return;
     }
     const uint16_t *const units = expansion->columns.of;

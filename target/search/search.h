@@ -26,7 +26,8 @@ typedef struct {
     size_t token_count;
     size_t leader; /* the best token */
     dvx_candidates candidates;
-    int32_t beam_factor; /* on the tables' beam */
+    int32_t beam_factor;     /* on the tables' beam */
+    const uint8_t *disabled; /* the intents, as labels.h has them */
     dvx_record *records;
     uint16_t *new_places; /* of the records, while they are collected */
     size_t record_count, most_records;

@@ -9,11 +9,12 @@ from dashvox import Recognizer
 from dashvox.checks.advice import cause_of
 from dashvox.checks.evaluation import Evaluator
 from dashvox.checks.outcomes import Marker
-from dashvox.checks.reserved import ReservedSlot
+from dashvox.checks.reserved import ReservedSlots
 from dashvox.corpus import Utterance
 from dashvox.corpus.labels import Labels, read_slots
 from dashvox.grammar.loader import load_grammar
-from dashvox.reference.lists.contacts import Contact, fill_contacts
+from dashvox.reference.lists.entries import Entry, make_list
+from dashvox.reference.lists.filled import with_lists
 from dashvox.results import Listening, Reason, Result
 
 RULES = """
@@ -68,13 +69,13 @@ def test_an_ambiguous_name_and_the_reason_of_a_refusal_are_named(marker):
 def test_a_reserved_slot_is_empty_or_lacks_a_name(tmp_path):
     grammar = write_grammar(tmp_path, "public <call> = call (<contact> | home) {who} [at work]; public <b> = stop;")
     tables = Recognizer(grammar, reserve="contact")._compiled.tables
-    marker, slot = Evaluator(tables, Listening()).marker, ReservedSlot(tables, "contact", None)
+    marker, slot = Evaluator(tables, Listening()).marker, ReservedSlots(tables, {})
     for labels in {"text": "call Eva Roth at work"}, {"slots": "who=Eva"}:
         assert cause(marker, **labels, reserved=slot) == "The reserved slot <contact> is empty"
     assert cause(marker, "ring Eva", reserved=slot) == "The grammar lacks 'ring' at a sentence's start"
 
-    filled = fill_contacts(tables, [Contact("Eva", "IY V AH", "Eva Roth")])
-    marker, slot = Evaluator(filled, Listening()).marker, ReservedSlot(tables, "contact", Path("a.vcf"))
+    filled = with_lists(tables, {0: make_list(tables, [Entry("Eva", "IY V AH", "Eva Roth")])})
+    marker, slot = Evaluator(filled, Listening()).marker, ReservedSlots(tables, {"contact": Path("a.vcf")})
     for labels in {"text": "call Tom at work"}, {"slots": "who=Tom"}:
         assert cause(marker, **labels, reserved=slot) == "a.vcf, which fills <contact>, lacks 'Tom'"
     assert cause(marker, slots="who=Eva Roth", reserved=slot) == "No command is heard"

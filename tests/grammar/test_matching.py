@@ -113,4 +113,4 @@ def test_samples_of_random_grammars_are_accepted(tmp_path):
 
 def test_samples_leave_out_a_reserved_slot(tmp_path):
     path = write_grammar(tmp_path, "public <a> = call <contact>; public <b> = hang up;")
-    assert sample_sentences(load_grammars([path], {}, reserved="contact")[0], 5) == ["hang up"]
+    assert sample_sentences(load_grammars([path], {}, reserved=["contact"])[0], 5) == ["hang up"]

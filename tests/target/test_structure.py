@@ -37,11 +37,11 @@ def test_no_two_files_collide_in_a_build():
 
 
 def test_a_stage_includes_only_the_stages_before_it():
-    """The check of the tables knows every stage, and compat/ has rules for several."""
+    """The checks of tables and bundles know every stage, and compat/ has rules for several."""
     stages = {path.name: path.relative_to(DECODER).parts[0] for path in SOURCES}
     assert set(stages.values()) == {*LAYERS, "compat"}
     for path in SOURCES:
-        if (stage := stages[path.name]) != "compat" and path.name != "check.c":
+        if (stage := stages[path.name]) != "compat" and path.name not in ("check.c", "bundle.c"):
             included = {stages[name] for name in re.findall(r'#include "(?:\.\./)?(.*)"', text_of([path]))}
             assert included <= {*LAYERS[: LAYERS.index(stage) + 1], "compat"}, path
 

@@ -2,11 +2,12 @@
 
 #include "intake.h"
 #include "link.h"
+#include "lists.h"
 #include "messages.h"
-#include "phonebook.h"
 #include "trace.h"
 
 #define PROTOCOL_VERSION 1
+#define MOST_INTENTS 128
 
 enum { LISTEN_CONFIRM = 1, LISTEN_MEANINGS = 2 };
 
@@ -51,8 +52,8 @@ static void send_info(void)
 
 static void send_book(void)
 {
-    uint32_t book[] = {0, 0, DASHVOX_ENTRIES, DASHVOX_SPELLING};
-    phonebook_count(book);
+    uint32_t book[] = {0, 0, 0, DASHVOX_SPELLING};
+    lists_count(book);
     link_send(&sender, BOOK, book, sizeof book);
 }
 
@@ -93,25 +94,29 @@ static void send_event(void *user, const dvx_event *event)
     link_end(user);
 }
 
-/* Starts a new decoder with the present contacts. Unless `scratch` is null, the speaker profile is carried over through
- * it. */
-static dvx_status restart(uint8_t *scratch)
+/* The decoder has just been given the present grammar. */
+static dvx_status begin_grammar(void)
 {
-    const dvx_tables *tables = dashvox_grammars[grammar];
-    if (scratch)
-        dvx_save_profile(decoder, scratch, DVX_PROFILE_BYTES);
-    const dvx_status status = phonebook_fill(grammar, &tables);
-    config.first_sample = samples_heard.next;
-    dvx_init(&decoder, memory, sizeof memory, tables, &config);
+    dvx_set_tracer(decoder, NULL, NULL);
     trace_reset(&sender);
     results_sent = events_sent = 0;
+    return lists_attach(decoder, dashvox_grammars[grammar]);
+}
+
+/* Starts a new decoder. Unless `scratch` is null, the speaker profile is carried over through it. */
+static dvx_status restart(uint8_t *scratch)
+{
+    if (scratch)
+        dvx_save_profile(decoder, scratch, DVX_PROFILE_BYTES);
+    config.first_sample = samples_heard.next;
+    dvx_init(&decoder, memory, sizeof memory, dashvox_grammars[grammar], &config);
     dvx_set_listener(decoder, sends_events ? send_event : NULL, &sender);
 #if DASHVOX_CONVERTER_BYTES
     intake_serve(decoder);
 #endif
     if (scratch)
         dvx_load_profile(decoder, scratch, DVX_PROFILE_BYTES);
-    return status;
+    return begin_grammar();
 }
 
 static void feed(const int16_t *samples, size_t count)
@@ -234,6 +239,17 @@ static dvx_status listen(const link_message *message)
     return restart(message->contents);
 }
 
+static dvx_status enable_intents(const link_message *message)
+{
+    int32_t intents[MOST_INTENTS];
+    const size_t count = message->size ? message->contents[0] : 0;
+    if (count > MOST_INTENTS || (message->size && message->size != 1 + 4 * count))
+        return DVX_BAD_ARGUMENT;
+    for (size_t i = 0; i < count; i++)
+        intents[i] = (int32_t)number_at(message->contents + 1 + 4 * i, 4);
+    return dvx_enable_intents(decoder, message->size ? intents : NULL, count);
+}
+
 static dvx_status start_trace(const link_message *message)
 {
     if (message->size && message->size < 5)
@@ -311,7 +327,19 @@ static dvx_status obey(const link_message *message, bool is_repeat)
         if (!message->size || message->contents[0] >= DASHVOX_GRAMMARS)
             return DVX_BAD_ARGUMENT;
         grammar = message->contents[0];
-        return restart(message->contents);
+        dvx_set_tables(decoder, dashvox_grammars[grammar]);
+        return begin_grammar();
+    case INTENTS:
+        return enable_intents(message);
+    case SLOT:
+        return message->size < 5 ? DVX_BAD_ARGUMENT : lists_select((int32_t)number_at(message->contents, 4), message->contents[4]);
+    case GET_LIST:
+        link_send(&sender, LIST, lists_selected(), dvx_list_bytes(lists_selected()));
+        return DVX_OK;
+    case SET_LIST:
+        if (message->size <= 4)
+            return DVX_BAD_ARGUMENT;
+        return lists_load(decoder, number_at(message->contents, 4), message->contents + 4, message->size - 4);
     case SET_PROFILE:
         return message->size ? dvx_load_profile(decoder, message->contents, message->size) : dvx_reset_profile(decoder);
     case GET_PROFILE:
@@ -319,17 +347,17 @@ static dvx_status obey(const link_message *message, bool is_repeat)
         link_send(&sender, PROFILE, message->contents, DVX_PROFILE_BYTES);
         return DVX_OK;
     case ADD_CONTACT:
-        return phonebook_add((const char *)message->contents, message->size);
+        return lists_add_contact((const char *)message->contents, message->size);
     case ADD_ENTRY:
-        return phonebook_add_entry(message->contents, message->size);
+        return lists_add_entry(message->contents, message->size);
     case GET_BOOK:
         send_book();
         return DVX_OK;
     case CLEAR_CONTACTS:
-        phonebook_clear();
+        lists_clear();
         return DVX_OK;
     case WAKE:
-        return dvx_wake(decoder);
+        return message->size < 2 ? dvx_wake(decoder) : dvx_await_answer(decoder, (int32_t)number_at(message->contents, 2));
     case TRACE:
         return start_trace(message);
     case GET_TOTALS:
@@ -354,7 +382,7 @@ void unit_start(void)
 #if DASHVOX_CONVERTER_BYTES
     intake_start();
 #endif
-    phonebook_clear();
+    lists_clear();
     restart(NULL);
     send_info();
 }

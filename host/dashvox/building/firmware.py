@@ -8,18 +8,20 @@ from typing import Any
 
 from dashvox import _bridge
 from dashvox.acoustics.model import Model
-from dashvox.building.book import BookWishes, book_room, speller_names
+from dashvox.building.book import BookWishes, book_room, lacks_room
+from dashvox.building.metadata import bundle_metadata, joined, names_of
 from dashvox.building.notices import notices
 from dashvox.building.shrinking import shrink_by, with_few_competitors
 from dashvox.compiler.confusions import find_confusions
 from dashvox.compiler.pipeline import Compiled, competitors_of, guessed_words
 from dashvox.compiler.quantise.search import limit_active, limit_words
+from dashvox.compiler.spellers import speller_path
 from dashvox.engines.intake import Intake
 from dashvox.engines.native import open_tables
 from dashvox.errors import DashvoxError
 from dashvox.grammar.graphs.relevance import irrelevant_words
 from dashvox.language.espeak import espeak_version
-from dashvox.reference.lists.contacts import phone_table
+from dashvox.reference.lists.phones import languages_of, phone_table
 from dashvox.results import Listening
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.boards import Board
@@ -41,6 +43,10 @@ class TooLarge(DashvoxError):
     """The model cannot shrink to the flash that is allowed."""
 
 
+class TooManyLanguages(Exception):
+    """The flash is short, and the lists have languages that nobody asked for."""
+
+
 def build_firmware(
     folder: Path,
     grammars: Grammars,
@@ -52,23 +58,27 @@ def build_firmware(
     audio: AudioFormat | None = None,
     about: Mapping[str, Any] | None = None,  # further fields of the manifest
     prefix: str = DEFAULT,
+    may_drop_languages: bool = False,
 ) -> Build:
     """A first link shows by how much the tables must shrink. First goes what a phone book was not asked to have."""
     confusions = {name: find_confusions(own.words, own.lexicon.pronunciations) for name, own in grammars.items()}
     close = {name: _close_competitors(own) for name, own in grammars.items()}
-    whole = list(grammars.values())
+    whole, names = list(grammars.values()), names_of(grammars)
     while True:
         tables = {name: compiled.tables for name, compiled in grammars.items()}
         first = next(iter(tables.values()))
         book = book_room(list(tables.values()), wishes)
-        spellers = speller_names(list(tables.values()), book)
+        spellers = sorted(speller_path(speller.language).stem for speller in book.spellers)
         room = _with_intake(Room(nbest, _decoder_bytes(tables.values(), nbest), book), first, audio)
         notes = {
             "gaussians": len(first.gaussian_costs_q3),
             "states": len(next(iter(grammars.values())).states),
             "max_active": max(own.max_active for own in tables.values()),
             "contact_phones": list(dict.fromkeys(name for own in tables.values() for name in phone_table(own))),
-            "contacts": book.contacts,
+            "contacts": book.slots[0].contacts if book.slots else 0,
+            "reserved": book.slots[0].name if book.slots else None,
+            "lists": {slot.name: {"contacts": slot.contacts, "bytes": slot.list_bytes} for slot in book.slots},
+            "list_languages": list(dict.fromkeys(name for own in tables.values() for name in languages_of(own))),
             "spellers": spellers,
             "guessed": guessed_words(grammars.values()),
             "espeak_ng": espeak_version(),
@@ -79,8 +89,11 @@ def build_firmware(
         }
         try:
             papers = notices(whole, spellers, has_libgcc=board.libraries is None)
-            return write_build(folder, tables, board, room, budget, notes, papers, prefix)
+            metadata = bundle_metadata(grammars, names, room, notes)
+            return write_build(folder, tables, board, room, budget, notes, papers, joined(names), metadata, prefix)
         except CodegenError as over:
+            if may_drop_languages and lacks_room(over)[0]:
+                raise TooManyLanguages from over
             if leaner := wishes.leaner(book, over):
                 wishes = leaner
             elif not isinstance(over, OverBudget):
@@ -88,7 +101,7 @@ def build_firmware(
             elif over.flash_excess:
                 grammars = _with_less_flash(grammars, recompile, over.flash_excess, budget.flash or 0)
             else:
-                grammars = _with_less_ram(grammars, nbest, over.ram_excess, budget.ram or 0, book.book_bytes)
+                grammars = _with_less_ram(grammars, nbest, over.ram_excess, budget.ram or 0, book.list_bytes)
 
 
 def memory_use(manifest: Mapping[str, Any]) -> dict[str, dict[str, int]]:
@@ -164,7 +177,7 @@ def _with_less_ram(grammars: Grammars, nbest: int, excess: int, most: int, book_
         if needed(least) > allowed:
             grammars = {name: replace(own, tables=_keeping(own.tables, steps)) for name, own in grammars.items()}
     if needed(least) > allowed:
-        contacts = f" and {book_bytes:,} for the head unit's contacts (--max-contacts)" * bool(book_bytes)
+        contacts = f" and {book_bytes:,} for the lists (--max-contacts)" * bool(book_bytes)
         raise DashvoxError(
             f"the firmware needs {most + needed(least) - allowed:,} bytes of RAM even with {least} active states, "
             f"{needed(least):,} of them for the decoder{contacts}; "

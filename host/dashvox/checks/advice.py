@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dashvox.checks.evaluation import Findings
 from dashvox.checks.outcomes import Kind, Marker, Outcome, meaning_text
-from dashvox.checks.reserved import ReservedSlot
+from dashvox.checks.reserved import ReservedSlots
 
 
 class Change(NamedTuple):
@@ -20,7 +20,7 @@ class Change(NamedTuple):
         return f"{self.problem} ({self.example}{more}): {self.remedy}"
 
 
-def changes(findings: Findings, marker: Marker, reserved: ReservedSlot | None = None) -> list[Change]:
+def changes(findings: Findings, marker: Marker, reserved: ReservedSlots | None = None) -> list[Change]:
     """What is at fault most often comes first. One refusal alone says nothing of a sentence that the grammar has."""
     groups: dict[tuple[str, str], list[Outcome]] = defaultdict(list)
     gaps: set[tuple[str, str]] = set()
@@ -36,12 +36,12 @@ def changes(findings: Findings, marker: Marker, reserved: ReservedSlot | None = 
     return sorted(found, key=lambda change: -change.recordings)
 
 
-def cause_of(outcome: Outcome, marker: Marker, reserved: ReservedSlot | None = None) -> str:
+def cause_of(outcome: Outcome, marker: Marker, reserved: ReservedSlots | None = None) -> str:
     """Of one mistake."""
     return "; ".join(problem for problem, _ in list(_gaps(outcome, marker, reserved)) or _mishearings(outcome))
 
 
-def _gaps(outcome: Outcome, marker: Marker, reserved: ReservedSlot | None) -> Iterator[tuple[str, str]]:
+def _gaps(outcome: Outcome, marker: Marker, reserved: ReservedSlots | None) -> Iterator[tuple[str, str]]:
     """Where no recognizer could have been right."""
     (intent, slots), match = outcome.expected, outcome.match
     whole = reserved.marker if reserved else marker  # an empty slot hides the sentences that it stands in
@@ -52,11 +52,11 @@ def _gaps(outcome: Outcome, marker: Marker, reserved: ReservedSlot | None) -> It
     elif candidates := match.candidates if match else outcome.result.candidates * outcome.is_command:
         said = match.text if match else outcome.result.text
         yield f"'{said}' fits several: {', '.join(candidates)}", "have the car ask which, or give them other names"
-    elif reserved and (name := reserved.lacking_name(outcome)):
-        yield reserved.cause(name)
+    elif reserved and (lacking := reserved.lacking_name(outcome)):
+        yield reserved.cause(*lacking)
     elif match and not match.accepted and not outcome.is_right:
         remedy = "add it; or, if this is no command, give it the intent '-'"
-        if reserved and not reserved.file:
+        if reserved and not any(reserved.files.values()):
             match = whole.match(match.text)
         if match.stopped_at is None:
             yield f"No sentence ends after '{match.understood}'", remedy
@@ -68,8 +68,8 @@ def _gaps(outcome: Outcome, marker: Marker, reserved: ReservedSlot | None) -> It
         yield f"To the grammar '{match.text}' is {given}, and to the corpus {due}", "correct one of them"
     elif not outcome.is_right:
         for name, value in (slot for slot in slots or () if not marker.can_fill(*slot)):
-            if reserved and name in reserved.tags:
-                yield reserved.cause(value)
+            if reserved and name in reserved.slot_of_tag:
+                yield reserved.cause(reserved.slot_of_tag[name], value)
             elif not whole.can_fill(name, value):
                 yield f"The grammar lacks '{value}' in the slot {name}", "add it, or correct the corpus"
 

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -12,6 +12,7 @@ import numpy as np
 
 from dashvox._bridge import Image
 from dashvox.aliases import Array, PathLike
+from dashvox.checks.fills import Fills
 from dashvox.checks.goldens import Golden, Goldens, Run, TooNew, is_saved_as
 from dashvox.checks.regression import GoldenComparison
 from dashvox.checks.traces import Trace
@@ -58,14 +59,21 @@ def verify(
     port: str | None = None,
     baud: int | None = None,
     head_unit_seconds: float | None = None,
+    fills: Mapping[str, PathLike] | None = None,
+    lexicons: Sequence[PathLike] = (),
+    by_spelling: bool = False,
 ) -> Proof:
     """Every grammar of a build, on each recording. One that cannot be read is a problem too.
 
     Wrong tables end the proof, as all else follows from them. `golden` gets a folder for each run that agreed. A run
-    that differs from its folder in `against` is a problem; with `update`, it replaces that folder.
+    that differs from its folder in `against` is a problem; with `update`, it replaces that folder. `fills` are
+    lists for the reserved slots.
     """
     build, listening = open_build(Path(folder)), listening or Listening()
     _check_options(golden, against, update, head_unit_seconds)
+    lists = Fills({slot: Path(file) for slot, file in (fills or {}).items()}, list(map(Path, lexicons)), by_spelling)
+    if (fills or listening.intents is not None) and (golden, against) != (None, None):
+        raise DashvoxError("golden traces have all intents and no lists; leave out --intents and --fill, or the traces")
     serial = port_of(port, baud)
     check_playback(build, listening.channels)
     check_listening(build, listening)
@@ -82,6 +90,8 @@ def verify(
         verifier = stack.enter_context(Verifier(build, emulated=not board or bool(saved)))
         session = _Session(verifier, listening, earlier, saved)
         session.check_tables()
+        if not session.problems["tables"]:
+            session.problems["tables"] += [*verifier.check_bundle(), *verifier.fill(lists)]
         if not session.problems["tables"]:
             verifier.unit, verifier.unit_seconds = board, head_unit_seconds
             if not board and binaries.get(build.folder / "head-unit.elf") == []:

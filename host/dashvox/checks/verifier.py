@@ -3,22 +3,26 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
+from dashvox import _bridge
 from dashvox.aliases import Array
 from dashvox.checks.checksums import ChecksumComparison
+from dashvox.checks.fills import Fills, send_all
 from dashvox.checks.freshness import stale_images
 from dashvox.checks.images import image_problems
 from dashvox.checks.lockstep import Comparison, Rows, ValueComparison
 from dashvox.checks.traces import Difference, Trace, first_difference
+from dashvox.compiler.phonebook import Book
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.generated import GeneratedDecoder
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.intake import as_given, check_listening
+from dashvox.engines.lists import as_the_device_takes
 from dashvox.engines.native import open_tables
 from dashvox.engines.replay import TRACE_TABLES
 from dashvox.engines.spool import Spool
@@ -26,7 +30,11 @@ from dashvox.engines.tracing import run_bridge, run_reference
 from dashvox.errors import DashvoxError
 from dashvox.notes import note
 from dashvox.reference.base.stages import Stage
+from dashvox.reference.lists.entries import make_list
+from dashvox.reference.lists.filled import with_lists
+from dashvox.reference.search.labels import marked_names
 from dashvox.results import Listening
+from dashvox_codegen import bundle
 from dashvox_codegen.folder import Build
 
 ENGINES = "Cython bridge", "generated C", "firmware"
@@ -54,7 +62,8 @@ class Verifier:
         self.images, self.generated = list(map(open_tables, self.tables)), GeneratedDecoder(build)
         self.unit: HeadUnit | None = None
         self.unit_seconds: float | None = None
-        self._emulated = emulated
+        self._emulated, self._filled = emulated, list(self.tables)
+        self._books: dict[int, dict[str, Book | bytes]] = {}  # by grammar
         if emulated:
             self.emulator = Emulator(build)
 
@@ -64,6 +73,43 @@ class Verifier:
     def __exit__(self, *exception: object) -> None:
         if self._emulated:
             self.emulator.__exit__()
+
+    def fill(self, fills: Fills) -> Iterator[str]:
+        """The engines now decode with these lists. Yields where the decoder makes others than the reference."""
+        fills.check(self.build, self.tables)
+        if fills.files and self.build.manifest["version"] < 3:
+            raise DashvoxError(f"{self.build.folder}: was built before lists could be verified; build it again")
+        for grammar, tables in enumerate(self.tables):
+            self._books[grammar] = books = fills.read(self.build, tables)
+            lists, spellers = fills.made(self.build, tables, books, note), fills.spellers(tables)
+            for (slot, book), data in zip(books.items(), lists.values(), strict=True):
+                room = self.build.manifest["lists"][slot]["bytes"]
+                entries = (
+                    [own for own, _ in as_the_device_takes(book, tables, spellers).entries]
+                    if isinstance(book, Book)
+                    else []
+                )
+                if len(data) > room or (entries and self.images[grammar].make_list(entries, room, spellers)[0] != data):
+                    raise DashvoxError(
+                        f"{fills.files[slot]}: does not fit whole; build with a larger --reserve {slot}:N"
+                    )
+                if entries and make_list(tables, entries, spellers) != data:
+                    yield f"{fills.files[slot]}: the Cython bridge makes another list of it than the reference"
+            self._filled[grammar] = with_lists(tables, lists)
+            self.images[grammar] = open_tables(self._filled[grammar])
+
+    def check_bundle(self) -> Iterator[str]:
+        """It must hold the tables that are proven. Builds before format 3 have none."""
+        path = self.build.folder / bundle.FILE
+        try:
+            if "lists" in self.build.manifest and _bridge.open_bundle(path.read_bytes())[1] != [
+                own.rows() for own in self.images
+            ]:
+                yield f"{path}: holds other tables than the build's; run 'dashvox build' again"
+        except OSError as error:
+            yield f"{path}: cannot be read ({error.strerror}); run 'dashvox build' again"
+        except ValueError as error:
+            yield f"{path}: the decoder refuses it, as {error}; run 'dashvox build' again"
 
     def check_tables(self, grammar: int) -> Verdict:
         """Finds a wrong value even if no recording reaches it."""
@@ -91,18 +137,23 @@ class Verifier:
     ) -> Verdict:
         """The `further` comparisons are told all that the reference does. `export` gets the firmware's two files."""
         check_listening(self.build, listening)
+        if listening.intents is not None:  # the others belong to other grammars
+            own = marked_names(self.tables[grammar], "intent")
+            listening = replace(listening, intents=[intent for intent in listening.intents if intent in own])
+        lists = self.images[grammar].lists
         with ExitStack() as stack:
             runs = [
                 run_bridge(self.images[grammar], self.build.audio, audio.pieces(), listening),
-                self.generated.trace(audio.pieces(), listening, grammar),
+                self.generated.trace(audio.pieces(), listening, grammar, lists),
             ]
             if self._emulated:
-                runs.append(stack.enter_context(closing(self.emulator.trace(audio, listening, grammar, export))))
+                runs.append(stack.enter_context(closing(self.emulator.trace(audio, listening, grammar, export, lists))))
             engines: dict[str, Comparison] = {
                 engine: ValueComparison(run, self.build.manifest["version"])
                 for engine, run in zip(ENGINES, runs, strict=False)
             }
             if self.unit:
+                send_all(self.unit, self._books.get(grammar, {}), grammar, lambda _: None)
                 unit = ChecksumComparison(self.unit, audio, listening, grammar, self._unit_bytes(name, audio))
                 engines["board" if self.unit.port else "head unit"] = stack.enter_context(unit)
             comparisons, counts = [*engines.values(), *further], Counter[Stage]()
@@ -113,7 +164,7 @@ class Verifier:
                     comparison.expect(stage, number, row)
 
             rows = Rows(expect)
-            results, events = run_reference(self.tables[grammar], self.build.audio, audio, listening, rows.add)
+            results, events = run_reference(self._filled[grammar], self.build.audio, audio, listening, rows.add)
             rows.finish()
             found = [comparison.finish(Trace(results=results, events=events)) for comparison in comparisons]
         compared = Counter({stage.name.lower(): count for stage, count in sorted(counts.items())})

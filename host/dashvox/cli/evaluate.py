@@ -18,6 +18,7 @@ from dashvox.checks.noise import mixer, read_noise
 from dashvox.checks.sensitivity import Recommendation, recommend
 from dashvox.cli import options, recordings
 from dashvox.cli.output import note, say
+from dashvox.engines.intake import check_intents
 from dashvox.errors import DashvoxError
 from dashvox.files.atomic import check_output
 from dashvox.files.channels import check_layout, reduced
@@ -48,8 +49,9 @@ def evaluate(
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
     lists: options.Lists = None,
+    partial_names: options.PartialNames = None,
     fills: options.Fills = None,
-    by_spelling: recordings.BySpelling = False,
+    by_spelling: options.BySpelling = False,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
     engine: options.EngineName = Engine.NATIVE,
@@ -57,6 +59,7 @@ def evaluate(
     snr: Annotated[float | None, typer.Option("--snr", metavar="DB", help="With --noise. Default: 10")] = None,
     sensitivity: options.Sensitivity = Listening.sensitivity,
     confirm: options.Confirm = False,
+    intents: options.Intents = None,
     channels: options.Channels = None,
     stream: recordings.AlwaysOn = False,
     button: recordings.Button = False,
@@ -87,7 +90,7 @@ def evaluate(
         raise DashvoxError(
             f"the {engine} engine takes no --build, --wake or --idle, nor --stream or --channels; leave out --engine"
         )
-    if build and (model or second_pass or lists or wake):
+    if build and (model or second_pass or lists or partial_names or wake):
         raise DashvoxError(f"{build}: has its own model, lists, wake phrases and passes; leave those out")
     if (fills or by_spelling) and not build:
         option = "--fill" if fills else "--by-spelling"
@@ -95,7 +98,7 @@ def evaluate(
     if junit:
         check_output(junit)
     listening = options.listening(
-        stream, sensitivity, 1, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, False
+        stream, sensitivity, 1, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, False, intents
     )
     baseline = read_baseline(baseline_file) if baseline_file else None
     tests = recordings.open_recordings(data, strays, idle)
@@ -106,7 +109,8 @@ def evaluate(
             built, number, listening, fills, by_spelling, lexicons, profile, channels, button
         )
     elif grammar:
-        recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)
+        recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass, partial_names)
+        check_intents([recognizer._compiled.tables], listening)
         other = None if engine == Engine.NATIVE else partial(recognizer.recognize, listening=listening, engine=engine)
         tables, words = recognizer._compiled.tables, read_lexicons(lexicons or ())
         evaluator = Evaluator(tables, listening, words, b"", other, _hardware_for(channels), button)

@@ -7,11 +7,12 @@ from typing import Annotated, Any
 import typer
 
 from dashvox.building.firmware import memory_use
+from dashvox.building.metadata import checked_label
 from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.output import for_each_file, listed, note, say, show_event, show_result
 from dashvox.engines.emulator import CannotCount, Emulator
-from dashvox.engines.intake import as_given, audio_format, check_listening, check_playback, layout_for
+from dashvox.engines.intake import as_given, audio_format, check_intents, check_listening, check_playback, layout_for
 from dashvox.errors import DashvoxError
 from dashvox.results import Listening, Result
 from dashvox_codegen.boards import board_names, find_board
@@ -27,16 +28,22 @@ def build(
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
     lists: options.Lists = None,
+    partial_names: options.PartialNames = None,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
     nbest: Annotated[int, typer.Option("--nbest", help="Reserve memory for this many results per utterance.")] = 1,
-    reserve: Annotated[str | None, typer.Option(metavar="SLOT", help="Let the device fill <SLOT> with names.")] = None,
+    reserve: Annotated[
+        list[str] | None, typer.Option(metavar="SLOT[:N]", help="Let the device fill <SLOT> with N names; repeatable.")
+    ] = None,
+    list_languages: Annotated[
+        str | None, typer.Option(metavar="A,B", help="That those names may be in.  [default: all of the model's]")
+    ] = None,
     max_contacts: Annotated[
-        int | None, typer.Option(metavar="N", help="Room for so many people in that slot.  [default: 500]")
+        int | None, typer.Option(metavar="N", help="Room for so many people in each slot without an N.  [default: 500]")
     ] = None,
     spelling: Annotated[
         bool | None,
-        typer.Option("--spelling/--no-spelling", help="Letter-to-sound for that slot.  [default: if there is room]"),
+        typer.Option("--spelling/--no-spelling", help="Letter-to-sound for those slots.  [default: if there is room]"),
     ] = None,
     max_flash: Annotated[str | None, typer.Option(metavar="SIZE", help="Shrink the tables to fit, as in 512K.")] = None,
     max_ram: Annotated[str | None, typer.Option(metavar="SIZE", help="Keep fewer states active, to fit.")] = None,
@@ -46,13 +53,17 @@ def build(
     prefix: Annotated[
         str | None, typer.Option(metavar="NAME", help="Name the library and its symbols, to link several builds.")
     ] = None,
+    label: Annotated[str, typer.Option(metavar="TEXT", help="Your version of the grammars, for dashvox.bundle.")] = "",
 ) -> None:
     """Turn a grammar into firmware and its C sources."""
     find_board(board).check_tools()  # before the grammar takes its time
     checked_prefix(prefix)
+    checked_label(label)
     audio = audio_format(channels, rate, samples)
     flash, ram = _bytes("--max-flash", max_flash), _bytes("--max-ram", max_ram)
-    recognizer = options.open_recognizer(grammars, model, lists, lexicons, wake, profile, second_pass, reserve)
+    recognizer = options.open_recognizer(
+        grammars, model, lists, lexicons, wake, profile, second_pass, partial_names, reserve, list_languages
+    )
     with options.compiling("Building the firmware"):
         manifest = recognizer.build(
             output,
@@ -66,6 +77,7 @@ def build(
             max_contacts=max_contacts,
             spelling=spelling,
             prefix=prefix,
+            label=label,
         )
     _note_kept(output, **manifest["kept"])
     if audio and manifest["head_unit"] and not audio.fits_the_uart:
@@ -119,6 +131,7 @@ def run(
     nbest: options.Nbest = Listening.nbest,
     meanings: options.Meanings = False,
     confirm: options.Confirm = False,
+    intents: options.Intents = None,
     trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
     events: options.Events = False,
     wake_sensitivity: options.WakeSensitivity = None,
@@ -129,11 +142,13 @@ def run(
 ) -> None:
     """Run recordings through the firmware in QEMU, and count its instructions (not cycles) for each file."""
     listening = options.listening(
-        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings
+        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings, intents
     )
     number = (built := open_build(folder)).grammar_number(grammar)
     check_playback(built, channels)
     check_listening(built, listening)
+    if intents:
+        check_intents([built.tables(number)], listening)
     if profile_stages and built.has_lto:
         note(f"{folder}: has no counts by stage or frame, as -flto has merged the stages; build it without that")
         profile_stages = False

@@ -15,7 +15,7 @@ def inspect(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Or the name of a built-in model.")],
     as_json: options.Json = False,
 ) -> None:
-    """Describe a model, a profile or a table image."""
+    """Describe a model, a profile, a table image or a bundle."""
     fields = describe(file)
     for line in [json.dumps(fields)] if as_json else _lines(fields):
         say(line)
@@ -36,6 +36,8 @@ def _lines(fields: dict[str, Any], indent: str = "") -> Iterator[str]:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, dict):
+        value = [f"{name} {own}" for name, own in value.items()]
     if isinstance(value, list):
         return ", ".join(map(str, value)) or "none"
     return "none" if value is None else ("no", "yes")[value] if isinstance(value, bool) else str(value)

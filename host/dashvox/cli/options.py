@@ -36,7 +36,17 @@ Lists = Annotated[
 ]
 Fills = Annotated[
     list[str] | None,
-    typer.Option("--fill", metavar="SLOT=FILE", help="Fill the build's reserved slot from a list or a phone book."),
+    typer.Option("--fill", metavar="SLOT=FILE", help="Fill a reserved slot from a list or a phone book; repeatable."),
+]
+BySpelling = Annotated[
+    bool, typer.Option("--by-spelling", help="With --fill, let the device's G2P pronounce the names.")
+]
+PartialNames = Annotated[
+    list[str] | None,
+    typer.Option("--partial-names", metavar="SLOT", help="Let a part of a name find it in the list of <SLOT>."),
+]
+Intents = Annotated[
+    str | None, typer.Option("--intents", metavar="A,B", help="Enable only these intents, and refuse the others.")
 ]
 Lexicons = Annotated[list[Path] | None, typer.Option("--lexicon", help="Pronunciations that come before all others.")]
 Wake = Annotated[
@@ -98,6 +108,23 @@ def list_files(lists: Sequence[str] | None, option: str = "--list") -> dict[str,
     return each_once(option, ((name.strip("<>"), file) for name, file in pairs), "join the two files")
 
 
+def fill_files(fills: Sequence[str] | None, option: str = "--fill") -> dict[str, Path]:
+    return {slot: Path(file) for slot, file in list_files(fills, option).items()}
+
+
+def names_in(option: str, text: str | None) -> list[str] | None:
+    """From a list that is separated by commas."""
+    if text is None:
+        return None
+    if not (names := [name for part in text.split(",") if (name := part.strip().strip("<>"))]):
+        raise DashvoxError(f"{option}: names nothing; give one or more, separated by commas")
+    return list(dict.fromkeys(names))
+
+
+def slot_names(slots: Sequence[str] | None) -> list[str]:
+    return [slot.strip("<>") for slot in slots or ()]
+
+
 def packed_profile(profile: Path | None, tables: Tables) -> bytes:
     """For a build's tables; empty if there is none."""
     return load_profile(profile, [tables.model_id, *tables.former_model_ids]).pack() if profile else b""
@@ -113,6 +140,7 @@ def listening(
     follow_up: int,
     confirm: bool,
     meanings: bool,
+    intents: str | None = None,
 ) -> Listening:
     if meanings and nbest == 1:
         note("dashvox: --meanings does nothing without --nbest")
@@ -126,6 +154,7 @@ def listening(
         follow_up_ms=follow_up,
         confirm=confirm,
         meanings=meanings,
+        intents=names_in("--intents", intents),
     )
 
 
@@ -148,7 +177,9 @@ def open_recognizer(
     wake: list[str] | None,
     profile: Path | None,
     second_pass: bool,
-    reserve: str | None = None,
+    partial_names: list[str] | None = None,
+    reserve: list[str] | None = None,
+    list_languages: str | None = None,
 ) -> Recognizer:
     with compiling("Compiling the grammar"):
         recognizer = Recognizer(
@@ -159,7 +190,9 @@ def open_recognizer(
             wake_phrase=wake,
             profile=profile,
             second_pass=second_pass,
-            reserve=reserve and reserve.strip("<>"),
+            reserve=reserve,
+            partial_names=slot_names(partial_names),
+            list_languages=names_in("--list-languages", list_languages),
         )
     for warning in recognizer.warnings:
         note(f"dashvox: {warning}")

@@ -29,6 +29,7 @@ def parse(
         typer.Argument(metavar="TEXT...", help="Sentences, each in quotes; - reads one a line from standard input."),
     ] = None,
     lists: options.Lists = None,
+    partial_names: options.PartialNames = None,
     lexicons: options.Lexicons = None,
     samples: Annotated[
         int, typer.Option("--samples", metavar="N", min=0, help="Also draw N sentences from the grammar.")
@@ -39,7 +40,7 @@ def parse(
     """Show what a grammar makes of typed sentences."""
     if not texts and not samples:
         raise DashvoxError("there is nothing to parse; give a sentence in quotes, or --samples 10")
-    loaded = load_grammar(grammar, {slot: Path(file) for slot, file in options.list_files(lists).items()})
+    loaded = load_grammar(grammar, options.fill_files(lists, "--list"), partial=options.slot_names(partial_names))
     for warning in loaded.warnings:
         note(f"dashvox: {warning}")
     lexicon = read_lexicons(lexicons or ())

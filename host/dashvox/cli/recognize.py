@@ -12,6 +12,7 @@ from dashvox.cli import options
 from dashvox.cli.levels import checked_audio
 from dashvox.cli.live import heard_blocks, is_live
 from dashvox.cli.output import for_each_file, note, say, show_event, show_result
+from dashvox.engines.intake import check_intents
 from dashvox.engines.native import Stream
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE
@@ -29,6 +30,7 @@ def recognize(
     profile: options.ProfileFile = None,
     second_pass: options.SecondPass = False,
     lists: options.Lists = None,
+    partial_names: options.PartialNames = None,
     lexicons: options.Lexicons = None,
     wake: options.Wake = None,
     engine: options.EngineName = Engine.NATIVE,
@@ -40,6 +42,7 @@ def recognize(
     nbest: options.Nbest = Listening.nbest,
     meanings: options.Meanings = False,
     confirm: options.Confirm = False,
+    intents: options.Intents = None,
     trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
     events: options.Events = False,
     wake_sensitivity: options.WakeSensitivity = None,
@@ -53,7 +56,7 @@ def recognize(
         raise DashvoxError(f"the {engine} engine takes only whole recordings; leave out --engine")
     stream = is_live(audio) or stream
     listening = options.listening(
-        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings
+        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings, intents
     )
     listening = replace(listening, channels=channels).as_read()
     if partial and engine != Engine.NATIVE:
@@ -62,7 +65,8 @@ def recognize(
         raise DashvoxError(f"the {engine} engine gives no explanations; leave out --engine")
     if not wake and (events or wake_sensitivity is not None or wake_wait != Listening.wake_wait_ms or follow_up):
         note("dashvox: --events, --wake-sensitivity, --wake-wait and --follow-up do nothing without --wake")
-    recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass)
+    recognizer = options.open_recognizer(grammar, model, lists, lexicons, wake, profile, second_pass, partial_names)
+    check_intents([recognizer._compiled.tables], listening)
     explainer = None
     if explain:
         from dashvox.checks.explanation import Explainer

@@ -8,11 +8,12 @@ from typing import Annotated
 import typer
 
 from dashvox.checks.evaluation import Evaluator, Hardware, Recordings
-from dashvox.checks.reserved import ReservedSlot, tables_to_measure
+from dashvox.checks.fills import Fills
+from dashvox.checks.reserved import ReservedSlots, tables_to_measure
 from dashvox.cli import options
 from dashvox.cli.output import note
 from dashvox.corpus import Utterance, read_corpus, read_recordings
-from dashvox.engines.intake import check_listening, check_playback, layout_for
+from dashvox.engines.intake import check_intents, check_listening, check_playback, layout_for
 from dashvox.errors import DashvoxError
 from dashvox.language.lexicon import read_lexicons
 from dashvox.results import Listening
@@ -29,9 +30,6 @@ Strays = Annotated[
 Idle = Annotated[
     list[Path] | None,
     typer.Option("--idle", metavar="PATH", help="Long recordings without commands, for false accepts per hour."),
-]
-BySpelling = Annotated[
-    bool, typer.Option("--by-spelling", help="With --fill, let the device's G2P pronounce the names.")
 ]
 AlwaysOn = Annotated[bool, typer.Option("--stream", help="Listen always: the decoder finds each command's ends.")]
 Button = Annotated[bool, typer.Option("--button", help="With --stream, stand in for the wake phrase at each start.")]
@@ -50,13 +48,14 @@ def evaluator_of_build(
     profile: Path | None,
     channels: str | None,
     button: bool,
-) -> tuple[Evaluator, ReservedSlot | None]:
+) -> tuple[Evaluator, ReservedSlots | None]:
     if (by_spelling or lexicons) and not fills:
         raise DashvoxError(f"{build.folder}: has its own pronunciations; --by-spelling and --lexicon need a --fill")
     check_playback(build, channels)
     check_listening(build, listening)
-    files, words = options.list_files(fills, "--fill"), lexicons or []
-    tables, reserved = tables_to_measure(build, grammar, files, note, words, by_spelling)
+    words = lexicons or []
+    tables, reserved = tables_to_measure(build, grammar, Fills(options.fill_files(fills), words, by_spelling), note)
+    check_intents([tables], listening)
     hardware = Hardware(build.audio, partial(layout_for, build, layout=channels))
     driver = options.packed_profile(profile, tables)
     return Evaluator(tables, listening, read_lexicons(words), driver, hardware=hardware, button=button), reserved

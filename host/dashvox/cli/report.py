@@ -31,7 +31,7 @@ def report(
     strays: recordings.Strays = None,
     idle: recordings.Idle = None,
     fills: options.Fills = None,
-    by_spelling: recordings.BySpelling = False,
+    by_spelling: options.BySpelling = False,
     lexicons: options.Lexicons = None,
     profile: options.ProfileFile = None,
     noise: Annotated[Path | None, typer.Option(help="A noise recording to add to --data, at 20 to 0 dB.")] = None,
@@ -42,6 +42,7 @@ def report(
     grammar: options.GrammarName = None,
     rate: options.Rate = None,
     confirm: options.Confirm = False,
+    intents: options.Intents = None,
     channels: options.Channels = None,
     stream: recordings.AlwaysOn = False,
     button: recordings.Button = False,
@@ -58,7 +59,7 @@ def report(
         raise DashvoxError(f"--baseline {baseline_file}: needs its recordings; give --data, --reject or --idle too")
     check_output(output := output or folder / "report.html")
     listening = options.listening(
-        stream, sensitivity, 1, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, False
+        stream, sensitivity, 1, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, False, intents
     )
     baseline = read_baseline(baseline_file) if baseline_file else None
     build, tests = open_build(folder), recordings.open_recordings(data, strays, idle)

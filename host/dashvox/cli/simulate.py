@@ -5,21 +5,22 @@ from typing import Annotated
 
 import typer
 
-from dashvox.checks.reserved import list_to_fill
+from dashvox.checks.fills import Fills, send_all
 from dashvox.cli import options
 from dashvox.cli.levels import show_levels
 from dashvox.cli.live import heard_blocks, is_live
 from dashvox.cli.output import complain, for_each_file, note, show_event, show_result
 from dashvox.cli.ports import Baud, Device
-from dashvox.compiler.phonebook import read_contacts
-from dashvox.engines.book import send_book
 from dashvox.engines.head_unit import HeadUnit
-from dashvox.engines.intake import check_listening, check_playback, layout_for
+from dashvox.engines.intake import check_intents, check_listening, check_playback, layout_for
 from dashvox.engines.lines import UnitLost, port_of
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
+from dashvox.files.atomic import atomic_file, check_output
+from dashvox.reference.lists.phones import slots_of
 from dashvox.results import Listening
-from dashvox_codegen.folder import open_build
+from dashvox_codegen.folder import Build, open_build
+from dashvox_codegen.schema import Tables
 
 
 def simulate(
@@ -33,6 +34,10 @@ def simulate(
     by_spelling: Annotated[
         bool, typer.Option("--by-spelling", help="Send the contacts with no phones, for the device to pronounce.")
     ] = False,
+    save_lists: Annotated[
+        list[str] | None,
+        typer.Option("--save-list", metavar="SLOT=FILE", help="Save the unit's list, for a later --fill."),
+    ] = None,
     lexicons: options.Lexicons = None,
     profile: options.ProfileFile = None,
     as_json: options.Json = False,
@@ -41,6 +46,7 @@ def simulate(
     nbest: options.Nbest = Listening.nbest,
     meanings: options.Meanings = False,
     confirm: options.Confirm = False,
+    intents: options.Intents = None,
     trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
     events: options.Events = False,
     wake_sensitivity: options.WakeSensitivity = None,
@@ -48,9 +54,7 @@ def simulate(
     follow_up: options.FollowUp = Listening.follow_up_ms,
     button: Annotated[
         bool,
-        typer.Option(
-            "--button", help="Press the button that stands in for the wake phrase, at the start of each file."
-        ),
+        typer.Option("--button", help="At the start of each file, stand in for the wake phrase or for a question."),
     ] = False,
     rate: options.Rate = None,
     channels: options.Channels = None,
@@ -62,7 +66,7 @@ def simulate(
     live, serial = is_live(audio), port_of(port, baud)
     stream = live or stream
     listening = options.listening(
-        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings
+        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings, intents
     )
     build = open_build(folder)
     check_playback(build, channels)
@@ -71,29 +75,36 @@ def simulate(
         raise DashvoxError(f"{folder}: measures no levels; build it with --channels, such as --channels m")
     number = build.grammar_number(grammar)
     tables, current = build.tables(number), ""
-    if contacts and fills:
-        raise DashvoxError("--contacts and --fill: both fill the reserved slot; leave one out")
-    contacts = contacts or list_to_fill(build, tables, options.list_files(fills, "--fill"))
-    if contacts and not len(tables.contact_labels):
-        raise DashvoxError(f"{folder}: this grammar has no slot for contacts; build it with --reserve SLOT")
-    driver = options.packed_profile(profile, tables)
-    if by_spelling and not contacts:
+    check_intents([tables], listening)
+    lists, saves = (
+        Fills(_files(build, tables, contacts, fills), lexicons or (), by_spelling),
+        options.fill_files(save_lists, "--save-list"),
+    )
+    if by_spelling and not lists.files:
         raise DashvoxError("--by-spelling: has no names to spell; give them with --contacts FILE")
-    book = read_contacts(contacts, tables, lexicons or (), by_spelling) if contacts else None
+    lists.check(build, [tables])
+    for slot, path in saves.items():
+        if slot not in lists.files:
+            raise DashvoxError(f"--save-list {slot}: that slot is not filled; add --fill {slot}=FILE")
+        check_output(path)
+    driver, books = options.packed_profile(profile, tables), lists.read(build, tables)
 
     on_event = (lambda event: show_event(current, event, as_json)) if events else None
     with HeadUnit(build, lambda result: show_result(current, result, as_json, stream), note, on_event, serial) as unit:
-        if book:
-            send_book(unit, book, number, note)
-        else:
-            unit.ask(Kind.GRAMMAR, bytes([number]))
+        send_all(unit, books, number, note)
+        unit.ask(Kind.GRAMMAR, bytes([number]))
+        for slot, path in saves.items():
+            with atomic_file(path) as saved:
+                saved.write(unit.saved_list(slot))
 
         def work(file: str) -> None:
             nonlocal current
             current = file
             unit.listen(listening)
             unit.ask(Kind.SET_PROFILE, driver, str(profile))
-            if button:
+            if button and events:
+                unit.await_answer(wake_wait)
+            elif button:
                 unit.ask(Kind.WAKE, subject="--button")
             for block in heard_blocks(file, rate, layout_for(build, Path(file), channels), build.hardware.rate):
                 unit.feed(block, live)
@@ -109,3 +120,17 @@ def simulate(
                 raise typer.Exit(1) from error
 
         for_each_file(audio, work_while_connected)
+
+
+def _files(build: Build, tables: Tables, contacts: Path | None, fills: list[str] | None) -> dict[str, Path]:
+    """`contacts` is for the only reserved slot, or else for the one called <contact>."""
+    files, slots = options.fill_files(fills), slots_of(tables)
+    if not contacts:
+        return files
+    if not slots:
+        raise DashvoxError(f"{build.folder}: this grammar has no slot for contacts; build it with --reserve SLOT")
+    if len(slots) > 1 and "contact" not in slots:
+        raise DashvoxError(f"--contacts: could fill any of {', '.join(slots)}; write --fill SLOT={contacts}")
+    if files and (len(slots) == 1 or "contact" in files):
+        raise DashvoxError("--contacts and --fill: both fill the reserved slot; leave one out")
+    return {(slots[0] if len(slots) == 1 else "") or "contact": contacts, **files}

@@ -22,6 +22,10 @@ def verify(
     nbest: options.Nbest = Listening.nbest,
     meanings: options.Meanings = False,
     confirm: options.Confirm = False,
+    intents: options.Intents = None,
+    fills: options.Fills = None,
+    by_spelling: options.BySpelling = False,
+    lexicons: options.Lexicons = None,
     rate: options.Rate = None,
     channels: options.Channels = None,
     junit: options.Junit = None,
@@ -38,7 +42,14 @@ def verify(
     ] = None,
 ) -> None:
     """Prove that the reference, the Cython bridge, the generated C and the firmware agree on every value."""
-    listening = Listening(always_on=stream, nbest=nbest, channels=channels, confirm=confirm, meanings=meanings)
+    listening = Listening(
+        always_on=stream,
+        nbest=nbest,
+        channels=channels,
+        confirm=confirm,
+        meanings=meanings,
+        intents=options.names_in("--intents", intents),
+    )
     with step("Verifying"):
         proof = verification.verify(
             folder,
@@ -51,6 +62,9 @@ def verify(
             port=port,
             baud=baud,
             head_unit_seconds=head_unit_seconds,
+            fills=options.fill_files(fills),
+            lexicons=lexicons or (),
+            by_spelling=by_spelling,
         )
     for line in chain(*proof.problems.values(), *proof.updated.values()):
         say(line)

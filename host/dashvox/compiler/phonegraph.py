@@ -49,7 +49,11 @@ def _with_lists_alike(words: WordGraph) -> list[Sequence[WordArc]]:
     That does no harm, as a sentence's first intent counts.
     """
     long = [arc for arcs in words.arcs if len(arcs) >= _LONG_LIST for arc in arcs]
-    settling = {arc._replace(marks=arc.marks[1:]): arc for arc in long if arc.marks and arc.marks[0].kind == "intent"}
+    settling = {
+        arc._replace(marks=tuple(mark for mark in arc.marks if mark.kind != "intent")): arc
+        for arc in long
+        if arc.marks and arc.marks[0].kind == "intent"
+    }
     return [[settling.get(arc, arc) for arc in arcs] if len(arcs) >= _LONG_LIST else arcs for arcs in words.arcs]
 
 

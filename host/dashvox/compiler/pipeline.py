@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashvox.acoustics.model import Model
+from dashvox.acoustics.model import Model, PhoneSet
 from dashvox.acoustics.profile import Profile
 from dashvox.aliases import Array
 from dashvox.compiler.caching import Quantised, cached_tables
@@ -20,11 +20,11 @@ from dashvox.compiler.phonegraph import spell
 from dashvox.compiler.quantise.codebook import codebook_tables
 from dashvox.compiler.quantise.competitors import CompetitorTrees
 from dashvox.compiler.quantise.confidence import confidence_tables
-from dashvox.compiler.quantise.contacts import Gates, reserve
 from dashvox.compiler.quantise.foreground import foreground_tables
 from dashvox.compiler.quantise.format1 import format1_tables
 from dashvox.compiler.quantise.frontend import frontend_tables
 from dashvox.compiler.quantise.graph import LEAST_NODES, packed
+from dashvox.compiler.quantise.lists import Gates, reserve
 from dashvox.compiler.quantise.mixtures import mixture_tables
 from dashvox.compiler.quantise.mlp import mlp_tables
 from dashvox.compiler.quantise.search import search_tables
@@ -32,7 +32,7 @@ from dashvox.compiler.quantise.transform import transform_tables
 from dashvox.compiler.quantise.warping import warping_tables
 from dashvox.compiler.stategraph import StateGraph, expand
 from dashvox.errors import DashvoxError
-from dashvox.grammar.graphs.wordgraph import WordGraph
+from dashvox.grammar.graphs.wordgraph import PLACEHOLDER, WordGraph
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.phonebooks.lists import Name
 from dashvox.language.dictionaries import with_ipa_as_written
@@ -56,6 +56,7 @@ class Compiled:
     words: WordGraph
     lexicon: Lexicon = field(default_factory=lambda: Lexicon({}, []))
     language: str = ENGLISH  # the grammar's main one
+    locale: str = ""  # with its region, as in "en-GB", if the grammar names one
 
     def suited_model(self) -> Model:
         """With the settings and the garbage model that the tables have."""
@@ -85,7 +86,14 @@ def compile_grammars(
     work = partial(_tables, model, placeless, pronounced)
     states, tables = cached_tables(work, model, placeless, pronounced, LEAST_NODES) if cached else work()
     parts = zip(tables, grammars, pronounced, strict=True)
-    return [Compiled(model, own, states, grammar.words, lexicon, grammar.language) for own, grammar, lexicon in parts]
+    return [
+        Compiled(model, own, states, grammar.words, lexicon, grammar.language, _locale(grammar))
+        for own, grammar, lexicon in parts
+    ]
+
+
+def _locale(grammar: Grammar) -> str:
+    return next((own for own in grammar.dialects or () if own.partition("-")[0] == grammar.language), "")
 
 
 def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexicon]) -> Quantised:
@@ -93,13 +101,14 @@ def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexico
     models = [_suited(model, grammar) for grammar in grammars]
     expanded = list(map(_expand, models, grammars, lexicons))
     reached = [part.graph.states for part in expanded]
-    reached += [part.gates.language.tying.ravel() for part in expanded if part.gates]
+    reached += [part.gates.states() for part in expanded if part.gates]
     reached += [part.trees.states().ravel() for part in expanded if part.trees]
     states, results = np.unique(np.concatenate(reached)), []
     for grammar, suited, (graph, spelled, gates, trees) in zip(grammars, models, expanded, strict=True):
         tables = quantise(suited, graph, grammar.words, spelled, states, trees).tables
         if gates:
-            tables = reserve(tables, graph, gates, states, suited.search_tuning())
+            slots = [word.text.removeprefix(PLACEHOLDER) for word in grammar.placeholders()]
+            tables = reserve(tables, graph, gates, slots, states, suited.search_tuning())
         elif len(graph.states) >= LEAST_NODES:
             tables = packed(tables, graph, suited.search_tuning().skip_cost)
         results.append(tables)
@@ -122,11 +131,15 @@ def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
     for word in vocabulary + placeholders:
         if word.language not in model.languages:
             raise DashvoxError(
-                f"{origins[word]}: '{word.text.strip('_')}' is in language '{word.language}', and the model knows only "
-                f"{', '.join(model.languages)}; choose another --model, or change the word's language"
+                f"{origins[word]}: '{word.text.removeprefix(PLACEHOLDER)}' is in language '{word.language}', and the "
+                f"model knows only {', '.join(model.languages)}; choose another --model, or change the word's language"
             )
-    if len(placeholders) > 1:
-        raise DashvoxError(f"{origins[placeholders[0]]}: is used in files of two languages; use it in one")
+    if other := next((word for word in placeholders if word.language != placeholders[0].language), None):
+        raise DashvoxError(f"{origins[other]}: reserved slots are used in files of two languages; use them in one")
+    if lacking := [name for name in grammar.list_languages or () if name not in model.languages]:
+        raise DashvoxError(
+            f"--list-languages {lacking[0]}: the model knows only {', '.join(model.languages)}; choose another --model"
+        )
     spoken_as = {word: _spoken_as(word, model, grammar) for word in vocabulary}
     entries, dialects = user | listed_entries(grammar.transcribed), grammar.dialects or ()
     entries = with_ipa_as_written(entries) if model.takes_ipa_as_written else entries
@@ -138,15 +151,20 @@ def _pronounce(model: Model, grammar: Grammar, user: Entries) -> Lexicon:
 
 def _expand(model: Model, grammar: Grammar, lexicon: Lexicon) -> _Expanded:
     placeholders, inventory = grammar.placeholders(), _inventory(model, grammar)
-    gates = Gates.of(inventory, placeholders[0].language) if placeholders else None
+    gates = Gates.of(inventory, _list_languages(model, grammar)) if placeholders else None
     spelled, surcharges = _in_phones(model, grammar, lexicon, inventory)
     competitors = _competitors(model, grammar, spelled, inventory)
-    spelled = ({placeholders[0]: gates.spellings()} if gates else {}) | spelled
+    spelled = (dict.fromkeys(placeholders, gates.spellings()) if gates else {}) | spelled
     phones = spell(grammar.words, spelled, surcharges, _liaisons(grammar.words, lexicon, inventory))
     graph = expand(phones, (gates or inventory).phone_set, model.search_tuning())
-    reached = np.append(graph.states, gates.language.tying) if gates else graph.states
+    reached = np.append(graph.states, gates.states()) if gates else graph.states
     trees = CompetitorTrees(competitors, inventory.phone_set, model, reached) if competitors else None
     return _Expanded(graph, spelled, gates, trees)
+
+
+def _list_languages(model: Model, grammar: Grammar) -> dict[str, PhoneSet]:
+    additional = model.languages if grammar.list_languages is None else grammar.list_languages
+    return {name: model.languages[name] for name in (grammar.placeholders()[0].language, *sorted(additional))}
 
 
 def competitors_of(compiled: Compiled) -> Competitors | None:

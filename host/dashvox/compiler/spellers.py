@@ -10,7 +10,7 @@ import numpy as np
 from dashvox.acoustics.modelfile import BUILT_IN
 from dashvox.errors import DashvoxError
 from dashvox.language.phones import phone_numbers
-from dashvox.reference.lists.contacts import contact_language, contact_phones
+from dashvox.reference.lists.phones import languages_of, phones_of
 from dashvox_codegen.schema import Tables
 from dashvox_codegen.speller import Speller
 
@@ -22,7 +22,9 @@ def speller_path(language: str) -> Path:
 
 
 def pack_speller(speller: Speller) -> bytes:
-    np.savez_compressed(file := io.BytesIO(), allow_pickle=False, version=VERSION, **vars(speller))
+    """Its language is in the file's name."""
+    stored = {name: value for name, value in vars(speller).items() if name != "language"}
+    np.savez_compressed(file := io.BytesIO(), allow_pickle=False, version=VERSION, **stored)
     return file.getvalue()
 
 
@@ -33,14 +35,18 @@ def load_speller(path: Path) -> Speller:
         values: dict[str, Any] = {
             entry.name: int(stored[entry.name]) if entry.type is int else stored[entry.name]
             for entry in fields(Speller)
+            if entry.name != "language"
         }
         values["phones"] = tuple(stored["phones"].tolist())
-    return Speller(**values)
+    return Speller(language=path.stem.rpartition("-")[2], **values)
 
 
-def speller_for(tables: Tables) -> Speller | None:
-    """The G2P model, mapped to the tables' nearest phones. None without a reserved slot, or for another language."""
-    if not len(tables.contact_labels) or not (path := speller_path(contact_language(tables))).is_file():
-        return None
-    speller, phones = load_speller(path), contact_phones(tables)
-    return replace(speller, phones=tuple(phones[phone_numbers((phone,), phones)[0]] for phone in speller.phones))
+def spellers_for(tables: Tables) -> list[Speller]:
+    """The G2P models of the lists' languages, mapped to the tables' nearest phones. A language may have none."""
+    spellers = []
+    for language in languages_of(tables):
+        if (path := speller_path(language)).is_file():
+            speller, phones = load_speller(path), phones_of(tables, language)
+            nearest = tuple(phones[phone_numbers((phone,), phones)[0]] for phone in speller.phones)
+            spellers.append(replace(speller, phones=nearest))
+    return spellers

@@ -9,15 +9,25 @@ from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.serial_link import Kind
 from dashvox.errors import DashvoxError
 from dashvox.grammar.phonebooks.names import skipping_notes
-from dashvox.reference.lists.contacts import Contact
+from dashvox.reference.lists.entries import Entry
 from dashvox_codegen.schema import CONTACT_NAME_BYTES, CONTACT_PHONES
 
 _FULL, _BAD_CONTACT = 6, 7
+_PIECE_BYTES = 2048
 _SPELLING_S = 0.05  # that QEMU may take for one name
 
 
-def send_book(unit: HeadUnit, book: Book, grammar: int, note: Callable[[str], None]) -> None:
+def send_list(unit: HeadUnit, slot: str, data: bytes, grammar: int) -> None:
+    """Of a saved list. Leaves the unit with that grammar selected."""
+    unit.select_slot(slot, clears=True)
+    for start in range(0, len(data), _PIECE_BYTES):
+        unit.ask(Kind.SET_LIST, struct.pack("<I", start) + data[start : start + _PIECE_BYTES], f"the list for <{slot}>")
+    unit.ask(Kind.GRAMMAR, bytes([grammar]), f"the list for <{slot}>")
+
+
+def send_book(unit: HeadUnit, slot: str, book: Book, grammar: int, note: Callable[[str], None]) -> None:
     """Leaves the unit with that grammar selected. Entries that the unit cannot pronounce are skipped."""
+    unit.select_slot(slot, clears=True)
     unit.ask(Kind.GET_BOOK, subject=lambda status: None)
     spells = bool(unit.book and struct.unpack_from("<4I", unit.book)[3])
     if book.by_spelling and not spells:
@@ -35,25 +45,29 @@ def send_book(unit: HeadUnit, book: Book, grammar: int, note: Callable[[str], No
 
     statuses: list[int] = []
     unit.patience_s += _SPELLING_S * len(stored) * book.by_spelling
-    unit.ask(Kind.GRAMMAR, bytes([grammar]), statuses.append if unit.book else str(book.path))
+    unit.ask(Kind.GRAMMAR, bytes([grammar]), statuses.append if unit.book else book.source)
     left_out = [number for number, status in refusals.items() if status == _FULL]
     if statuses:
         unit.ask(Kind.GET_BOOK)
         left_out += stored[struct.unpack_from("<2I", unit.book)[1] :]
     if left_out and min(left_out) < book.needed:
         name = book.entries[min(left_out)][1]
+        room = unit.build.manifest.get("lists", {}).get(slot, {}).get("contacts", unit.most_contacts)
         raise DashvoxError(
             f"{name.place}: at '{name.text}', the head unit holds no more contacts; "
-            f"build it with a --max-contacts above {unit.most_contacts}"
+            f"build it with a --max-contacts above {room}, or with --reserve {slot}:N"
         )
     if not stored:
-        raise DashvoxError(f"{book.path}: has no name that can be said; give their pronunciations in a --lexicon")
+        raise DashvoxError(f"{book.source}: has no name that can be said; give their pronunciations in a --lexicon")
     if left_out:
         note(f"The head unit is full; {len(left_out):,} further pronunciations were left out.")
     if statuses:  # or it would answer every LISTEN as full
-        unit.ask(Kind.CLEAR_CONTACTS)
+        if unit.can_trace:
+            unit.select_slot(slot, clears=True)
+        else:
+            unit.ask(Kind.CLEAR_CONTACTS)
         _send_entries(unit, book._replace(entries=book.entries[: min(left_out)]))
-        unit.ask(Kind.GRAMMAR, bytes([grammar]), str(book.path))
+        unit.ask(Kind.GRAMMAR, bytes([grammar]), book.source)
 
 
 def _send_entries(unit: HeadUnit, book: Book) -> dict[int, int]:
@@ -65,6 +79,7 @@ def _send_entries(unit: HeadUnit, book: Book) -> dict[int, int]:
             refusals[number] = _BAD_CONTACT
         elif unit.book:
             contents = struct.pack("<H", entry.weight) + texts + f"{entry.value or ''}\0".encode()
+            contents += f"{entry.language}\0".encode() if entry.language else b""
             unit.send(unit.message(Kind.ADD_ENTRY, contents), partial(refusals.__setitem__, number))
         else:
             unit.send(unit.message(Kind.ADD_CONTACT, texts), partial(refusals.__setitem__, number))
@@ -72,12 +87,12 @@ def _send_entries(unit: HeadUnit, book: Book) -> dict[int, int]:
     return refusals
 
 
-def _fits(entry: Contact) -> bool:
+def _fits(entry: Entry) -> bool:
     longest = max(len(entry.name.encode()), len((entry.value or "").encode()))
     return longest <= CONTACT_NAME_BYTES and len((entry.phones or "").split()) <= CONTACT_PHONES
 
 
-def _why(entry: Contact) -> str:
+def _why(entry: Entry) -> str:
     if not _fits(entry):
         return f"'{entry.name}' or its value is longer than {CONTACT_NAME_BYTES} bytes or {CONTACT_PHONES} phones"
     return (

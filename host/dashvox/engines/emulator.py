@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import chain
@@ -90,10 +90,15 @@ class Emulator:
         return self._run(audio, listening, trace, grammar, [])
 
     def trace(
-        self, audio: Spool, listening: Listening, grammar: int, export: Path | None = None
+        self,
+        audio: Spool,
+        listening: Listening,
+        grammar: int,
+        export: Path | None = None,
+        lists: Mapping[str, bytes] | None = None,
     ) -> Generator[Shown, None, None]:
         """Every stage's rows, through a pipe. The folder `export` gets what the firmware reads and writes."""
-        request = replay_input(b"", listening, TRACE_STAGES, grammar, self._build.is_version_1)
+        request = replay_input(b"", listening, TRACE_STAGES, grammar, self._build.is_version_1, lists)
         with ExitStack() as stack:
             try:
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=self.folder)))

@@ -18,6 +18,8 @@ _ANSWERS: dict[int, Kind] = {
     Kind.GET_BOOK: Kind.BOOK,
     Kind.GET_TOTALS: Kind.TOTALS,
     Kind.GET_IDENTITY: Kind.IDENTITY,
+    Kind.GET_LIST: Kind.LIST,
+    Kind.GET_CYCLES: Kind.CYCLES,
 }
 _LEAST_BYTES: dict[int, int] = {
     Kind.INFO: 10,

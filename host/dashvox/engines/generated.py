@@ -3,7 +3,7 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +46,9 @@ class GeneratedDecoder:
         self.c.dvx_trace_tables(self.c.dashvox_grammars[grammar], self._tracer(rows), self.ffi.NULL)
         return rows
 
-    def trace(self, data: Iterable[bytes], listening: Listening, grammar: int) -> Iterator[Shown]:
+    def trace(
+        self, data: Iterable[bytes], listening: Listening, grammar: int, lists: Mapping[str, bytes] | None = None
+    ) -> Iterator[Shown]:
         """From pieces of whole frames."""
         ffi, c, shown = self.ffi, self.c, list[Any]()
         tables = c.dashvox_grammars[grammar]
@@ -56,6 +58,13 @@ class GeneratedDecoder:
         if status := c.dvx_init(handle, memory, len(memory), tables, config):
             raise DashvoxError(f"the generated C does not start: {ffi.string(c.dvx_status_text(status)).decode()}")
         decoder, tracer = handle[0], self._tracer(shown)
+        if listening.intents is not None:
+            ids = [c.dvx_id(name.encode()) for name in listening.intents]
+            c.dvx_enable_intents(decoder, [*ids, 0], len(ids))
+        stored = {slot: np.frombuffer(own, "<u4").copy() for slot, own in (lists or {}).items()}
+        for slot, words in stored.items():
+            c.dvx_open_list(opened := ffi.new("const dvx_list **"), tables, ffi.from_buffer(words), words.nbytes)
+            c.dvx_set_list(decoder, c.dvx_id(slot.encode()), opened[0])
         c.dvx_set_tracer(decoder, tracer, ffi.NULL)
         if not self.is_version_1:
             listener = ffi.callback(

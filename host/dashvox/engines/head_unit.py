@@ -1,7 +1,7 @@
 """The head-unit application, in QEMU or on a board, driven over its UART."""
 
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Self
@@ -18,6 +18,7 @@ from dashvox.errors import DashvoxError
 from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import Build
+from dashvox_codegen.names import id_of
 
 MESSAGE_SAMPLES = 320
 PORT_PATIENCE_S = 5.0
@@ -120,9 +121,28 @@ class HeadUnit:
         if self.can_trace:
             settings += struct.pack("<BIQ", listening.option_bits, listening.max_utterance_ms, listening.first_sample)
         self.ask(Kind.LISTEN, settings, f"--nbest {listening.nbest}")
+        if listening.intents is not None:
+            self.enable_intents(listening.intents)
         self._sample = self._reports = self._exchange.lost_answers = 0
         if self.build.audio:
             self.ask(Kind.FRAMES)
+
+    def enable_intents(self, intents: Sequence[str]) -> None:
+        self.ask(Kind.INTENTS, struct.pack(f"<B{len(intents)}I", len(intents), *map(id_of, intents)), "--intents")
+
+    def await_answer(self, wait_ms: int) -> None:
+        """Firmware before format 3 takes this for the button."""
+        self.ask(Kind.WAKE, struct.pack("<H", wait_ms), "--button")
+
+    def select_slot(self, slot: str, clears: bool = False) -> None:
+        """Firmware before format 3 has only one."""
+        if self.can_trace:
+            self.ask(Kind.SLOT, struct.pack("<I?", id_of(slot), clears), f"<{slot}>")
+
+    def saved_list(self, slot: str) -> bytes:
+        self.select_slot(slot)
+        self.ask(Kind.GET_LIST, subject="--save-list")
+        return self._exchange.answers[Kind.LIST]
 
     def feed(self, samples: Array, live: bool = False) -> None:
         """At the build's rate: the microphone, or rows of it and the playback."""

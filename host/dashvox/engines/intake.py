@@ -1,6 +1,6 @@
 """The C stages before the decoder, and recordings in the form that a build's hardware would give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,9 +13,13 @@ from dashvox.errors import DashvoxError
 from dashvox.files.audio import SAMPLE_RATE, channel_count, to_pcm
 from dashvox.files.channels import check_layout, places
 from dashvox.reference.base.stages import RawRow, Stage
+from dashvox.reference.search.labels import marked_names
 from dashvox.results import Listening
 from dashvox_codegen.audio import ENCODINGS, HIGHEST_RATE, LOWEST_RATE, AudioFormat
 from dashvox_codegen.folder import Build
+from dashvox_codegen.schema import Tables
+
+MOST_INTENTS = 128  # that the head unit and the replay application can be told to enable
 
 
 class Intake:
@@ -54,7 +58,24 @@ def audio_format(channels: str | None, rate: int | None, samples: str | None) ->
 
 def check_listening(build: Build, listening: Listening) -> None:
     if listening.option_bits and build.manifest["version"] < 3:
-        raise DashvoxError(f"{build.folder}: was built before --confirm and --meanings existed; build it again")
+        raise DashvoxError(
+            f"{build.folder}: was built before --confirm and --meanings existed, and --intents; build it again"
+        )
+    if listening.intents is not None:
+        check_intents([build.tables(number) for number in range(len(build.grammars))], listening)
+        if len(listening.intents) > MOST_INTENTS:
+            raise DashvoxError(f"--intents: the firmware's applications take {MOST_INTENTS} at most; enable fewer")
+
+
+def check_intents(grammars: Sequence[Tables], listening: Listening) -> None:
+    """Each enabled intent must be in one of the grammars."""
+    known = (
+        sorted({name for tables in grammars for name in marked_names(tables, "intent")}) if listening.intents else []
+    )
+    if unknown := [name for name in listening.intents or () if name not in known]:
+        raise DashvoxError(
+            f"--intents {unknown[0]}: the grammar has no such public rule; choose from: {', '.join(known)}"
+        )
 
 
 def check_playback(build: Build, layout: str | None) -> None:

@@ -1,6 +1,6 @@
 """The C decoder through the Cython bridge."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from dashvox import _bridge
 from dashvox.aliases import Array
@@ -8,6 +8,8 @@ from dashvox.engines.intake import Intake
 from dashvox.errors import DashvoxError
 from dashvox.files.audio import check_samples
 from dashvox.reference.base.stages import RawRow
+from dashvox.reference.lists.filled import Filled
+from dashvox.reference.lists.phones import slots_of
 from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.audio import AudioFormat
 from dashvox_codegen.image import pack_image
@@ -15,6 +17,10 @@ from dashvox_codegen.schema import Tables
 
 
 def open_tables(tables: Tables) -> _bridge.Image:
+    if isinstance(tables, Filled):
+        image = open_tables(tables.base)
+        image.lists = {slots_of(tables)[slot]: data for slot, data in tables.lists.items()}
+        return image
     try:
         return _bridge.Image(pack_image(tables))
     except ValueError as error:
@@ -32,8 +38,11 @@ class Stream:
         on_event: Listener | None = None,
         audio: AudioFormat | None = None,
         only_confidence: bool = False,
+        grammars: Mapping[str, _bridge.Image] | None = None,
     ) -> None:
-        self._decoder, self._on_event = _bridge.Decoder(image, listening, rows, only_confidence), on_event
+        self._grammars, self._on_event = grammars or {}, on_event
+        self._decoder = _bridge.Decoder(image, listening, rows, only_confidence, list(self._grammars.values()))
+        self.enable_intents(listening.intents)
         self._layout = listening.channels or "m"
         audio = audio or (None if self._layout == "m" else AudioFormat(channels=self._layout))
         self._intake = Intake(image, audio, None if only_confidence else rows) if audio else None
@@ -65,6 +74,35 @@ class Stream:
             self._decoder.wake()
         except ValueError as error:
             raise DashvoxError("in tables of version 1 nothing stands in for the wake phrase; build again") from error
+
+    def await_answer(self, wait_ms: int = Listening.wake_wait_ms) -> None:
+        """Call it when the car has asked a question. Always on, silence then gives a timeout event."""
+        if not 500 <= wait_ms <= 60_000:
+            raise DashvoxError(f"the wait is {wait_ms} ms; choose from 500 to 60000")
+        self._decoder.await_answer(wait_ms)
+
+    def enable_intents(self, intents: Sequence[str] | None) -> None:
+        """The commands of all others are rejected as disabled. None enables all."""
+        names = [intents] if isinstance(intents, str) else None if intents is None else list(intents)
+        try:
+            self._decoder.enable_intents(names)
+        except ValueError as error:
+            raise DashvoxError(f"{', '.join(names or ())}: {error}; give the names of public rules") from error
+
+    def set_grammar(self, name: str) -> None:
+        """Switches to another of the recognizer's grammars, with all intents and no lists. What was learnt stays."""
+        if name not in self._grammars:
+            raise DashvoxError(f"{name}: no such grammar; choose one of: {', '.join(self._grammars)}")
+        self._decoder.set_tables(self._grammars[name])
+
+    def set_list(self, slot: str, names: bytes | None) -> None:
+        """Fills a reserved slot with a list from `Recognizer.make_list`, or empties it."""
+        try:
+            self._decoder.set_list(slot, names)
+        except ValueError as error:
+            raise DashvoxError(
+                f"<{slot}>: cannot be filled, as {error}; reserve the slot, and make its list again"
+            ) from error
 
     def partial(self) -> Result:
         """The best words so far."""

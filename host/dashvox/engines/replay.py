@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from dashvox.aliases import Array
@@ -10,9 +10,11 @@ from dashvox.engines.intake import as_given
 from dashvox.errors import DashvoxError
 from dashvox.reference.base.stages import RawRow
 from dashvox.results import Event, Listening, Result
+from dashvox_codegen.names import id_of
 
 TRACE_STAGES, TRACE_TABLES = 1, 2
 _RESULT_START, _RESULT_TEXT, _REFUSAL, _EVENT_START = 100, 101, 102, 103
+_LISTS = 8  # among the options
 _NO_ROOM = struct.pack("<i", -2)
 _RECORD = struct.Struct("<3i")
 _LONGEST_RECORD = 1 << 28
@@ -41,7 +43,12 @@ class Replayed(NamedTuple):
 
 
 def replay_input(
-    audio: Array | bytes, listening: Listening, trace: int, grammar: int = 0, version_1: bool = False
+    audio: Array | bytes,
+    listening: Listening,
+    trace: int,
+    grammar: int = 0,
+    version_1: bool = False,
+    lists: Mapping[str, bytes] | None = None,
 ) -> bytes:
     request = struct.pack(
         "<7i4xQ",
@@ -56,7 +63,12 @@ def replay_input(
     )
     if not version_1:
         wake = listening.wake_sensitivity_thousandths, listening.wake_wait_ms, listening.follow_up_ms
-        request += struct.pack("<4i", *wake, listening.option_bits)
+        request += struct.pack("<4i", *wake, listening.option_bits + _LISTS * bool(lists))
+    if (intents := listening.intents) is not None:
+        request += struct.pack(f"<{1 + len(intents)}I", len(intents), *map(id_of, intents))
+    if lists:
+        request += struct.pack("<I", len(lists))
+        request += b"".join(struct.pack("<2I", id_of(slot), len(data)) + data for slot, data in lists.items())
     return request + (audio if isinstance(audio, bytes) else as_given(None, audio))
 
 

@@ -28,6 +28,11 @@ class Kind(IntEnum):
     TRACE = 15
     GET_TOTALS = 16
     GET_IDENTITY = 17
+    INTENTS = 18
+    SLOT = 19
+    GET_LIST = 20
+    SET_LIST = 21
+    GET_CYCLES = 22
     INFO = 0x81
     DONE = 0x82
     RESULT = 0x83
@@ -40,6 +45,8 @@ class Kind(IntEnum):
     VALUES = 0x8A
     TOTALS = 0x8B
     IDENTITY = 0x8C
+    LIST = 0x8D
+    CYCLES = 0x8E
 
 
 class Message(NamedTuple):

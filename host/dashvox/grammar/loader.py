@@ -1,6 +1,6 @@
 """JSGF files, with their lists and wake phrase, to word graphs."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,10 +9,11 @@ from dashvox.grammar.caching import cached_graph
 from dashvox.grammar.graphs.automaton import build_word_graph
 from dashvox.grammar.graphs.elision import with_elision
 from dashvox.grammar.graphs.simplify import simplify
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.grammar.graphs.wordgraph import PLACEHOLDER, WordGraph, is_placeholder
 from dashvox.grammar.imports import GrammarSet
 from dashvox.grammar.phonebooks.lists import read_names
 from dashvox.grammar.phonebooks.names import Name, with_lexicon
+from dashvox.grammar.phonebooks.partial_names import with_partial_names
 from dashvox.grammar.phonebooks.short_names import with_short_names
 from dashvox.language.spoken import spoken_words
 from dashvox.language.words import Word
@@ -28,13 +29,14 @@ class Grammar:
     warnings: list[str] = field(default_factory=list)  # about what may not mean what it was meant to
     dialects: tuple[str, ...] | None = None  # such as "en-GB"; None for a graph that was read back from tables
     files: tuple[Path, ...] = ()  # its own, and then those of the user's that it imports
+    list_languages: tuple[str, ...] | None = None  # of a reserved slot's names, beside its own; None for the model's
 
     def vocabulary(self) -> list[Word]:
-        return sorted(word for word in self._all_words() if word.text != ANY_CONTACT)
+        return sorted(word for word in self._all_words() if not is_placeholder(word.text))
 
     def placeholders(self) -> list[Word]:
-        """What stands in the reserved slot, for each language that uses it."""
-        return sorted(word for word in self._all_words() if word.text == ANY_CONTACT)
+        """What stands in each reserved slot, for each language that uses it."""
+        return sorted(word for word in self._all_words() if is_placeholder(word.text))
 
     def languages(self) -> set[str]:
         return {word.language for word in self._all_words()}
@@ -43,21 +45,31 @@ class Grammar:
         return {arc.word for arcs in self.words.arcs for arc in arcs}
 
 
-def load_grammar(path: Path, lists: Mapping[str, Path] | None = None, wake_phrases: Sequence[str] = ()) -> Grammar:
-    return load_grammars([path], lists or {}, wake_phrases)[0]
+def load_grammar(
+    path: Path, lists: Mapping[str, Path] | None = None, wake_phrases: Sequence[str] = (), partial: Collection[str] = ()
+) -> Grammar:
+    return load_grammars([path], lists or {}, wake_phrases, partial=partial)[0]
 
 
 def load_grammars(
     paths: Sequence[Path],
     lists: Mapping[str, Path],
     wake_phrases: Sequence[str] = (),
-    reserved: str | None = None,
+    reserved: Sequence[str] = (),
     in_lexicon: Container[str] = (),
+    partial: Collection[str] = (),
 ) -> list[Grammar]:
-    """The rule `reserved` is left for the device to fill. Each list must be used by one of the grammars."""
-    names = {slot: with_lexicon(with_short_names(read_names(file, slot)), in_lexicon) for slot, file in lists.items()}
-    if reserved is not None:
-        names.setdefault(reserved, []).append(Name(ANY_CONTACT, None, "", "", 1.0, f"the reserved slot <{reserved}>"))
+    """The rules `reserved` are left for the device to fill. The lists of the slots `partial` get partial names.
+
+    Each list must be used by one of the grammars.
+    """
+    if unknown := [slot for slot in partial if slot not in lists and slot not in reserved]:
+        raise DashvoxError(f"--partial-names {unknown[0]}: that slot has no list; add --list {unknown[0]}=FILE")
+    names = {slot: with_short_names(read_names(file, slot)) for slot, file in lists.items()}
+    names = {slot: with_partial_names(own) if slot in partial else own for slot, own in names.items()}
+    names = {slot: with_lexicon(own, in_lexicon) for slot, own in names.items()}
+    for slot in reserved:
+        names.setdefault(slot, []).append(Name(PLACEHOLDER + slot, None, "", "", 1.0, f"the reserved slot <{slot}>"))
     sets = [GrammarSet(path, names) for path in paths]
     transcribed = [name for entries in names.values() for name in entries if name.pronunciation]
     grammars = [

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import cycle, islice, repeat
 
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Ending, WordArc, WordGraph
+from dashvox.grammar.graphs.wordgraph import Ending, WordArc, WordGraph, is_placeholder
 from dashvox.grammar.loader import Grammar
 from dashvox.grammar.matching import Matcher
 from dashvox.language.lexicon import Entries
@@ -41,7 +41,7 @@ class _Walker:
         self._groups: list[dict[tuple[int, str | None], list[WordArc]]] = [defaultdict(list) for _ in graph.arcs]
         self._sources: dict[int, list[tuple[int, str | None]]] = defaultdict(list)
         for state, arcs in enumerate(graph.arcs):
-            for arc in filter(lambda arc: arc.word.text != ANY_CONTACT, arcs):
+            for arc in filter(lambda arc: not is_placeholder(arc.word.text), arcs):
                 self._groups[state][arc.target, _intent(arc)].append(arc)
             for target, intent in self._groups[state]:
                 self._sources[target].append((state, intent))

@@ -9,7 +9,7 @@ from dashvox.checks.baseline_changes import Comparison, compare
 from dashvox.checks.evaluation import UNNAMED, Evaluator, Findings, Recordings, Tally
 from dashvox.checks.noise import mixer
 from dashvox.checks.outcomes import Outcome
-from dashvox.checks.reserved import ReservedSlot
+from dashvox.checks.reserved import ReservedSlots
 from dashvox.checks.sensitivity import Point, Recommendation, curve, recommend
 
 SNRS_DB = 20, 10, 5, 0
@@ -23,7 +23,7 @@ class Accuracy:
     recommended: Recommendation
     curve: list[Point]
     conditions: dict[str, Findings]
-    reserved: ReservedSlot | None
+    reserved: ReservedSlots | None
     comparison: Comparison | None
 
     def rows(self) -> list[tuple[str, list[Tally]]]:
@@ -36,7 +36,7 @@ class Accuracy:
 
 def measure(
     evaluator: Evaluator,
-    reserved: ReservedSlot | None,
+    reserved: ReservedSlots | None,
     tests: Recordings,
     noise: Array | None,
     max_wrong: float,

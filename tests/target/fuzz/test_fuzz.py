@@ -16,9 +16,10 @@ from dashvox.acoustics.modelfile import load_model, save_model
 from dashvox.building.shrinking import shrink
 from dashvox.engines.serial_link import Kind, Message
 from dashvox_codegen.image import pack_image
+from dashvox_codegen.names import id_of
 
 FLAGS = "-O1", "-g", "-fsanitize=fuzzer-no-link,address,undefined", "-fno-sanitize-recover=all"
-RUNS = {"image": 1500, "profile": 1500, "protocol": 300, "names": 2000}
+RUNS = {"image": 1500, "profile": 1500, "protocol": 300, "names": 2000, "list": 1000, "bundle": 500}
 
 
 @pytest.fixture(scope="module")
@@ -43,12 +44,17 @@ def folder(tmp_path_factory):
     sources = [folder / "build/dashvox_tables.c", *folder.glob("build/decoder/**/*.c")]
     subprocess.run(["clang", *FLAGS, "-c", *sources], cwd=folder, check=True)
 
-    profile = recognizer.stream().save_profile()
+    profile, names = recognizer.stream().save_profile(), recognizer.make_list("contact", ["Ann", "Anna", "Anne", "A"])
     commands = [
         (Kind.ADD_CONTACT, b"Anna\0AE N AX\0"),
         (Kind.ADD_ENTRY, "\1\0Zoë 42\0\0Zoë Lee\0".encode()),
         (Kind.GRAMMAR, b"\0"),
         (Kind.GET_BOOK, b""),
+        (Kind.GET_LIST, b""),
+        (Kind.SLOT, struct.pack("<I?", id_of("contact"), False)),
+        (Kind.SET_LIST, bytes(4) + names),
+        (Kind.INTENTS, struct.pack("<BI", 1, id_of("call"))),
+        (Kind.WAKE, struct.pack("<H", 500)),
         (Kind.LISTEN, struct.pack("<2B2H", 1, 2, 500, 100)),
         (Kind.GET_IDENTITY, b""),
         (Kind.TRACE, b""),
@@ -65,6 +71,8 @@ def folder(tmp_path_factory):
     seeds = {
         "image": (folder / "build/tables.bin").read_bytes(),
         "profile": profile,
+        "list": names,
+        "bundle": (folder / "build/dashvox.bundle").read_bytes(),
         "names": "\x70\x70Dr. O’Neil-Ávila\0A\0BBC 101.1 & 1984\0\0Zoe\u0308 Nguyễn 🎉\0B\0O'Neil\0C\0".encode(),
         "protocol": b"".join(Message(kind, n, contents).frame() for n, (kind, contents) in enumerate(commands)),
     }
@@ -80,7 +88,7 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_no_input_breaks_it(folder, name):
-    parts = ("link", "unit", "phonebook", "trace") if name == "protocol" else ()
+    parts = ("link", "unit", "lists", "trace") if name == "protocol" else ()
     unit = [folder / f"build/apps/head_unit/{part}.c" for part in parts]
     sources = [Path(__file__).with_name(f"{name}.c"), *unit, *folder.glob("*.o")]
     includes = "-Ibuild", "-Ibuild/common"

@@ -6,34 +6,35 @@ from support import FIVE_FIVE, FIXTURES, SEVEN_OF_CLUBS, TEN_OF_CLUBS, THREE_CAR
 
 from dashvox import Listening, Reason, Recognizer, Stream, read_audio
 from dashvox.acoustics.modelfile import load_model
-from dashvox.checks.traces import Trace, first_difference
-from dashvox.checks.verification import reference_trace
+from dashvox.checks.traces import first_difference
+from dashvox.checks.verification import bridge_trace, reference_trace
 from dashvox.compiler.pipeline import compile_grammar
 from dashvox.engines.native import open_tables
 from dashvox.grammar.loader import load_grammars
-from dashvox.reference.lists.contacts import Contact, fill_contacts, phone_table
+from dashvox.reference.lists.entries import Entry
+from dashvox.reference.lists.phones import phone_table
 from dashvox_codegen.image import unpack_image
 
 RULES = "public <play> = (<contact> of (clubs | hearts | spades))+ | five <contact> {again};"
 NOT_UTF8 = b"J\xf6rg", b"a\xc3", b"\x80", b"\xc0\xaf", b"\xed\xa0\x80", b"\xf4\x90\x80\x80", b"\xf8\x90\x80\x80"
 RANKS = [
-    Contact("Ten", "T EH1 N"),
-    Contact('Se"ven', "S EH V AH0 N"),
-    Contact("Fünf", " F  AY V "),
-    Contact("Eight", "EY T"),
-    Contact("Four", "F AO R"),
+    Entry("Ten", "T EH1 N"),
+    Entry('Se"ven', "S EH V AH0 N"),
+    Entry("Fünf", " F  AY V "),
+    Entry("Eight", "EY T"),
+    Entry("Four", "F AO R"),
 ]
 
 
 @pytest.fixture(scope="module", params=["en", "en-lda"])
 def tables(request, tmp_path_factory):
-    (grammar,) = load_grammars([write_grammar(tmp_path_factory.mktemp("contacts"), RULES)], {}, reserved="contact")
+    (grammar,) = load_grammars([write_grammar(tmp_path_factory.mktemp("contacts"), RULES)], {}, reserved=["contact"])
     return compile_grammar(load_model(request.param), grammar).tables
 
 
 def phonebook(tables, size=500):
     rng, phones = random.Random(0), list(phone_table(tables))
-    made_up = [Contact(f"Name {n}", " ".join(rng.choices(phones, k=rng.randint(5, 14)))) for n in range(size - 5)]
+    made_up = [Entry(f"Name {n}", " ".join(rng.choices(phones, k=rng.randint(5, 14)))) for n in range(size - 5)]
     return made_up + RANKS
 
 
@@ -41,12 +42,15 @@ def hear(image, path):
     return next(Stream(image, Listening()).decode(read_audio(path)))
 
 
-def test_500_names_are_recognised_as_the_reference_does(tables):
+def test_500_names_are_recognised_as_the_reference_does(tables, filled):
     contacts, empty = phonebook(tables), open_tables(tables)
     image, taken, problem = empty.with_contacts(contacts, empty.contacts_size(contacts))
     assert (taken, problem) == (500, "")
-    expected = fill_contacts(tables, contacts)
-    assert first_difference(Trace.of_tables(expected), Trace.of_c([], image.rows())) is None
+    expected, samples = filled(tables, contacts), read_audio(THREE_CARDS)
+    for listening in Listening(), Listening(nbest=3):
+        assert not first_difference(
+            reference_trace(expected, samples, listening), bridge_trace(image, samples, listening)
+        )
     assert hear(image, TEN_OF_CLUBS).slots == {"contact": "Ten"}
     assert hear(image, FIVE_FIVE).slots == {"again": "Fünf"}
     assert hear(image, THREE_CARDS).slots == {"contact": 'Eight Four Se"ven'}
@@ -80,33 +84,24 @@ def test_the_longest_name_comes_out_whole(tables):
     assert hear(image, TEN_OF_CLUBS).slots == {"contact": "é" * 47 + "!"}
 
 
-def filled(tables, entries):
-    """By the C code, which must agree with the reference."""
-    image, taken, problem = open_tables(tables).with_book(entries, 1 << 22)
-    expected = fill_contacts(tables, entries)
-    assert (taken, problem) == (len(entries), "")
-    assert first_difference(Trace.of_tables(expected), Trace.of_c([], image.rows())) is None
-    return image, expected
-
-
-def test_names_that_begin_alike_or_are_alike_make_the_same_tree_as_in_the_reference(tables):
+def test_names_that_begin_alike_or_are_alike_make_the_same_tree_as_in_the_reference(tables, filled):
     rng = random.Random(1)
 
     def entry():
         phones = " ".join(rng.choices(["AA", "B", "ZH"], k=rng.randint(1, 4)))
-        return Contact(rng.choice("xyz"), phones, rng.choice([None, "a", "bb", "c"]), rng.choice([0, 1, 7, 65535]))
+        return Entry(rng.choice("xyz"), phones, rng.choice([None, "a", "bb", "c"]), rng.choice([0, 1, 7, 65535]))
 
     for count in (0, 1, 2, 300):
         filled(tables, [entry() for _ in range(count)])
 
 
-def test_a_name_that_fits_several_people_is_not_accepted(tables):
+def test_a_name_that_fits_several_people_is_not_accepted(tables, filled):
     people = [
-        Contact("Ten", "T EH N", "Ten Lee"),
-        Contact("Tenn", "T EH N", 'Ø "Tenn"'),
-        Contact("Five", "F AY V", "5"),
+        Entry("Ten", "T EH N", "Ten Lee"),
+        Entry("Tenn", "T EH N", 'Ø "Tenn"'),
+        Entry("Five", "F AY V", "5"),
     ]
-    image, expected = filled(tables, [*people, people[0]])
+    image = open_tables(expected := filled(tables, [*people, people[0]]))
     result = hear(image, TEN_OF_CLUBS)
     assert (result.accepted, result.confidence, result.reason) == (False, 0, Reason.AMBIGUOUS)
     assert (result.doubtful_slot, result.slots) == ("contact", {"contact": "Ten"})
@@ -128,34 +123,36 @@ def test_so_is_one_in_a_compiled_phone_book(tmp_path):
     assert (result.accepted, result.text, result.slots) == (True, "Seven of clubs", {"contact": "Seven Roe"})
 
 
-def test_a_weight_decides_between_names_that_sound_alike(tables):
+def test_a_weight_decides_between_names_that_sound_alike(tables, filled):
     for heavy in ("Ten", "Tenn"):
-        image = filled(tables, [Contact(name, "T EH N", None, 50 if name == heavy else 1) for name in ("Ten", "Tenn")])[
-            0
-        ]
+        entries = [Entry(name, "T EH N", None, 50 if name == heavy else 1) for name in ("Ten", "Tenn")]
+        image = open_tables(tables).with_book(entries, 1 << 20)[0]
         assert hear(image, TEN_OF_CLUBS).slots == {"contact": heavy}
 
 
-@pytest.mark.parametrize("bad", [Contact("Bo", None), Contact("Bo", "B", ""), Contact("Bo", "B", "\nA\nB")])
+@pytest.mark.parametrize("bad", [Entry("Bo", None), Entry("Bo", "B", ""), Entry("Bo", "B", "\nA\nB")])
 def test_a_bad_entry_is_pointed_at(tables, bad):
     assert open_tables(tables).with_book([RANKS[0], bad], 1 << 20)[1] == 1
 
 
-def test_a_name_joins_the_word_before_it_as_a_listed_one_does(tmp_path):
+def test_a_name_joins_the_word_before_it_as_a_listed_one_does(tmp_path, filled):
     (tmp_path / "names.txt").write_text("of clubs")
     grammar = write_grammar(
         tmp_path, "public <a> = (ten | seven | ah | bee | cup | dog | if | oz | up | wish) <contact>;"
     )
     listed = Recognizer(grammar, lists={"contact": tmp_path / "names.txt"})
     tables = Recognizer(grammar, reserve="contact")._compiled.tables
-    image = filled(tables, [Contact("of clubs", f"{vowel} V K L AH B Z") for vowel in ("AH", "AX")])[0]
+    image = open_tables(filled(tables, [Entry("of clubs", f"{vowel} V K L AH B Z") for vowel in ("AH", "AX")]))
     assert len(tables.contact_doors) == 8
     for path in (TEN_OF_CLUBS, SEVEN_OF_CLUBS):
         assert hear(image, path).cost == pytest.approx(listed.recognize(path).cost, abs=0.2)
 
 
-def test_the_first_releases_tables_are_filled_too(tmp_path):
+def test_the_first_releases_tables_are_filled_too(tmp_path, filled):
     with tarfile.open(FIXTURES / "f03fc14" / "build.tar.xz") as stored:
         stored.extractall(tmp_path, filter="data")
     tables = unpack_image(next(tmp_path.rglob("tables-2.bin")).read_bytes())
-    assert hear(filled(tables, phonebook(tables, 50))[0], TEN_OF_CLUBS).slots == {"contact": "Ten"}
+    expected = filled(tables, phonebook(tables, 50))
+    result = hear(open_tables(expected), TEN_OF_CLUBS)
+    assert result.slots == {"contact": "Ten"}
+    assert reference_trace(expected, read_audio(TEN_OF_CLUBS), Listening()).results == [result]

@@ -5,13 +5,14 @@ import pytest
 from support import SEVEN_OF_CLUBS, write_grammar
 
 from dashvox import Listening, Recognizer, Stream, read_audio
-from dashvox.checks.traces import Trace, first_difference
-from dashvox.compiler.spellers import load_speller, speller_for, speller_path
+from dashvox.compiler.spellers import load_speller, speller_path, spellers_for
 from dashvox.engines.native import open_tables
 from dashvox.language.lexicon import look_up
 from dashvox.language.words import Word
-from dashvox.reference.lists.contacts import Contact, fill_contacts
+from dashvox.reference.lists.entries import Entry
+from dashvox.reference.lists.filled import with_lists
 from dashvox.reference.lists.g2p_text import spell_name
+from dashvox.reference.search.labels import marks_of
 
 ODD = [
     "Dr. J. R. O’Neil-Ávila",
@@ -23,6 +24,7 @@ ODD = [
     "h'h",
     "x" * 95,
     "9" * 95,
+    "Ke$ha " + "$" * 89,
     "Donaudampfschifffahrtsgesellschaftskapitän",
 ]
 
@@ -43,15 +45,13 @@ def said(name, language="en"):
 
 
 @pytest.mark.parametrize("language", ["en", "de", "fr", "es", "it"])
-def test_the_c_code_spells_as_the_reference_does(tables_of, language):
+def test_the_c_code_spells_as_the_reference_does(tables_of, language, filled):
     rng, tables = random.Random(language), tables_of(language)
     letters = "aeiou" * 4 + "bcdfghjklmnprstwxyz" * 2 + "AEKMS  '-.,019&éëüñçßœ\u0308王"
     names = ODD + ["".join(rng.choices(letters, k=rng.randint(0, 14))) + rng.choice("ez7") for _ in range(60)]
-    entries, speller = [Contact(name, None) for name in names], speller_for(tables)
-    image, taken, problem = open_tables(tables).with_book(entries, 1 << 22, speller)
-    assert (taken, problem) == (len(names), "")
-    expected = fill_contacts(tables, entries, speller)
-    assert first_difference(Trace.of_tables(expected), Trace.of_c([], image.rows())) is None
+    languages = [None, None, "en-GB", "de", "fr", "es", "it"][: 3 if language == "en" else None]
+    entries = [Entry(name, None, rng.choice([None, "a", "b"]), 1, rng.choice(languages)) for name in names * 2]
+    filled(tables, entries, spellers_for(tables))
 
 
 @pytest.mark.parametrize(
@@ -89,38 +89,39 @@ def test_only_a_doubtful_name_gets_further_pronunciations():
 
 @pytest.mark.parametrize("name", ["🍩", "李娜", "Оля", "&", "...", "", "a\nb", "é" * 48, "J\udcf6rg"])
 def test_what_it_cannot_say_stops_the_filling(tables_of, name):
-    entries = [Contact("Ann", None), Contact(name, None)]
-    _, taken, problem = open_tables(tables_of("en")).with_book(entries, 1 << 20, speller_for(tables_of("en")))
+    entries = [Entry("Ann", None), Entry(name, None)]
+    _, taken, problem = open_tables(tables_of("en")).with_book(entries, 1 << 20, spellers_for(tables_of("en"))[0])
     assert taken == 1 and "a contact's name" in problem
 
 
 def test_another_languages_speller_is_refused(tables_of):
-    problem = open_tables(tables_of("en")).with_book([], 1 << 20, speller_for(tables_of("de")))[2]
-    assert "another model" in problem
+    problem = open_tables(tables_of("en")).with_book([], 1 << 20, spellers_for(tables_of("de"))[0])[2]
+    assert "lack a language" in problem
 
 
 def test_however_little_room_there_is_no_candidate_goes_missing(tables_of):
     """The further pronunciations of one person's name must not get in without those of a namesake."""
     tables, sizes = tables_of("en"), set()
-    entries = [Contact("Weber", None, "A"), Contact("Sevin", None, "B"), Contact("Weber", None, "C")]
-    empty, speller = open_tables(tables), speller_for(tables)
-    for size in range(4000, 16_000, 100):
-        image, taken, _ = empty.with_book(entries, size, speller)
+    entries = [Entry("Weber", None, "A"), Entry("Sevin", None, "B"), Entry("Weber", None, "C")]
+    empty, spellers = open_tables(tables), spellers_for(tables)
+    for size in range(2000, empty.list_size(entries, spellers) + 1, 7):
+        data, taken, _ = empty.make_list(entries, size, spellers)
         if taken == len(entries):
-            texts = b"".join(data for _, width, data in image.rows() if width == 1)
-            assert texts.count(b"Weber\0") == texts.count(b"Weber\0\nA\nC\0") > 0
-            sizes.add(texts.count(b"Weber\0"))
+            marks = with_lists(tables, {0: data})
+            values = [mark.value for label in range(len(marks.label_words)) for mark in marks_of(marks, label)]
+            assert "A" not in values and "C" not in values and ("A", "C") in values
+            sizes.add(values.count(("A", "C")))
     assert len(sizes) > 1
 
 
-def test_5000_people_by_spelling(tables_of):
+def test_5000_people_by_spelling_in_2_mb(tables_of):
     rng, tables = random.Random(0), tables_of("en")
 
     def made_up():
         return "".join(rng.choice("bdgklmnprtz") + rng.choice("aeiou") for _ in range(3)).title()
 
     people = [(made_up(), made_up()) for _ in range(4999)] + [("Seven", "Roe")]
-    entries = [Contact(name, None, " ".join(own)) for own in people for name in (" ".join(own), *own)]
-    image, taken, _ = open_tables(tables).with_book(entries, 1 << 25, speller_for(tables))
+    entries = [Entry(name, None, " ".join(own)) for own in people for name in (" ".join(own), *own)]
+    image, taken, _ = open_tables(tables).with_book(entries, 2_000_000, spellers_for(tables)[0])
     result = next(Stream(image, Listening()).decode(read_audio(SEVEN_OF_CLUBS)))
     assert (taken, result.accepted, result.slots) == (15_000, True, {"contact": "Seven Roe"})

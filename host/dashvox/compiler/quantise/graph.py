@@ -25,7 +25,7 @@ LEAST_NODES = 4096  # a smaller graph is searched faster as it is, and would sav
 
 def packed(tables: Tables, graph: StateGraph, skip_cost: float | None) -> Tables:
     """The tables stay as they are if a column, a cost or a place does not fit."""
-    columns, labels, first_arcs, targets, costs = graph_of(tables)
+    columns, labels, first_arcs, targets, costs, *_ = graph_of(tables)
     pauses, sources = graph.pause_nodes, np.repeat(np.arange(len(columns)), np.diff(first_arcs))
     # A skip leads where the skipped node does, so its arcs are left out.
     last = graph.positions.max()

@@ -11,7 +11,7 @@ from dashvox.acoustics.model import Model
 from dashvox.compiler.competitors import Spellings
 from dashvox.compiler.phonegraph import Label
 from dashvox.grammar.graphs.relevance import irrelevant_words, is_whole_slot, states_within_values
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Mark, WordGraph
+from dashvox.grammar.graphs.wordgraph import Mark, WordGraph, is_placeholder
 from dashvox.language.common_words import function_words
 from dashvox.language.words import Word
 from dashvox.reference.search.labels import Traits
@@ -35,7 +35,7 @@ def mlp_tables(model: Model, labels: Sequence[Label], words: WordGraph, spelled:
 
 def irrelevant_among(words: WordGraph, spelled: Spellings) -> set[Word]:
     return irrelevant_words(
-        words, lambda word: word.text != ANY_CONTACT and min(map(len, spelled[word])) <= FUNCTION_WORD_PHONES
+        words, lambda word: not is_placeholder(word.text) and min(map(len, spelled[word])) <= FUNCTION_WORD_PHONES
     )
 
 

@@ -14,7 +14,7 @@ from dashvox.compiler.quantise.format1 import SearchRules, search_rules
 from dashvox.compiler.stategraph import StateGraph
 from dashvox.grammar.graphs.candidates import to_stored
 from dashvox.grammar.graphs.relevance import open_tags
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordGraph
+from dashvox.grammar.graphs.wordgraph import WordGraph, is_placeholder
 from dashvox.reference.compat.format1 import is_format1
 from dashvox.reference.search.search import LEAD_COLUMN
 from dashvox_codegen.schema import ARC_COST_BITS, MARK_KINDS, NO_ENDING, Tables
@@ -70,7 +70,7 @@ def limit_words(tables: Tables, words: int) -> Tables:
 
 
 def _most_active(graph: StateGraph, model: Model, rules: SearchRules) -> int:
-    if any(label.word and label.word.text == ANY_CONTACT for label in graph.labels):
+    if any(label.word and is_placeholder(label.word.text) for label in graph.labels):
         return model.tuning.max_active
     enough = len(graph.states)
     if rules.tokens_follow_grammar_size and model.transform.timing.stride > 1:

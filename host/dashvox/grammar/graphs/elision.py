@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from dashvox.grammar.graphs.relevance import open_tags
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, WordArc, WordGraph
+from dashvox.grammar.graphs.wordgraph import WordArc, WordGraph, is_placeholder
 from dashvox.language.elision import ELIDING, allows_elision, elided_form, elided_phones
 from dashvox.language.forms import readings
 from dashvox.language.spoken import tidy
@@ -53,7 +53,7 @@ def with_elision(graph: WordGraph) -> WordGraph:
 
 
 def _begins_with_vowel(word: Word) -> bool:
-    if word.text == ANY_CONTACT or allows_elision(word.text):
+    if is_placeholder(word.text) or allows_elision(word.text):
         return True
     if word.text[:2].isalpha() and word.text[1:2].islower():
         return False
@@ -61,4 +61,4 @@ def _begins_with_vowel(word: Word) -> bool:
 
 
 def _can_join(word: Word, following: WordArc) -> bool:
-    return not following.marks and following.word.language == word.language and following.word.text != ANY_CONTACT
+    return not following.marks and following.word.language == word.language and not is_placeholder(following.word.text)

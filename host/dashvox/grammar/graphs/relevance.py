@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT, Mark, WordArc, WordGraph
+from dashvox.grammar.graphs.wordgraph import Mark, WordArc, WordGraph, is_placeholder
 from dashvox.language.words import Word
 
 
@@ -59,7 +59,7 @@ def alternatives_of(graph: WordGraph) -> dict[Word, frozenset[Word]]:
     for arcs in graph.arcs[: graph.wake_start or None]:
         by_target: dict[int, list[Word]] = defaultdict(list)
         for arc in arcs:
-            by_target[arc.target] += [arc.word] * (arc.word.text != ANY_CONTACT)
+            by_target[arc.target] += [arc.word] * (not is_placeholder(arc.word.text))
         for parallel in by_target.values():
             group, meets = frozenset(parallel), dict[frozenset[Word], frozenset[Word]]()
             for word in parallel:

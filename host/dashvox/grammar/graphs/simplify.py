@@ -3,15 +3,34 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import cache
 
 from dashvox.grammar.graphs.wordgraph import Ending, Mark, WordArc, WordGraph
 
+_JOINT = "\0"  # between the names of intents that share a mark
 _GROWTH_LIMIT = 4  # sharing prefixes can make a graph exponentially larger; then it is left as it is
 
 
 def simplify(graph: WordGraph) -> WordGraph:
     graph = _merge_equal_futures(_trim(graph))
-    return _merge_equal_futures(_settle_intents_early(_merge_equal_pasts(graph) or graph))
+    return _with_intents_apart(_merge_equal_futures(_settle_intents_early(_merge_equal_pasts(graph) or graph)))
+
+
+def _joint_ending(options: Sequence[Ending]) -> Ending:
+    """The cheapest. Other intents that have the same sentence join its mark, as one of them may be the enabled one."""
+    best, *others = sorted(options, key=lambda ending: ending.cost)
+    names = (own.marks[-1].name for own in (best, *others) if own.marks[:-1] == best.marks[:-1])
+    return Ending((*best.marks[:-1], Mark("intent", _JOINT.join(dict.fromkeys(names)))), best.cost)
+
+
+def _with_intents_apart(graph: WordGraph) -> WordGraph:
+    @cache
+    def apart(marks: tuple[Mark, ...]) -> tuple[Mark, ...]:
+        return tuple(mark._replace(name=name) for mark in marks for name in mark.name.split(_JOINT))
+
+    arcs = [[arc._replace(marks=apart(arc.marks)) for arc in leaving] for leaving in graph.arcs]
+    endings = {state: ending._replace(marks=apart(ending.marks)) for state, ending in graph.endings.items()}
+    return replace(graph, arcs=arcs, endings=endings)
 
 
 def _intents_ahead(graph: WordGraph) -> list[set[Mark]]:
@@ -44,7 +63,7 @@ def _merge_equal_pasts(graph: WordGraph) -> WordGraph | None:
     endings = {}
     for subset in subsets:  # the list grows while it is read
         if options := [graph.endings[state] for state in subset if state in graph.endings]:
-            endings[len(arcs)] = min(options, key=lambda ending: ending.cost)
+            endings[len(arcs)] = _joint_ending(options)
         followers = defaultdict(set)
         for state in subset:
             budget -= len(graph.arcs[state])

@@ -8,8 +8,12 @@ from dashvox.grammar.jsgf.syntax import Value
 from dashvox.language.words import Word
 from dashvox_codegen.schema import CONTACT_NAME_BYTES, MarkKind
 
-# The word in a reserved slot. It is as long as any name that takes its place, so results have room for those.
-ANY_CONTACT = "_" * CONTACT_NAME_BYTES
+# The word in a reserved slot is this and the slot's name. Results then have room for any name that takes its place.
+PLACEHOLDER = "_" * CONTACT_NAME_BYTES
+
+
+def is_placeholder(text: str) -> bool:
+    return text.startswith(PLACEHOLDER)
 
 
 class Mark(NamedTuple):

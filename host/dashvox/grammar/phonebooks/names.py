@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
 from dashvox.grammar.graphs.candidates import value_of
-from dashvox.grammar.graphs.wordgraph import ANY_CONTACT
+from dashvox.grammar.graphs.wordgraph import is_placeholder
 from dashvox.grammar.jsgf.syntax import Value
 from dashvox.language.lexicon import look_up
 from dashvox.language.spoken import LETTER, spoken_words, word_key
@@ -90,7 +90,7 @@ def slot_values(names: Sequence[Name], language: str, dialects: Sequence[str] = 
 
 def _as_said(name: Name, language: str) -> Name | None:
     """Letters of another script are not said, but stay in the value."""
-    if name.pronunciation or name.in_lexicon or name.text == ANY_CONTACT:
+    if name.pronunciation or name.in_lexicon or is_placeholder(name.text):
         return name
     if language in _LATIN_LANGUAGES and not name.text.isascii():
         text = " ".join(re.sub(LETTER, lambda match: match[0] if _is_read(match[0]) else " ", name.text).split())

@@ -26,6 +26,7 @@ class Circumstances(NamedTuple):
     cut: bool = False  # the search did not follow the utterance to its end
     steady: bool = False  # the VAD found no voiced frame in it
     broken_off: bool = False  # an unfinished command fits it much better than this hypothesis
+    disabled: bool = False  # its intent is not enabled
     echo: bool = False  # its words are the residual echo of the playback
 
 
@@ -59,6 +60,8 @@ def _accept_or_reject(
     complete = hypothesis.ending is not None and not truncated
     eligible = complete and bool(hypothesis.words) and not circumstances.steady and not circumstances.echo
     value = min(confidence.sentence, circumstances.ceiling) if eligible and not confidence.hum else 0
+    if eligible and circumstances.disabled:
+        return Decision(complete, 0, Reason.DISABLED if value >= circumstances.threshold else Reason.NO_COMMAND)
     if eligible and value >= circumstances.threshold:
         ambiguity = circumstances.ambiguity
         return Decision(complete, 0, Reason.AMBIGUOUS, *ambiguity) if ambiguity else Decision(complete, value)

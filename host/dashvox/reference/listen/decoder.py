@@ -17,7 +17,7 @@ from dashvox.reference.confidence.competitors import Competitors
 from dashvox.reference.confidence.estimate import Confidence
 from dashvox.reference.frontend.speaker import built_in_profile
 from dashvox.reference.frontend.warping import apply_warp, estimate_warp
-from dashvox.reference.listen.acoustics import Acoustics
+from dashvox.reference.listen.acoustics import Acoustics, IntegerAcoustics
 from dashvox.reference.listen.frames import FrameBuffer
 from dashvox.reference.listen.outcome import Ended, conclude
 from dashvox.reference.listen.utterance import Utterance
@@ -25,7 +25,13 @@ from dashvox.reference.listen.wake import Spotter
 from dashvox.reference.search.step_log import StepLog, look_ahead
 from dashvox.results import Event, Listener, Listening, Result
 from dashvox_codegen.schema import Tables
-from dashvox_codegen.thresholds import ANSWERED_FRAMES, PRE_ROLL_FRAMES, REPLAY_FRAMES, SETTLING_FRAMES
+from dashvox_codegen.thresholds import (
+    ANSWERED_FRAMES,
+    CARRY_OVER_LEVEL,
+    PRE_ROLL_FRAMES,
+    REPLAY_FRAMES,
+    SETTLING_FRAMES,
+)
 
 _BLOCK_STEPS = 256
 
@@ -40,30 +46,48 @@ class Decoder:
         on_event: Listener | None = None,
         echo: Cancelled | None = None,
     ) -> None:
-        self.echo = echo
-        self.tables, self.acoustics, self.listening, self.tracer = tables, acoustics, listening, tracer
+        self.echo, self.listening, self.tracer = echo, listening, tracer
         self.announce: Listener = on_event or (lambda event: None)
-        self.log, self.competitors = StepLog(tables, tracer), Competitors(tables)
-        self.utterance = Utterance(tables, listening, self.log, tracer)
-        self.spotter = Spotter(tables, listening.wake_sensitivity_thousandths, tracer) if tables.wake_start else None
+        self._take_tables(tables, acoustics)
         self.wait: Event | None = None  # the event that ends the wait for a command
         self.first_sample, self.threshold = listening.first_sample, 1000 - listening.sensitivity_thousandths
         self.search_frame = 0  # where the search began
         self.warp = profile.warp if (profile := built_in_profile(tables)) else NO_WARP
+        self._finishes = True  # the input that is being decoded, or else the last one
+
+    def _take_tables(self, tables: Tables, acoustics: Acoustics) -> None:
+        self.tables, self.acoustics, listening, tracer = tables, acoustics, self.listening, self.tracer
+        self.log, self.competitors = StepLog(tables, tracer), Competitors(tables)
+        self.utterance = Utterance(tables, listening, self.log, tracer)
+        self.spotter = Spotter(tables, listening.wake_sensitivity_thousandths, tracer) if tables.wake_start else None
+
+    def set_tables(self, tables: Tables) -> None:
+        """As `dvx_set_tables`, between two inputs, and for tables of the same model."""
+        before, foreground, acoustics = self.acoustics, self.utterance.foreground, IntegerAcoustics(tables, self.tracer)
+        assert isinstance(before, IntegerAcoustics)
+        acoustics.mean, acoustics.profile = before.mean, before.profile
+        self._take_tables(tables, acoustics)
+        self.utterance.search.enable(None)
+        self.utterance.foreground.carry_over(foreground.carried_level + CARRY_OVER_LEVEL, foreground.carried_sample)
 
     @property
     def attentive(self) -> bool:
         """Whether commands are searched for."""
         return not self.spotter or self.wait is not None
 
-    def decode(self, samples: Signal, woken: bool = False) -> Iterator[Result]:
-        """What feeding `samples` and then finishing gives. If `woken`, the button was pressed first.
+    def decode(self, samples: Signal, woken: bool = False, answer_ms: int = 0, finish: bool = True) -> Iterator[Result]:
+        """What feeding `samples` and then finishing gives. The CMN mean carries over to the next call.
 
-        The CMN mean carries over to the next call.
+        If `woken`, the button was pressed first. With `answer_ms`, an answer is awaited for so long. Without `finish`,
+        an utterance that is under way at the end is dropped, as by any call that begins the next turn of a dialogue.
         """
         frames = FrameBuffer(self.acoustics.frame_blocks(samples), frame_count(len(samples)))
-        self.utterance.foreground.carry_over(0, 0)
-        self._await_command(self.first_sample, self.listening.wake_wait_ms * woken)
+        if self._finishes or woken:
+            self.utterance.foreground.carry_over(0, 0)
+            self._await_command(self.first_sample, self.listening.wake_wait_ms * woken)
+        if answer_ms:
+            self._start_wait(self.first_sample, answer_ms)
+        self._finishes = finish
         start: int | None = 0
         while start is not None:
             start = yield from self._listen(frames, start, len(samples))
@@ -79,6 +103,8 @@ class Decoder:
             self.spotter.restart(self._sample_at(start))
         for step, costs in enumerate(self._hear(frames, start, count, self.warp)):
             now, next_frame = start + step * tables.stride + look_ahead(tables), start + (step + 1) * tables.stride
+            if now >= count and not self._finishes:
+                break
             recent.append(costs)
             self._take_step(recent, next_frame)
             if not self.listening.always_on or now >= count or now - start < SETTLING_FRAMES:
@@ -86,11 +112,11 @@ class Decoder:
             may_sleep = now - frames.last_onset(now) >= SETTLING_FRAMES
             if not self.attentive:
                 sleeps = may_sleep and self.utterance.endpoint.is_idle()
-            elif self.utterance.has_ended(may_sleep and not self.spotter):
+            elif self.utterance.has_ended(may_sleep and not self.wait):
                 passed_twice = self._passes_twice(now + 1)
                 decided = now + second_pass_delay_frames(tables) * passed_twice
                 if decided >= count:
-                    yield from self._end(frames, now + 1, samples)
+                    yield from self._end(frames, now + 1, samples) if self._finishes else ()
                     return None
                 yield from self._end(frames, now + 1, decided * HOP_SAMPLES + FRAME_SAMPLES)
                 sleeps = may_sleep and not self.wait
@@ -103,7 +129,7 @@ class Decoder:
             if sleeps:
                 woken = frames.next_onset(now)
                 return None if woken is None else max(now + 1, woken + 1 - PRE_ROLL_FRAMES)
-        yield from self._end(frames, count, samples)
+        yield from self._end(frames, count, samples) if self._finishes else ()
         return None
 
     def _sample_at(self, frame: int) -> int:
@@ -114,13 +140,18 @@ class Decoder:
         self.search_frame = frame
 
     def _await_command(self, sample: int, wait_ms: int) -> None:
-        self.wait = Event("timeout", None, sample, sample + 16 * wait_ms, 0.0) if self.spotter and wait_ms else None
+        """Without a wake phrase, only a question starts a wait."""
+        self._start_wait(sample, wait_ms if self.spotter else 0)
+
+    def _start_wait(self, sample: int, wait_ms: int) -> None:
+        self.wait = Event("timeout", None, sample, sample + 16 * wait_ms, 0.0) if wait_ms else None
 
     def _check_wait(self, next_frame: int) -> None:
         if self.wait and self._sample_at(next_frame) >= self.wait.end_sample and not self.utterance.is_promising():
             self.announce(self.wait)
             self.wait = None
-            self._restart(next_frame)
+            if self.spotter:
+                self._restart(next_frame)
 
     def _take_step(self, recent: deque[Array], next_frame: int) -> None:
         """A far louder voice or a wake phrase starts the utterance again, unless that sounds like a command so far."""
@@ -193,7 +224,9 @@ class Decoder:
             yield best
 
     def _is_worth_reporting(self, result: Result, confidence: Confidence) -> bool:
-        """Always on, stray sounds give no result. After a wake phrase any speech does, as the user awaits an answer."""
+        """Always on, stray sounds give no result. After a wake phrase or a question, any speech does."""
         tables, search = self.tables, self.utterance.search
-        answers = bool(self.spotter) and search.speech * tables.stride >= ANSWERED_FRAMES * tables.speech_span_q3
+        answers = (
+            bool(self.spotter or self.wait) and search.speech * tables.stride >= ANSWERED_FRAMES * tables.speech_span_q3
+        )
         return is_reportable(tables, result, confidence, self.threshold, search.has_begun()) or answers

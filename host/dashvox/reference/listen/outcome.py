@@ -48,7 +48,9 @@ def conclude(
             broken_off=utterance.is_broken_off(path),
             echo=bool(words) and is_echo(words[0].start_sample, words[-1].end_sample, ended.now),
         )
-        return make_result(tables, hypothesis, confidence, words, circumstances, ended.now), confidence
+        return make_result(
+            tables, hypothesis, confidence, words, circumstances, ended.now, utterance.search.intents
+        ), confidence
 
     paths = utterance.search.best_paths()
     if listening.meanings:

@@ -20,6 +20,7 @@ class Utterance:
         percent = 100 + rules.tokens_per_result_percent(tables) * (listening.nbest - 1)
         size = tables.max_active * percent // 100, tables.history_records * percent // 100, listening.nbest
         self.search = Search(tables, *size, by_meaning=listening.meanings and len(tables.label_traits) > 0)
+        self.search.enable(listening.intents)
         self.endpoint, self.foreground = Endpoint(self.search), Foreground(tables)
         self.start(listening.first_sample)
 

@@ -1,6 +1,6 @@
 """A hypothesis as text, word times, intent and slots."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from dashvox.acoustics.frontend import HOP_SAMPLES
 from dashvox.grammar.graphs.candidates import resolved
@@ -9,7 +9,7 @@ from dashvox.grammar.graphs.wordgraph import Mark
 from dashvox.reference.confidence.decision import Circumstances, Slot, decide
 from dashvox.reference.confidence.estimate import Confidence
 from dashvox.reference.search.hypothesis import Hypothesis
-from dashvox.reference.search.labels import marks_of, role_of, string_at
+from dashvox.reference.search.labels import intent_of, marks_of, role_of, string_at
 from dashvox.results import HeardWord, Result
 from dashvox_codegen.schema import Tables
 
@@ -41,16 +41,19 @@ def make_result(
     words: tuple[HeardWord, ...],
     circumstances: Circumstances,
     decided_sample: int,
+    enabled: Collection[str] | None,
 ) -> Result:
-    """The ambiguity among the circumstances is found here."""
+    """Whether it is ambiguous or disabled is found here, and added to the circumstances."""
     events: list[Mark | str] = []
     for aligned, word in zip(hypothesis.words, words, strict=True):
         events += [*marks_of(tables, aligned.label), word.word]
     events += marks_of(tables, hypothesis.ending or 0) if words else ()
     events, ambiguity = resolved(events)
-    intent, texts = meaning_of(events)
+    labels = [*(word.label for word in hypothesis.words), hypothesis.ending or 0] if words else []
+    intent = next(filter(None, (intent_of(tables, label, enabled) for label in labels)), None)
+    texts, disabled = meaning_of(events).slots, enabled is not None and intent is not None and intent not in enabled
     slots = {name: _slot(name, events, hypothesis, confidence) for name in texts}
-    decision = decide(hypothesis, confidence, slots, circumstances._replace(ambiguity=ambiguity))
+    decision = decide(hypothesis, confidence, slots, circumstances._replace(ambiguity=ambiguity, disabled=disabled))
     return Result(
         text=" ".join(word.word for word in words),
         accepted=decision.reason is None,

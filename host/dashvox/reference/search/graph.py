@@ -1,5 +1,6 @@
 """The search graph as arrays by node, from plain or packed tables. target/search/graph.h describes the packing."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,6 +22,18 @@ class Graph(NamedTuple):
     first_arcs: Array
     targets: Array
     costs: Array
+    is_boundary: Array  # an arc into such a node ends a word or a pause
+    ids: Array  # the decoder's number for each node, rising; only those in lists differ from their place here
+    label_ids: Array  # likewise
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ExtendedTables(Tables):
+    """Tables whose graph is larger than their arrays say."""
+
+    @property
+    def graph(self) -> Graph:
+        raise NotImplementedError
 
 
 def label_units(tables: Tables) -> int:
@@ -29,8 +42,12 @@ def label_units(tables: Tables) -> int:
 
 @lru_cache(maxsize=2)
 def graph_of(tables: Tables) -> Graph:
+    if isinstance(tables, ExtendedTables):
+        return tables.graph
     targets, costs = np.divmod(tables.arcs.astype(np.int64), 1 << ARC_COST_BITS)
-    plain = Graph(tables.node_columns, tables.node_labels, tables.first_arcs.astype(np.int64), targets, costs)
+    ids = np.arange(len(tables.packed_nodes) or len(tables.node_columns))
+    arrays = tables.node_columns, tables.node_labels, tables.first_arcs.astype(np.int64), targets, costs
+    plain = Graph(*arrays, ids < tables.boundary_nodes, ids, np.arange(len(tables.label_words)))
     return _unpacked(tables, plain) if len(tables.packed_nodes) else plain
 
 
@@ -58,4 +75,4 @@ def _unpacked(tables: Tables, pauses: Graph) -> Graph:
         counts[node + 1] = len(leaving)
         flat += leaving
     targets, costs = np.array(flat, np.int64).T
-    return Graph(tables.packed_nodes % COLUMNS, labels, np.cumsum(counts), targets, costs)
+    return Graph(tables.packed_nodes % COLUMNS, labels, np.cumsum(counts), targets, costs, *pauses[5:])

@@ -1,11 +1,11 @@
 """What the tables say about a label: its word's traits, and the marks of intents and slots before it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from dashvox.grammar.graphs.candidates import from_stored
 from dashvox.grammar.graphs.wordgraph import Mark
-from dashvox_codegen.schema import MARK_KINDS, Tables
+from dashvox_codegen.schema import MARK_KINDS, MarkKind, Tables
 
 
 class Traits(NamedTuple):
@@ -27,6 +27,18 @@ def wake_mark(tables: Tables, label: int) -> Mark | None:
     return next((mark for mark in marks_of(tables, label) if mark.kind == "wake"), None)
 
 
+def intent_of(tables: Tables, label: int, enabled: Collection[str] | None) -> str | None:
+    """Intents that share a sentence have their marks on one label, and the first enabled one counts."""
+    names = [mark.name for mark in marks_of(tables, label) if mark.kind == "intent"]
+    return next(iter([name for name in names if enabled is None or name in enabled] or names), None)
+
+
+def marked_names(tables: Tables, kind: MarkKind) -> list[str]:
+    """Such as all intents."""
+    names = set(tables.mark_names[tables.mark_kinds == MARK_KINDS.index(kind)].tolist())
+    return sorted(string_at(tables, name) for name in names if name)
+
+
 def role_of(tables: Tables, label: int) -> int:
     return int(tables.label_roles[label]) if len(tables.label_roles) else label
 
@@ -39,5 +51,6 @@ def marks_of(tables: Tables, label: int) -> Iterator[Mark]:
 
 
 def string_at(tables: Tables, offset: int) -> str:
-    rest = tables.strings[offset:]
+    rest = tables.strings[offset : offset + 256]
+    rest = tables.strings[offset:] if rest.all() else rest
     return rest[: rest.argmin()].tobytes().decode()

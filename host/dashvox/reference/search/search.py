@@ -1,13 +1,21 @@
 """Viterbi beam search. No rule depends on the order in which tokens are visited, so whole arrays move at once."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from dashvox.aliases import Array
 from dashvox.reference.search.graph import graph_of
+from dashvox.reference.search.labels import intent_of
 from dashvox_codegen.schema import MOST_TOKENS, NO_ENDING, PAUSE_COLUMN, Tables
-from dashvox_codegen.thresholds import EARLY_MERGE_FRAMES, LEAST_PHONE_FRAMES, LEAST_WORD_FRAMES, MEANINGS_BEAM_FACTOR
+from dashvox_codegen.thresholds import (
+    DISABLED_INTENT_Q3,
+    EARLY_MERGE_FRAMES,
+    LEAST_PHONE_FRAMES,
+    LEAST_WORD_FRAMES,
+    MEANINGS_BEAM_FACTOR,
+)
 
 LEAD_COLUMN = 0  # the garbage model's cost is always 0, so the first pause reuses its column
 MOST_STEPS = 65_535
@@ -118,13 +126,22 @@ class Search:
         self.tables, self.nbest, self.first_node, self.by_meaning = tables, nbest, first_node, by_meaning
         self.beam_q3 = tables.beam_q3 * (MEANINGS_BEAM_FACTOR if by_meaning and nbest > 1 else 1)
         self.most_tokens, self.most_records = min(tokens, MOST_TOKENS), min(records, 65_000)
-        self.columns, self.labels, self.first_arcs, self.targets, self.arc_costs = graph_of(tables)
+        self.columns, self.labels, self.first_arcs, self.targets, self.arc_costs, *numbering = graph_of(tables)
+        self.is_boundary, self.ids, self.label_ids = numbering
+        self.enable(None)
         traits = (
             tables.label_traits.astype(np.int64) if len(tables.label_traits) else np.zeros(len(tables.label_words), int)
         )
         self.homophone_ids = traits >> 16
         self.least_frames = (LEAST_WORD_FRAMES + LEAST_PHONE_FRAMES * (traits & 255)) * (self.homophone_ids > 0)
         self.restart()
+
+    def enable(self, intents: Collection[str] | None) -> None:
+        """None enables all."""
+        self.intents, self.label_costs = intents, np.zeros(len(self.label_ids), int)
+        for label in range(len(self.label_ids)) if intents is not None else ():
+            intent = intent_of(self.tables, label, intents)
+            self.label_costs[label] = DISABLED_INTENT_Q3 * (intent is not None and intent not in (intents or ()))
 
     def restart(self) -> None:
         self.tokens = Tokens(
@@ -156,7 +173,8 @@ class Search:
 
     def row(self) -> Array:
         """For a tracer."""
-        return np.column_stack(self.tokens[:TRACED_FIELDS]).ravel()
+        shown = self.tokens._replace(node=self.ids[self.tokens.node], label=self.label_ids[self.tokens.label])
+        return np.column_stack(shown[:TRACED_FIELDS]).ravel()
 
     def has_begun(self) -> bool:
         return bool(self.tokens.history[self.leader()] != NO_RECORD)
@@ -177,9 +195,8 @@ class Search:
         leaves = np.repeat(stays, counts)
         arcs = np.arange(len(leaves)) + (self.first_arcs[old.node] - np.cumsum(counts) + counts)[leaves]
         lacking = np.maximum(self.least_frames[old.label] - old.age * tables.stride, 0) * (old.age < 255)
-        penalties = (
-            self.arc_costs[arcs] + (self.targets[arcs] < tables.boundary_nodes) * tables.short_word_q3 * lacking[leaves]
-        )
+        penalties = self.arc_costs[arcs] + self.is_boundary[self.targets[arcs]] * tables.short_word_q3 * lacking[leaves]
+        penalties += self.label_costs[self.labels[self.targets[arcs]]]
         source = np.concatenate([stays, leaves])
         node = np.concatenate([old.node, self.targets[arcs]])
         score = np.concatenate([old.score, old.score[leaves] + penalties]) + costs[self.columns[node]]
@@ -187,7 +204,10 @@ class Search:
         kept = np.flatnonzero(score <= score.min() + self.beam_q3)
         source, node, score, moved = source[kept], node[kept], score[kept], kept >= len(stays)
         label = self.labels[node].astype(np.int64) * moved
-        sentence, homophone_id = extend_hash(old.sentence[source], label), self.homophone_ids[label] * (label > 0)
+        sentence, homophone_id = (
+            extend_hash(old.sentence[source], self.label_ids[label]),
+            self.homophone_ids[label] * (label > 0),
+        )
         meaning = np.where(homophone_id, (old.meaning[source] * 31421 + homophone_id) & 0xFFFF, old.meaning[source])
         order = np.lexsort((old.node[source] * 2 + moved, sentence, score, node))
         return _Offers(source, moved, node, score, label, sentence, meaning).pick(order)
@@ -210,7 +230,7 @@ class Search:
     def _moved(self, taken: _Offers) -> Tokens:
         """The tokens in their new nodes. A word or a pause that one of them leaves gets a record."""
         old = self.tokens
-        crossed = taken.moved & (taken.node < self.tables.boundary_nodes)
+        crossed = taken.moved & self.is_boundary[taken.node]
         ended = np.unique(taken.source[crossed])
         fresh = {"history": len(self.records) + np.searchsorted(ended, taken.source)}
         self.records += self._records_of(ended)
@@ -279,11 +299,12 @@ class Search:
         totals = tokens.score[final] + tables.ending_costs_q3[tokens.node[final]]
         sentences = extend_hash(tokens.sentence[final], endings)
         paths: dict[int, Path] = {}
-        for i in np.argsort(totals, kind="stable"):
+        ranked = totals + self.label_costs[endings]
+        for i in np.argsort(ranked, kind="stable"):
             if len(paths) < self.nbest and sentences[i] not in paths:
                 competitors = totals[tokens.meaning[final] != tokens.meaning[final[i]]]
-                margin = max(int((competitors - totals[i]).min(initial=NO_COMPETITOR)), 0)
-                paths[sentences[i]] = Path(self.path_so_far(final[i]).records, int(endings[i]), int(totals[i]), margin)
+                margin = max(int((competitors - ranked[i]).min(initial=NO_COMPETITOR)), 0)
+                paths[sentences[i]] = Path(self.path_so_far(final[i]).records, int(endings[i]), int(ranked[i]), margin)
         return list(paths.values()) or [self.path_so_far(self.leader())]
 
     def _recombine(self, node: Array, history_hash: Array) -> Array:

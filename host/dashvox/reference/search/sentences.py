@@ -19,8 +19,8 @@ def with_language(graph: WordGraph) -> Grammar:
 
 
 def word_graph(tables: Tables) -> WordGraph:
-    """Each pause is a state, and a word leads from pause to pause. A reserved slot is a dead end."""
-    _, labels, first_arcs, targets, costs = (array.tolist() for array in graph_of(tables))
+    """Each pause is a state, and a word leads from pause to pause. An empty reserved slot is a dead end."""
+    _, labels, first_arcs, targets, costs, is_boundary, *_ = (array.tolist() for array in graph_of(tables))
 
     @cache
     def marks(label: int) -> tuple[Mark, ...]:
@@ -41,7 +41,7 @@ def word_graph(tables: Tables) -> WordGraph:
             for target, total in onward(node, cost):
                 if target < tables.pause_nodes:
                     found[label, target] = min(total, found.get((label, target), total))
-                elif target >= tables.boundary_nodes and (key := (target, label or labels[target])) not in seen:
+                elif not is_boundary[target] and (key := (target, label or labels[target])) not in seen:
                     seen.add(key)
                     pending.append((*key, total))
         return [WordArc(marks(label), word(label), cost / 8, to) for (label, to), cost in sorted(found.items())]

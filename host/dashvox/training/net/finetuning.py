@@ -48,7 +48,10 @@ def fine_tune(
     noises: Sequence[Path],
     updates: int,
 ) -> FineTuned:
-    """Some updates are on the `rehearsed` corpora. The confidence model stays as it was."""
+    """Some updates are on the `rehearsed` corpora. Only the network changes.
+
+    Adam would move the mixture weights of a state that the speech lacks as fast as any others, and with no evidence.
+    """
     torch.manual_seed(0)
     trainable, timing = TrainableModel.of(model), model.transform.timing
     assert trainable.mixtures
@@ -65,7 +68,7 @@ def fine_tune(
     tasks += [task(own, _REHEARSED_SHARE / len(rehearsed)) for own in rehearsed]
     if model.packing.kept_weights:
         trainable.mixtures.keep(model.packing.kept_weights)
-    run = Run(tuple(tasks), range(updates), updates, (0,), NetOptions.replicas, _RATE_SCALE)
+    run = Run(tuple(tasks), range(updates), updates, (0,), NetOptions.replicas, _RATE_SCALE, mixture_rate_scale=0)
     trainable = train(workspace, "Fine-tuning", trainable, run)
     assert trainable.mixtures
     codebook, weights = trainable.mixtures.export(model.state_counts, model.codebook.sharpness)

@@ -1,5 +1,6 @@
-"""Tables with which the decoder fills the reserved slot by itself."""
+"""Tables with which the decoder searches run-time lists in the reserved slots."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,8 +10,10 @@ from dashvox.acoustics.model import PhoneSet, Tuning
 from dashvox.aliases import Array
 from dashvox.compiler.inventory import Inventory, nearest_phones
 from dashvox.compiler.stategraph import StateGraph
-from dashvox.language.phones import ENGLISH_PHONES, from_arpabet
-from dashvox_codegen.schema import ARC_COST_BITS, Tables
+from dashvox.errors import DashvoxError
+from dashvox.grammar.graphs.wordgraph import PLACEHOLDER
+from dashvox.language.phones import ENGLISH_PHONES, PAUSE, from_arpabet
+from dashvox_codegen.schema import ARC_COST_BITS, MOST_LIST_LANGUAGES, Tables
 
 _MOST_DOORS = 8  # of one site; after further phones, a name begins as after a pause
 
@@ -18,28 +21,33 @@ _MOST_DOORS = 8  # of one site; after further phones, a name begins as after a p
 class Gates(NamedTuple):
     """A gate is a placeholder phone. It stands for any name that begins or ends with one phone of the language."""
 
-    language: PhoneSet
+    languages: Mapping[str, PhoneSet]  # of the lists; the slots' own is first
     phone_set: PhoneSet  # the grammar's, with the gates last
     first: int  # gate `first + n` is the language's phone n
     likes: Array  # the language's nearest phone to each of the grammar's
 
     @classmethod
-    def of(cls, inventory: Inventory, language: str) -> "Gates":
-        whole, native = inventory.phone_set, inventory.languages[language]
+    def of(cls, inventory: Inventory, languages: Mapping[str, PhoneSet]) -> "Gates":
+        whole, (language, native) = inventory.phone_set, next(iter(languages.items()))
         plain, numbers = np.arange(len(whole.phones)), inventory.offsets[language] + np.arange(1, len(native.phones))
         contexts, centres = np.append(plain, numbers), np.append(plain, 0 * numbers)
         tying = whole.tying[np.ix_(np.arange(whole.positions), contexts, centres, contexts)]
         likes = np.array(nearest_phones(whole.phones, native.phones))
         likes[numbers] = np.arange(1, len(native.phones))
-        return cls(native, PhoneSet((*whole.phones, *[""] * len(numbers)), tying), len(plain) - 1, likes)
+        return cls(languages, PhoneSet((*whole.phones, *[""] * len(numbers)), tying), len(plain) - 1, likes)
+
+    def states(self) -> Array:
+        return np.concatenate([own.tying.ravel() for own in self.languages.values()])
 
     def spellings(self) -> list[tuple[int, ...]]:
         return [(gate,) for gate in range(self.first + 1, len(self.phone_set.phones))]
 
 
-def reserve(tables: Tables, graph: StateGraph, gates: Gates, states: Array, tuning: Tuning) -> Tables:
+def reserve(
+    tables: Tables, graph: StateGraph, gates: Gates, slots: Sequence[str], states: Array, tuning: Tuning
+) -> Tables:
     """Gates with one label and one way on are a site. The arcs into them leave the graph, and become its entries."""
-    phone_set, is_gate = gates.language, graph.phones > gates.first
+    phone_set, is_gate = next(iter(gates.languages.values())), graph.phones > gates.first
     ends = starts = np.flatnonzero(is_gate & (graph.positions == 0))
     for _ in range(phone_set.positions - 1):
         ends = graph.targets[graph.first_arcs[ends]]
@@ -57,9 +65,8 @@ def reserve(tables: Tables, graph: StateGraph, gates: Gates, states: Array, tuni
     doors, door_of = np.unique(np.where(np.isin(keys, crowded), keys >> 8 << 8, keys), return_inverse=True)
     firsts = graph.phones[graph.targets[entries]] - gates.first
     costs = tables.arcs[entries] % (1 << ARC_COST_BITS)
-    rows, places = np.unique(phone_set.tying.reshape(-1, len(phone_set.phones)), axis=0, return_inverse=True)
-    names = _phone_names(phone_set.phones)
-    texts = [name.encode() + b"\0" for name in names]
+    strings = _Strings(tables.strings)
+    words = (graph.labels[label].word for label in sites[:, 0])
     changes: dict[str, Any] = {
         "arcs": tables.arcs[~cut],
         "first_arcs": np.searchsorted(sources[~cut], np.arange(len(graph.states) + 1)),
@@ -72,13 +79,53 @@ def reserve(tables: Tables, graph: StateGraph, gates: Gates, states: Array, tuni
         "contact_phones": len(phone_set.phones),
         "contact_skips": int(tuning.skip_cost is not None),
         "contact_skip_q3": round(8 * (tuning.skip_cost or 0)),
-        "phone_names": len(tables.strings) + np.cumsum([0, *map(len, texts[:-1])]),
-        "phone_numbers": list(names.values()),
-        "strings": np.append(tables.strings, np.frombuffer(b"".join(texts), np.uint8)),
+        "list_slots": strings.add(slots),
+        "site_slots": [slots.index(word.text.removeprefix(PLACEHOLDER)) for word in words if word],
+        **_phone_tables(gates.languages, states, strings),
+    }
+    return replace(tables, **changes, strings=np.frombuffer(strings.data, np.uint8))
+
+
+class _Strings:
+    def __init__(self, start: Array) -> None:
+        self.data = bytearray(start)
+
+    def add(self, texts: Sequence[str]) -> list[int]:
+        offsets = []
+        for text in texts:
+            offsets.append(len(self.data))
+            self.data += text.encode() + b"\0"
+        return offsets
+
+
+def _phone_tables(languages: Mapping[str, PhoneSet], states: Array, strings: _Strings) -> dict[str, Any]:
+    """The phones of all languages are numbered in one series. As contexts, they go by the nearest in each language."""
+    sets = list(languages.values())
+    phones = (PAUSE, *(phone for own in sets for phone in own.phones[1:]))
+    if len(phones) > 256 or len(sets) > MOST_LIST_LANGUAGES:
+        raise DashvoxError(
+            f"{', '.join(languages)}: are too many for a reserved slot; choose some with --list-languages"
+        )
+    most, first, names = max(len(own.phones) for own in sets), 0, list[tuple[str, int]]()
+    tying = np.full((sets[0].positions, most, len(phones), most), states[0])
+    owners, contexts = np.zeros(len(phones), int), np.array([nearest_phones(phones, own.phones) for own in sets])
+    for language, own in enumerate(sets):
+        size, span = len(own.phones), slice(first + 1, first + len(own.phones))
+        tying[:, :size, span, :size] = own.tying[:, :, 1:]
+        owners[span], contexts[language, span] = language, np.arange(1, size)
+        names += [(name, first + number) for name, number in _phone_names(own.phones).items()]
+        first += size - 1
+    rows, places = np.unique(tying.reshape(-1, most), axis=0, return_inverse=True)
+    tables = {
+        "phone_names": strings.add([name for name, _ in names]),
+        "phone_numbers": [number for _, number in names],
         "tying_rows": places,
         "tying_columns": 1 + np.searchsorted(states, rows),
     }
-    return replace(tables, **changes)
+    if len(sets) == 1:
+        return tables
+    several = {"phone_languages": owners, "phone_contexts": contexts, "context_phones": most}
+    return tables | several | {"list_languages": strings.add(list(languages))}
 
 
 def _phone_names(phones: tuple[str, ...]) -> dict[str, int]:
