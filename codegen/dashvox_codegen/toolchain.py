@@ -27,6 +27,7 @@ PACKAGES = {  # of Debian and Ubuntu
     "ld.lld": "lld",
     "llvm-objcopy": "llvm",
     "llvm-objdump": "llvm",
+    "llvm-mca": "llvm",
 }
 # What would make a build depend on who runs it.
 _INHERITED = "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "CFLAGS", "LDFLAGS", "CROSS", "OPTIMISE", "OUT"

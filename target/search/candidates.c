@@ -1,11 +1,14 @@
 #include "candidates.h"
 
+#define MOST_SPARE 1024u /* fewer spare places only make the pruning run more often */
+
 void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, bool by_meaning, dvx_arena *arena)
 {
     uint32_t buckets = 1;
     while (buckets < 2 * most)
         buckets *= 2;
-    candidates->items = dvx_borrow(arena, 2 * most, sizeof(dvx_candidate));
+    candidates->room = most + (most < MOST_SPARE ? most : MOST_SPARE);
+    candidates->items = dvx_borrow(arena, candidates->room, sizeof(dvx_candidate));
     candidates->buckets = dvx_take(arena, buckets, sizeof(uint16_t));
     candidates->count = 0;
     candidates->most = most;

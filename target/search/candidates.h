@@ -51,9 +51,9 @@ typedef struct {
 } dvx_candidate;
 
 typedef struct {
-    dvx_candidate *items; /* room for twice `most` */
+    dvx_candidate *items;
     uint16_t *buckets;
-    size_t count, most;
+    size_t count, most, room; /* when `count` reaches `room`, the items are pruned to `most` */
     uint32_t bucket_mask;
     int32_t per_node;
     bool by_meaning; /* those of one node differ in their meaning, and not only in their sentence */
@@ -114,7 +114,7 @@ DVX_ALWAYS_INLINE void dvx_candidates_offer(dvx_candidates *candidates, dvx_cand
     offer.next = *bucket;
     *bucket = (uint16_t)candidates->count;
     candidates->items[candidates->count++] = offer;
-    if (candidates->count == 2 * candidates->most)
+    if (candidates->count == candidates->room)
         dvx_candidates_prune(candidates);
 }
 

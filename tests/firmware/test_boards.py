@@ -17,7 +17,7 @@ from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 
-KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-m7": "dsp", "cortex-m55": "helium"}
+KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-a55": "dotprod", "cortex-m7": "dsp", "cortex-m55": "helium"}
 
 
 @pytest.mark.parametrize("board", KERNELS)
@@ -47,11 +47,17 @@ def odd_sizes(tmp_path_factory):
     return Recognizer(CARDS_GRAMMAR, model=path)
 
 
-@pytest.mark.parametrize("board", ["cortex-a9", "cortex-m55"])
+@pytest.mark.parametrize("board", ["cortex-a9", "cortex-a55", "cortex-m55", "linux"])
 def test_a_model_of_odd_sizes_is_bit_exact(odd_sizes, tmp_path, board):
     odd_sizes.build(tmp_path / "out", board)
     build, samples = open_build(tmp_path / "out"), read_audio(TEN_OF_CLUBS)[:8000]
     assert firmware_difference(build, samples) is None
+
+
+def test_avx2_is_bit_exact_where_the_processor_would_use_vnni(odd_sizes, tmp_path):
+    (tmp_path / "board.toml").write_text('like = "linux"\nflags = ["-DDVX_NO_AVX512"]\n')
+    odd_sizes.build(tmp_path / "out", str(tmp_path / "board.toml"))
+    assert firmware_difference(open_build(tmp_path / "out"), read_audio(TEN_OF_CLUBS)[:8000]) is None
 
 
 @pytest.mark.parametrize("board", ["cortex-m4", "cortex-m33"])

@@ -23,6 +23,7 @@ from support import (
 )
 
 from dashvox import Listening, Stream, read_audio
+from dashvox.engines.emulator import Emulator
 from dashvox.engines.intake import as_given
 from dashvox.engines.native import open_tables
 from dashvox_codegen.folder import open_build
@@ -75,6 +76,18 @@ def test_libraries_for_arm_are_bit_exact_on_neon_and_have_only_their_own_names(t
     (line,) = json_lines(dashvox("run", tmp_path, "--json", "--profile-stages", TEN_OF_CLUBS))
     assert line["text"] == "ten of clubs" and max(line["stages"], key=line["stages"].get) == "transform"
     subprocess.run(["cc", "-fsyntax-only", "-Werror", "-I.", "-Icommon", "board/listen.c"], cwd=tmp_path, check=True)
+
+
+def test_dot_products_are_used_only_where_the_processor_has_them(tmp_path, monkeypatch):
+    cards_recognizer("en-small").build(tmp_path, "linux-aarch64")
+    samples, heard = read_audio(TEN_OF_CLUBS), []
+    for core, kernel in ("cortex-a53", "dvx_byte_squares_neon"), ("cortex-a76", "dvx_byte_squares_dotprod"):
+        monkeypatch.setenv("QEMU_CPU", core)
+        with Emulator(open_build(tmp_path)) as emulator:
+            replayed, counted = emulator.count(samples, Listening())
+        assert [name for name in +counted.by_function if name.startswith("dvx_byte_squares") and name[-2:] != "_c"] == [kernel]
+        heard.append(replayed.results)
+    assert heard[0] == heard[1] == [cards_recognizer("en-small").recognize(samples)]
 
 
 def test_the_proof_covers_both_libraries(built, tmp_path):

@@ -1,5 +1,6 @@
 #include "unit.h"
 
+#include "cycles.h"
 #include "intake.h"
 #include "link.h"
 #include "lists.h"
@@ -34,6 +35,13 @@ static struct {
     uint8_t number, status;
     uint16_t crc;
 } last_message;
+
+/* What the messages with audio, and FINISH, have taken since GET_CYCLES. */
+static struct {
+    bool is_counting;
+    uint32_t most;
+    uint64_t total;
+} cycles;
 
 /* Little-endian. */
 static uint32_t number_at(const uint8_t *bytes, size_t size)
@@ -272,6 +280,22 @@ static void send_totals(void)
     link_end(&sender);
 }
 
+/* The first question starts the counter. A repeated one gets the same answer. */
+static void send_cycles(bool is_repeat)
+{
+    static uint32_t answer[3];
+    if (!is_repeat) {
+        answer[0] = (uint32_t)cycles.total;
+        answer[1] = (uint32_t)(cycles.total >> 32);
+        answer[2] = cycles.most;
+        cycles.total = cycles.most = 0;
+    }
+    if (!cycles.is_counting)
+        cycles_start();
+    cycles.is_counting = true;
+    link_send(&sender, CYCLES, answer, sizeof answer);
+}
+
 /* From sections.ld. A linker script that lacks them leaves the spans empty. */
 extern const uint8_t code_start[] __attribute__((weak)), code_end[] __attribute__((weak));
 extern const uint8_t constants_start[] __attribute__((weak)), constants_end[] __attribute__((weak));
@@ -366,8 +390,22 @@ static dvx_status obey(const link_message *message, bool is_repeat)
     case GET_IDENTITY:
         send_identity();
         return DVX_OK;
+    case GET_CYCLES:
+        send_cycles(is_repeat);
+        return DVX_OK;
     }
     return DVX_BAD_ARGUMENT;
+}
+
+static dvx_status obey_and_count(const link_message *message, bool is_repeat)
+{
+    const bool counts = cycles.is_counting && (message->type == AUDIO || message->type == FRAMES || message->type == FINISH);
+    const uint32_t start = counts ? cycles_now() : 0;
+    const dvx_status status = obey(message, is_repeat);
+    const uint32_t spent = counts ? cycles_now() - start : 0;
+    cycles.total += spent;
+    cycles.most = spent > cycles.most ? spent : cycles.most;
+    return status;
 }
 
 void unit_start(void)
@@ -409,7 +447,7 @@ void unit_take(uint8_t byte)
             unit_report(UNIT_LOST, (uint8_t)(message.number - next_number));
         next_number = (uint8_t)(message.number + 1);
     }
-    last_message.status = (uint8_t)-obey(&message, is_repeat);
+    last_message.status = (uint8_t)-obey_and_count(&message, is_repeat);
     last_message.number = message.number;
     last_message.crc = message.crc;
     last_message.exists = true;

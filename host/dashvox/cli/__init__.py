@@ -15,7 +15,7 @@ COMMANDS = {
     "page": "page:page",
     "parse": "parse:parse",
     "build": "firmware:build",
-    "run": "firmware:run",
+    "run": "run:run",
     "verify": "verify:verify",
     "simulate": "simulate:simulate",
     "train": "train:train",

@@ -1,22 +1,19 @@
-"""`dashvox build` and `run`."""
+"""`dashvox build`."""
 
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from dashvox.building.firmware import memory_use
 from dashvox.building.metadata import checked_label
 from dashvox.cli import options
-from dashvox.cli.levels import checked_audio
-from dashvox.cli.output import for_each_file, listed, note, say, show_event, show_result
-from dashvox.engines.emulator import CannotCount, Emulator
-from dashvox.engines.intake import as_given, audio_format, check_intents, check_listening, check_playback, layout_for
+from dashvox.cli.output import listed, note, say
+from dashvox.engines.intake import audio_format
 from dashvox.errors import DashvoxError
-from dashvox.results import Listening, Result
 from dashvox_codegen.boards import board_names, find_board
-from dashvox_codegen.folder import Build, open_build
+from dashvox_codegen.folder import Build
 from dashvox_codegen.prefix import checked_prefix
 
 
@@ -118,68 +115,3 @@ def _bytes(option: str, text: str | None) -> int | None:
     if not (match := re.fullmatch(r"(?i)(\d{1,12}(?:\.\d+)?) ?(|k|m)(?:i?b)?", text.strip())):
         raise DashvoxError(f"{option} {text}: is no size; write bytes, or KiB or MiB as in 512K or 2M")
     return int(float(match[1]) * 1024 ** ("", "k", "m").index(match[2].lower()))
-
-
-def run(
-    folder: options.BuildFolder,
-    audio: options.Audio,
-    grammar: options.GrammarName = None,
-    profile_stages: Annotated[bool, typer.Option("--profile-stages", help="Count by stage and by frame too.")] = False,
-    as_json: options.Json = False,
-    stream: options.AlwaysOn = False,
-    sensitivity: options.Sensitivity = Listening.sensitivity,
-    nbest: options.Nbest = Listening.nbest,
-    meanings: options.Meanings = False,
-    confirm: options.Confirm = False,
-    intents: options.Intents = None,
-    trailing_silence: options.TrailingSilence = Listening.trailing_silence_ms,
-    events: options.Events = False,
-    wake_sensitivity: options.WakeSensitivity = None,
-    wake_wait: options.WakeWait = Listening.wake_wait_ms,
-    follow_up: options.FollowUp = Listening.follow_up_ms,
-    rate: options.Rate = None,
-    channels: options.Channels = None,
-) -> None:
-    """Run recordings through the firmware in QEMU, and count its instructions (not cycles) for each file."""
-    listening = options.listening(
-        stream, sensitivity, nbest, trailing_silence, wake_sensitivity, wake_wait, follow_up, confirm, meanings, intents
-    )
-    number = (built := open_build(folder)).grammar_number(grammar)
-    check_playback(built, channels)
-    check_listening(built, listening)
-    if intents:
-        check_intents([built.tables(number)], listening)
-    if profile_stages and built.has_lto:
-        note(f"{folder}: has no counts by stage or frame, as -flto has merged the stages; build it without that")
-        profile_stages = False
-    with Emulator(built) as emulator:
-
-        def work(file: str) -> None:
-            heard = checked_audio(file, rate, layout_for(built, Path(file), channels), built.hardware.rate)
-            samples, details, total = (
-                as_given(built.audio, heard, built.hardware.rate),
-                dict[str, Any](),
-                dict[str, Any](),
-            )
-            try:
-                replayed, counted = emulator.count(samples, listening, number)
-                total = {"instructions": counted.total}
-                if profile_stages:
-                    details = {"stages": counted.by_stage(), "frames": counted.frame_figures()}
-                    least_rate = counted.least_rate(built.hardware)
-                    total |= {"least_rate": least_rate} if as_json else {}
-            except CannotCount as refusal:
-                note(f"{file}: has no counts, as {refusal}")
-                replayed = emulator.replay(samples, listening, 0, number)
-            for item in replayed.in_order():
-                if isinstance(item, Result):
-                    show_result(file, item, as_json, stream, **total, **details)
-                elif events:
-                    show_event(file, item, as_json)
-            for group, counts in {} if as_json else details.items():
-                for name, count in counts.items():
-                    say(f"  {name + ' frame' * (group == 'frames'):12}{count:>14,}")
-            if details and not as_json:
-                say(f"  {'least rate':12}{least_rate:>14,} a second, for the head unit to lose no audio")
-
-        for_each_file(audio, work)

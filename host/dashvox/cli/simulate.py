@@ -1,5 +1,6 @@
 """`dashvox simulate`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,7 @@ from dashvox.checks.fills import Fills, send_all
 from dashvox.cli import options
 from dashvox.cli.levels import show_levels
 from dashvox.cli.live import heard_blocks, is_live
-from dashvox.cli.output import complain, for_each_file, note, show_event, show_result
+from dashvox.cli.output import complain, for_each_file, note, say, show_event, show_result
 from dashvox.cli.ports import Baud, Device
 from dashvox.engines.head_unit import HeadUnit
 from dashvox.engines.intake import check_intents, check_listening, check_playback, layout_for
@@ -59,6 +60,7 @@ def simulate(
     rate: options.Rate = None,
     channels: options.Channels = None,
     levels: Annotated[bool, typer.Option("--levels", help="Also print the levels that the unit measured.")] = False,
+    cycles: Annotated[bool, typer.Option("--cycles", help="Also print what a board's cycle counter measured.")] = False,
     port: Device = None,
     baud: Baud = None,
 ) -> None:
@@ -73,6 +75,8 @@ def simulate(
     check_listening(build, listening)
     if levels and not build.audio:
         raise DashvoxError(f"{folder}: measures no levels; build it with --channels, such as --channels m")
+    if cycles and not serial:
+        raise DashvoxError("--cycles: reads a real board's counter, so it needs --port; 'run --cycles' estimates them")
     number = build.grammar_number(grammar)
     tables, current = build.tables(number), ""
     check_intents([tables], listening)
@@ -102,6 +106,8 @@ def simulate(
             current = file
             unit.listen(listening)
             unit.ask(Kind.SET_PROFILE, driver, str(profile))
+            if cycles:
+                unit.cycles()
             if button and events:
                 unit.await_answer(wake_wait)
             elif button:
@@ -111,6 +117,8 @@ def simulate(
             unit.finish()
             if levels:
                 show_levels(file, unit.levels(), as_json)
+            if cycles:
+                _show_cycles(file, unit.cycles(), as_json)
 
         def work_while_connected(file: str) -> None:
             try:
@@ -120,6 +128,15 @@ def simulate(
                 raise typer.Exit(1) from error
 
         for_each_file(audio, work_while_connected)
+
+
+def _show_cycles(file: str, counts: dict[str, int], as_json: bool) -> None:
+    if not counts["cycles"]:
+        note(f"{file}: the board's cycle counter stands still; its core may have none, or a debugger may hold it")
+    elif as_json:
+        print(json.dumps({"file": file, **counts}), flush=True)
+    else:
+        say(f"{file}: {counts['cycles']:,} cycles, and at most {counts['worst_message_cycles']:,} for one message")
 
 
 def _files(build: Build, tables: Tables, contacts: Path | None, fills: list[str] | None) -> dict[str, Path]:

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Self
 
 from dashvox.aliases import Array
+from dashvox.engines.cycles import ITERATIONS, CycleModel, Cycles
 from dashvox.engines.instructions import MARKS, Instructions
 from dashvox.engines.intake import as_given
 from dashvox.engines.replay import TRACE_STAGES, Replayed, Shown, read_replay_output, replay_input, replay_records
@@ -134,18 +135,36 @@ class Emulator:
 
     def count(self, audio: Array | bytes, listening: Listening, grammar: int = 0) -> tuple[Replayed, Instructions]:
         """Replays the recording, and counts the instructions from reset to exit."""
+        replayed = self._run_counted(audio, listening, grammar)
+        blocks = [(self.firmware.function_at(at), length * runs) for at, length, runs in self._rows("counts.txt")]
+        return replayed, Instructions.of(blocks, self._marks(1))
+
+    def estimate_cycles(self, audio: Array | bytes, listening: Listening, grammar: int, model: CycleModel) -> Cycles:
+        """Call `count` for the same recording first, which finds its blocks. A second run adds up their costs."""
+        blocks = self._rows("counts.txt")
+        costs, table = model.costs((at, length) for at, length, _ in blocks), self.folder / "costs.txt"
+        table.write_text("".join(f"{at} {length} {cost}\n" for (at, length), cost in costs.items()))
+        try:
+            self._run_counted(audio, listening, grammar)
+        finally:
+            table.unlink()
+        spent = [(self.firmware.function_at(at), runs * costs[at, size] // ITERATIONS) for at, size, runs in blocks]
+        unmodelled = sum(runs * model.unmodelled[at, length] for at, length, runs in blocks)
+        share = unmodelled / sum(length * runs for _, length, runs in blocks)
+        return Cycles(model.core, Instructions.of(spent, self._marks(ITERATIONS)), share)
+
+    def _run_counted(self, audio: Array | bytes, listening: Listening, grammar: int) -> Replayed:
         if not self._build.manifest["emulator"]:
             raise CannotCount("it runs on this computer, and only QEMU counts instructions")
         marked = [at for at, name in self.firmware.functions if re.fullmatch(MARKS, name)]
         marks = "".join(f",mark{number}={at}" for number, at in enumerate(marked))
-        replayed = self._run(audio, listening, 0, grammar, ["-plugin", self._plugin + marks])
+        return self._run(audio, listening, 0, grammar, ["-plugin", self._plugin + marks])
 
-        def named(file: str) -> Iterator[tuple[str, int]]:
-            for line in (self.folder / file).read_text().splitlines():
-                address, number = map(int, line.split())
-                yield self.firmware.function_at(address), number
+    def _rows(self, file: str) -> list[list[int]]:
+        return [list(map(int, line.split())) for line in (self.folder / file).read_text().splitlines()]
 
-        return replayed, Instructions.of(named("counts.txt"), named("marks.txt"))
+    def _marks(self, divisor: int) -> list[tuple[str, int]]:
+        return [(self.firmware.function_at(at), total // divisor) for at, total in self._rows("marks.txt")]
 
     @cached_property
     def _plugin(self) -> str:

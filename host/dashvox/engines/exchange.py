@@ -28,6 +28,7 @@ _LEAST_BYTES: dict[int, int] = {
     Kind.LEVELS: 24,
     Kind.BOOK: 16,
     Kind.TOTALS: 8,
+    Kind.CYCLES: 12,
     Kind.IDENTITY: 4,
 }
 

@@ -181,6 +181,12 @@ class HeadUnit:
         self.ask(Kind.GET_LEVELS, subject="--levels")
         return dict(zip(_LEVELS, struct.unpack_from("<2I4i", self._exchange.answers[Kind.LEVELS]), strict=True))
 
+    def cycles(self) -> dict[str, int]:
+        """What the audio has taken since this was last asked, by the processor's counter."""
+        self.ask(Kind.GET_CYCLES, subject="--cycles")
+        total, most = struct.unpack_from("<QI", self._exchange.answers[Kind.CYCLES])
+        return {"cycles": total, "worst_message_cycles": most}
+
     def saved_profile(self) -> bytes:
         self.ask(Kind.GET_PROFILE)
         return self._exchange.answers[Kind.PROFILE]

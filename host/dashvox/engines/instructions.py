@@ -13,7 +13,7 @@ from dashvox_codegen.audio import AudioFormat
 
 _FRAME_MARK, _FFT_MARK = "dvx_mel", "dvx_split_"  # each frame passes through the first once, and each FFT the second
 MARKS = rf"{_FRAME_MARK}|dvx_finish|{_FFT_MARK}\w+"
-_FRAME_S = 0.01
+FRAME_S = 0.01
 _LINK_INSTRUCTIONS = 110  # for a byte that the head unit receives, its interrupt included
 _MESSAGE_S = 0.02  # of audio that comes, and is taken, all at once
 _SENDING_S = 0.03  # for which a first result, being longer than its buffer, holds the unit up
@@ -80,7 +80,7 @@ class Instructions:
         slack_s, work = max(audio.ring_bytes / line - _MESSAGE_S - _SENDING_S, 0), np.array(self.frames or [0])
 
         def keeps_up(rate: int) -> bool:
-            behind = np.cumsum(np.append(0, work - rate * _FRAME_S))
+            behind = np.cumsum(np.append(0, work - rate * FRAME_S))
             return bool(behind[-1] <= 0 and (behind - np.minimum.accumulate(behind)).max() <= rate * slack_s)
 
-        return bisect_left(range(int(work.max() / _FRAME_S) + 1), True, key=keeps_up) + round(_LINK_INSTRUCTIONS * line)
+        return bisect_left(range(int(work.max() / FRAME_S) + 1), True, key=keeps_up) + round(_LINK_INSTRUCTIONS * line)

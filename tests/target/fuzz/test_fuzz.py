@@ -88,7 +88,7 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_no_input_breaks_it(folder, name):
-    parts = ("link", "unit", "lists", "trace") if name == "protocol" else ()
+    parts = ("link", "unit", "lists", "trace", "cycles") if name == "protocol" else ()
     unit = [folder / f"build/apps/head_unit/{part}.c" for part in parts]
     sources = [Path(__file__).with_name(f"{name}.c"), *unit, *folder.glob("*.o")]
     includes = "-Ibuild", "-Ibuild/common"

@@ -15,11 +15,12 @@ _LEAD_FILLER_COST = 3.5
 class SearchRules(NamedTuple):
     last_pause_is_like_first: bool = True  # other speech costs the same after a sentence as before it
     tokens_follow_grammar_size: bool = True
-    records_per_token: int = 2
+    past_records_per_token: int = 1
+    most_past_records: int = 1000  # further tokens are within the names of a list, and share their past
 
 
 def search_rules(is_format1: bool) -> SearchRules:
-    return SearchRules(False, False, 3) if is_format1 else SearchRules()
+    return SearchRules(False, False, 2, 65_000) if is_format1 else SearchRules()
 
 
 def format1_tables(model: Model, words: WordGraph) -> dict[str, Any]:

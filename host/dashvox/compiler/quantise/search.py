@@ -79,7 +79,9 @@ def _most_active(graph: StateGraph, model: Model, rules: SearchRules) -> int:
 
 
 def _history_records(active: int, longest: int, rules: SearchRules) -> int:
-    return min(rules.records_per_token * active + 2 * longest, 65_000)
+    """One for each token, which may end a word in the next step, and the rest for the words behind them."""
+    behind = min(rules.past_records_per_token * active, rules.most_past_records)
+    return min(active + behind + 2 * longest, 65_000)
 
 
 def _label_tables(labels: list[Label], longest: int, depth: int) -> dict[str, Any]:

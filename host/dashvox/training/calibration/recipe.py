@@ -48,7 +48,7 @@ _COMPETITORS = CompetitorSettings(common_words=700, near_words=8, kept_steps=224
 _MOST_GAUSSIANS_FOR_FEW = 512  # so small a model is for a microcontroller
 _MOST_GRAMMARS, _ADDITIONAL_GRAMMARS, _MOST_TRIALS = 150, 30, 120
 # Additional languages mostly serve long lists, in which a long name said fast must not pass for a short one.
-_FOR_NAMES: dict[str, Any] = {"max_active": 4000, "skip_cost": 3.0}
+_FOR_NAMES: dict[str, Any] = {"max_active": 2048, "skip_cost": 3.0}
 _AUGMENTATION = Augmentation(
     noisy=0.7, tempo=0.08, drawn_out=0.04, high_pitch=0.1, narrow=0.2, trailing_off=0.1, events=0.1
 )  # as in use; training is harsher
