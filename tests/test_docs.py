@@ -15,6 +15,8 @@ from dashvox.grammar.loader import load_grammar
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
+TUTORIALS = "tutorial.md", "tutorial-adaptation.md", "tutorial-dialogue.md"
+
 
 def block(page, language):
     return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)[1]
@@ -39,6 +41,13 @@ def run_commands(page):
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/tutorial-adaptation.md"])
 def test_the_first_commands_run(page):
     assert "Bit-exact" in run_commands(page)
+
+
+@pytest.mark.usefixtures("home")
+def test_the_dialogue_goes_as_the_tutorial_says():
+    said = re.findall(r"```text\n(.*?)```", (ROOT / "docs/tutorial-dialogue.md").read_text("utf-8"), re.S)
+    printed = run_commands("docs/tutorial-dialogue.md")
+    assert len(said) == 2 and printed.endswith("".join(said)), printed
 
 
 @pytest.fixture
@@ -70,10 +79,12 @@ def test_the_other_pages_commands_run():
         "evaluation.md": ["100.0", "Against baseline.json", "report.html"],
         "testing.md": ["Bit-exact", "Nothing differs from the golden traces"],
         "adaptation.md": ["Open the window.", "anna.profile: ", "weighted.dvm"],
+        "dialogue.md": ["build/media"],
+        "updates.md": ["2.4 beta"],
         "head-unit.md": ["destination=Chicago", "ten of clubs"],
     }
     with_commands = {page.name for page in PAGES if "```sh" in page.read_text("utf-8")}
-    assert with_commands == {"README.md", "tutorial.md", "tutorial-adaptation.md", "training.md", *expected}
+    assert with_commands == {"README.md", "training.md", *TUTORIALS, *expected}
     for page, texts in expected.items():
         printed = run_commands(f"docs/{page}")
         assert [text for text in texts if text not in printed] == [], printed
@@ -100,7 +111,7 @@ def test_a_teams_ci_job_runs():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_and_option_exists(page):
-    for line in re.findall(r"(?m)(?:^|`|\| )dashvox ([a-z][^`#\n]*)", page.read_text("utf-8")):
+    for line in re.findall(r"(?m)(?:^|`|\| )dashvox ([a-z](?:(?! \| )[^`#\n])*)", page.read_text("utf-8")):
         command, words = typer.main.get_command(app), line.split()
         while hasattr(command, "commands") and words:
             command = command.commands[words.pop(0)]

@@ -26,15 +26,17 @@ bool dvx_scorer_push(dvx_scorer *scorer, const dvx_tables *tables, const dvx_fra
 {
     scorer->last_frame = *frame;
     const bool stepped = dvx_transform_push(&scorer->transform, tables, frame);
-    if (stepped)
+    if (stepped) {
         score_step(scorer, tables, trace);
+    }
     return stepped;
 }
 
 bool dvx_scorer_flush(dvx_scorer *scorer, const dvx_tables *tables, const dvx_trace *trace)
 {
     const bool stepped = dvx_transform_flush(&scorer->transform, tables, &scorer->last_frame);
-    if (stepped)
+    if (stepped) {
         score_step(scorer, tables, trace);
+    }
     return stepped;
 }

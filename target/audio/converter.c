@@ -30,8 +30,9 @@ typedef struct {
 
 static int32_t common_divisor(int32_t a, int32_t b)
 {
-    for (int32_t rest; b; a = b, b = rest)
+    for (int32_t rest; b; a = b, b = rest) {
         rest = a % b;
+    }
     return a;
 }
 
@@ -39,29 +40,32 @@ static int32_t common_divisor(int32_t a, int32_t b)
 static bool describe(dvx_converter *converter, const dvx_format *format)
 {
     if (!format || !format->channels || format->rate < 8000 || format->rate > 48000 ||
-        (unsigned)format->encoding > DVX_S32)
+        (unsigned)format->encoding > DVX_S32) {
         return false;
+    }
     const size_t width = format->encoding == DVX_S16 ? 2 : format->encoding == DVX_S24 ? 3 : 4;
     dvx_clear(converter, sizeof *converter);
     converter->line_count = 1;
     for (const char *letter = format->channels; *letter; letter++, converter->frame_bytes += width) {
-        if (letter - format->channels == DVX_MOST_CHANNELS)
+        if (letter - format->channels == DVX_MOST_CHANNELS) {
             return false;
-        if (*letter == 'm')
+        }
+        if (*letter == 'm') {
             converter->microphones[converter->microphone_count++] = (uint8_t)converter->frame_bytes;
-        else if (*letter == 'p' && converter->line_count < MOST_LINES)
-            converter->played[converter->line_count++ - 1] = (uint8_t)converter->frame_bytes;
-        else if (*letter != '-')
+        } else if (*letter == 'p' && converter->line_count < MOST_LINES) {
+            converter->played[converter->line_count++ - 1u] = (uint8_t)converter->frame_bytes;
+        } else if (*letter != '-') {
             return false;
+        }
     }
     converter->encoding = format->encoding;
     converter->rate = format->rate;
     converter->phases = dvx_min(DVX_SAMPLE_RATE / common_divisor(format->rate, DVX_SAMPLE_RATE), MOST_PHASES);
     if (format->rate != DVX_SAMPLE_RATE) {
-        converter->length = 16 * (size_t)dvx_max((format->rate + 7999) / 8000, 2);
-        converter->filled = converter->length / 2 - 1; /* so that the first output lies on the first input */
+        converter->length = 16u * (size_t)dvx_max((format->rate + 7999) / 8000, 2);
+        converter->filled = converter->length / 2u - 1u; /* so that the first output lies on the first input */
     }
-    return converter->microphone_count > 0;
+    return converter->microphone_count > 0u;
 }
 
 static size_t tap_count(const dvx_converter *converter)
@@ -77,9 +81,10 @@ static size_t line_size(const dvx_converter *converter)
 size_t dvx_converter_size(const dvx_format *format)
 {
     dvx_converter plan;
-    if (!describe(&plan, format))
+    if (!describe(&plan, format)) {
         return 0;
-    return sizeof plan + (tap_count(&plan) + plan.line_count * line_size(&plan)) * sizeof(int16_t) + DVX_ALIGNMENT - 1;
+    }
+    return sizeof plan + (tap_count(&plan) + plan.line_count * line_size(&plan)) * sizeof(int16_t) + DVX_ALIGNMENT - 1u;
 }
 
 /* The sinc times (1 - x^2)^3, before its row is scaled. */
@@ -90,8 +95,9 @@ static int32_t raw_tap(const dvx_converter *converter, int32_t phase, int32_t nu
     const int32_t cutoff_q16 = CUTOFF_Q16 * dvx_min(converter->rate, DVX_SAMPLE_RATE) / converter->rate;
     const int32_t half_turns_q16 = apart * cutoff_q16 / converter->phases, window_q15 = 32768 - (x_q15 * x_q15 >> 15);
     int32_t tap = apart ? dvx_sine_q30(half_turns_q16) / half_turns_q16 : 51472; /* pi in Q14 */
-    for (int32_t i = 0; i < 3; i++)
+    for (int32_t i = 0; i < 3; i++) {
         tap = dvx_shift_round(tap * window_q15, 15);
+    }
     return tap;
 }
 
@@ -102,11 +108,13 @@ static void make_taps(dvx_converter *converter)
     for (int32_t phase = 0; length && phase <= converter->phases; phase++) {
         int16_t *row_q14 = converter->taps_q14 + phase * length;
         int32_t sum = 0, missing_q14 = 16384;
-        for (int32_t number = 0; number < length; number++)
+        for (int32_t number = 0; number < length; number++) {
             sum += raw_tap(converter, phase, number);
-        for (int32_t number = 0; number < length; number++)
+        }
+        for (int32_t number = 0; number < length; number++) {
             missing_q14 -= row_q14[number] =
                 (int16_t)dvx_shift_round(raw_tap(converter, phase, number) * 32768 / sum, 1);
+        }
         row_q14[length / 2] = (int16_t)(row_q14[length / 2] + missing_q14);
     }
 }
@@ -114,15 +122,18 @@ static void make_taps(dvx_converter *converter)
 dvx_status dvx_converter_init(dvx_converter **converter, void *memory, size_t size, const dvx_format *format)
 {
     const size_t needed = dvx_converter_size(format);
-    if (converter)
+    if (converter != NULL) {
         *converter = NULL;
-    if (!converter || !memory || !needed)
+    }
+    if (!converter || !memory || !needed) {
         return DVX_BAD_ARGUMENT;
-    if (size < needed)
+    }
+    if (size < needed) {
         return DVX_NO_ROOM;
+    }
     dvx_clear(memory, needed);
     dvx_converter *fresh = *converter = (void *)dvx_align(memory);
-    describe(fresh, format);
+    (void)describe(fresh, format);
     fresh->taps_q14 = (void *)(fresh + 1);
     fresh->lines = fresh->taps_q14 + tap_count(fresh);
     make_taps(fresh);
@@ -132,8 +143,9 @@ dvx_status dvx_converter_init(dvx_converter **converter, void *memory, size_t si
 /* On a scale of 24 bits. */
 DVX_ALWAYS_INLINE int32_t sample_at(const uint8_t *bytes, dvx_encoding encoding)
 {
-    if (encoding == DVX_S16)
+    if (encoding == DVX_S16) {
         return (int8_t)bytes[1] * 65536 + bytes[0] * 256;
+    }
     bytes += encoding == DVX_S32;
     return (int8_t)bytes[2] * 65536 + bytes[1] * 256 + bytes[0];
 }
@@ -150,7 +162,7 @@ DVX_ALWAYS_INLINE loudness mix(const uint8_t *frames, size_t frame_bytes, size_t
             found.clipped += dvx_abs(sample) >= CLIPPED;
             sum += sample;
         }
-        const int32_t mean = dvx_to_sample(dvx_shift_round(place_count > 1 ? sum / (int32_t)place_count : sum, 8));
+        const int32_t mean = dvx_to_sample(dvx_shift_round(place_count > 1u ? sum / (int32_t)place_count : sum, 8));
         found.peak = dvx_max(found.peak, dvx_abs(mean));
         found.squares += (uint32_t)(mean * mean);
         *out = (int16_t)mean;
@@ -162,8 +174,9 @@ static loudness take_line(const dvx_converter *converter, const uint8_t *frames,
                           size_t place_count, int16_t *out, size_t stride)
 {
     const uint8_t only = 0;
-    if (place_count == 1 && converter->encoding == DVX_S16)
+    if (place_count == 1u && converter->encoding == DVX_S16) {
         return mix(frames + *places, converter->frame_bytes, count, &only, 1, DVX_S16, out, stride);
+    }
     return mix(frames, converter->frame_bytes, count, places, place_count, converter->encoding, out, stride);
 }
 
@@ -198,18 +211,21 @@ static size_t resample(dvx_converter *converter, int16_t *out)
         for (size_t line = 0; line < converter->line_count; line++) {
             const int16_t *samples = converter->lines + line * size + first;
             int32_t sum = DVX_INPUT_KERNEL(fir)(row_q14, samples, length);
-            if (between)
+            if (between != 0) {
                 sum += dvx_mul_q31(DVX_INPUT_KERNEL(fir)(row_q14 + length, samples, length) - sum,
                                    between * (INT32_MAX / DVX_SAMPLE_RATE));
+            }
             *out++ = dvx_to_sample(dvx_shift_round(sum, 14));
         }
         converter->time += converter->rate;
     }
     converter->time %= DVX_SAMPLE_RATE;
     converter->filled -= first;
-    for (int16_t *line = converter->lines; line < converter->lines + converter->line_count * size; line += size)
-        for (size_t i = 0; i < converter->filled; i++)
+    for (int16_t *line = converter->lines; line < converter->lines + converter->line_count * size; line += size) {
+        for (size_t i = 0; i < converter->filled; i++) {
             line[i] = line[i + first];
+        }
+    }
     return written;
 }
 
@@ -220,7 +236,7 @@ size_t dvx_convert(dvx_converter *converter, const void *frames, size_t count, i
         const uint8_t *piece = (const uint8_t *)frames + done * converter->frame_bytes;
         int16_t *next = out + written * converter->line_count;
         taken = count - done < PIECE ? count - done : PIECE;
-        if (converter->length) {
+        if (converter->length != 0u) {
             sort_out(converter, piece, taken, converter->lines + converter->filled, 1, line_size(converter));
             converter->filled += taken;
             written += resample(converter, next);
@@ -235,8 +251,9 @@ size_t dvx_convert(dvx_converter *converter, const void *frames, size_t count, i
 dvx_levels dvx_take_levels(dvx_converter *converter)
 {
     const dvx_levels none = {0, 0, 0, 0, 0};
-    if (!converter || !converter->levels.frames)
+    if (!converter || !converter->levels.frames) {
         return none;
+    }
     dvx_levels levels = converter->levels;
     const uint32_t mean_square = (uint32_t)(converter->squares / levels.frames);
     for (int32_t bit = 1 << 15; bit; bit /= 2) {

@@ -37,30 +37,36 @@ typedef struct {
 
 size_t dvx_canceller_size(int32_t played)
 {
-    if (played < 1 || played > DVX_MOST_PLAYED)
+    if (played < 1 || played > DVX_MOST_PLAYED) {
         return 0;
-    return sizeof(dvx_canceller) + (size_t)played * sizeof(dvx_echo_path) + DVX_ALIGNMENT - 1;
+    }
+    return sizeof(dvx_canceller) + (size_t)played * sizeof(dvx_echo_path) + DVX_ALIGNMENT - 1u;
 }
 
 dvx_status dvx_canceller_init(dvx_canceller **canceller, void *memory, size_t size, const dvx_tables *tables,
                               int32_t played)
 {
-    if (canceller)
+    if (canceller != NULL) {
         *canceller = NULL;
-    if (!canceller || !memory || !tables || !dvx_canceller_size(played))
+    }
+    if (!canceller || !memory || !tables || !dvx_canceller_size(played)) {
         return DVX_BAD_ARGUMENT;
-    if (size < dvx_canceller_size(played))
+    }
+    if (size < dvx_canceller_size(played)) {
         return DVX_NO_ROOM;
+    }
     dvx_clear(memory, dvx_canceller_size(played));
     dvx_canceller *fresh = *canceller = (void *)dvx_align(memory);
     fresh->filter.tables = tables;
     fresh->filter.played = played;
     fresh->filter.paths = (void *)(fresh + 1);
     fresh->given = DVX_ECHO_BLOCK;
-    for (int32_t n = 0; n < 2 * DVX_POINTS; n++)
+    for (int32_t n = 0; n < 2 * DVX_POINTS; n++) {
         fresh->window_q31[n / 2 + n % 2 * DVX_POINTS] = 2 * dvx_sine_q30(128 * n + 64);
-    for (size_t i = 0; i < DVX_POINTS; i++)
+    }
+    for (size_t i = 0; i < DVX_POINTS; i++) {
         fresh->suppressor.leaks_q8[i] = (int16_t)-DVX_DB(20);
+    }
     return DVX_OK;
 }
 
@@ -70,13 +76,14 @@ static int32_t subtract(dvx_canceller *canceller)
 {
     dvx_echo_scratch *scratch = &canceller->scratch;
     uint32_t before = 0, after = 0;
-    if (canceller->engaged)
+    if (canceller->engaged) {
         dvx_echo_predict(&canceller->filter, scratch);
-    else
+    } else {
         dvx_clear(scratch->points, sizeof scratch->points);
+    }
     DVX_INPUT_KERNEL(emphasise)(canceller->heard + DVX_ECHO_BLOCK, scratch->points);
 #pragma GCC unroll 2
-    for (size_t first = 0; first < 2 * DVX_POINTS; first += DVX_POINTS)
+    for (size_t first = 0; first < 2 * DVX_POINTS; first += DVX_POINTS) {
         for (size_t i = first; i < first + HALF; i++) {
             const int32_t heard = scratch->points[i], echo = scratch->points[i + HALF];
             const int32_t error = dvx_clamp(heard - echo, -DVX_EMPHASISED_LIMIT, DVX_EMPHASISED_LIMIT);
@@ -85,6 +92,7 @@ static int32_t subtract(dvx_canceller *canceller)
             scratch->points[i] = 0;
             scratch->points[i + HALF] = error;
         }
+    }
     return 2 * (dvx_log_q8(before) - dvx_log_q8(after));
 }
 
@@ -123,8 +131,9 @@ static bool adapt(dvx_canceller *canceller, int32_t gain_q8)
     const int32_t place = best.lag - filter->first_lag;
     const bool reached = canceller->engaged && place >= 0 && place < DVX_PARTITIONS - 2;
     canceller->gain_q8 += (gain_q8 - canceller->gain_q8) >> 3;
-    if (canceller->engaged)
+    if (canceller->engaged) {
         dvx_echo_learn(filter, &canceller->scratch, reached ? 256 * dvx_clamp(best.coherence - CHANGED, 0, 100) : 0);
+    }
     canceller->settling &= canceller->history.end != canceller->settled + DVX_REMEMBERED_BLOCKS * DVX_ECHO_BLOCK;
     canceller->muted -= canceller->muted > 0;
     if (best.coherence >= (reached ? MISSED : HEARD) && canceller->gain_q8 < DVX_DB(2) && !canceller->muted) {
@@ -152,7 +161,7 @@ static size_t write_block(dvx_canceller *canceller, int16_t *out)
     uint32_t before = 0, after = 0;
     DVX_INPUT_KERNEL(emphasise)(canceller->heard, scratch->bins);
 #pragma GCC unroll 2
-    for (size_t odd = 0; odd < 2; odd++)
+    for (size_t odd = 0; odd < 2u; odd++) {
         for (size_t i = 0, at = odd * DVX_POINTS; i < HALF; i++, at++) {
             const int32_t left = canceller->errors[odd][i] - canceller->overlap[odd][i] - scratch->points[at];
             before += (uint32_t)dvx_abs(scratch->bins[at]);
@@ -161,18 +170,21 @@ static size_t write_block(dvx_canceller *canceller, int16_t *out)
             canceller->overlap[odd][i] = scratch->points[at + HALF];
             canceller->errors[odd][i] = scratch->more_bins[at + HALF];
         }
+    }
     dvx_echo_remember(&canceller->history, before, after);
-    for (size_t i = 0; i < HALF; i++)
+    for (size_t i = 0; i < HALF; i++) {
 #pragma GCC unroll 2
-        for (size_t odd = 0; odd < 2; odd++) {
+        for (size_t odd = 0; odd < 2u; odd++) {
             removed_q4 += scratch->bins[odd * DVX_POINTS + i] - removed;
             removed = dvx_shift_round(removed_q4, 4);
-            cleaned[2 * i + odd] = dvx_to_sample(heard[2 * i + odd] - removed);
+            cleaned[2u * i + odd] = dvx_to_sample(heard[2u * i + odd] - removed);
         }
+    }
     canceller->removed_q4 = removed_q4;
     canceller->given -= given;
-    if (given)
+    if (given != 0u) {
         dvx_copy(out, cleaned + given, (DVX_ECHO_BLOCK - given) * sizeof *out);
+    }
     return DVX_ECHO_BLOCK - given;
 }
 
@@ -189,12 +201,13 @@ static size_t run_block(dvx_canceller *canceller, int16_t *out)
     dvx_echo_keep(filter, scratch);
     const int32_t gain_q8 = subtract(canceller);
     int32_t errors[2][HALF];
-    for (size_t odd = 0; odd < 2; odd++)
+    for (size_t odd = 0; odd < 2u; odd++) {
         dvx_copy(errors[odd], scratch->points + odd * DVX_POINTS + HALF, sizeof errors[odd]);
+    }
     dvx_real_fft(filter->tables, scratch->points, scratch->bins);
     const bool all_echo = adapt(canceller, gain_q8);
 
-    for (size_t odd = 0; odd < 2; odd++) {
+    for (size_t odd = 0; odd < 2u; odd++) {
         dvx_copy(scratch->points + odd * DVX_POINTS, canceller->errors[odd], sizeof errors[odd]);
         dvx_copy(scratch->points + odd * DVX_POINTS + HALF, errors[odd], sizeof errors[odd]);
     }
@@ -212,8 +225,9 @@ static size_t run_block(dvx_canceller *canceller, int16_t *out)
     }
     const size_t written = write_block(canceller, out);
     move_on(canceller->heard);
-    for (int32_t channel = 0; channel < filter->played; channel++)
+    for (int32_t channel = 0; channel < filter->played; channel++) {
         move_on(filter->paths[channel].samples);
+    }
     return written;
 }
 
@@ -235,8 +249,9 @@ size_t dvx_cancel(dvx_canceller *canceller, const int16_t *frames, size_t count,
         }
         count -= taken;
         canceller->filled = (canceller->filled + taken) % DVX_ECHO_BLOCK;
-        if (!canceller->filled)
+        if (!canceller->filled) {
             written += run_block(canceller, out + written);
+        }
     }
     return written;
 }
@@ -244,11 +259,13 @@ size_t dvx_cancel(dvx_canceller *canceller, const int16_t *frames, size_t count,
 /* The trailing samples have not been filtered. So once an echo has been detected, silence replaces them. */
 size_t dvx_cancel_finish(dvx_canceller *canceller, int16_t *out)
 {
-    if (!canceller || !out)
+    if (!canceller || !out) {
         return 0;
+    }
     const size_t count = DVX_ECHO_BLOCK + canceller->filled - canceller->given;
-    for (size_t i = 0; i < count; i++)
-        out[i] = canceller->engaged ? 0 : canceller->heard[1 + canceller->given + i];
+    for (size_t i = 0; i < count; i++) {
+        out[i] = canceller->engaged ? 0 : canceller->heard[1u + canceller->given + i];
+    }
     canceller->given += count;
     return count;
 }
@@ -266,8 +283,9 @@ static bool settles(const dvx_canceller *canceller, uint32_t start, uint32_t end
 void dvx_set_canceller(dvx_decoder *decoder, const dvx_canceller *canceller)
 {
     static const dvx_echo_tests tests = {.is_echo = is_echo, .settles = settles};
-    if (decoder && canceller)
+    if (decoder && canceller) {
         dvx_set_echo_tests(decoder, &tests, canceller, canceller->history.end + (uint32_t)canceller->given);
+    }
 }
 
 int32_t dvx_echo_delay_ms(const dvx_canceller *canceller)

@@ -20,7 +20,7 @@ static void scale(int32_t *values, int32_t shift, int32_t limit, int32_t sign, i
 /* The shift after which the largest value has `bits` bits. */
 static int32_t headroom(const int32_t *bins, int32_t bits)
 {
-    return bits - 1 - dvx_top_bit(DVX_INPUT_KERNEL(bits)(bins) | 1);
+    return bits - 1 - dvx_top_bit(DVX_INPUT_KERNEL(bits)(bins) | 1u);
 }
 
 void dvx_echo_inverse(const dvx_tables *tables, int32_t *bins, int32_t shift, int32_t *points)
@@ -71,8 +71,9 @@ static int32_t *size_of(const dvx_echo_filter *filter, int32_t number)
 static int32_t largest(const dvx_echo_filter *filter, int32_t count)
 {
     int32_t best = 0;
-    for (int32_t number = 1; number < count; number++)
+    for (int32_t number = 1; number < count; number++) {
         best = *size_of(filter, number) > *size_of(filter, best) ? number : best;
+    }
     return best;
 }
 
@@ -85,8 +86,9 @@ static void share_out(dvx_echo_filter *filter)
 {
     const int32_t count = partitions(filter), most_q8 = *size_of(filter, largest(filter, count));
     int32_t claims[DVX_MOST_PLAYED * DVX_PARTITIONS], sum = 0;
-    for (int32_t number = 0; number < count; number++)
+    for (int32_t number = 0; number < count; number++) {
         sum += claims[number] = dvx_power_q15(*size_of(filter, number) - most_q8) + LEAST_CLAIM_Q15;
+    }
     filter->concentration_q15 = 0;
     for (int32_t number = 0; number < count; number++) {
         const int32_t share_q15 = claims[number] * 32767 / sum;
@@ -104,8 +106,9 @@ static void clear(const dvx_echo_filter *filter, int32_t number)
 void dvx_echo_start(dvx_echo_filter *filter, int32_t lag)
 {
     filter->first_lag = dvx_max(lag - 2, 0);
-    for (int32_t number = 0; number < partitions(filter); number++)
+    for (int32_t number = 0; number < partitions(filter); number++) {
         clear(filter, number);
+    }
     filter->drift = filter->turn = 0;
     filter->fresh = true;
 }
@@ -115,8 +118,9 @@ void dvx_echo_predict(dvx_echo_filter *filter, dvx_echo_scratch *scratch)
     int32_t *powers = scratch->points;
     share_out(filter);
     filter->exponent = 0;
-    for (int32_t number = 0; number < partitions(filter); number++)
+    for (int32_t number = 0; number < partitions(filter); number++) {
         filter->exponent = dvx_max(filter->exponent, played_for(filter, number)->exponent);
+    }
     dvx_clear(scratch->more_bins, sizeof(dvx_points));
     dvx_clear(powers, sizeof(dvx_points));
     for (int32_t number = 0; number < partitions(filter); number++) {
@@ -141,13 +145,14 @@ static void constrain(dvx_echo_filter *filter, dvx_echo_scratch *scratch)
     int32_t *weights_q20 = weights_of(filter, filter->turn), size = 0;
     const int32_t up = headroom(weights_q20, 19);
     dvx_echo_inverse(filter->tables, weights_q20, up, scratch->points);
-    dvx_clear(scratch->points + DVX_POINTS / 2, sizeof(dvx_points) / 4);
-    dvx_clear(scratch->points + 3 * DVX_POINTS / 2, sizeof(dvx_points) / 4);
+    dvx_clear(scratch->points + DVX_POINTS / 2, sizeof(dvx_points) / 4u);
+    dvx_clear(scratch->points + 3 * DVX_POINTS / 2, sizeof(dvx_points) / 4u);
     dvx_real_fft(filter->tables, scratch->points, weights_q20);
     scale(weights_q20, -up, DVX_WEIGHT_LIMIT, 1, weights_q20);
     DVX_INPUT_KERNEL(bin_levels)(weights_q20, scratch->levels_q8);
-    for (size_t i = FIRST_BIN; i < END_BIN; i++)
+    for (size_t i = FIRST_BIN; i < END_BIN; i++) {
         size += scratch->levels_q8[i];
+    }
     *size_of(filter, filter->turn) = size / (2 * (END_BIN - FIRST_BIN));
     filter->turn = (filter->turn + 1) % partitions(filter);
 }
@@ -189,9 +194,11 @@ static void follow_drift(dvx_echo_filter *filter, const dvx_echo_scratch *scratc
 {
     const int32_t *error = scratch->bins, *echo = scratch->more_bins;
     int32_t votes = 0;
-    for (size_t i = 32, j = i + DVX_POINTS; i < 160; i += 2, j += 2)
-        if (filter->echo_q8[i] > filter->error_q8[i] + DVX_DB(6))
+    for (size_t i = 32, j = i + DVX_POINTS; i < 160u; i += 2u, j += 2) {
+        if (filter->echo_q8[i] > filter->error_q8[i] + DVX_DB(6)) {
             votes += (int64_t)echo[i] * error[j] > (int64_t)echo[j] * error[i] ? 1 : -1;
+        }
+    }
     filter->drift = dvx_clamp(filter->drift + 128 * votes, -MOST_DRIFT, MOST_DRIFT);
 }
 
@@ -224,8 +231,9 @@ void dvx_echo_learn(dvx_echo_filter *filter, dvx_echo_scratch *scratch, int32_t 
     const int32_t *steps = scratch->bins;
     DVX_INPUT_KERNEL(bin_levels)(scratch->bins, scratch->levels_q8);
     DVX_INPUT_KERNEL(bin_levels)(weights_of(filter, largest(filter, partitions(filter))), scratch->more_levels_q8);
-    if (filter->fresh)
+    if (filter->fresh) {
         doubt_everything(filter, scratch->levels_q8);
+    }
     follow_drift(filter, scratch);
     find_steps(filter, scratch, alarm_q16);
     for (int32_t number = 0; number < partitions(filter); number++) {
@@ -234,6 +242,7 @@ void dvx_echo_learn(dvx_echo_filter *filter, dvx_echo_scratch *scratch, int32_t 
         DVX_INPUT_KERNEL(correct)(weights_of(filter, number), played->bins, (int16_t)gain, steps, filter->drift);
     }
     constrain(filter, scratch);
-    if (!filter->turn)
+    if (!filter->turn) {
         centre(filter);
+    }
 }

@@ -6,7 +6,7 @@
 
 void dvx_echo_remember(dvx_echo_history *history, uint32_t heard, uint32_t cleaned)
 {
-    history->newest = (history->newest + 1) % DVX_REMEMBERED_BLOCKS;
+    history->newest = (history->newest + 1u) % DVX_REMEMBERED_BLOCKS;
     history->heard[history->newest] = (uint16_t)(heard >> 12);
     history->cleaned[history->newest] = (uint16_t)dvx_min((int32_t)(cleaned >> 12), UINT16_MAX);
     history->end += DVX_ECHO_BLOCK;
@@ -17,7 +17,7 @@ bool dvx_echo_was_all(const dvx_echo_history *history, uint32_t start, uint32_t 
 {
     uint64_t heard = 0, cleaned = 0;
     for (uint32_t age = 0; age < DVX_REMEMBERED_BLOCKS; age++) {
-        const uint32_t first = history->end - (age + 1) * DVX_ECHO_BLOCK, ago = now - first;
+        const uint32_t first = history->end - (age + 1u) * DVX_ECHO_BLOCK, ago = now - first;
         const uint32_t place = (history->newest + DVX_REMEMBERED_BLOCKS - age) % DVX_REMEMBERED_BLOCKS;
         if (first - start < end - start && ago > 2 * DVX_ECHO_BLOCK && ago <= RECENT_BLOCKS * DVX_ECHO_BLOCK) {
             heard += (uint32_t)history->heard[place] * history->heard[place];

@@ -26,8 +26,9 @@ void dvx_suppressor_listen(dvx_suppressor *restrict suppressor, const dvx_echo_s
 
 void dvx_suppressor_meet_echo(dvx_suppressor *suppressor)
 {
-    for (size_t i = 0; suppressor->blocks < YOUNG_BLOCKS && i < DVX_POINTS; i++)
+    for (size_t i = 0; suppressor->blocks < YOUNG_BLOCKS && i < DVX_POINTS; i++) {
         suppressor->background_q8[i] = (int16_t)(suppressor->background_q8[i] - DVX_DB(20));
+    }
 }
 
 void dvx_suppressor_run(dvx_suppressor *restrict suppressor, const dvx_echo_filter *restrict filter, bool all,
@@ -35,8 +36,9 @@ void dvx_suppressor_run(dvx_suppressor *restrict suppressor, const dvx_echo_filt
 {
     const int32_t caution_q8 = all ? DVX_DB(400) : CAUTION_Q8;
     int16_t loudest_q8 = 0;
-    for (size_t i = 0; i < DVX_POINTS; i++)
+    for (size_t i = 0; i < DVX_POINTS; i++) {
         loudest_q8 = filter->echo_q8[i] > loudest_q8 ? filter->echo_q8[i] : loudest_q8;
+    }
 
     for (int32_t i = 0; i < DVX_POINTS; i++) {
         const int32_t level_q8 = scratch->levels_q8[i], smooth_q8 = suppressor->smooth_q8[i];

@@ -82,9 +82,11 @@ static inline int32_t dvx_top_bit(uint32_t value)
     return 31 - __builtin_clz(value);
 #else
     int32_t bit = 0;
-    for (int32_t jump = 16; jump; jump /= 2)
-        if (value >> (bit + jump))
+    for (int32_t jump = 16; jump; jump /= 2) {
+        if (value >> (bit + jump) != 0u) {
             bit += jump;
+        }
+    }
     return bit;
 #endif
 }

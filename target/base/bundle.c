@@ -37,13 +37,15 @@ static const dvx_bundle *read_bundle(dvx_arena *arena, const uint32_t *words)
     for (size_t number = 0; number < count; number++) {
         names[number] = dvx_next_text(&directory);
         grammars[number] = &tables[number];
-        if (!dvx_read_tables(&directory, &tables[number]))
+        if (!dvx_read_tables(&directory, &tables[number])) {
             return NULL;
+        }
     }
     for (size_t number = 0; number < words[AT_SPELLERS]; number++) {
         fixed->list[number] = &fixed->spellers[number];
-        if (!dvx_read_speller(&directory, &fixed->spellers[number]))
+        if (!dvx_read_speller(&directory, &fixed->spellers[number])) {
             return NULL;
+        }
     }
     fixed->list[words[AT_SPELLERS]] = NULL;
     return &fixed->bundle;
@@ -51,19 +53,24 @@ static const dvx_bundle *read_bundle(dvx_arena *arena, const uint32_t *words)
 
 dvx_status dvx_open_bundle(const dvx_bundle **bundle, void *memory, size_t memory_size, const void *data, size_t size)
 {
-    if (bundle)
+    if (bundle != NULL) {
         *bundle = NULL;
-    if (!bundle || !memory || !data || (uintptr_t)data % 4u)
+    }
+    if (!bundle || !memory || !data || (uintptr_t)data % 4u) {
         return DVX_BAD_ARGUMENT;
+    }
     const uint32_t *const words = data;
     dvx_status status = dvx_check_header(words, size, MAGIC, VERSION, HEADER_WORDS);
     status = status == DVX_OK ? dvx_check_version(words[AT_TABLES_VERSION], DVX_IMAGE_VERSION) : status;
-    if (status != DVX_OK)
+    if (status != DVX_OK) {
         return status;
-    if (!words[AT_GRAMMARS] || words[AT_GRAMMARS] > MOST_GRAMMARS || words[AT_SPELLERS] > DVX_MOST_LIST_LANGUAGES)
+    }
+    if (!words[AT_GRAMMARS] || words[AT_GRAMMARS] > MOST_GRAMMARS || words[AT_SPELLERS] > DVX_MOST_LIST_LANGUAGES) {
         return DVX_DAMAGED;
-    if (memory_size < DVX_BUNDLE_MEMORY(words[AT_GRAMMARS]))
+    }
+    if (memory_size < DVX_BUNDLE_MEMORY(words[AT_GRAMMARS])) {
         return DVX_NO_ROOM;
+    }
     dvx_arena arena = {.base = dvx_align(memory)};
     *bundle = read_bundle(&arena, words);
     return *bundle ? DVX_OK : DVX_DAMAGED;

@@ -11,7 +11,7 @@ uint32_t dvx_crc32(const void *data, size_t size);
  * as flash that is still erased. */
 static inline dvx_status dvx_check_version(uint32_t version, uint32_t newest)
 {
-    return version < 1 || version > 255 ? DVX_DAMAGED : version > newest ? DVX_TOO_NEW : DVX_OK;
+    return version < 1u || version > 255u ? DVX_DAMAGED : version > newest ? DVX_TOO_NEW : DVX_OK;
 }
 
 /* Table images, bundles and lists begin with these words. The CRC is of all that follows it. */

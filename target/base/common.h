@@ -32,8 +32,9 @@ static inline void dvx_copy(void *to, const void *from, size_t bytes)
 #ifdef __GNUC__
     __builtin_memcpy(to, from, bytes);
 #else
-    for (size_t i = 0; i < bytes; i++)
+    for (size_t i = 0; i < bytes; i++) {
         ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
+    }
 #endif
 }
 
@@ -69,8 +70,9 @@ static inline void dvx_clear(void *memory, size_t bytes)
 #ifdef __GNUC__
     __builtin_memset(memory, 0, bytes);
 #else
-    for (size_t i = 0; i < bytes; i++)
+    for (size_t i = 0; i < bytes; i++) {
         ((unsigned char *)memory)[i] = 0;
+    }
 #endif
 }
 
@@ -87,16 +89,18 @@ static inline const char *dvx_string(const dvx_tables *tables, uint32_t offset)
 static inline size_t dvx_length(const char *text)
 {
     size_t length = 0;
-    while (text[length])
+    while (text[length] != 0) {
         length++;
+    }
     return length;
 }
 
 static inline bool dvx_same_text(const char *a, const char *b)
 {
     size_t same = 0;
-    while (a[same] && a[same] == b[same])
+    while (a[same] && a[same] == b[same]) {
         same++;
+    }
     return a[same] == b[same];
 }
 
@@ -104,9 +108,10 @@ static inline bool dvx_same_text(const char *a, const char *b)
 static inline int32_t dvx_ln_q3(const dvx_tables *tables, size_t number)
 {
     int32_t bits = 0;
-    while (number >> (bits + 1))
+    while (number >> (bits + 1) != 0u) {
         bits++;
-    return dvx_shift_round((256 * bits + tables->log2_q8[(number << 8 >> bits) % 256]) * 1420, 16); /* by 8 ln 2 */
+    }
+    return dvx_shift_round((256 * bits + tables->log2_q8[(number << 8 >> bits) % 256u]) * 1420, 16); /* by 8 ln 2 */
 }
 
 /* The cost of the sum of two probabilities, from their costs. */
@@ -132,7 +137,7 @@ typedef struct {
 static inline void *dvx_take(dvx_arena *arena, size_t count, size_t size)
 {
     void *piece = arena->base ? arena->base + arena->used : NULL;
-    arena->used += (count * size + DVX_ALIGNMENT - 1) / DVX_ALIGNMENT * DVX_ALIGNMENT;
+    arena->used += (count * size + DVX_ALIGNMENT - 1u) / DVX_ALIGNMENT * DVX_ALIGNMENT;
     return piece;
 }
 
@@ -155,8 +160,9 @@ typedef struct {
 
 static inline void dvx_show(const dvx_trace *trace, dvx_stage stage, const void *values, size_t count, int width)
 {
-    if (trace->call)
+    if (trace->call != NULL) {
         trace->call(trace->user, stage, values, count, width);
+    }
 }
 
 #endif

@@ -23,8 +23,8 @@ const void *dvx_next_array(dvx_directory *directory, uint32_t width, size_t *cou
 {
     const uint32_t offset = next_word(directory);
     const uint32_t length = next_word(directory);
-    directory->sound =
-        directory->sound && offset % 4u == 0u && offset <= directory->size && length <= (directory->size - offset) / width;
+    directory->sound = directory->sound && offset % 4u == 0u && offset <= directory->size &&
+                       length <= (directory->size - offset) / width;
     *count = directory->sound ? length : 0u;
     return directory->sound ? directory->words + offset / 4u : NULL;
 }
@@ -71,26 +71,31 @@ bool dvx_read_tables(dvx_directory *directory, dvx_tables *tables)
 
 dvx_status dvx_open_image(const dvx_tables **tables, void *memory, const void *image, size_t size)
 {
-    if (tables)
+    if (tables != NULL) {
         *tables = NULL;
-    if (!tables || !memory || !image || (uintptr_t)image % 4)
+    }
+    if (!tables || !memory || !image || (uintptr_t)image % 4u) {
         return DVX_BAD_ARGUMENT;
+    }
     const uint32_t *const words = image;
     const dvx_status status = dvx_check_header(words, size, MAGIC, DVX_IMAGE_VERSION, DVX_HEADER_WORDS + 2);
-    if (status != DVX_OK)
+    if (status != DVX_OK) {
         return status;
+    }
     dvx_tables *const opened = (void *)dvx_align(memory);
     dvx_directory directory = {.words = words, .size = words[DVX_AT_SIZE], .next = DVX_HEADER_WORDS, .sound = true};
-    if (!dvx_read_tables(&directory, opened))
+    if (!dvx_read_tables(&directory, opened)) {
         return DVX_DAMAGED;
+    }
     *tables = opened;
     return DVX_OK;
 }
 
 void dvx_trace_tables(const dvx_tables *tables, dvx_tracer *trace, void *user)
 {
-    if (!tables || !trace)
+    if (!tables || !trace) {
         return;
+    }
 #define X(name, low, high) tables->name,
     const int32_t scalars[] = {DVX_SCALARS(X)};
 #undef X

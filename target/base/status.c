@@ -39,10 +39,12 @@ const char *dvx_status_text(dvx_status status)
 int32_t dvx_id(const char *name)
 {
     uint32_t hash = 0x811C9DC5u;
-    if (!name)
+    if (!name) {
         return 0;
-    for (const char *next = name; *next; next++)
+    }
+    for (const char *next = name; *next; next++) {
         hash = (hash ^ (uint8_t)*next) * 0x01000193u;
+    }
     hash &= 0x7FFFFFFFu;
     return hash ? (int32_t)hash : 1;
 }

@@ -30,8 +30,9 @@ static int32_t sentence_confidence(const dvx_tables *tables, const dvx_aligned_w
 {
     int32_t features_q8[SENTENCE_FEATURES], worst_q8 = 0;
     dvx_aligned_word whole = {0};
-    if (!count)
+    if (!count) {
         return 0;
+    }
     for (const dvx_aligned_word *word = words; word < words + count; word++) {
         whole.steps += word->steps;
         whole.acoustic_q3 += word->acoustic_q3;
@@ -70,7 +71,7 @@ dvx_confidence dvx_format1_command(const dvx_tables *tables, dvx_hypothesis *hyp
             dvx_min(sentence_confidence(tables, hypothesis->words, hypothesis->count, pause_speech), wake_phrase),
         .nothing_left = 1000,
         .wake_phrase = wake_phrase,
-        .promising = hypothesis->count > 0,
+        .promising = hypothesis->count > 0u,
     };
 }
 
@@ -100,8 +101,9 @@ int32_t dvx_format1_overdue_ms(const dvx_tables *tables, const dvx_search *searc
                                int32_t trailing_silence_ms)
 {
     const int32_t step_ms = 10 * tables->stride;
-    if (!dvx_has_begun(search))
+    if (!dvx_has_begun(search)) {
         return (search->steps - last_speech) * step_ms - DVX_IDLE_MS;
+    }
     const dvx_record *word = dvx_last_record(search);
     const int32_t silent_steps = search->steps - word->step - (search->speech - word->speech) / tables->speech_span_q3;
     return silent_steps * step_ms - trailing_silence_ms;

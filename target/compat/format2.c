@@ -12,8 +12,9 @@ static void sentence_features(const dvx_evidence *evidence, int32_t *features_q8
 {
     const dvx_hypothesis *hypothesis = evidence->hypothesis;
     int32_t branching_q3 = 0;
-    for (size_t i = 0; i < hypothesis->count; i++)
+    for (size_t i = 0; i < hypothesis->count; i++) {
         branching_q3 += dvx_branching_q3(dvx_traits(evidence->tables, hypothesis->words[i].label));
+    }
     int32_t *next_q8 = dvx_span_features(evidence->tables, &evidence->whole, features_q8);
     *next_q8++ = dvx_soft_q8(hypothesis->margin_q3, 32);
     *next_q8++ = dvx_contrast_q8(evidence);
@@ -41,8 +42,9 @@ dvx_confidence dvx_format2_command(const dvx_tables *tables, const dvx_step_log 
         const int32_t word_q8 = RUN(word_mlp, DVX_WORD_FEATURES);
         word->confidence = (int16_t)dvx_logistic(tables, 256 * word_q8);
         *weakest_q8 = dvx_min(*weakest_q8, word_q8);
-        if (!dvx_homophone_id(traits) && dvx_phones(traits) > DVX_FUNCTION_WORD_PHONES)
+        if (!dvx_homophone_id(traits) && dvx_phones(traits) > DVX_FUNCTION_WORD_PHONES) {
             carrier_q8 = dvx_max(carrier_q8, word_q8);
+        }
         expected_errors += 1000 - word->confidence;
         weighted_q8 += word_q8 * word->steps;
     }
@@ -70,6 +72,7 @@ dvx_confidence dvx_format2_command(const dvx_tables *tables, const dvx_step_log 
 
 bool dvx_format2_is_sound(const dvx_tables *t)
 {
-    return dvx_is_mlp(t->word_mlp_q8_count, DVX_WORD_FEATURES) && dvx_is_mlp(t->leftover_mlp_q8_count, DVX_LEFTOVER_FEATURES) &&
+    return dvx_is_mlp(t->word_mlp_q8_count, DVX_WORD_FEATURES) &&
+           dvx_is_mlp(t->leftover_mlp_q8_count, DVX_LEFTOVER_FEATURES) &&
            dvx_is_mlp(t->sentence_mlp_q8_count, SENTENCE_FEATURES);
 }

@@ -62,8 +62,9 @@ static inline bool dvx_has_wake_button(const dvx_tables *tables)
 static inline bool dvx_is_reportable(const dvx_tables *tables, const dvx_result *result,
                                      const dvx_confidence *confidence, int32_t threshold, bool begun)
 {
-    if (dvx_is_format1(tables))
+    if (dvx_is_format1(tables)) {
         return begun && result->word_count && confidence->wake_phrase >= threshold;
+    }
     return (begun && result->word_count) || result->accepted || result->candidates;
 }
 

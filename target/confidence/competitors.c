@@ -26,22 +26,24 @@ typedef struct {
 
 static size_t set_size(const dvx_tables *tables, size_t set)
 {
-    return (size_t)(tables->competitor_roots[set + 1] - tables->competitor_roots[set]);
+    return (size_t)(tables->competitor_roots[set + 1u] - tables->competitor_roots[set]);
 }
 
 void dvx_competitors_place(dvx_competitors *competitors, const dvx_tables *tables, const dvx_mixtures *mixtures,
                            dvx_arena *arena)
 {
     size_t largest = 0;
-    for (size_t set = 1; set + 1 < tables->competitor_roots_count; set++)
+    for (size_t set = 1; set + 1u < tables->competitor_roots_count; set++) {
         largest = set_size(tables, set) > largest ? set_size(tables, set) : largest;
+    }
     const size_t places = (size_t)tables->kept_steps;
     *competitors = (dvx_competitors){.quiet_frames = DVX_KEPT_QUIET_FRAMES + 1, .mixtures = mixtures};
     competitors->gaussians = dvx_take(arena, places * (size_t)tables->kept_gaussians, sizeof(uint16_t));
     competitors->step_numbers = dvx_take(arena, places, sizeof(uint32_t));
-    competitors->scores_q3 = dvx_borrow(arena, places ? set_size(tables, 0) + largest : 0, 2 * sizeof(uint16_t));
-    if (competitors->step_numbers)
+    competitors->scores_q3 = dvx_borrow(arena, places ? set_size(tables, 0) + largest : 0, 2u * sizeof(uint16_t));
+    if (competitors->step_numbers != NULL) {
         dvx_clear(competitors->step_numbers, places * sizeof(uint32_t));
+    }
 }
 
 void dvx_competitors_add_step(dvx_competitors *competitors, const dvx_tables *tables, const dvx_step *step,
@@ -50,8 +52,9 @@ void dvx_competitors_add_step(dvx_competitors *competitors, const dvx_tables *ta
     const int32_t quiet_frames = dvx_min(competitors->quiet_frames + tables->stride, DVX_KEPT_QUIET_FRAMES + 1);
     competitors->quiet_frames = dvx_speech_of(tables, step) ? 0 : quiet_frames;
     competitors->steps++;
-    if (!tables->kept_steps || competitors->quiet_frames > DVX_KEPT_QUIET_FRAMES)
+    if (!tables->kept_steps || competitors->quiet_frames > DVX_KEPT_QUIET_FRAMES) {
         return;
+    }
     uint16_t *const kept = competitors->gaussians + competitors->next_place * tables->kept_gaussians;
     for (int32_t rank = 0, behind_q3 = 0; rank < tables->kept_gaussians; rank++) {
         const int32_t gap_q3 = dvx_min(dvx_behind_q3(best, rank) - behind_q3, MOST_GAP_Q3);
@@ -67,8 +70,9 @@ static int32_t place_of(const dvx_competitors *competitors, const dvx_tables *ta
 {
     for (int32_t tried = 0, place = guess; tried < tables->kept_steps; tried++, place++) {
         place = place == tables->kept_steps ? 0 : place;
-        if (competitors->step_numbers[place] == competitors->steps - (uint32_t)age)
+        if (competitors->step_numbers[place] == competitors->steps - (uint32_t)age) {
             return place;
+        }
     }
     return -1;
 }
@@ -86,13 +90,16 @@ static void score_again(const dvx_competitors *competitors, const dvx_tables *ta
 
 static void find_any_context_costs(step_costs *costs, const dvx_tables *tables)
 {
-    for (size_t i = 0; i < sizeof costs->any_context_q3; i++)
+    for (size_t i = 0; i < sizeof costs->any_context_q3; i++) {
         costs->any_context_q3[i] = 255;
+    }
     const uint8_t *phone = tables->column_phones + DVX_PAUSE_COLUMN + 1;
     const uint8_t *cost_q3 = costs->columns_q3 + DVX_PAUSE_COLUMN + 1, *const end = costs->columns_q3 + tables->columns;
-    for (; cost_q3 < end; cost_q3++, phone++)
-        if (*cost_q3 < costs->any_context_q3[*phone])
+    for (; cost_q3 < end; cost_q3++, phone++) {
+        if (*cost_q3 < costs->any_context_q3[*phone]) {
             costs->any_context_q3[*phone] = *cost_q3;
+        }
+    }
 }
 
 /* `state` is 0 or 1. */
@@ -101,8 +108,9 @@ static inline int32_t state_cost_q3(const tree_search *search, const dvx_tables 
 {
     const uint16_t *const units = tables->competitor_nodes + DVX_NODE_UNITS * node;
     const size_t column = units[state] & COLUMN_BITS;
-    if (!(node < search->inner && costs->joined_before) && !(units[1] & DVX_ENDS_WORD && costs->joined_after))
+    if (!(node < search->inner && costs->joined_before) && !(units[1] & DVX_ENDS_WORD && costs->joined_after)) {
         return costs->columns_q3[column];
+    }
     return dvx_min(costs->columns_q3[column],
                    costs->any_context_q3[tables->column_phones[column]] + DVX_OTHER_CONTEXT_Q3);
 }
@@ -110,12 +118,13 @@ static inline int32_t state_cost_q3(const tree_search *search, const dvx_tables 
 static tree_search start_search(const dvx_tables *tables, size_t set, uint16_t *scores_q3)
 {
     const size_t root = tables->competitor_roots[set], size = set_size(tables, set);
-    for (size_t state = 0; state < 2 * size; state++)
+    for (size_t state = 0; state < 2u * size; state++) {
         scores_q3[state] = PRUNED;
+    }
     return (tree_search){
         .root = root,
         .end = root + size,
-        .inner = size > 1 ? tables->competitor_nodes[DVX_NODE_UNITS * (root + 1) + 2] : 0,
+        .inner = size > 1u ? tables->competitor_nodes[DVX_NODE_UNITS * (root + 1u) + 2u] : 0,
         .scores_q3 = scores_q3,
         .limit_q3 = PRUNED - 1,
         .ended = {{.score_q3 = PRUNED}, {.score_q3 = PRUNED}},
@@ -127,11 +136,11 @@ static inline int32_t enter_children(const tree_search *search, const dvx_tables
                                      size_t node, int32_t score_q3)
 {
     const uint16_t *const nodes = tables->competitor_nodes;
-    const size_t first = nodes[DVX_NODE_UNITS * node + 2];
-    const size_t end = node + 1 < search->end ? nodes[DVX_NODE_UNITS * (node + 1) + 2] : search->end;
+    const size_t first = nodes[DVX_NODE_UNITS * node + 2u];
+    const size_t end = node + 1u < search->end ? nodes[DVX_NODE_UNITS * (node + 1u) + 2u] : search->end;
     int32_t best_q3 = PRUNED;
     for (size_t child = first; child < end; child++) {
-        uint16_t *const first_q3 = search->scores_q3 + 2 * (child - search->root);
+        uint16_t *const first_q3 = search->scores_q3 + 2u * (child - search->root);
         *first_q3 = (uint16_t)dvx_min(*first_q3, score_q3 + state_cost_q3(search, tables, costs, child, 0));
         best_q3 = dvx_min(best_q3, *first_q3);
     }
@@ -152,13 +161,15 @@ static void search_step(tree_search *search, const dvx_tables *tables, const ste
 {
     const int32_t limit_q3 = search->limit_q3, skip_q3 = tables->competitor_skip_q3;
     int32_t best_q3 = PRUNED;
-    for (uint16_t *scores_q3 = search->scores_q3 + 2 * (search->end - search->root - 1); scores_q3 > search->scores_q3;
-         scores_q3 -= 2) {
-        while (scores_q3 > search->scores_q3 + 8 && are_pruned(scores_q3 - 6)) /* most are, so four share a test */
+    for (uint16_t *scores_q3 = search->scores_q3 + 2u * (search->end - search->root - 1u);
+         scores_q3 > search->scores_q3; scores_q3 -= 2) {
+        while (scores_q3 > search->scores_q3 + 8 && are_pruned(scores_q3 - 6)) { /* most are, so four share a test */
             scores_q3 -= 8;
-        if ((scores_q3[0] & scores_q3[1]) == PRUNED)
+        }
+        if ((scores_q3[0] & scores_q3[1]) == PRUNED) {
             continue;
-        const size_t node = search->root + (size_t)(scores_q3 - search->scores_q3) / 2;
+        }
+        const size_t node = search->root + (size_t)(scores_q3 - search->scores_q3) / 2u;
         const uint16_t *const units = tables->competitor_nodes + DVX_NODE_UNITS * node;
         const int32_t first_q3 = scores_q3[0] <= limit_q3 ? scores_q3[0] : PRUNED;
         const int32_t second_q3 = scores_q3[1] <= limit_q3 ? scores_q3[1] : PRUNED;
@@ -171,8 +182,9 @@ static void search_step(tree_search *search, const dvx_tables *tables, const ste
         scores_q3[1] =
             (uint16_t)dvx_min(dvx_min(first_q3, second_q3) + state_cost_q3(search, tables, costs, node, 1), PRUNED);
         best_q3 = dvx_min(best_q3, dvx_min(scores_q3[0], scores_q3[1]));
-        if (exit_q3 > limit_q3)
+        if (exit_q3 > limit_q3) {
             continue;
+        }
         const size_t kind = units[0] / DVX_ENDS_OPPOSITE;
         if (units[1] & DVX_ENDS_WORD && exit_q3 < search->ended[kind].score_q3) {
             search->ended[kind].score_q3 = exit_q3;
@@ -183,11 +195,13 @@ static void search_step(tree_search *search, const dvx_tables *tables, const ste
     /* Common words may follow each other. */
     const int32_t entry_q3 = 
         search->root ? before_q3 : dvx_min(before_q3, search->ended[0].score_q3 + DVX_SECOND_COMPETITOR_Q3);
-    if (entry_q3 <= limit_q3)
+    if (entry_q3 <= limit_q3) {
         best_q3 = dvx_min(best_q3, enter_children(search, tables, costs, search->root, entry_q3));
+    }
     search->limit_q3 = dvx_min(best_q3 + DVX_COMPETITOR_BEAM_Q3, PRUNED - 1);
-    for (size_t kind = 0; kind < 2; kind++)
+    for (size_t kind = 0; kind < 2u; kind++) {
         search->ended[kind].score_q3 = dvx_min(search->ended[kind].score_q3 + outside_q3, PRUNED);
+    }
 }
 
 /* The steps that a competitor may take: the word's own, some of the pauses beside it, and a few of its neighbours'. */
@@ -202,7 +216,7 @@ static step_window window_of(const dvx_tables *tables, const dvx_step_log *log, 
     const dvx_aligned_word *word = &hypothesis->words[place];
     const int32_t reach = DVX_COMPETITOR_REACH_FRAMES / tables->stride;
     const int32_t overlap = DVX_COMPETITOR_OVERLAP_FRAMES / tables->stride;
-    const int32_t first_pause = dvx_pause_start(hypothesis, place), end_pause = dvx_pause_end(hypothesis, place + 1);
+    const int32_t first_pause = dvx_pause_start(hypothesis, place), end_pause = dvx_pause_end(hypothesis, place + 1u);
     const int32_t oldest = dvx_max(hypothesis->steps - log->step_room, 0);
     return (step_window){
         .first = dvx_max(dvx_max(word->first_step - reach, first_pause - overlap), oldest),
@@ -227,18 +241,20 @@ dvx_competitor_margins dvx_rescore(const dvx_competitors *competitors, const dvx
     const dvx_competitor_margins none = {.common = {.node = 0}};
     const dvx_aligned_word *word = &hypothesis->words[place];
     const step_window window = window_of(tables, log, hypothesis, place);
-    if (word->steps > tables->kept_steps || window.first > word->first_step)
+    if (word->steps > tables->kept_steps || window.first > word->first_step) {
         return none;
+    }
     const size_t own_set = dvx_own_competitors(tables, word->label);
     tree_search searches[2] = {start_search(tables, 0, competitors->scores_q3)};
-    if (own_set)
-        searches[1] = start_search(tables, own_set, competitors->scores_q3 + 2 * set_size(tables, 0));
+    if (own_set != 0u) {
+        searches[1] = start_search(tables, own_set, competitors->scores_q3 + 2u * set_size(tables, 0));
+    }
 
     uint8_t *const costs_q3 = competitors->mixtures->costs_q3;
     step_costs costs = {
         .columns_q3 = costs_q3,
         .joined_before = place && window.first_pause == word->first_step,
-        .joined_after = place + 1 < hypothesis->count && window.end_pause == word->first_step + word->steps,
+        .joined_after = place + 1u < hypothesis->count && window.end_pause == word->first_step + word->steps,
     };
     int32_t before_q3 = 0, word_q3 = word->acoustic_q3, lost_steps = 0, kept_place = 0;
     for (int32_t step = window.first; step <= window.end; step++) { /* the last turn only ends the words */
@@ -249,21 +265,26 @@ dvx_competitor_margins dvx_rescore(const dvx_competitors *competitors, const dvx
         const int32_t speech_q3 = logged->loop_q3 + (in_neighbour ? 0 : tables->filler_margin_q3);
         const int32_t outside_q3 = step < window.end ? dvx_min(logged->pause_q3, speech_q3) : 0;
         const int32_t found = step < window.end ? place_of(competitors, tables, age, kept_place) : -1;
-        if (found >= 0)
+        if (found >= 0) {
             score_again(competitors, tables, kept_place = found);
+        }
         /* A step that was not kept is silence. Inside the word, it costs a competitor what it costs the word. */
-        for (int32_t column = 0; found < 0 && column < tables->columns; column++)
+        for (int32_t column = 0; found < 0 && column < tables->columns; column++) {
             costs_q3[column] = (uint8_t)(in_word ? word->acoustic_q3 / word->steps : tables->filler_q3);
-        if (costs.joined_before || costs.joined_after)
+        }
+        if (costs.joined_before || costs.joined_after) {
             find_any_context_costs(&costs, tables);
-        for (size_t i = 0; i < (own_set ? 2 : 1); i++)
+        }
+        for (size_t i = 0; i < (own_set ? 2 : 1); i++) {
             search_step(&searches[i], tables, &costs, before_q3, outside_q3);
+        }
         lost_steps += in_word && found < 0;
         before_q3 += outside_q3;
         word_q3 += in_word ? 0 : outside_q3;
     }
-    if (2 * lost_steps > word->steps)
+    if (2 * lost_steps > word->steps) {
         return none;
+    }
     return (dvx_competitor_margins){
         .common = margin_of(&searches[0], 0, word_q3),
         .near = margin_of(&searches[1], 0, word_q3),
@@ -284,13 +305,16 @@ static bool tree_is_sound(const dvx_tables *t, size_t root, size_t end)
 
 bool dvx_competitors_are_sound(const dvx_tables *t)
 {
-    if (!t->kept_steps)
+    if (!t->kept_steps) {
         return !t->competitor_roots_count;
-    bool sound = t->competitor_roots_count >= 2 && t->kept_gaussians && t->kept_gaussians <= t->best_count &&
+    }
+    bool sound = t->competitor_roots_count >= 2u && t->kept_gaussians && t->kept_gaussians <= t->best_count &&
                  t->loop_phones;
-    for (size_t set = 0; sound && set + 1 < t->competitor_roots_count; set++)
-        sound = tree_is_sound(t, t->competitor_roots[set], t->competitor_roots[set + 1]);
-    for (size_t label = 0; sound && label < t->label_competitors_count; label++)
+    for (size_t set = 0; sound && set + 1u < t->competitor_roots_count; set++) {
+        sound = tree_is_sound(t, t->competitor_roots[set], t->competitor_roots[set + 1u]);
+    }
+    for (size_t label = 0; sound && label < t->label_competitors_count; label++) {
         sound = t->label_competitors[label] + 1u < t->competitor_roots_count;
+    }
     return sound;
 }

@@ -31,7 +31,7 @@ dvx_confidence dvx_estimate_command(const dvx_estimator *estimator, const dvx_ta
 {
     const dvx_competitors *const competitors = rescore ? &estimator->competitors : NULL;
     *hypothesis = dvx_trace_back(estimator->words, tables, search, path);
-    if (hypothesis->count) {
+    if (hypothesis->count != 0u) {
         switch (model_of(tables)) {
         case FORMAT_1:
             return dvx_format1_command(tables, hypothesis);
@@ -60,7 +60,7 @@ dvx_confidence dvx_estimate_wake_phrase(const dvx_estimator *estimator, const dv
                                         const dvx_trace *trace)
 {
     *hypothesis = dvx_trace_back(estimator->words, tables, search, path);
-    if (hypothesis->count) {
+    if (hypothesis->count != 0u) {
         switch (model_of(tables)) {
         case FORMAT_1:
             return dvx_format1_wake_phrase(tables, hypothesis);
@@ -88,8 +88,9 @@ static bool evidence_is_sound(const dvx_tables *t)
 
 bool dvx_confidence_is_sound(const dvx_tables *tables)
 {
-    if (!dvx_competitors_are_sound(tables))
+    if (!dvx_competitors_are_sound(tables)) {
         return false;
+    }
     switch (model_of(tables)) {
     case FORMAT_1:
         return dvx_format1_is_sound(tables);

@@ -25,7 +25,7 @@ void dvx_word_features(const dvx_evidence *evidence, size_t place, int32_t *feat
     *next_q8++ = dvx_soft_q8(evidence->faint_frames, 50);
     *next_q8++ = dvx_soft_q8(dvx_frames_joined(evidence, place), 10);
     *next_q8++ = place ? dvx_soft_q8(word[-1].mismatch, 64) : 0;
-    *next_q8++ = place + 1 < hypothesis->count ? dvx_soft_q8(word[1].mismatch, 64) : 0;
+    *next_q8++ = place + 1u < hypothesis->count ? dvx_soft_q8(word[1].mismatch, 64) : 0;
     *next_q8++ = dvx_others_nats_q8(evidence, whole->loop_q3 - word->loop_q3, other_steps);
     *next_q8 = dvx_nats_q8(2 * (whole->phone_sum_q2 - part.phone_sum_q2 + DVX_PRIOR_PHONES * DVX_TYPICAL_PHONE_Q2),
                        whole->phones - part.phones + DVX_PRIOR_PHONES);
@@ -33,18 +33,18 @@ void dvx_word_features(const dvx_evidence *evidence, size_t place, int32_t *feat
 
 void dvx_leftover_features(const dvx_evidence *evidence, int32_t *features_q8)
 {
-    const size_t count = evidence->hypothesis->count, borders[] = {0, 1, count, count + 1};
+    const size_t count = evidence->hypothesis->count, borders[] = {0, 1, count, count + 1u};
     int32_t hesitant = 0, peak = 0;
     features_q8[0] = 256;
-    for (size_t zone = 0; zone < 3; zone++) { /* before the words, among them, and after them */
-        const dvx_leftover part = dvx_leftover_in(evidence, borders[zone], borders[zone + 1]);
-        features_q8[1 + 2 * zone] = dvx_soft_q8(dvx_frames_of(evidence, part.loud), 15);
-        features_q8[2 + 2 * zone] = dvx_soft_q8(dvx_frames_of(evidence, part.near), 15);
+    for (size_t zone = 0; zone < 3u; zone++) { /* before the words, among them, and after them */
+        const dvx_leftover part = dvx_leftover_in(evidence, borders[zone], borders[zone + 1u]);
+        features_q8[1u + 2u * zone] = dvx_soft_q8(dvx_frames_of(evidence, part.loud), 15);
+        features_q8[2u + 2u * zone] = dvx_soft_q8(dvx_frames_of(evidence, part.near), 15);
         hesitant += part.hesitant;
         peak = dvx_max(peak, part.peak);
     }
     features_q8[7] = dvx_soft_q8(dvx_frames_before(evidence, 0), 10);
-    features_q8[8] = dvx_soft_q8(dvx_frames_after(evidence, count - 1), 10);
+    features_q8[8] = dvx_soft_q8(dvx_frames_after(evidence, count - 1u), 10);
     features_q8[9] = 8 * dvx_clamp(peak - evidence->level + 32, 0, 40);
     features_q8[10] = dvx_soft_q8(dvx_frames_of(evidence, hesitant), 15);
     features_q8[11] = dvx_soft_q8(evidence->faint_frames, 50);
@@ -70,11 +70,13 @@ static int32_t margin_over_others_q3(const dvx_competitor_margins *margins)
 
 int32_t dvx_not_opposite(const dvx_tables *tables, const dvx_competitor_margins *margins)
 {
-    if (!margins->opposite.node)
+    if (!margins->opposite.node) {
         return 1000;
+    }
     int32_t margin_q3 = margins->opposite.q3;
-    if (margins->common.node)
+    if (margins->common.node != 0) {
         margin_q3 = dvx_min(margin_q3, margin_over_others_q3(margins) + DVX_OPPOSITE_ALLOWANCE_Q3);
+    }
     return dvx_logistic(tables, 256 * DVX_OPPOSITE_WEIGHT * signed_soft_q8(margin_q3));
 }
 

@@ -21,18 +21,22 @@ static dvx_reason low_confidence_reason(const dvx_result *result, const dvx_tabl
 {
     const dvx_slot *slot = NULL;
     int32_t weakest = 1000;
-    if (confidence->slots_only)
+    if (confidence->slots_only) {
         return DVX_NO_COMMAND;
-    for (size_t i = 0; i < result->slot_count; i++)
+    }
+    for (size_t i = 0; i < result->slot_count; i++) {
         slot = !slot || result->slots[i].confidence < slot->confidence ? &result->slots[i] : slot;
-    for (const dvx_aligned_word *word = hypothesis->words; word < hypothesis->words + hypothesis->count; word++)
+    }
+    for (const dvx_aligned_word *word = hypothesis->words; word < hypothesis->words + hypothesis->count; word++) {
         weakest = dvx_is_relevant(tables, word->label) ? dvx_min(weakest, word->confidence) : weakest;
+    }
 
     const bool slot_is_weakest = slot && slot->confidence <= weakest && slot->confidence < confidence->nothing_left;
     if (slot_is_weakest || (slot && slot->confidence < DVX_CREDIBLE_PERMILLE)) {
         const int32_t credible = credible_steps(tables, hypothesis, slot->name);
-        if (credible < 0 || (!credible && slot->confidence < DVX_HOPELESS_PERMILLE))
+        if (credible < 0 || (!credible && slot->confidence < DVX_HOPELESS_PERMILLE)) {
             return DVX_NO_COMMAND;
+        }
         *doubtful_slot = slot->name;
         return DVX_DOUBTFUL_SLOT;
     }

@@ -42,7 +42,7 @@ dvx_leftover dvx_leftover_in(const dvx_evidence *evidence, size_t first_pause, s
         if (dvx_pause_start(hypothesis, place) >= evidence->oldest) {
             add_leftover(&sum, evidence, dvx_pause_start(hypothesis, place), dvx_pause_end(hypothesis, place));
         } else {
-            const int32_t speech = place ? hypothesis->words[place - 1].pause_speech : hypothesis->lead_speech;
+            const int32_t speech = place ? hypothesis->words[place - 1u].pause_speech : hypothesis->lead_speech;
             sum.near += speech;
             sum.loud += speech;
         }
@@ -52,7 +52,8 @@ dvx_leftover dvx_leftover_in(const dvx_evidence *evidence, size_t first_pause, s
 
 int32_t dvx_frames_before(const dvx_evidence *evidence, size_t place)
 {
-    const int32_t end = dvx_pause_end(evidence->hypothesis, place), reach = DVX_ADJACENT_FRAMES / evidence->tables->stride;
+    const int32_t end = dvx_pause_end(evidence->hypothesis, place),
+                  reach = DVX_ADJACENT_FRAMES / evidence->tables->stride;
     dvx_leftover sum = {0};
     add_leftover(&sum, evidence, dvx_max(dvx_pause_start(evidence->hypothesis, place), end - reach), end);
     return dvx_frames_of(evidence, sum.near);
@@ -60,10 +61,10 @@ int32_t dvx_frames_before(const dvx_evidence *evidence, size_t place)
 
 int32_t dvx_frames_after(const dvx_evidence *evidence, size_t place)
 {
-    const int32_t start = dvx_pause_start(evidence->hypothesis, place + 1),
+    const int32_t start = dvx_pause_start(evidence->hypothesis, place + 1u),
                   reach = DVX_ADJACENT_FRAMES / evidence->tables->stride;
     dvx_leftover sum = {0};
-    add_leftover(&sum, evidence, start, dvx_min(dvx_pause_end(evidence->hypothesis, place + 1), start + reach));
+    add_leftover(&sum, evidence, start, dvx_min(dvx_pause_end(evidence->hypothesis, place + 1u), start + reach));
     return dvx_frames_of(evidence, sum.near);
 }
 
@@ -74,8 +75,9 @@ static int32_t frames_running_on(const dvx_evidence *evidence, int32_t first, in
          step += direction) {
         const dvx_step *logged = dvx_step_in(evidence, step);
         if (2 * dvx_speech_of(evidence->tables, logged) <= evidence->tables->speech_span_q3 ||
-            evidence->level - logged->envelope > DVX_NEAR_LEVEL)
+            evidence->level - logged->envelope > DVX_NEAR_LEVEL) {
             break;
+        }
         frames += evidence->tables->stride;
     }
     return frames;
@@ -84,8 +86,10 @@ static int32_t frames_running_on(const dvx_evidence *evidence, int32_t first, in
 int32_t dvx_frames_joined(const dvx_evidence *evidence, size_t place)
 {
     const dvx_hypothesis *hypothesis = evidence->hypothesis;
-    return frames_running_on(evidence, dvx_pause_end(hypothesis, place) - 1, dvx_pause_start(hypothesis, place) - 1, -1) +
-           frames_running_on(evidence, dvx_pause_start(hypothesis, place + 1), dvx_pause_end(hypothesis, place + 1), 1);
+    return frames_running_on(evidence, dvx_pause_end(hypothesis, place) - 1, dvx_pause_start(hypothesis, place) - 1,
+                             -1) +
+           frames_running_on(evidence, dvx_pause_start(hypothesis, place + 1u), dvx_pause_end(hypothesis, place + 1u),
+                             1);
 }
 
 void dvx_add_word(dvx_span *sum, const dvx_tables *tables, const dvx_aligned_word *word)
@@ -121,7 +125,7 @@ dvx_evidence dvx_gather_evidence(const dvx_tables *tables, const dvx_step_log *l
         dvx_add_word(&sum.whole, tables, word);
     }
     sum.level /= dvx_max(remembered, 1);
-    sum.faint_frames = dvx_frames_of(&sum, dvx_leftover_in(&sum, 0, hypothesis->count + 1).faint);
+    sum.faint_frames = dvx_frames_of(&sum, dvx_leftover_in(&sum, 0, hypothesis->count + 1u).faint);
     return sum;
 }
 
@@ -166,7 +170,8 @@ int32_t dvx_contrast_q8(const dvx_evidence *evidence)
     const dvx_aligned_word *first = evidence->hypothesis->words;
     int32_t lowest = 255;
     const int32_t start = dvx_max(first->first_step + first->steps / 2, evidence->oldest);
-    for (int32_t step = start; step < evidence->hypothesis->steps; step++)
+    for (int32_t step = start; step < evidence->hypothesis->steps; step++) {
         lowest = dvx_min(lowest, dvx_step_in(evidence, step)->level);
+    }
     return evidence->level ? dvx_soft_q8(dvx_max(evidence->level - lowest, 0), 16) : 256;
 }

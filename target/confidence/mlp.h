@@ -9,7 +9,7 @@
 /* Each hidden unit has a weight per feature. The output has one per unit, and a bias. */
 static inline bool dvx_is_mlp(size_t weights, size_t features)
 {
-    return weights % (features + 1) == 1 && weights < 4096;
+    return weights % (features + 1u) == 1u && weights < 4096u;
 }
 
 /* The log odds. It shows the features to the tracer. */

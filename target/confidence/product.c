@@ -25,8 +25,9 @@ dvx_confidence dvx_product_command(const dvx_tables *tables, const dvx_step_log 
         const bool is_factor = is_long || (dvx_homophone_id(traits) && !dvx_is_function_word(traits));
         const bool is_carrier = is_long && !dvx_homophone_id(traits);
         dvx_competitor_margins margins = {.common = {.node = 0}};
-        if (competitors && is_factor)
+        if (competitors && is_factor) {
             margins = dvx_rescore(competitors, tables, log, hypothesis, place);
+        }
         dvx_show(trace, DVX_STAGE_COMPETITORS, &margins, sizeof margins / sizeof(int32_t), -4);
         dvx_word_features(&evidence, place, features_q8);
         dvx_competitor_features(&margins, features_q8 + DVX_WORD_FEATURES);

@@ -3,8 +3,9 @@
 void dvx_frontend_place(dvx_frontend *frontend, dvx_arena *arena)
 {
     int32_t *bins_q5 = dvx_borrow(arena, DVX_SPECTRUM_WORDS, sizeof(int32_t));
-    if (frontend)
+    if (frontend != NULL) {
         frontend->spectrum.bins_q5 = bins_q5;
+    }
 }
 
 void dvx_frontend_init(dvx_frontend *frontend, const dvx_tables *tables, uint64_t first_sample)
@@ -30,8 +31,9 @@ void dvx_frontend_reset_profile(dvx_frontend *frontend, const dvx_tables *tables
 static uint8_t frame_level(const dvx_tables *tables, const dvx_frame *frame)
 {
     int32_t cost_q3 = 0;
-    for (size_t band = 0; band < tables->level_costs_q3_count; band++) /* 355 / 2^14 is ln 2 from Q8 to Q3 */
+    for (size_t band = 0; band < tables->level_costs_q3_count; band++) { /* 355 / 2^14 is ln 2 from Q8 to Q3 */
         cost_q3 = dvx_log_add(tables, cost_q3, tables->level_costs_q3[band] - (frame->q8[band] * 355 >> 14));
+    }
     return (uint8_t)dvx_min(-cost_q3, 255);
 }
 
@@ -67,8 +69,9 @@ bool dvx_frontend_feed(dvx_frontend *frontend, const dvx_tables *tables, const i
     const size_t taken = dvx_spectrum_fill(&frontend->spectrum, samples, count);
     *done += taken;
     frontend->sample += taken;
-    if (!dvx_spectrum_run(&frontend->spectrum, tables, trace))
+    if (!dvx_spectrum_run(&frontend->spectrum, tables, trace)) {
         return false;
+    }
     dvx_mel(tables, frontend->spectrum.bins_q5, append_frame(frontend));
     normalise_newest(frontend, tables, trace);
     return true;

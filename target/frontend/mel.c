@@ -9,9 +9,10 @@ void dvx_mel(const dvx_tables *tables, const int32_t *bins_q5, dvx_frame *frame)
     for (size_t band = 0; band < DVX_BANDS; band++) {
         uint64_t energy = (uint64_t)(energies_q10[band] + tables->energy_floor_q10);
         int32_t exponent = -10;
-        for (; energy >> 32; exponent += 16)
+        for (; energy >> 32; exponent += 16) {
             energy >>= 16;
+        }
         const int32_t top = dvx_top_bit((uint32_t)energy);
-        frame->q8[band] = (int16_t)((exponent + top) * 256 + tables->log2_q8[((uint32_t)energy >> (top - 8)) & 255]);
+        frame->q8[band] = (int16_t)((exponent + top) * 256 + tables->log2_q8[((uint32_t)energy >> (top - 8)) & 255u]);
     }
 }

@@ -20,8 +20,9 @@ static uint32_t checksum(const unsigned char *profile)
 bool dvx_takes_profiles_of(const dvx_tables *tables, uint32_t model_id)
 {
     bool takes = model_id == (uint32_t)tables->model_id;
-    for (size_t i = 0; i < tables->former_model_ids_count; i++)
+    for (size_t i = 0; i < tables->former_model_ids_count; i++) {
         takes = takes || model_id == (uint32_t)tables->former_model_ids[i];
+    }
     return takes;
 }
 
@@ -30,16 +31,19 @@ dvx_status dvx_profile_check(const dvx_tables *tables, const void *profile, size
     const unsigned char *bytes = profile;
     const size_t first_place = VOICE_START + offsetof(dvx_voice, warp);
     uint32_t words[HEADER_WORDS + DVX_BANDS];
-    if (size < sizeof words)
+    if (size < sizeof words) {
         return DVX_DAMAGED;
+    }
     dvx_copy(words, bytes, sizeof words);
     const dvx_status status = words[AT_MAGIC] == MAGIC ? dvx_check_version(words[AT_VERSION], VERSION) : DVX_DAMAGED;
-    if (status != DVX_OK)
+    if (status != DVX_OK) {
         return status;
+    }
     bool sound = words[AT_SIZE] == DVX_PROFILE_BYTES && size >= DVX_PROFILE_BYTES && words[AT_CRC] == checksum(bytes);
-    for (size_t band = 0; band < DVX_BANDS; band++)
+    for (size_t band = 0; band < DVX_BANDS; band++) {
         sound = sound && words[HEADER_WORDS + band] <= 1u << 22;
-    for (size_t at = VOICE_START; sound && at < DVX_PROFILE_BYTES; at += 2) {
+    }
+    for (size_t at = VOICE_START; sound && at < DVX_PROFILE_BYTES; at += 2u) {
         const bool is_place = at >= first_place && at < first_place + 2 * DVX_BANDS;
         int16_t value;
         dvx_copy(&value, bytes + at, sizeof value);
@@ -54,14 +58,14 @@ void dvx_speaker_load(dvx_speaker *speaker, dvx_mean *mean, const dvx_tables *ta
     dvx_voice *voice = &speaker->voice;
     dvx_mean_init(mean, tables);
     speaker->neutral = true;
-    if (profile) {
+    if (profile != NULL) {
         dvx_copy(mean->mean_q16, bytes + MEAN_START, sizeof mean->mean_q16);
         dvx_copy(voice, bytes + VOICE_START, sizeof *voice);
     }
     for (size_t row = 0; row < DVX_BANDS; row++) {
         if (!profile) {
             voice->offsets_q8[row] = voice->warp.bias_q8[row] = 0;
-            voice->warp.places_q8[row] = (int16_t)(256 * row);
+            voice->warp.places_q8[row] = (int16_t)(256u * row);
         }
         for (size_t i = 0; i < DVX_BANDS; i++) {
             int16_t *entry = &voice->matrix_q12[row * DVX_BANDS + i];
@@ -86,9 +90,11 @@ void dvx_speaker_save(const dvx_speaker *speaker, const dvx_mean *mean, const dv
 void dvx_speaker_apply(const dvx_speaker *speaker, dvx_frame *frame)
 {
     int32_t sums[DVX_BANDS];
-    if (speaker->neutral)
+    if (speaker->neutral) {
         return;
+    }
     DVX_KERNEL(dot16)(speaker->voice.matrix_q12, frame->q8, DVX_BANDS, DVX_BANDS, sums);
-    for (size_t band = 0; band < DVX_BANDS; band++)
+    for (size_t band = 0; band < DVX_BANDS; band++) {
         frame->q8[band] = dvx_saturate(dvx_shift_round(sums[band], 12) + speaker->voice.offsets_q8[band]);
+    }
 }

@@ -21,8 +21,9 @@ size_t dvx_spectrum_fill(dvx_spectrum *spectrum, const int16_t *samples, size_t 
 bool dvx_spectrum_run(dvx_spectrum *spectrum, const dvx_tables *tables, const dvx_trace *trace)
 {
     int32_t *bins = spectrum->bins_q5, *points = bins + 2 * DVX_POINTS;
-    if (spectrum->filled < DVX_FRAME_SAMPLES + 2)
+    if (spectrum->filled < DVX_FRAME_SAMPLES + 2) {
         return false;
+    }
 
     DVX_KERNEL(window)(spectrum->samples + 1, tables->window_q31, points);
     dvx_show(trace, DVX_STAGE_WINDOW, points, 2 * DVX_POINTS, -4);

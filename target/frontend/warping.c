@@ -33,8 +33,9 @@ static int32_t read_at(const dvx_frame *frame, int32_t place_q8)
 
 void dvx_warp_apply(const dvx_warp *warp, const dvx_frame *frame, dvx_frame *out)
 {
-    for (size_t band = 0; band < DVX_BANDS; band++)
+    for (size_t band = 0; band < DVX_BANDS; band++) {
         out->q8[band] = dvx_saturate(read_at(frame, warp->places_q8[band]) - warp->bias_q8[band]);
+    }
 }
 
 /* `divisor` is positive. */
@@ -51,14 +52,16 @@ static int64_t fit(const int16_t *places_q8, const dvx_tables *tables, const dvx
     int64_t weights[DVX_CEPSTRA] = {0}, sums[DVX_CEPSTRA] = {0}, squares = 0, frames = 0;
     for (int32_t step = 0; step < steps; step++) {
         const size_t column = buffer->columns[step];
-        if (column < FIRST_SPEECH_COLUMN)
+        if (column < FIRST_SPEECH_COLUMN) {
             continue;
+        }
         const int32_t middle = dvx_min(step * tables->stride + tables->stride / 2, buffer->held - 1);
         const dvx_frame *frame = dvx_warp_buffer_frame(buffer, tables, middle);
         dvx_frame warped;
         int32_t cepstra[DVX_CEPSTRA];
-        for (size_t band = 0; band < DVX_BANDS; band++)
+        for (size_t band = 0; band < DVX_BANDS; band++) {
             warped.q8[band] = (int16_t)read_at(frame, places_q8[band]);
+        }
         DVX_KERNEL(dot16)(tables->dct_q14, warped.q8, DVX_BANDS, DVX_CEPSTRA, cepstra);
         for (size_t i = 0, at = column * DVX_CEPSTRA; i < DVX_CEPSTRA; i++, at++) {
             const int32_t error = dvx_saturate(dvx_shift_round(cepstra[i], 16) - tables->state_means_q6[at]);
@@ -86,13 +89,15 @@ void dvx_warp_estimate(const dvx_warp_buffer *buffer, const dvx_tables *tables, 
     for (size_t first = count * (size_t)part / DVX_WARP_PARTS * DVX_BANDS; first < end; first += DVX_BANDS) {
         int32_t bias_q6[DVX_CEPSTRA];
         const int64_t squares = fit(tables->warp_places_q8 + first, tables, buffer, steps, bias_q6);
-        if (squares >= choice->least)
+        if (squares >= choice->least) {
             continue;
+        }
         choice->least = squares;
         for (size_t band = 0; band < DVX_BANDS; band++) {
             int32_t sum = 0;
-            for (size_t i = 0; i < DVX_CEPSTRA; i++)
+            for (size_t i = 0; i < DVX_CEPSTRA; i++) {
                 sum += bias_q6[i] * tables->dct_q14[i * DVX_BANDS + band];
+            }
             warp->bias_q8[band] = dvx_saturate(dvx_shift_round(sum, 12));
             warp->places_q8[band] = tables->warp_places_q8[first + band];
         }

@@ -10,7 +10,7 @@ static inline void dvx_complex_fft(const dvx_tables *tables, int32_t *points, in
     const size_t pass_twiddles = 16 * 24;
     DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31, 1, spare);
     DVX_KERNEL(fft_pass)(spare, tables->fft_twiddles_q31 + pass_twiddles, 4, points);
-    DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31 + 2 * pass_twiddles, 16, spare);
+    DVX_KERNEL(fft_pass)(points, tables->fft_twiddles_q31 + 2u * pass_twiddles, 16, spare);
     DVX_KERNEL(fft_pass)(spare, NULL, 64, points);
 }
 

@@ -4,48 +4,55 @@
 int32_t dvx_fir_c(const int16_t *taps_q14, const int16_t *samples, size_t count)
 {
     int32_t sum = 0;
-    for (; count; count -= 16, taps_q14 += 16, samples += 16)
+    for (; count; count -= 16u, taps_q14 += 16, samples += 16) {
 #pragma GCC unroll 16
-        for (size_t i = 0; i < 16; i++)
+        for (size_t i = 0; i < 16u; i++) {
             sum += taps_q14[i] * samples[i];
+        }
+    }
     return sum;
 }
 
 void dvx_emphasise_c(const int16_t *samples, int32_t *points)
 {
     for (size_t i = 0; i < DVX_ECHO_BLOCK / 2; i++) {
-        points[i] = 16 * samples[2 * i + 1] - 15 * samples[2 * i];
-        points[i + DVX_POINTS] = 16 * samples[2 * i + 2] - 15 * samples[2 * i + 1];
+        points[i] = 16 * samples[2u * i + 1u] - 15 * samples[2u * i];
+        points[i + DVX_POINTS] = 16 * samples[2u * i + 2u] - 15 * samples[2u * i + 1u];
     }
 }
 
 uint32_t dvx_bits_c(const int32_t *bins)
 {
     int32_t bits = 0;
-    for (size_t i = 0; i < 2 * DVX_POINTS; i++)
+    for (size_t i = 0; i < 2 * DVX_POINTS; i++) {
         bits |= dvx_abs(bins[i]);
+    }
     return (uint32_t)bits;
 }
 
 void dvx_scale_c(const int32_t *in, int32_t shift, int32_t limit, int32_t sign, int32_t *out)
 {
     const int32_t most = shift < 0 ? 0 : (limit >> shift) + 1;
-    for (size_t i = 0; shift < 0 && i < DVX_POINTS; i++)
+    for (size_t i = 0; shift < 0 && i < DVX_POINTS; i++) {
         out[i] = sign * dvx_clamp(dvx_shift_round(in[i], -shift), -limit, limit);
-    for (size_t i = 0; shift >= 0 && i < DVX_POINTS; i++)
+    }
+    for (size_t i = 0; shift >= 0 && i < DVX_POINTS; i++) {
         out[i] = sign * dvx_clamp(dvx_clamp(in[i], -most, most) * ((int32_t)1 << shift), -limit, limit);
+    }
 }
 
 void dvx_narrow_c(const int32_t *bins, int32_t bits, int16_t *out)
 {
-    for (size_t i = 0; i < 2 * DVX_POINTS; i++)
+    for (size_t i = 0; i < 2 * DVX_POINTS; i++) {
         out[i] = (int16_t)(bits ? dvx_shift_round(bins[i], bits) : bins[i]);
+    }
 }
 
 void dvx_weigh_c(int32_t *values, const int32_t *factors_q31)
 {
-    for (size_t i = 0; i < DVX_POINTS; i++)
+    for (size_t i = 0; i < DVX_POINTS; i++) {
         values[i] = dvx_mul_q31(values[i], factors_q31[i]);
+    }
 }
 
 void dvx_bin_levels_c(const int32_t *bins, int16_t *levels_q8)

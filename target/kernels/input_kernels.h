@@ -75,8 +75,8 @@ dvx_cohere_kernel DVX_TWIN(cohere);
 /* Logarithms to base 2 in Q8, straight between the powers of two. That of 0 is 0. */
 static inline int32_t dvx_log_q8(uint32_t value)
 {
-    const int32_t top = dvx_top_bit(value | 1);
-    return 256 * top + (int32_t)((value | 1) << (31 - top) >> 23) - 256;
+    const int32_t top = dvx_top_bit(value | 1u);
+    return 256 * top + (int32_t)((value | 1u) << (31 - top) >> 23) - 256;
 }
 
 #endif

@@ -54,10 +54,10 @@ static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_t
         dvx_listening listening;
     } dummy;
 
-    dvx_take(&arena, 1, sizeof *decoder);
+    (void)dvx_take(&arena, 1, sizeof *decoder);
     dvx_tables *const fillable = tables->contact_labels_count ? dvx_take(&arena, 1, sizeof *tables) : NULL;
     uint8_t *const disabled = dvx_take(&arena, dvx_disabled_bytes(tables), 1);
-    if (decoder) {
+    if (decoder != NULL) {
         decoder->fillable = fillable;
         decoder->disabled = disabled;
     }
@@ -73,28 +73,33 @@ static dvx_arena place(dvx_decoder *decoder, unsigned char *scratch, const dvx_t
 static void take_tables(dvx_decoder *decoder, const dvx_tables *tables, const dvx_config *config)
 {
     (void)place(decoder, (unsigned char *)decoder + place(NULL, NULL, tables, config).used, tables, config);
-    if (decoder->fillable)
+    if (decoder->fillable != NULL) {
         *decoder->fillable = *tables;
+    }
     decoder->pipeline.tables = decoder->fillable ? decoder->fillable : tables;
 }
 
 size_t dvx_memory_size(const dvx_tables *tables, const dvx_config *config)
 {
-    if (!is_usable(tables, config))
+    if (!is_usable(tables, config)) {
         return 0;
+    }
     const dvx_arena counted = place(NULL, NULL, tables, config);
-    return counted.used + counted.scratch_bytes + DVX_ALIGNMENT - 1;
+    return counted.used + counted.scratch_bytes + DVX_ALIGNMENT - 1u;
 }
 
 dvx_status dvx_init(dvx_decoder **decoder, void *memory, size_t size, const dvx_tables *tables,
                     const dvx_config *config)
 {
-    if (decoder)
+    if (decoder != NULL) {
         *decoder = NULL;
-    if (!decoder || !memory || !is_usable(tables, config))
+    }
+    if (!decoder || !memory || !is_usable(tables, config)) {
         return DVX_BAD_ARGUMENT;
-    if (size < dvx_memory_size(tables, config))
+    }
+    if (size < dvx_memory_size(tables, config)) {
         return DVX_NO_ROOM;
+    }
     dvx_decoder *fresh = (void *)dvx_align(memory);
     fresh->memory_bytes = size;
     take_tables(fresh, tables, config);
@@ -109,18 +114,23 @@ dvx_status dvx_feed(dvx_decoder *decoder, const int16_t *samples, size_t count, 
 {
     dvx_status status = DVX_OK;
     size_t done = 0;
-    if (used)
+    if (used != NULL) {
         *used = 0;
-    if (!decoder || (count && !samples) || (!used && decoder->listening.config.mode == DVX_ALWAYS_ON))
+    }
+    if (!decoder || (count && !samples) || (!used && decoder->listening.config.mode == DVX_ALWAYS_ON)) {
         return DVX_BAD_ARGUMENT;
+    }
     dvx_pipeline *pipeline = &decoder->pipeline;
     dvx_listening_resume(&decoder->listening, pipeline);
-    while (done < count && status == DVX_OK)
+    while (done < count && status == DVX_OK) {
         if (dvx_frontend_feed(&pipeline->frontend, pipeline->tables, samples + done, count - done, &done,
-                              &pipeline->trace))
+                              &pipeline->trace)) {
             status = dvx_listening_advance(&decoder->listening, pipeline);
-    if (used)
+        }
+    }
+    if (used != NULL) {
         *used = done;
+    }
     return status;
 }
 
@@ -144,43 +154,51 @@ dvx_status dvx_wake(dvx_decoder *decoder)
 
 dvx_status dvx_await_answer(dvx_decoder *decoder, int32_t wait_ms)
 {
-    if (!decoder || !within(wait_ms, 500, 60000))
+    if (!decoder || !within(wait_ms, 500, 60000)) {
         return DVX_BAD_ARGUMENT;
+    }
     return dvx_listening_await(&decoder->listening, &decoder->pipeline, wait_ms);
 }
 
 dvx_status dvx_enable_intents(dvx_decoder *decoder, const int32_t *intents, size_t count)
 {
-    if (!decoder || (count && !intents))
+    if (!decoder || (count && !intents)) {
         return DVX_BAD_ARGUMENT;
+    }
     const dvx_status status = dvx_disable_others(decoder->disabled, decoder->pipeline.tables, intents, count);
-    if (status == DVX_OK)
+    if (status == DVX_OK) {
         decoder->listening.utterance.search.disabled = intents ? decoder->disabled : NULL;
+    }
     return status;
 }
 
 dvx_status dvx_set_tables(dvx_decoder *decoder, const dvx_tables *tables)
 {
-    if (!decoder || !is_usable(tables, &decoder->listening.config))
+    if (!decoder || !is_usable(tables, &decoder->listening.config)) {
         return DVX_BAD_ARGUMENT;
-    if (decoder->memory_bytes < dvx_memory_size(tables, &decoder->listening.config))
+    }
+    if (decoder->memory_bytes < dvx_memory_size(tables, &decoder->listening.config)) {
         return DVX_NO_ROOM;
+    }
     dvx_pipeline *pipeline = &decoder->pipeline;
     const bool keeps_driver = dvx_takes_profiles_of(tables, (uint32_t)pipeline->tables->model_id);
     dvx_listening_resume(&decoder->listening, pipeline);
     take_tables(decoder, tables, &decoder->listening.config);
-    if (!keeps_driver)
+    if (!keeps_driver) {
         dvx_frontend_reset_profile(&pipeline->frontend, tables);
+    }
     dvx_listening_restart(&decoder->listening, pipeline);
     return DVX_OK;
 }
 
 dvx_status dvx_set_list(dvx_decoder *decoder, int32_t slot, const dvx_list *list)
 {
-    if (!decoder)
+    if (!decoder) {
         return DVX_BAD_ARGUMENT;
+    }
     const size_t number = dvx_find_reserved_slot(decoder->pipeline.tables, slot);
-    const dvx_status status = number < DVX_MOST_LISTS ? dvx_attach_list(decoder->fillable, number, list) : DVX_UNKNOWN_NAME;
+    const dvx_status status =
+        number < DVX_MOST_LISTS ? dvx_attach_list(decoder->fillable, number, list) : DVX_UNKNOWN_NAME;
     if (status == DVX_OK) {
         dvx_listening_resume(&decoder->listening, &decoder->pipeline);
         dvx_listening_restart(&decoder->listening, &decoder->pipeline);
@@ -195,37 +213,43 @@ bool dvx_is_awake(const dvx_decoder *decoder)
 
 const dvx_result *dvx_get_result(dvx_decoder *decoder, size_t rank)
 {
-    if (!decoder || rank >= decoder->listening.outcome.count)
+    if (!decoder || rank >= decoder->listening.outcome.count) {
         return NULL;
+    }
     const dvx_ended ended = dvx_listening_ended(&decoder->listening, &decoder->pipeline);
     return dvx_outcome_result(&decoder->listening.outcome, &ended, rank);
 }
 
 const dvx_result *dvx_get_partial(dvx_decoder *decoder)
 {
-    if (!decoder)
+    if (!decoder) {
         return NULL;
+    }
     const dvx_ended ended = dvx_listening_ended(&decoder->listening, &decoder->pipeline);
     return dvx_outcome_partial(&decoder->listening.outcome, &ended);
 }
 
 dvx_status dvx_load_profile(dvx_decoder *decoder, const void *profile, size_t size)
 {
-    if (!decoder || !profile)
+    if (!decoder || !profile) {
         return DVX_BAD_ARGUMENT;
+    }
     dvx_pipeline *pipeline = &decoder->pipeline;
     const dvx_status status = dvx_profile_check(pipeline->tables, profile, size);
-    if (status == DVX_OK)
+    if (status == DVX_OK) {
         dvx_speaker_load(&pipeline->frontend.speaker, &pipeline->frontend.mean, pipeline->tables, profile);
+    }
     return status;
 }
 
 dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t size)
 {
-    if (!decoder || !profile)
+    if (!decoder || !profile) {
         return DVX_BAD_ARGUMENT;
-    if (size < DVX_PROFILE_BYTES)
+    }
+    if (size < DVX_PROFILE_BYTES) {
         return DVX_NO_ROOM;
+    }
     const dvx_pipeline *pipeline = &decoder->pipeline;
     dvx_speaker_save(&pipeline->frontend.speaker, &pipeline->frontend.mean, pipeline->tables, profile);
     return DVX_OK;
@@ -233,15 +257,16 @@ dvx_status dvx_save_profile(const dvx_decoder *decoder, void *profile, size_t si
 
 dvx_status dvx_reset_profile(dvx_decoder *decoder)
 {
-    if (!decoder)
+    if (!decoder) {
         return DVX_BAD_ARGUMENT;
+    }
     dvx_frontend_reset_profile(&decoder->pipeline.frontend, decoder->pipeline.tables);
     return DVX_OK;
 }
 
 void dvx_set_listener(dvx_decoder *decoder, dvx_listener *listen, void *user)
 {
-    if (decoder) {
+    if (decoder != NULL) {
         decoder->listening.listen = listen;
         decoder->listening.listener = user;
     }
@@ -256,6 +281,7 @@ void dvx_set_echo_tests(dvx_decoder *decoder, const dvx_echo_tests *tests, const
 
 void dvx_set_tracer(dvx_decoder *decoder, dvx_tracer *trace, void *user)
 {
-    if (decoder)
+    if (decoder != NULL) {
         decoder->pipeline.trace = (dvx_trace){.call = trace, .user = user};
+    }
 }

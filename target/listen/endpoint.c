@@ -3,10 +3,11 @@
 void dvx_endpoint_count(dvx_endpoint *endpoint, const dvx_tables *tables, int32_t speech)
 {
     endpoint->run = 2 * speech > tables->speech_span_q3 ? dvx_min(endpoint->run + 1, DVX_LONGEST_UTTERANCE_STEPS) : 0;
-    if (!endpoint->run)
+    if (!endpoint->run) {
         endpoint->quiet += endpoint->quiet < DVX_LONGEST_UTTERANCE_STEPS;
-    else if (endpoint->run * 10 * tables->stride >= DVX_LEAST_SPEECH_MS)
+    } else if (endpoint->run * 10 * tables->stride >= DVX_LEAST_SPEECH_MS) {
         endpoint->quiet = 0;
+    }
 }
 
 bool dvx_endpoint_is_idle(const dvx_endpoint *endpoint, const dvx_tables *tables)
@@ -18,11 +19,13 @@ bool dvx_endpoint_update(dvx_endpoint *endpoint, const dvx_tables *tables, const
                          int32_t max_utterance_ms)
 {
     const int32_t now = search->steps;
-    if (search->speech - endpoint->speech > tables->speech_span_q3 / 2)
+    if (search->speech - endpoint->speech > tables->speech_span_q3 / 2) {
         endpoint->last_speech = now;
+    }
     endpoint->speech = search->speech;
-    if (!dvx_has_begun(search))
+    if (!dvx_has_begun(search)) {
         endpoint->last_idle = now;
+    }
     endpoint->overlong = (now - endpoint->last_idle) * 10 * tables->stride >= max_utterance_ms;
     return search->full || now >= DVX_LONGEST_UTTERANCE_STEPS || endpoint->overlong;
 }

@@ -8,8 +8,9 @@ void dvx_foreground_restart(dvx_foreground *foreground)
     foreground->voice_q8 = foreground->speech_run = foreground->next_voice = foreground->spoken_frames = 0;
     foreground->gap_frames = DVX_GAP_FRAMES;
     foreground->taken_over = false;
-    for (size_t i = 0; i < DVX_REPLAY_FRAMES; i++)
+    for (size_t i = 0; i < DVX_REPLAY_FRAMES; i++) {
         foreground->voices[i] = 0;
+    }
 }
 
 void dvx_foreground_carry_over(dvx_foreground *foreground, int32_t level, uint64_t sample)
@@ -25,8 +26,9 @@ static void follow_voice(dvx_foreground *foreground, const dvx_tables *tables, c
     uint8_t *earlier = &foreground->voices[foreground->next_voice];
     foreground->speech_run = speaks ? dvx_min(foreground->speech_run + 1, steps) : 0;
     int32_t held = foreground->speech_run == steps ? 255 : 0;
-    for (int32_t back = 0; held && back < steps; back++)
+    for (int32_t back = 0; held && back < steps; back++) {
         held = dvx_min(held, dvx_step_at(log, age + back)->level);
+    }
     foreground->voice_q8 = dvx_max(foreground->voice_q8 - DVX_VOICE_DECAY_Q8 * tables->stride, 256 * held);
     foreground->taken_over = *earlier && held >= *earlier + DVX_TAKEOVER_LEVEL;
     foreground->spoken_frames = dvx_min(foreground->spoken_frames + speaks * tables->stride, DVX_ESTABLISHED_FRAMES);
@@ -36,16 +38,17 @@ static void follow_voice(dvx_foreground *foreground, const dvx_tables *tables, c
 
 static void follow_gaps(dvx_foreground *foreground, const dvx_tables *tables, bool speaks, int32_t below)
 {
-    if (speaks && (below <= DVX_FOREGROUND_LEVEL || foreground->gap_frames < DVX_GAP_FRAMES))
+    if (speaks && (below <= DVX_FOREGROUND_LEVEL || foreground->gap_frames < DVX_GAP_FRAMES)) {
         foreground->gap_frames = 0;
-    else
+    } else {
         foreground->gap_frames = dvx_min(foreground->gap_frames + tables->stride, DVX_GAP_FRAMES);
+    }
 }
 
 static int32_t carried_level_at(const dvx_foreground *foreground, uint64_t sample)
 {
     const uint64_t since = sample > foreground->carried_sample ? sample - foreground->carried_sample : 0;
-    return since >> DVX_CARRY_OVER_SHIFT > 255 ? 0
+    return since >> DVX_CARRY_OVER_SHIFT > 255u ? 0
                                                : foreground->carried_level - (int32_t)(since >> DVX_CARRY_OVER_SHIFT);
 }
 

@@ -61,8 +61,9 @@ void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline)
     const dvx_transition next = listening->pending;
     listening->pending = DVX_NEXT_NOTHING;
     listening->outcome.count = 0;
-    if (next == DVX_NEXT_NOTHING)
+    if (next == DVX_NEXT_NOTHING) {
         return;
+    }
     listening->utterance.second_pass = false;
     if (next == DVX_NEXT_INPUT || next == DVX_NEXT_BUTTON) {
         const uint64_t now = pipeline->frontend.sample;
@@ -79,8 +80,9 @@ void dvx_listening_resume(dvx_listening *listening, dvx_pipeline *pipeline)
 
 static void announce(const dvx_listening *listening, const dvx_event *event)
 {
-    if (listening->listen)
+    if (listening->listen != NULL) {
         listening->listen(listening->listener, event);
+    }
 }
 
 /* ---- Each step ---- */
@@ -93,8 +95,9 @@ static void listen_for_command(dvx_listening *listening, dvx_pipeline *pipeline)
     dvx_utterance_step(utterance, pipeline, 0);
     const bool taken_over = utterance->foreground.taken_over;
     const bool settles = dvx_guard_settles(&listening->echo, pipeline->step_sample, dvx_step_samples(pipeline->tables));
-    if ((taken_over || settles) && !dvx_utterance_is_promising(utterance, pipeline))
+    if ((taken_over || settles) && !dvx_utterance_is_promising(utterance, pipeline)) {
         dvx_utterance_start(utterance, pipeline, taken_over ? pipeline->log.best_room : 0);
+    }
 }
 
 /* A wake phrase inside what sounds like a command is part of that command. */
@@ -106,8 +109,9 @@ static void listen_for_wake_phrase(dvx_listening *listening, dvx_pipeline *pipel
     const int32_t threshold = 1000 - (config->wake_sensitivity < 0 ? config->sensitivity : config->wake_sensitivity);
     if (!dvx_spotter_step(spotter, pipeline, threshold) ||
         (listening->waiting && dvx_utterance_is_promising(&listening->utterance, pipeline)) ||
-        dvx_guard_is_echo(&listening->echo, event->start_sample, event->end_sample, event->end_sample))
+        dvx_guard_is_echo(&listening->echo, event->start_sample, event->end_sample, event->end_sample)) {
         return;
+    }
     announce(listening, event);
     await_command(listening, pipeline->tables, event->end_sample, config->wake_wait_ms);
     dvx_foreground_carry_over(&listening->utterance.foreground, spotter->level, event->end_sample);
@@ -117,13 +121,15 @@ static void listen_for_wake_phrase(dvx_listening *listening, dvx_pipeline *pipel
 static void search_step(dvx_listening *listening, dvx_pipeline *pipeline)
 {
     const dvx_tables *tables = pipeline->tables;
-    if (is_attentive(listening, tables))
+    if (is_attentive(listening, tables)) {
         listen_for_command(listening, pipeline);
-    else
+    } else {
         dvx_endpoint_count(&listening->utterance.endpoint, tables,
                            dvx_speech_of(tables, dvx_step_at(&pipeline->log, 0)));
-    if (tables->wake_start)
+    }
+    if (tables->wake_start != 0) {
         listen_for_wake_phrase(listening, pipeline);
+    }
 }
 
 /* Decodes the oldest waiting frame. Returns true if that completed a step. */
@@ -133,11 +139,13 @@ static bool decode_frame(dvx_listening *listening, dvx_pipeline *pipeline)
     const dvx_frame *frame = dvx_frontend_take(&pipeline->frontend, &level);
     listening->since_waking += listening->since_waking <= DVX_SETTLING_FRAMES;
     dvx_step_log_add_frame(&pipeline->log, level);
-    if (pipeline->tables->second_pass_frames)
+    if (pipeline->tables->second_pass_frames != 0) {
         dvx_warp_buffer_add(&listening->utterance.buffer, pipeline->tables, frame);
+    }
     const bool stepped = dvx_pipeline_push(pipeline, frame, &pipeline->frontend.speaker.voice.warp);
-    if (stepped)
+    if (stepped) {
         search_step(listening, pipeline);
+    }
     return stepped;
 }
 
@@ -162,19 +170,23 @@ static dvx_status conclude(dvx_listening *listening, dvx_pipeline *pipeline, dvx
     const dvx_ended ended = dvx_listening_ended(listening, pipeline);
     const dvx_confidence confidence = dvx_outcome_conclude(&listening->outcome, &ended);
     if (result->accepted) {
-        if (utterance->second_pass)
+        if (utterance->second_pass) {
             pipeline->frontend.speaker.voice.warp = utterance->buffer.choice->warp;
+        }
         dvx_foreground_carry_over(&utterance->foreground, confidence.level,
-                                  result->words[result->word_count - 1].end_sample);
+                                  result->words[result->word_count - 1u].end_sample);
         await_command(listening, tables, pipeline->frontend.sample, listening->config.follow_up_ms);
     }
-    if (next == DVX_NEXT_SLEEP && listening->waiting)
+    if (next == DVX_NEXT_SLEEP && listening->waiting) {
         next = DVX_NEXT_UTTERANCE; /* asleep, it would miss the timeout */
-    if (next == DVX_NEXT_SLEEP && pipeline->frontend.since_onset < DVX_SETTLING_FRAMES)
+    }
+    if (next == DVX_NEXT_SLEEP && pipeline->frontend.since_onset < DVX_SETTLING_FRAMES) {
         next = DVX_NEXT_UTTERANCE; /* a voice set in during the second pass */
+    }
     listening->pending = utterance->second_pass && next == DVX_NEXT_UTTERANCE ? DVX_NEXT_FRESH_START : next;
-    if (listening->config.mode == DVX_PUSH_TO_TALK || is_worth_reporting(listening, tables, &confidence))
+    if (listening->config.mode == DVX_PUSH_TO_TALK || is_worth_reporting(listening, tables, &confidence)) {
         return DVX_RESULT;
+    }
     dvx_listening_resume(listening, pipeline);
     return DVX_OK;
 }
@@ -184,11 +196,13 @@ static dvx_status end_utterance(dvx_listening *listening, dvx_pipeline *pipeline
     dvx_utterance *utterance = &listening->utterance;
     if (!utterance->second_pass && dvx_second_pass_start(utterance, pipeline)) {
         listening->after_second_pass = next;
-        if (next != DVX_NEXT_INPUT && dvx_spreads_second_pass(pipeline->tables))
+        if (next != DVX_NEXT_INPUT && dvx_spreads_second_pass(pipeline->tables)) {
             return DVX_OK;
+        }
     }
-    while (utterance->second_pass && !dvx_second_pass_continue(utterance, pipeline))
+    while (utterance->second_pass && !dvx_second_pass_continue(utterance, pipeline)) {
         continue;
+    }
     return conclude(listening, pipeline, next);
 }
 
@@ -202,14 +216,16 @@ static dvx_status watch_for_ends(dvx_listening *listening, dvx_pipeline *pipelin
         listening->awake = !(may_sleep && dvx_endpoint_is_idle(&utterance->endpoint, tables));
         return DVX_OK;
     }
-    if (dvx_utterance_has_ended(utterance, pipeline, &listening->config, may_sleep && !listening->waiting))
+    if (dvx_utterance_has_ended(utterance, pipeline, &listening->config, may_sleep && !listening->waiting)) {
         return end_utterance(listening, pipeline, may_sleep ? DVX_NEXT_SLEEP : DVX_NEXT_UTTERANCE);
+    }
     if (listening->waiting && pipeline->step_sample >= listening->timeout.end_sample &&
         !dvx_utterance_is_promising(utterance, pipeline)) {
         announce(listening, &listening->timeout);
         listening->waiting = false;
-        if (tables->wake_start)
+        if (tables->wake_start != 0) {
             dvx_utterance_start(utterance, pipeline, 0);
+        }
     }
     return DVX_OK;
 }
@@ -223,14 +239,17 @@ dvx_status dvx_listening_advance(dvx_listening *listening, dvx_pipeline *pipelin
         const bool done = dvx_second_pass_continue(&listening->utterance, pipeline);
         return done ? conclude(listening, pipeline, listening->after_second_pass) : DVX_OK;
     }
-    if (!listening->awake && !frontend->since_onset)
+    if (!listening->awake && !frontend->since_onset) {
         start_afresh(listening, pipeline, dvx_frontend_queue_start(frontend));
+    }
 
     bool stepped = false;
-    for (int32_t i = 0; listening->awake && frontend->waiting && i < DVX_CATCH_UP_FRAMES; i++)
+    for (int32_t i = 0; listening->awake && frontend->waiting && i < DVX_CATCH_UP_FRAMES; i++) {
         stepped = decode_frame(listening, pipeline);
-    if (!stepped || listening->config.mode != DVX_ALWAYS_ON || listening->since_waking <= DVX_SETTLING_FRAMES)
+    }
+    if (!stepped || listening->config.mode != DVX_ALWAYS_ON || listening->since_waking <= DVX_SETTLING_FRAMES) {
         return DVX_OK;
+    }
     return watch_for_ends(listening, pipeline);
 }
 
@@ -238,18 +257,21 @@ dvx_status dvx_listening_finish(dvx_listening *listening, dvx_pipeline *pipeline
 {
     dvx_listening_resume(listening, pipeline);
     if (listening->awake && !listening->utterance.second_pass) {
-        while (pipeline->frontend.waiting)
-            decode_frame(listening, pipeline);
-        while (dvx_pipeline_flush(pipeline))
+        while (pipeline->frontend.waiting != 0) {
+            (void)decode_frame(listening, pipeline);
+        }
+        while (dvx_pipeline_flush(pipeline)) {
             search_step(listening, pipeline);
+        }
     }
     return end_utterance(listening, pipeline, DVX_NEXT_INPUT);
 }
 
 dvx_status dvx_listening_wake(dvx_listening *listening, dvx_pipeline *pipeline)
 {
-    if (!dvx_has_wake_button(pipeline->tables))
+    if (!dvx_has_wake_button(pipeline->tables)) {
         return DVX_BAD_ARGUMENT;
+    }
     listening->pending = DVX_NEXT_BUTTON;
     dvx_listening_resume(listening, pipeline);
     return DVX_OK;
@@ -257,8 +279,9 @@ dvx_status dvx_listening_wake(dvx_listening *listening, dvx_pipeline *pipeline)
 
 dvx_status dvx_listening_await(dvx_listening *listening, dvx_pipeline *pipeline, int32_t wait_ms)
 {
-    if (!dvx_has_wake_button(pipeline->tables))
+    if (!dvx_has_wake_button(pipeline->tables)) {
         return DVX_BAD_ARGUMENT;
+    }
     dvx_listening_resume(listening, pipeline);
     dvx_listening_restart(listening, pipeline);
     start_wait(listening, pipeline->frontend.sample, wait_ms);

@@ -54,8 +54,10 @@ dvx_status dvx_listening_await(dvx_listening *listening, dvx_pipeline *pipeline,
 
 static inline dvx_ended dvx_listening_ended(const dvx_listening *listening, const dvx_pipeline *pipeline)
 {
-    return (dvx_ended){
-        .utterance = &listening->utterance, .pipeline = pipeline, .config = &listening->config, .echo = &listening->echo};
+    return (dvx_ended){.utterance = &listening->utterance,
+                       .pipeline = pipeline,
+                       .config = &listening->config,
+                       .echo = &listening->echo};
 }
 
 #endif

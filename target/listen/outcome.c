@@ -51,8 +51,9 @@ static dvx_confidence make_result(dvx_outcome *outcome, const dvx_ended *ended, 
     circumstances.ambiguity = dvx_report_fill(&outcome->report, pipeline->tables, &hypothesis,
                                               utterance->search.disabled, utterance->first_sample, now);
     circumstances.disabled = outcome->report.is_disabled;
-    circumstances.echo = result->word_count && dvx_guard_is_echo(ended->echo, result->words->start_sample,
-                                                                 result->words[result->word_count - 1].end_sample, now);
+    circumstances.echo =
+        result->word_count && dvx_guard_is_echo(ended->echo, result->words->start_sample,
+                                                result->words[result->word_count - 1u].end_sample, now);
     dvx_decide(result, pipeline->tables, &hypothesis, &confidence, &circumstances);
     outcome->holds_best = as != ALTERNATIVE;
     return confidence;
@@ -62,8 +63,10 @@ static dvx_confidence make_result(dvx_outcome *outcome, const dvx_ended *ended, 
 static uint32_t meaning_checksum(const dvx_result *result)
 {
     uint32_t sum = result->intent ? dvx_crc32(result->intent, dvx_length(result->intent)) : 0;
-    for (const dvx_slot *slot = result->slots; slot < result->slots + result->slot_count; slot++)
-        sum += (dvx_crc32(slot->name, dvx_length(slot->name)) | 1) * (dvx_crc32(slot->text, dvx_length(slot->text)) + 1);
+    for (const dvx_slot *slot = result->slots; slot < result->slots + result->slot_count; slot++) {
+        sum +=
+            (dvx_crc32(slot->name, dvx_length(slot->name)) | 1u) * (dvx_crc32(slot->text, dvx_length(slot->text)) + 1u);
+    }
     return sum;
 }
 
@@ -73,11 +76,13 @@ static void drop_repeated_meanings(dvx_outcome *outcome, const dvx_ended *ended)
     size_t kept = 0;
     for (size_t rank = 0; rank < outcome->count; rank++) {
         size_t same = 0;
-        make_result(outcome, ended, &outcome->paths[rank], ALTERNATIVE, 0);
-        for (checksums[kept] = meaning_checksum(&outcome->report.result); checksums[same] != checksums[kept];)
+        (void)make_result(outcome, ended, &outcome->paths[rank], ALTERNATIVE, 0);
+        for (checksums[kept] = meaning_checksum(&outcome->report.result); checksums[same] != checksums[kept];) {
             same++;
-        if (same == kept)
+        }
+        if (same == kept) {
             outcome->paths[kept++] = outcome->paths[rank];
+        }
     }
     outcome->count = kept;
 }
@@ -87,18 +92,22 @@ static size_t add_candidate(char *candidates, size_t used, const char *text)
 {
     const size_t length = text ? dvx_length(text) : 0;
     for (size_t start = 0, same = 0; length && start < used; start++, same = 0) {
-        while (same < length && candidates[start + same] == text[same])
+        while (same < length && candidates[start + same] == text[same]) {
             same++;
-        if (same == length && candidates[start + same] == '\n')
+        }
+        if (same == length && candidates[start + same] == '\n') {
             return used;
-        while (candidates[start] != '\n')
+        }
+        while (candidates[start] != '\n') {
             start++;
+        }
     }
-    if (!length || length >= CANDIDATE_BYTES)
+    if (!length || length >= CANDIDATE_BYTES) {
         return used;
+    }
     dvx_copy(candidates + used, text, length);
     candidates[used + length] = '\n';
-    return used + length + 1;
+    return used + length + 1u;
 }
 
 /* The report holds the best result. Its doubtful slot is offered with its values in the other results of that intent.
@@ -110,12 +119,13 @@ static void gather_candidates(dvx_outcome *outcome, const dvx_ended *ended)
     const size_t own = add_candidate(outcome->candidates, 0, dvx_find_slot(result, slot));
     size_t used = own;
     for (size_t rank = 1; rank < outcome->count; rank++) {
-        make_result(outcome, ended, &outcome->paths[rank], ALTERNATIVE, 0);
+        (void)make_result(outcome, ended, &outcome->paths[rank], ALTERNATIVE, 0);
         used = result->intent == intent ? add_candidate(outcome->candidates, used, dvx_find_slot(result, slot)) : used;
     }
     outcome->has_candidates = own && used > own;
-    if (outcome->has_candidates)
-        outcome->candidates[used - 1] = '\0';
+    if (outcome->has_candidates) {
+        outcome->candidates[used - 1u] = '\0';
+    }
 }
 
 /* An alternative gets no more confidence than the result before it, and no more than the better ones have left. */
@@ -123,9 +133,11 @@ static void share_confidence(dvx_outcome *outcome, const dvx_ended *ended, size_
 {
     for (size_t rank = 1; rank <= end_rank; rank++) {
         int32_t left = 1000;
-        for (size_t better = 0; better < rank; better++)
+        for (size_t better = 0; better < rank; better++) {
             left -= outcome->ceilings[better];
-        make_result(outcome, ended, &outcome->paths[rank], ALTERNATIVE, dvx_min(left, outcome->ceilings[rank - 1]));
+        }
+        (void)make_result(outcome, ended, &outcome->paths[rank], ALTERNATIVE,
+                          dvx_min(left, outcome->ceilings[rank - 1u]));
         outcome->ceilings[rank] = (int16_t)outcome->report.result.confidence;
     }
 }
@@ -135,31 +147,34 @@ dvx_confidence dvx_outcome_conclude(dvx_outcome *outcome, const dvx_ended *ended
     const dvx_result *result = &outcome->report.result;
     outcome->count = dvx_search_best_paths(&ended->utterance->search, ended->pipeline->tables, outcome->paths);
     outcome->has_candidates = false;
-    if (ended->config->meanings && outcome->count > 1)
+    if (ended->config->meanings && outcome->count > 1u) {
         drop_repeated_meanings(outcome, ended);
+    }
     const dvx_confidence confidence = make_result(outcome, ended, &outcome->paths[0], BEST_TRACED, 1000);
     outcome->ceilings[0] = (int16_t)result->confidence;
-    if (result->confirm && result->doubtful_slot && !result->candidates && outcome->count > 1) {
+    if (result->confirm && result->doubtful_slot && !result->candidates && outcome->count > 1u) {
         gather_candidates(outcome, ended);
-        dvx_outcome_result(outcome, ended, 0);
+        (void)dvx_outcome_result(outcome, ended, 0);
     }
     return confidence;
 }
 
 const dvx_result *dvx_outcome_result(dvx_outcome *outcome, const dvx_ended *ended, size_t rank)
 {
-    if (rank && dvx_shares_confidence(ended->pipeline->tables))
+    if (rank && dvx_shares_confidence(ended->pipeline->tables)) {
         share_confidence(outcome, ended, rank);
-    else if (rank || !outcome->holds_best)
-        make_result(outcome, ended, &outcome->paths[rank], rank ? ALTERNATIVE : BEST, 1000);
-    if (!rank && outcome->has_candidates)
+    } else if (rank || !outcome->holds_best) {
+        (void)make_result(outcome, ended, &outcome->paths[rank], rank ? ALTERNATIVE : BEST, 1000);
+    }
+    if (!rank && outcome->has_candidates) {
         outcome->report.result.candidates = outcome->candidates;
+    }
     return &outcome->report.result;
 }
 
 const dvx_result *dvx_outcome_partial(dvx_outcome *outcome, const dvx_ended *ended)
 {
     const dvx_path leader = dvx_search_leader(&ended->utterance->search);
-    make_result(outcome, ended, &leader, ALTERNATIVE, 1000);
+    (void)make_result(outcome, ended, &leader, ALTERNATIVE, 1000);
     return &outcome->report.result;
 }

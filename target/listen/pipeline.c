@@ -15,21 +15,23 @@ static void log_step(dvx_pipeline *pipeline)
 bool dvx_pipeline_push(dvx_pipeline *pipeline, const dvx_frame *frame, const dvx_warp *warp)
 {
     dvx_frame warped;
-    if (pipeline->tables->second_pass_frames) {
+    if (pipeline->tables->second_pass_frames != 0) {
         dvx_warp_apply(warp, frame, &warped);
         frame = &warped;
     }
     const bool stepped = dvx_scorer_push(&pipeline->scorer, pipeline->tables, frame, &pipeline->trace);
-    if (stepped)
+    if (stepped) {
         log_step(pipeline);
+    }
     return stepped;
 }
 
 bool dvx_pipeline_flush(dvx_pipeline *pipeline)
 {
     const bool stepped = dvx_scorer_flush(&pipeline->scorer, pipeline->tables, &pipeline->trace);
-    if (stepped)
+    if (stepped) {
         log_step(pipeline);
+    }
     return stepped;
 }
 

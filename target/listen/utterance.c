@@ -42,7 +42,8 @@ void dvx_utterance_step(dvx_utterance *utterance, dvx_pipeline *pipeline, int32_
     dvx_endpoint_count(&utterance->endpoint, tables, filler.speech);
     if (search->steps <= tables->second_pass_frames && !search->full) {
         const uint32_t node = search->tokens[search->leader].node;
-        utterance->buffer.columns[search->steps - 1] = (uint16_t)dvx_node_column(tables, dvx_node_columns(tables), node);
+        utterance->buffer.columns[search->steps - 1] =
+            (uint16_t)dvx_node_column(tables, dvx_node_columns(tables), node);
     }
 }
 
@@ -53,8 +54,9 @@ bool dvx_utterance_is_promising(const dvx_utterance *utterance, const dvx_pipeli
 
 bool dvx_utterance_is_steady(const dvx_utterance *utterance, const dvx_pipeline *pipeline)
 {
-    if (utterance->second_pass) /* the front end has moved on since */
+    if (utterance->second_pass) { /* the front end has moved on since */
         return utterance->was_steady;
+    }
     return pipeline->frontend.voiced_sample < utterance->first_sample + DVX_FRAME_SAMPLES;
 }
 
@@ -65,18 +67,23 @@ bool dvx_utterance_has_ended(dvx_utterance *utterance, const dvx_pipeline *pipel
     const dvx_search *search = &utterance->search;
     const dvx_token *leader = &search->tokens[search->leader];
     dvx_endpoint *endpoint = &utterance->endpoint;
-    if (dvx_endpoint_update(endpoint, tables, search, config->max_utterance_ms))
+    if (dvx_endpoint_update(endpoint, tables, search, config->max_utterance_ms)) {
         return true;
+    }
     const int32_t overdue_ms =
         dvx_silence_overdue_ms(endpoint, tables, search, pipeline->log.rising, config->trailing_silence_ms);
-    if (overdue_ms < 0)
+    if (overdue_ms < 0) {
         return false;
-    if (!dvx_has_begun(search))
+    }
+    if (!dvx_has_begun(search)) {
         return may_sleep || endpoint->last_speech > 0;
-    if (leader->node >= (uint32_t)tables->pause_nodes || endpoint->last_speech == search->steps)
+    }
+    if (leader->node >= (uint32_t)tables->pause_nodes || endpoint->last_speech == search->steps) {
         return false;
-    if (overdue_ms >= DVX_MID_SENTENCE_MS || dvx_may_end(tables, leader))
+    }
+    if (overdue_ms >= DVX_MID_SENTENCE_MS || dvx_may_end(tables, leader)) {
         return true;
+    }
     return !dvx_waits_for_any_sentence(tables) && !dvx_utterance_is_promising(utterance, pipeline);
 }
 
@@ -84,8 +91,9 @@ bool dvx_second_pass_start(dvx_utterance *utterance, const dvx_pipeline *pipelin
 {
     const int32_t most_frames = pipeline->tables->second_pass_frames;
     if (!most_frames || utterance->buffer.held > most_frames || !dvx_has_begun(&utterance->search) ||
-        dvx_utterance_is_cut(utterance))
+        dvx_utterance_is_cut(utterance)) {
         return false;
+    }
     utterance->was_steady = dvx_utterance_is_steady(utterance, pipeline);
     utterance->second_pass = true;
     utterance->second_pass_parts = 0;
@@ -111,11 +119,13 @@ bool dvx_second_pass_continue(dvx_utterance *utterance, dvx_pipeline *pipeline)
     }
     for (int32_t number = buffer->held * part / parts; number < buffer->held * (part + 1) / parts; number++) {
         dvx_step_log_repeat_frame(&pipeline->log);
-        if (dvx_pipeline_push(pipeline, dvx_warp_buffer_frame(buffer, tables, number), &buffer->choice->warp))
+        if (dvx_pipeline_push(pipeline, dvx_warp_buffer_frame(buffer, tables, number), &buffer->choice->warp)) {
             dvx_utterance_step(utterance, pipeline, 0);
+        }
     }
     const bool is_last = part + 1 == parts;
-    while (is_last && dvx_pipeline_flush(pipeline))
+    while (is_last && dvx_pipeline_flush(pipeline)) {
         dvx_utterance_step(utterance, pipeline, 0);
+    }
     return is_last;
 }

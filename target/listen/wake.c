@@ -5,8 +5,9 @@
 
 void dvx_spotter_place(dvx_spotter *spotter, const dvx_tables *tables, dvx_arena *arena)
 {
-    if (!tables->wake_start)
+    if (!tables->wake_start) {
         return;
+    }
     const dvx_search_size size = {
         .tokens = tables->wake_active, .records = 3 * tables->wake_active + 2 * tables->max_words, .nbest = 1};
     dvx_search_place(&spotter->search, size, arena);
@@ -14,8 +15,9 @@ void dvx_spotter_place(dvx_spotter *spotter, const dvx_tables *tables, dvx_arena
 
 void dvx_spotter_restart(dvx_spotter *spotter, const dvx_tables *tables, uint64_t first_sample)
 {
-    if (tables->wake_start)
+    if (tables->wake_start != 0) {
         dvx_search_restart(&spotter->search, (uint32_t)tables->wake_start);
+    }
     spotter->first_sample = first_sample;
 }
 
@@ -44,8 +46,9 @@ static bool detect(dvx_spotter *spotter, const dvx_pipeline *pipeline, int32_t e
     const dvx_confidence confidence =
         dvx_estimate_wake_phrase(&pipeline->estimator, tables, &spotter->search, &leader, &phrase, &pipeline->trace);
     const uint32_t mark = dvx_find_mark(tables, phrase.count ? phrase.words->label : 0, DVX_MARK_WAKE);
-    if (!phrase.count || mark == tables->mark_kinds_count)
+    if (!phrase.count || mark == tables->mark_kinds_count) {
         return false;
+    }
     spotter->event = (dvx_event){
         .kind = DVX_EVENT_WAKE,
         .phrase = dvx_string(tables, tables->mark_names[mark]),
@@ -68,13 +71,14 @@ bool dvx_spotter_step(dvx_spotter *spotter, dvx_pipeline *pipeline, int32_t thre
     dvx_search_step(search, tables, pipeline->scorer.mixtures.costs_q3, &filler);
     dvx_search_show(search, &pipeline->trace, DVX_STAGE_WAKE);
     const dvx_token *leader = &search->tokens[search->leader];
-    if (!search->full && leader->node == (uint32_t)tables->wake_start + 1 && leader->history != DVX_NONE) {
+    if (!search->full && leader->node == (uint32_t)tables->wake_start + 1u && leader->history != DVX_NONE) {
         const int32_t end_step = search->records[leader->history].step;
         spotter->late = dvx_min(search->steps - end_step, DVX_WAKE_WINDOW_FRAMES / tables->stride);
         heard = detect(spotter, pipeline, end_step, threshold);
         over = spotter->late == DVX_WAKE_WINDOW_FRAMES / tables->stride;
     }
-    if (heard || over || search->full)
+    if (heard || over || search->full) {
         dvx_spotter_restart(spotter, tables, next_sample);
+    }
     return heard;
 }

@@ -8,18 +8,20 @@ static dvx_status fill(const dvx_tables **filled, void *memory, size_t size, con
 {
     const size_t skipped = size < TABLES_BYTES ? size : TABLES_BYTES;
     const dvx_list *list = NULL;
-    dvx_status status = dvx_make_list_of(&list, filled && memory ? (unsigned char *)memory + skipped : NULL, size - skipped,
-                                         source, taken);
-    if (filled)
+    dvx_status status = dvx_make_list_of(&list, filled && memory ? (unsigned char *)memory + skipped : NULL,
+                                         size - skipped, source, taken);
+    if (filled != NULL) {
         *filled = source->tables;
+    }
     if (filled && list) {
         dvx_tables *const copy = (void *)dvx_align(memory);
         *copy = *source->tables;
         (void)dvx_attach_list(copy, 0, list);
         *filled = copy;
     }
-    if (list && source->spellers && !dvx_find_speller(source, 0))
+    if (list && source->spellers && !dvx_find_speller(source, 0)) {
         status = DVX_WRONG_LANGUAGE;
+    }
     return status;
 }
 

@@ -13,8 +13,9 @@ static const uint32_t *cells_of(const dvx_list *list)
 uint32_t dvx_cell_bits(const dvx_tables *tables)
 {
     uint32_t bits = DVX_MOST_CELL_BITS;
-    while (dvx_door_count(tables) > (size_t)1 << (DVX_PLACE_BITS - bits))
+    while (dvx_door_count(tables) > (size_t)1 << (DVX_PLACE_BITS - bits)) {
         bits--;
+    }
     return bits;
 }
 
@@ -72,8 +73,9 @@ static bool branch_is_sound(const dvx_tables *tables, const uint32_t *cells, uin
         const bool is_triphone = cell >= start + 2u;
         if (cell + DVX_RECORD_CELLS >= end || cell > start + 1u + DVX_CONTACT_PHONES ||
             dvx_cell_phone(cells[cell]) >= dvx_list_phones(tables) ||
-            (is_triphone && !leads_on(cells, dvx_cell_sibling(cells[cell]), cell)))
+            (is_triphone && !leads_on(cells, dvx_cell_sibling(cells[cell]), cell))) {
             return false;
+        }
         is_last = is_triphone && !dvx_cell_phone(cells[cell]);
     }
     const uint32_t *const record = cells + cell;
@@ -86,44 +88,54 @@ static bool list_is_sound(const dvx_tables *tables, const uint32_t *cells)
     const uint32_t end = cells[DVX_LIST_CELLS], words = cells[DVX_LIST_BYTES] / 4u;
     bool sound = first_branch(tables) <= end && end <= words && cells[DVX_LIST_NAMES] < end &&
                  (end == words || !*dvx_list_string(cells, 1));
-    for (uint32_t cell = DVX_LIST_ROOTS; sound && cell < first_branch(tables); cell++)
+    for (uint32_t cell = DVX_LIST_ROOTS; sound && cell < first_branch(tables); cell++) {
         sound = leads_on(cells, cells[cell], first_branch(tables) - 1u);
-    for (uint32_t cell = first_branch(tables); sound && cell < end; cell++)
+    }
+    for (uint32_t cell = first_branch(tables); sound && cell < end; cell++) {
         sound = !(cells[cell] & DVX_CELL_BEGINS) || branch_is_sound(tables, cells, cell);
+    }
     return sound;
 }
 
 static dvx_status suits(const dvx_tables *tables, const uint32_t *cells)
 {
-    if (cells[DVX_LIST_PHONE_SET] != phone_set_checksum(tables))
+    if (cells[DVX_LIST_PHONE_SET] != phone_set_checksum(tables)) {
         return DVX_WRONG_MODEL;
+    }
     return cells[DVX_LIST_CELLS] <= 1u << dvx_cell_bits(tables) ? DVX_OK : DVX_FULL;
 }
 
 dvx_status dvx_open_list(const dvx_list **list, const dvx_tables *tables, const void *data, size_t size)
 {
-    if (list)
+    if (list != NULL) {
         *list = NULL;
-    if (!list || !tables || !tables->contact_labels_count || !data || (uintptr_t)data % 4u)
+    }
+    if (!list || !tables || !tables->contact_labels_count || !data || (uintptr_t)data % 4u) {
         return DVX_BAD_ARGUMENT;
+    }
     const uint32_t *const cells = data;
     dvx_status status = dvx_check_header(cells, size, MAGIC, VERSION, DVX_LIST_ROOTS);
     status = status == DVX_OK ? suits(tables, cells) : status;
-    if (status != DVX_OK)
+    if (status != DVX_OK) {
         return status;
-    if (!list_is_sound(tables, cells))
+    }
+    if (!list_is_sound(tables, cells)) {
         return DVX_DAMAGED;
+    }
     *list = data;
     return DVX_OK;
 }
 
 size_t dvx_find_reserved_slot(const dvx_tables *tables, int32_t id)
 {
-    if (tables->contact_labels_count && !tables->list_slots_count)
+    if (tables->contact_labels_count && !tables->list_slots_count) {
         return 0;
-    for (size_t slot = 0; tables->contact_labels_count && slot < tables->list_slots_count; slot++)
-        if (dvx_id(dvx_string(tables, tables->list_slots[slot])) == id)
+    }
+    for (size_t slot = 0; tables->contact_labels_count && slot < tables->list_slots_count; slot++) {
+        if (dvx_id(dvx_string(tables, tables->list_slots[slot])) == id) {
             return slot;
+        }
+    }
     return DVX_MOST_LISTS;
 }
 

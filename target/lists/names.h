@@ -26,8 +26,9 @@ bool dvx_read_phones(const dvx_tables *tables, uint32_t language, const char *te
 
 static inline bool dvx_same(const uint8_t *a, const uint8_t *b, size_t count)
 {
-    while (count && a[count - 1] == b[count - 1])
+    while (count && a[count - 1u] == b[count - 1u]) {
         count--;
+    }
     return !count;
 }
 

@@ -8,8 +8,9 @@ static bool is_width(int32_t width)
 
 static bool sizes_are_sound(const dvx_speller *s)
 {
-    return s->phone_count > 0 && s->phone_count <= DVX_SPELLER_PHONES && s->vowels >= 0 && s->vowels <= s->phone_count &&
-           s->letters > 1 && s->letters <= DVX_SYMBOL_ZERO && is_width(s->inputs) && is_width(s->state);
+    return s->phone_count > 0 && s->phone_count <= DVX_SPELLER_PHONES && s->vowels >= 0 &&
+           s->vowels <= s->phone_count && s->letters > 1 && s->letters <= DVX_SYMBOL_ZERO && is_width(s->inputs) &&
+           is_width(s->state);
 }
 
 /* Reads an array of bytes that must have `count` of them. */
@@ -34,16 +35,18 @@ static bool folds_are_sound(const dvx_speller *s)
 static bool accents_are_sound(const dvx_speller *s, size_t count)
 {
     bool sound = count % 3u == 1u && !s->accents[count - 1u];
-    for (size_t i = 2; sound && i < count; i += 3u)
+    for (size_t i = 2; sound && i < count; i += 3u) {
         sound = s->accents[i] < s->letters;
+    }
     return sound;
 }
 
 static bool are_phones(const dvx_speller *s, const uint8_t *phones, size_t count, int32_t lowest)
 {
     bool sound = true;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         sound = sound && phones[i] >= lowest && phones[i] <= s->phone_count;
+    }
     return sound;
 }
 
@@ -53,8 +56,9 @@ static bool words_are_sound(const dvx_speller *s, size_t count)
     while (at + 2u < count && s->words[at]) {
         const size_t phones_at = at + 2u + s->words[at], phones = s->words[at + 1u];
         at = phones_at + phones;
-        if (at >= count || !are_phones(s, s->words + phones_at, phones, 1))
+        if (at >= count || !are_phones(s, s->words + phones_at, phones, 1)) {
             return false;
+        }
     }
     return at < count && !s->words[at];
 }
@@ -84,8 +88,9 @@ bool dvx_read_speller(dvx_directory *directory, dvx_speller *speller)
     s->pairs_digits = dvx_next_scalar(directory);
     s->inputs = dvx_next_scalar(directory);
     s->state = dvx_next_scalar(directory);
-    if (!sizes_are_sound(s))
+    if (!sizes_are_sound(s)) {
         return false;
+    }
     s->folds = next_bytes(directory, 2 * (DVX_LATIN_END + 256));
     s->accents = dvx_next_array(directory, 1, &accents);
     s->words = dvx_next_array(directory, 1, &words);
@@ -96,6 +101,6 @@ bool dvx_read_speller(dvx_directory *directory, dvx_speller *speller)
     s->first_sounds = dvx_next_array(directory, 2, &firsts);
     s->sound_phones = dvx_next_array(directory, 1, &phones);
     s->log_add_q3 = next_bytes(directory, 32);
-    return directory->sound && firsts == (size_t)s->letters + 1u && folds_are_sound(s) && accents_are_sound(s, accents) &&
-           words_are_sound(s, words) && sounds_are_sound(s, weights, phones);
+    return directory->sound && firsts == (size_t)s->letters + 1u && folds_are_sound(s) &&
+           accents_are_sound(s, accents) && words_are_sound(s, words) && sounds_are_sound(s, weights, phones);
 }

@@ -63,8 +63,9 @@ static char *extend_strings(dvx_tree *tree, size_t bytes)
 /* Returns the text's distance if it is one of the last two strings, and else 0. */
 static uint32_t recent_string(const dvx_tree *tree, const char *text)
 {
-    if (text && tree->last_value && dvx_same_text(text, string_at(tree, tree->last_value)))
+    if (text && tree->last_value && dvx_same_text(text, string_at(tree, tree->last_value))) {
         return tree->last_value;
+    }
     return text && tree->last_name && dvx_same_text(text, string_at(tree, tree->last_name)) ? tree->last_name : 0u;
 }
 
@@ -85,14 +86,17 @@ static bool make_room(dvx_tree *tree, const char *name, const char *value, size_
     const size_t strings = (adds_name ? dvx_length(name) + 1u : 0u) + (adds_value ? dvx_length(value) + 1u : 0u);
     const size_t used = 4u * tree->used_cells + tree->text_bytes + tree->candidate_bytes;
     if (4u * cells + strings + candidate_bytes > tree->bytes - used ||
-        tree->used_cells + cells > (size_t)1 << dvx_cell_bits(tree->tables))
+        tree->used_cells + cells > (size_t)1 << dvx_cell_bits(tree->tables)) {
         return false;
+    }
     value_at = adds_value ? add_string(tree, value) : value_at;
     name_at = adds_name ? add_string(tree, name) : name_at;
-    if (name)
+    if (name != NULL) {
         tree->last_name = name_at ? name_at : value_at;
-    if (value)
+    }
+    if (value != NULL) {
         tree->last_value = value_at;
+    }
     tree->candidate_bytes += candidate_bytes;
     return true;
 }
@@ -113,8 +117,9 @@ static uint32_t *root_of(const dvx_tree *tree, const dvx_pronunciation *said)
 /* Names without values only tie, unless they are the same. */
 static bool joins(const dvx_tree *tree, const uint32_t *record, const dvx_list_entry *entry)
 {
-    if (entry->value)
+    if (entry->value != NULL) {
         return record[DVX_RECORD_VALUE] != 0u;
+    }
     return !record[DVX_RECORD_VALUE] && dvx_same_text(entry->name, string_at(tree, record[DVX_RECORD_NAME]));
 }
 
@@ -145,7 +150,7 @@ static branch_point find_branch_point(const dvx_tree *tree, const dvx_list_entry
 static void move_label(uint32_t *cells, uint32_t parent)
 {
     for (uint32_t cell = parent; !(cells[cell - 1u] & DVX_CELL_BEGINS); cell--) {
-        if (cells[cell] & DVX_CELL_LABELLED) {
+        if ((cells[cell] & DVX_CELL_LABELLED) != 0u) {
             cells[cell] -= DVX_CELL_LABELLED;
             cells[parent + 1u] |= DVX_CELL_LABELLED;
         }
@@ -156,12 +161,14 @@ static bool add_branch(dvx_tree *tree, branch_point point, const dvx_list_entry 
                        const dvx_pronunciation *said, uint32_t costs)
 {
     const size_t phones = 2u + said->count - point.shared;
-    if (!make_room(tree, entry->name, entry->value, phones + (size_t)DVX_RECORD_CELLS, 0))
+    if (!make_room(tree, entry->name, entry->value, phones + (size_t)DVX_RECORD_CELLS, 0)) {
         return false;
+    }
     const uint32_t first = (uint32_t)tree->used_cells + 2u;
     uint32_t *const branch = tree->cells + tree->used_cells, *const record = branch + phones;
-    for (size_t place = 0; place < phones; place++)
+    for (size_t place = 0; place < phones; place++) {
         branch[place] = phone_at(said, point.shared + place);
+    }
     branch[0] |= DVX_CELL_BEGINS;
     branch[1] |= (language << 24) | ((uint32_t)said->count << 16); /* until closing moves these to the record */
     branch[2] |= DVX_CELL_LABELLED;
@@ -170,12 +177,14 @@ static bool add_branch(dvx_tree *tree, branch_point point, const dvx_list_entry 
     record[DVX_RECORD_VALUE + LINK_COSTS] = costs;
     record[DVX_RECORD_VALUE + LINK_NEXT] = 0;
     tree->used_cells += phones + (size_t)DVX_RECORD_CELLS;
-    if (point.parent)
+    if (point.parent != 0u) {
         move_label(tree->cells, point.parent);
-    if (point.elder)
+    }
+    if (point.elder != 0u) {
         tree->cells[point.elder] |= first << DVX_CELL_SIBLING_SHIFT;
-    else
+    } else {
         *root_of(tree, said) = first;
+    }
     return true;
 }
 
@@ -187,8 +196,9 @@ static uint32_t *next_link(const dvx_tree *tree, const uint32_t *link)
 static uint32_t least_penalty_q3(const dvx_tree *tree, const uint32_t *record)
 {
     uint32_t least = UINT32_MAX;
-    for (const uint32_t *link = record + DVX_RECORD_VALUE; link; link = next_link(tree, link))
+    for (const uint32_t *link = record + DVX_RECORD_VALUE; link; link = next_link(tree, link)) {
         least = link[LINK_COSTS] < least ? link[LINK_COSTS] : least;
+    }
     return least >> 16;
 }
 
@@ -197,12 +207,14 @@ static bool join(dvx_tree *tree, uint32_t *record, const dvx_list_entry *entry, 
 {
     const char *const name = costs >> 16 < least_penalty_q3(tree, record) ? entry->name : NULL;
     uint32_t *const own = record + DVX_RECORD_VALUE, *link = own;
-    while (entry->value && link[LINK_NEXT] && !dvx_same_text(entry->value, string_at(tree, link[LINK_VALUE])))
+    while (entry->value && link[LINK_NEXT] && !dvx_same_text(entry->value, string_at(tree, link[LINK_VALUE]))) {
         link = tree->cells + link[LINK_NEXT];
+    }
     if (entry->value && !dvx_same_text(entry->value, string_at(tree, link[LINK_VALUE]))) {
         const size_t own_bytes = link == own ? dvx_length(string_at(tree, own[LINK_VALUE])) + 2u : 0u;
-        if (!make_room(tree, name, entry->value, LINK_CELLS, own_bytes + dvx_length(entry->value) + 1u))
+        if (!make_room(tree, name, entry->value, LINK_CELLS, own_bytes + dvx_length(entry->value) + 1u)) {
             return false;
+        }
         link[LINK_NEXT] = (uint32_t)tree->used_cells;
         link = tree->cells + tree->used_cells;
         tree->used_cells += (size_t)LINK_CELLS;
@@ -214,15 +226,17 @@ static bool join(dvx_tree *tree, uint32_t *record, const dvx_list_entry *entry, 
     } else {
         link[LINK_COSTS] = costs < link[LINK_COSTS] ? costs : link[LINK_COSTS];
     }
-    if (name)
+    if (name != NULL) {
         record[DVX_RECORD_NAME] = tree->last_name;
+    }
     return true;
 }
 
 bool dvx_tree_add(dvx_tree *tree, const dvx_list_entry *entry, uint32_t language, const dvx_pronunciation *said,
                   int32_t cost_q3)
 {
-    const uint32_t costs = ((uint32_t)said->penalty_q3 << 16) | (uint32_t)dvx_min(cost_q3 + said->penalty_q3, MOST_COST_Q3);
+    const uint32_t costs =
+        ((uint32_t)said->penalty_q3 << 16) | (uint32_t)dvx_min(cost_q3 + said->penalty_q3, MOST_COST_Q3);
     const branch_point point = find_branch_point(tree, entry, said);
     return point.record ? join(tree, tree->cells + point.record, entry, costs)
                         : add_branch(tree, point, entry, language, said, costs);
@@ -234,8 +248,9 @@ bool dvx_tree_add(dvx_tree *tree, const dvx_list_entry *entry, uint32_t language
 static uint32_t homophone_id(const char *meaning)
 {
     uint32_t hash = 0;
-    for (const char *next = meaning; *next; next++)
+    for (const char *next = meaning; *next; next++) {
         hash = (hash * 251u + (uint8_t)*next) % 65535u;
+    }
     return hash + 1u;
 }
 
@@ -280,16 +295,18 @@ const dvx_list *dvx_tree_close(dvx_tree *tree)
 {
     uint32_t *const cells = tree->cells;
     for (uint32_t cell = DVX_LIST_ROOTS; cell < tree->used_cells; cell++) {
-        if (cells[cell] & DVX_CELL_BEGINS) {
+        if ((cells[cell] & DVX_CELL_BEGINS) != 0u) {
             close_record(tree, cells + dvx_record_after(cells, cell + 2u), cells[cell + 1u] & ~255u);
             cells[cell + 1u] &= 255u;
         }
     }
-    while (tree->text_bytes % 4u)
+    while (tree->text_bytes % 4u != 0u) {
         *extend_strings(tree, 1) = '\0';
+    }
     const size_t words = tree->text_bytes / 4u, gap = tree->bytes / 4u - words - tree->used_cells;
-    for (size_t word = tree->used_cells; word < tree->used_cells + words; word++)
+    for (size_t word = tree->used_cells; word < tree->used_cells + words; word++) {
         dvx_store_word(cells + word, dvx_load_word(cells + word + gap));
+    }
     cells[DVX_LIST_CELLS] = (uint32_t)tree->used_cells;
     cells[DVX_LIST_BYTES] = (uint32_t)(4u * (tree->used_cells + words));
     return dvx_seal_list(cells, tree->tables);

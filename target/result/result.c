@@ -16,10 +16,12 @@ void dvx_report_place(dvx_report *report, const dvx_tables *tables, dvx_arena *a
 
 static void append(text_pool *pool, const char *piece, bool spaced)
 {
-    if (spaced && *piece && pool->next > pool->start && pool->next < pool->last)
+    if (spaced && *piece && pool->next > pool->start && pool->next < pool->last) {
         *pool->next++ = ' ';
-    while (*piece && pool->next < pool->last)
+    }
+    while (*piece && pool->next < pool->last) {
         *pool->next++ = *piece++;
+    }
 }
 
 static const char *close_string(text_pool *pool)
@@ -46,16 +48,18 @@ static const char *slot_text(const dvx_tables *tables, const dvx_hypothesis *hyp
     for (size_t place = 0; place <= hypothesis->count; place++) {
         const uint32_t label = label_at(hypothesis, place), role = dvx_role(tables, label);
         const char *word = dvx_label_word(tables, label);
-        for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
+        for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1u]; mark++) {
             const bool begins = tables->mark_kinds[mark] == DVX_MARK_BEGIN;
             const dvx_value value = dvx_stored_value(dvx_string(tables, tables->mark_values[mark]));
             if (value.kind == DVX_VALUE_CANDIDATES) {
-                if (inside && !replaced && !ambiguity->slot)
+                if (inside && !replaced && !ambiguity->slot) {
                     *ambiguity = (dvx_ambiguity){.slot = dvx_string(tables, name), .candidates = value.text};
+                }
                 continue;
             }
-            if (!begins && tables->mark_kinds[mark] != DVX_MARK_END)
+            if (!begins && tables->mark_kinds[mark] != DVX_MARK_END) {
                 continue;
+            }
             if (tables->mark_names[mark] == name) {
                 inside = begins && !tables->mark_values[mark];
                 replaced = joined = false;
@@ -71,8 +75,9 @@ static const char *slot_text(const dvx_tables *tables, const dvx_hypothesis *hyp
         if (place < hypothesis->count && inside && !replaced) {
             const char *const stored = dvx_name_value(tables, label);
             const dvx_value value = dvx_stored_value(stored ? stored : word);
-            if (stored && value.kind == DVX_VALUE_CANDIDATES && !ambiguity->slot)
+            if (stored && value.kind == DVX_VALUE_CANDIDATES && !ambiguity->slot) {
                 *ambiguity = (dvx_ambiguity){.slot = dvx_string(tables, name), .candidates = value.text};
+            }
             append(pool, value.kind == DVX_VALUE_TEXT ? value.text : word, true);
             joined = false;
         }
@@ -118,11 +123,12 @@ static dvx_ambiguity read_slots(dvx_report *report, const dvx_tables *tables, co
     result->slot_count = 0;
     for (size_t place = 0; hypothesis->count && place <= hypothesis->count; place++) {
         const uint32_t role = dvx_role(tables, label_at(hypothesis, place));
-        for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1]; mark++) {
+        for (uint32_t mark = tables->first_marks[role]; mark < tables->first_marks[role + 1u]; mark++) {
             const char *name = dvx_string(tables, tables->mark_names[mark]);
             bool is_new = tables->mark_kinds[mark] == DVX_MARK_BEGIN && *name && named < (size_t)tables->max_slots;
-            for (size_t i = 0; is_new && i < named; i++)
+            for (size_t i = 0; is_new && i < named; i++) {
                 is_new = report->slots[i].name != name;
+            }
             if (is_new) {
                 report->slots[named].name = name;
                 report->slots[named].confidence = slot_confidence(tables, hypothesis, name);
@@ -130,9 +136,11 @@ static dvx_ambiguity read_slots(dvx_report *report, const dvx_tables *tables, co
             }
         }
     }
-    for (size_t i = 0; i < named; i++)
-        if (*report->slots[i].text)
+    for (size_t i = 0; i < named; i++) {
+        if (*report->slots[i].text != 0) {
             report->slots[result->slot_count++] = report->slots[i];
+        }
+    }
     return ambiguity;
 }
 
@@ -168,17 +176,21 @@ dvx_ambiguity dvx_report_fill(dvx_report *report, const dvx_tables *tables, cons
 
 const char *dvx_find_slot(const dvx_result *result, const char *name)
 {
-    for (size_t i = 0; result && name && i < result->slot_count; i++)
-        if (dvx_same_text(name, result->slots[i].name))
+    for (size_t i = 0; result && name && i < result->slot_count; i++) {
+        if (dvx_same_text(name, result->slots[i].name)) {
             return result->slots[i].text;
+        }
+    }
     return NULL;
 }
 
 const char *dvx_slot_text(const dvx_result *result, int32_t slot)
 {
-    for (size_t i = 0; result && i < result->slot_count; i++)
-        if (dvx_id(result->slots[i].name) == slot)
+    for (size_t i = 0; result && i < result->slot_count; i++) {
+        if (dvx_id(result->slots[i].name) == slot) {
             return result->slots[i].text;
+        }
+    }
     return NULL;
 }
 

@@ -5,18 +5,20 @@
 void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, bool by_meaning, dvx_arena *arena)
 {
     uint32_t buckets = 1;
-    while (buckets < 2 * most)
+    while (buckets < 2u * most) {
         buckets *= 2;
+    }
     candidates->room = most + (most < MOST_SPARE ? most : MOST_SPARE);
     candidates->items = dvx_borrow(arena, candidates->room, sizeof(dvx_candidate));
     candidates->buckets = dvx_take(arena, buckets, sizeof(uint16_t));
     candidates->count = 0;
     candidates->most = most;
-    candidates->bucket_mask = buckets - 1;
+    candidates->bucket_mask = buckets - 1u;
     candidates->per_node = per_node;
     candidates->by_meaning = by_meaning;
-    for (size_t i = 0; candidates->buckets && i < buckets; i++)
+    for (size_t i = 0; candidates->buckets && i < buckets; i++) {
         candidates->buckets[i] = DVX_NONE;
+    }
 }
 
 void dvx_select(dvx_candidate *items, size_t count, size_t wanted)
@@ -26,20 +28,24 @@ void dvx_select(dvx_candidate *items, size_t count, size_t wanted)
         const dvx_candidate pivot = first[(last - first) / 2];
         dvx_candidate *low = first, *high = last;
         for (;; low++, high--) {
-            while (dvx_ranks_before(low, &pivot))
+            while (dvx_ranks_before(low, &pivot)) {
                 low++;
-            while (dvx_ranks_before(&pivot, high))
+            }
+            while (dvx_ranks_before(&pivot, high)) {
                 high--;
-            if (low >= high)
+            }
+            if (low >= high) {
                 break;
+            }
             const dvx_candidate swapped = *low;
             *low = *high;
             *high = swapped;
         }
-        if (goal <= high)
+        if (goal <= high) {
             last = high;
-        else
+        } else {
             first = high + 1;
+        }
     }
 }
 
@@ -50,14 +56,15 @@ void dvx_candidates_close(dvx_candidates *candidates)
     const int32_t cutoff = candidates->cutoff;
     for (const dvx_candidate *item = kept; item < end; item++) {
         candidates->buckets[item->node & candidates->bucket_mask] = DVX_NONE;
-        if (item->score <= cutoff)
+        if (item->score <= cutoff) {
             *kept++ = *item;
+        }
     }
     candidates->count = (size_t)(kept - candidates->items);
     if (candidates->count > candidates->most) {
         dvx_select(candidates->items, candidates->count, candidates->most);
         candidates->count = candidates->most;
-        candidates->cutoff = candidates->items[candidates->most - 1].score;
+        candidates->cutoff = candidates->items[candidates->most - 1u].score;
     }
 }
 
@@ -71,10 +78,11 @@ static void link(dvx_candidates *candidates, size_t index)
 /* Breaks a tie in score and sentence: the transition from the lower node wins, and a self-loop beats an arc. */
 static bool beats(const dvx_candidate *a, const dvx_candidate *b, const dvx_token *sources)
 {
-    if (a->score != b->score || a->sentence != b->sentence)
+    if (a->score != b->score || a->sentence != b->sentence) {
         return dvx_ranks_before(a, b);
-    return sources[a->transition / 2].node * 2 + a->transition % 2u <
-           sources[b->transition / 2].node * 2 + b->transition % 2u;
+    }
+    return sources[a->transition / 2].node * 2u + a->transition % 2u <
+           sources[b->transition / 2].node * 2u + b->transition % 2u;
 }
 
 int32_t dvx_candidates_recombine(dvx_candidates *candidates, const dvx_candidate *offer, const dvx_token *sources)
@@ -84,11 +92,13 @@ int32_t dvx_candidates_recombine(dvx_candidates *candidates, const dvx_candidate
     for (size_t index = candidates->buckets[offer->node & candidates->bucket_mask]; room && index != DVX_NONE;) {
         dvx_candidate *item = &candidates->items[index];
         index = item->next;
-        if (item->node != offer->node)
+        if (item->node != offer->node) {
             continue;
+        }
         room--;
-        if (candidates->by_meaning ? item->meaning == offer->meaning : item->sentence == offer->sentence)
+        if (candidates->by_meaning ? item->meaning == offer->meaning : item->sentence == offer->sentence) {
             twin = item;
+        }
         worst = !worst || dvx_ranks_before(worst, item) ? item : worst;
         if (item->meaning == offer->meaning) {
             competitor = dvx_min(competitor, item->competitor);
@@ -113,6 +123,7 @@ int32_t dvx_candidates_recombine(dvx_candidates *candidates, const dvx_candidate
 void dvx_candidates_prune(dvx_candidates *candidates)
 {
     dvx_candidates_close(candidates);
-    for (size_t index = 0; index < candidates->count; index++)
+    for (size_t index = 0; index < candidates->count; index++) {
         link(candidates, index);
+    }
 }

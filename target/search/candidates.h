@@ -63,8 +63,9 @@ typedef struct {
 
 static inline bool dvx_ranks_before(const dvx_candidate *a, const dvx_candidate *b)
 {
-    if (a->score != b->score)
+    if (a->score != b->score) {
         return a->score < b->score;
+    }
     return a->node != b->node ? a->node < b->node : a->sentence < b->sentence;
 }
 
@@ -90,8 +91,9 @@ DVX_ALWAYS_INLINE void dvx_candidates_offer(dvx_candidates *candidates, dvx_cand
 {
     uint16_t *const bucket = &candidates->buckets[offer.node & candidates->bucket_mask];
     size_t index = *bucket;
-    while (index != DVX_NONE && candidates->items[index].node != offer.node)
+    while (index != DVX_NONE && candidates->items[index].node != offer.node) {
         index = candidates->items[index].next;
+    }
     if (index != DVX_NONE) {
         dvx_candidate *const holder = &candidates->items[index];
         if (candidates->per_node == 1 && offer.score != holder->score) {
@@ -107,15 +109,17 @@ DVX_ALWAYS_INLINE void dvx_candidates_offer(dvx_candidates *candidates, dvx_cand
         }
         const dvx_candidate copy = offer;
         const int32_t competitor = dvx_candidates_recombine(candidates, &copy, sources);
-        if (competitor < 0)
+        if (competitor < 0) {
             return;
+        }
         offer.competitor = (uint16_t)competitor;
     }
     offer.next = *bucket;
     *bucket = (uint16_t)candidates->count;
     candidates->items[candidates->count++] = offer;
-    if (candidates->count == candidates->room)
+    if (candidates->count == candidates->room) {
         dvx_candidates_prune(candidates);
+    }
 }
 
 #endif

@@ -33,8 +33,9 @@ typedef struct {
 
 static inline dvx_columns dvx_node_columns(const dvx_tables *tables)
 {
-    if (tables->packed_nodes_count)
+    if (tables->packed_nodes_count != 0u) {
         return (dvx_columns){.of = tables->packed_nodes, .mask = DVX_NODE_COLUMN};
+    }
     return (dvx_columns){.of = tables->node_columns, .mask = 0xFFFF};
 }
 
@@ -51,26 +52,29 @@ static inline bool dvx_is_boundary(const dvx_tables *tables, uint32_t node)
 
 static inline size_t dvx_label_units(const dvx_tables *tables)
 {
-    return tables->label_words_count > 0x8000 ? 2 : 1;
+    return tables->label_words_count > 0x8000u ? 2 : 1;
 }
 
 static inline uint32_t dvx_node_label(const dvx_tables *tables, uint32_t node)
 {
-    if (node < tables->node_labels_count)
+    if (node < tables->node_labels_count) {
         return tables->node_labels[node];
-    if (node >= DVX_IN_LIST)
+    }
+    if (node >= DVX_IN_LIST) {
         return dvx_list_node_label(tables, node);
+    }
     const uint16_t *unit = tables->packed_nodes + node;
-    if (!(*unit & DVX_NODE_LABELLED))
+    if (!(*unit & DVX_NODE_LABELLED)) {
         return 0;
-    return dvx_label_units(tables) == 1 ? unit[1] : (uint32_t)unit[1] << 15 | unit[2];
+    }
+    return dvx_label_units(tables) == 1u ? unit[1] : (uint32_t)unit[1] << 15 | unit[2];
 }
 
 static inline dvx_arc dvx_plain_arc(uint32_t word)
 {
     const dvx_arc arc = {
         .target = word >> DVX_ARC_COST_BITS,
-        .cost_q3 = (int32_t)(word & ((1u << DVX_ARC_COST_BITS) - 1)),
+        .cost_q3 = (int32_t)(word & ((1u << DVX_ARC_COST_BITS) - 1u)),
     };
     return arc;
 }
@@ -78,7 +82,7 @@ static inline dvx_arc dvx_plain_arc(uint32_t word)
 /* The place of a packed node's first arc. */
 static inline uint32_t dvx_packed_arcs(const dvx_tables *tables, uint32_t node)
 {
-    return node + 1 + (tables->packed_nodes[node] & DVX_NODE_LABELLED ? (uint32_t)dvx_label_units(tables) : 0);
+    return node + 1u + (tables->packed_nodes[node] & DVX_NODE_LABELLED ? (uint32_t)dvx_label_units(tables) : 0);
 }
 
 /* Moves `place` on. That was the node's last arc if a node begins there. */
@@ -86,11 +90,12 @@ static inline dvx_arc dvx_packed_arc(const uint16_t *units, uint32_t *place)
 {
     const uint32_t unit = units[*place];
     dvx_arc arc = {.target = *place, .cost_q3 = 0};
-    if (unit & DVX_NODE_BEGINS)
+    if ((unit & DVX_NODE_BEGINS) != 0u) {
         return arc;
-    if (unit & DVX_ARC_FAR) {
-        arc.target = (unit & 127) << 15 | units[++*place];
-        arc.cost_q3 = unit >> 7 & 127;
+    }
+    if ((unit & DVX_ARC_FAR) != 0u) {
+        arc.target = (unit & 127u) << 15 | units[++*place];
+        arc.cost_q3 = unit >> 7 & 127u;
     } else {
         arc.target += unit;
     }

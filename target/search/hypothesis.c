@@ -53,7 +53,7 @@ dvx_hypothesis dvx_trace_back(dvx_aligned_word *room, const dvx_tables *tables, 
         out.margin_q3 = (uint8_t)dvx_min(out.margin_q3, dvx_min(pending_margin_q3, record->stats.early_margin_q3));
         pending_margin_q3 = dvx_min(relevant ? DVX_NO_COMPETITOR : pending_margin_q3, record->stats.early_margin_q3);
         out.lead_speech = word.label ? 0 : out.lead_speech + word.speech;
-        if (word.label) {
+        if (word.label != 0u) {
             *--out.words = word;
             out.count++;
         }

@@ -33,7 +33,7 @@ typedef struct {
 /* The first step of the pause before word `place`, which may be one past the last word. */
 static inline int32_t dvx_pause_start(const dvx_hypothesis *hypothesis, size_t place)
 {
-    return place ? hypothesis->words[place - 1].first_step + hypothesis->words[place - 1].steps : 0;
+    return place ? hypothesis->words[place - 1u].first_step + hypothesis->words[place - 1u].steps : 0;
 }
 
 static inline int32_t dvx_pause_end(const dvx_hypothesis *hypothesis, size_t place)

@@ -11,16 +11,18 @@ uint32_t dvx_site_label(const dvx_tables *tables, uint32_t label);
 
 static inline uint32_t dvx_traits(const dvx_tables *tables, uint32_t label)
 {
-    if (label < tables->label_traits_count)
+    if (label < tables->label_traits_count) {
         return tables->label_traits[label];
+    }
     return tables->label_traits_count ? dvx_name_traits(tables, label) : 0;
 }
 
 /* The label's row of label_languages and first_marks. */
 static inline uint32_t dvx_role(const dvx_tables *tables, uint32_t label)
 {
-    if (label >= DVX_IN_LIST)
+    if (label >= DVX_IN_LIST) {
         return dvx_site_label(tables, label);
+    }
     return tables->label_roles_count ? tables->label_roles[label] : label;
 }
 
@@ -34,18 +36,18 @@ static inline uint16_t dvx_homophone_id(uint32_t traits)
 /* The logarithm of the branching factor: how many words could stand in this one's place. */
 static inline int32_t dvx_branching_q3(uint32_t traits)
 {
-    return (int32_t)(traits >> 8 & 127);
+    return (int32_t)(traits >> 8 & 127u);
 }
 
 /* Fluent speech may reduce it, as it does "to" and "the". */
 static inline bool dvx_is_function_word(uint32_t traits)
 {
-    return traits >> 15 & 1;
+    return traits >> 15 & 1u;
 }
 
 static inline int32_t dvx_phones(uint32_t traits)
 {
-    return (int32_t)(traits & 255);
+    return (int32_t)(traits & 255u);
 }
 
 static inline bool dvx_is_relevant(const dvx_tables *tables, uint32_t label)
@@ -68,8 +70,9 @@ uint32_t dvx_find_intent(const dvx_tables *tables, const uint8_t *disabled, uint
 /* What the search adds for a label whose intents are all disabled. */
 static inline int32_t dvx_intent_cost_q3(const dvx_tables *tables, const uint8_t *disabled, uint32_t label)
 {
-    if (!disabled)
+    if (!disabled) {
         return 0;
+    }
     const uint32_t mark = dvx_find_intent(tables, disabled, label);
     return mark < tables->mark_kinds_count && dvx_is_disabled(disabled, mark) ? DVX_DISABLED_INTENT_Q3 : 0;
 }

@@ -76,8 +76,9 @@ static inline uint32_t dvx_door_site(const dvx_tables *tables, uint32_t door)
 static inline uint32_t dvx_first_door(const dvx_tables *tables, uint32_t door)
 {
     uint32_t first = door;
-    while (first && dvx_door_site(tables, first - 1u) == dvx_door_site(tables, door))
+    while (first && dvx_door_site(tables, first - 1u) == dvx_door_site(tables, door)) {
         first--;
+    }
     return first;
 }
 
@@ -112,8 +113,9 @@ static inline bool dvx_is_root(dvx_list_place at)
 static inline uint32_t dvx_record_after(const uint32_t *cells, uint32_t cell)
 {
     uint32_t last = cell;
-    while (dvx_cell_phone(cells[last]))
+    while (dvx_cell_phone(cells[last]) != 0u) {
         last++;
+    }
     return last + 1u;
 }
 
@@ -156,8 +158,9 @@ static inline uint32_t dvx_list_column(const dvx_tables *tables, dvx_list_place 
     const uint32_t centre = dvx_cell_phone(cell[-1]), language = dvx_phone_language(tables, centre);
     const size_t contexts = dvx_context_phones(tables);
     uint32_t left = dvx_cell_phone(cell[-2]);
-    if (!left && tables->contact_doors_count)
+    if (!left && tables->contact_doors_count) {
         left = tables->contact_doors[at.door] % 256u;
+    }
     const size_t context = at.position * contexts + dvx_nearest_phone(tables, language, left);
     const size_t row = tables->tying_rows[context * dvx_list_phones(tables) + centre];
     return tables->tying_columns[row * contexts + dvx_nearest_phone(tables, language, dvx_cell_phone(*cell))];

@@ -41,23 +41,30 @@ static uint16_t extend_meaning(uint16_t meaning, uint32_t traits)
 static void collect_records(dvx_search *search)
 {
     uint16_t *places = search->new_places, kept = 0;
-    for (size_t i = 0; i < search->record_count; i++)
-        places[i] = DVX_NONE;
-    for (size_t i = 0; i < search->token_count; i++)
-        for (size_t at = search->tokens[i].history; at != DVX_NONE && places[at]; at = search->records[at].previous)
-            places[at] = 0;
     for (size_t i = 0; i < search->record_count; i++) {
-        if (places[i] == DVX_NONE)
+        places[i] = DVX_NONE;
+    }
+    for (size_t i = 0; i < search->token_count; i++) {
+        for (size_t at = search->tokens[i].history; at != DVX_NONE && places[at]; at = search->records[at].previous) {
+            places[at] = 0;
+        }
+    }
+    for (size_t i = 0; i < search->record_count; i++) {
+        if (places[i] == DVX_NONE) {
             continue;
+        }
         dvx_record record = search->records[i];
-        if (record.previous != DVX_NONE)
+        if (record.previous != DVX_NONE) {
             record.previous = places[record.previous];
+        }
         search->records[kept] = record;
         places[i] = kept++;
     }
-    for (size_t i = 0; i < search->token_count; i++)
-        if (search->tokens[i].history != DVX_NONE)
+    for (size_t i = 0; i < search->token_count; i++) {
+        if (search->tokens[i].history != DVX_NONE) {
             search->tokens[i].history = places[search->tokens[i].history];
+        }
+    }
     search->record_count = kept;
 }
 
@@ -67,8 +74,9 @@ static int32_t competitor_limit(const dvx_candidates *candidates)
 {
     int32_t limit = candidates->count < candidates->most ? candidates->cutoff : 0;
     const dvx_candidate *const end = candidates->items + (candidates->count < candidates->most ? 0 : candidates->count);
-    for (const dvx_candidate *item = candidates->items; item < end; item++)
+    for (const dvx_candidate *item = candidates->items; item < end; item++) {
         limit = dvx_max(limit, item->score);
+    }
     return dvx_min(limit - candidates->base, DVX_NONE);
 }
 
@@ -76,10 +84,12 @@ static int32_t competitor_limit(const dvx_candidates *candidates)
  */
 static inline void note_phone_cost(dvx_word_stats *stats, bool begins_phone, uint8_t cost_q3)
 {
-    if (begins_phone)
+    if (begins_phone) {
         dvx_close_phone(stats);
-    if (begins_phone || cost_q3 < stats->phone_q3)
+    }
+    if (begins_phone || cost_q3 < stats->phone_q3) {
         stats->phone_q3 = cost_q3;
+    }
 }
 
 static inline void note_margin(dvx_token *token, int32_t stride, int32_t margin_q3)
@@ -119,13 +129,15 @@ static void advance(dvx_search *search, const dvx_tables *tables)
         *token = *source;
         token->score = candidate->score;
         token->ended = DVX_NONE;
-        if (candidate->score <= leader->score && dvx_ranks_before(candidate, leader))
+        if (candidate->score <= leader->score && dvx_ranks_before(candidate, leader)) {
             leader = candidate;
-        if (candidate->transition % 2) {
+        }
+        if (candidate->transition % 2 != 0) {
             const uint32_t node = token->node = candidate->node, label = dvx_node_label(tables, node);
-            if (dvx_is_boundary(tables, node))
+            if (dvx_is_boundary(tables, node)) {
                 end_word(search, source, token);
-            if (label) {
+            }
+            if (label != 0u) {
                 token->label = label;
                 token->sentence = candidate->sentence;
                 token->meaning = candidate->meaning;
@@ -159,13 +171,16 @@ static void update_stats(dvx_search *search, const dvx_tables *tables, const uin
         token->acoustic_q3 += cost_q3;
         token->age = (uint8_t)dvx_to_byte(token->age + 1);
         token->mismatch = mismatch;
-        if (mismatch > token->stats.mismatch)
+        if (mismatch > token->stats.mismatch) {
             token->stats.mismatch = mismatch;
-        if (phones)
+        }
+        if (phones != NULL) {
             note_phone_cost(&token->stats, candidate->transition & phones[column] & 1,
                             phone_costs_q3[phones[column] / 2]);
-        if (candidate->competitor < limit)
+        }
+        if (candidate->competitor < limit) {
             note_margin(token, tables->stride, search->candidates.base + candidate->competitor - candidate->score);
+        }
     }
 }
 
@@ -175,13 +190,16 @@ static bool make_room(dvx_search *search, const dvx_tables *tables)
 {
     while (search->record_count + search->token_count > search->most_records) {
         collect_records(search);
-        if (search->record_count + search->token_count <= search->most_records)
+        if (search->record_count + search->token_count <= search->most_records) {
             break;
-        if (search->token_count == 1)
+        }
+        if (search->token_count == 1u) {
             return false;
-        for (size_t i = 0; i < search->token_count; i++)
+        }
+        for (size_t i = 0; i < search->token_count; i++) {
             search->candidates.items[i] = dvx_self_loop(search, i);
-        search->candidates.count = search->token_count / 2;
+        }
+        search->candidates.count = search->token_count / 2u;
         dvx_select(search->candidates.items, search->token_count, search->candidates.count);
         advance(search, tables);
     }
@@ -194,7 +212,7 @@ static int32_t short_word_penalty_q3(const dvx_tables *tables, const dvx_token *
     const uint32_t traits = dvx_traits(tables, token->label);
     const int32_t lacking =
         DVX_LEAST_WORD_FRAMES + DVX_LEAST_PHONE_FRAMES * dvx_phones(traits) - token->age * tables->stride;
-    return dvx_homophone_id(traits) && lacking > 0 && token->age < 255 ? lacking * tables->short_word_q3 : 0;
+    return dvx_homophone_id(traits) && lacking > 0 && token->age < 255u ? lacking * tables->short_word_q3 : 0;
 }
 
 /* What is needed to expand one token. */
@@ -229,17 +247,20 @@ static void take_arc(const token_expansion *expansion, uint32_t target, int32_t 
         .meaning = token->meaning,
         .competitor = DVX_NONE,
     };
-    if (dvx_is_boundary(tables, target))
+    if (dvx_is_boundary(tables, target)) {
         candidate.score += short_word_penalty_q3(tables, token);
-    if (candidate.score > expansion->search->candidates.cutoff)
+    }
+    if (candidate.score > expansion->search->candidates.cutoff) {
         return;
+    }
     const uint32_t label = dvx_node_label(tables, target);
-    if (label) {
+    if (label != 0u) {
         candidate.sentence = dvx_extend_hash(token->sentence, label);
         candidate.meaning = extend_meaning(token->meaning, dvx_traits(tables, label));
         candidate.score += dvx_intent_cost_q3(tables, expansion->search->disabled, label);
-        if (candidate.score > expansion->search->candidates.cutoff)
+        if (candidate.score > expansion->search->candidates.cutoff) {
             return;
+        }
     }
     offer(expansion, candidate);
 }
@@ -249,8 +270,9 @@ static inline void try_arc(const token_expansion *expansion, dvx_arc arc, int32_
 {
     const int32_t cost_q3 =
         arc.cost_q3 + expansion->costs_q3[expansion->columns.of[arc.target] & expansion->columns.mask];
-    if (cost_q3 <= slack_q3)
+    if (cost_q3 <= slack_q3) {
         take_arc(expansion, arc.target, cost_q3);
+    }
 }
 
 static inline void try_skips(const token_expansion *expansion, dvx_arc skipped, int32_t slack_q3)
@@ -267,7 +289,7 @@ static inline void try_skips(const token_expansion *expansion, dvx_arc skipped, 
 static inline void try_plain_arcs(const token_expansion *expansion, uint32_t node, int32_t extra_q3, int32_t slack_q3)
 {
     const dvx_tables *tables = expansion->tables;
-    const uint32_t *const end = tables->arcs + tables->first_arcs[node + 1];
+    const uint32_t *const end = tables->arcs + tables->first_arcs[node + 1u];
     for (const uint32_t *word = tables->arcs + tables->first_arcs[node]; word < end; word++) {
         dvx_arc arc = dvx_plain_arc(*word);
         arc.cost_q3 += extra_q3;
@@ -280,10 +302,12 @@ static void try_siblings(const token_expansion *expansion, dvx_list_place at, in
 {
     for (at.position = 0; at.cell; at.cell = dvx_cell_sibling(at.cells[at.cell])) {
         int32_t cost_q3 = extra_q3 + expansion->costs_q3[dvx_list_column(expansion->tables, at)];
-        if (cost_q3 > slack_q3)
+        if (cost_q3 > slack_q3) {
             continue;
-        if (at.cells[at.cell] & DVX_CELL_LABELLED)
+        }
+        if ((at.cells[at.cell] & DVX_CELL_LABELLED) != 0u) {
             cost_q3 += (int32_t)(at.cells[dvx_record_after(at.cells, at.cell) + DVX_RECORD_DETAILS] & 0xFFFFu);
+        }
         take_arc(expansion, dvx_list_node(expansion->tables, at), cost_q3);
     }
 }
@@ -312,15 +336,17 @@ static void try_list_arcs(const token_expansion *expansion, uint32_t node, int32
     dvx_list_place at = dvx_list_place_of(tables, node);
     const uint32_t later_states = (uint32_t)tables->contact_positions - 1u - at.position;
     const int32_t extra_q3 = later_states ? tables->contact_skip_q3 : 0;
-    if (later_states) {
+    if (later_states != 0u) {
         at.position++;
         const int32_t cost_q3 = expansion->costs_q3[dvx_list_column(tables, at)];
-        if (cost_q3 <= slack_q3)
+        if (cost_q3 <= slack_q3) {
             take_arc(expansion, node + 1u, cost_q3);
+        }
     }
-    if (later_states > (uint32_t)tables->contact_skips || extra_q3 > slack_q3)
+    if (later_states > (uint32_t)tables->contact_skips || extra_q3 > slack_q3) {
         return;
-    if (dvx_cell_phone(at.cells[at.cell])) {
+    }
+    if (dvx_cell_phone(at.cells[at.cell]) != 0u) {
         at.door = dvx_is_root(at) ? dvx_first_door(tables, at.door) : at.door;
         at.cell++;
         try_siblings(expansion, at, extra_q3, slack_q3);
@@ -356,8 +382,9 @@ static inline void expand(const token_expansion *expansion)
     const int32_t slack_q3 = search->candidates.cutoff - score;
     if (node < tables->node_columns_count) {
         try_plain_arcs(expansion, node, 0, slack_q3);
-        if (tables->cell_bits)
+        if (tables->cell_bits != 0u) {
             try_entries(expansion, node, slack_q3);
+        }
         return;
     }
     if (node >= DVX_IN_LIST) {
@@ -370,16 +397,18 @@ static inline void expand(const token_expansion *expansion)
     do {
         const dvx_arc arc = dvx_packed_arc(units, &place);
         try_arc(expansion, arc, slack_q3);
-        if (skips)
+        if (skips) {
             try_skips(expansion, arc, slack_q3);
+        }
     } while (!(units[place] & DVX_NODE_BEGINS));
 }
 
 void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *costs_q3, const dvx_filler *filler)
 {
     search->full = search->full || search->steps == MOST_STEPS || !make_room(search, tables);
-    if (search->full)
+    if (search->full) {
         return;
+    }
     costs_q3[LEAD_COLUMN] = filler->lead_q3;
     costs_q3[DVX_PAUSE_COLUMN] = filler->pause_q3;
 
@@ -397,9 +426,10 @@ void dvx_search_step(dvx_search *search, const dvx_tables *tables, uint8_t *cost
     for (size_t turn = 0; turn < search->token_count; turn++) {
         const size_t index = !turn ? search->leader : turn == search->leader ? 0 : turn;
         expansion.token = &search->tokens[index];
-        expansion.staying = (uint16_t)(2 * index);
-        if (expansion.token->score <= search->candidates.cutoff)
+        expansion.staying = (uint16_t)(2u * index);
+        if (expansion.token->score <= search->candidates.cutoff) {
             expand(&expansion);
+        }
     }
     dvx_candidates_close(&search->candidates);
     advance(search, tables);
@@ -413,9 +443,11 @@ void dvx_search_show(dvx_search *search, const dvx_trace *trace, dvx_stage stage
 {
     unsigned char *row = (unsigned char *)search->candidates.items;
     const size_t bytes = offsetof(dvx_token, history);
-    if (!trace->call)
+    if (!trace->call) {
         return;
-    for (size_t i = 0; i < search->token_count; i++)
+    }
+    for (size_t i = 0; i < search->token_count; i++) {
         dvx_copy(row + i * bytes, &search->tokens[i], bytes);
-    dvx_show(trace, stage, row, search->token_count * bytes / 4, 4);
+    }
+    dvx_show(trace, stage, row, search->token_count * bytes / 4u, 4);
 }

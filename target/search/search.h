@@ -57,7 +57,7 @@ static inline dvx_candidate dvx_self_loop(const dvx_search *search, size_t index
         .node = token->node,
         .score = token->score,
         .sentence = token->sentence,
-        .transition = (uint16_t)(2 * index),
+        .transition = (uint16_t)(2u * index),
         .next = DVX_NONE,
         .meaning = token->meaning,
         .competitor = DVX_NONE,

@@ -17,7 +17,13 @@ from dashvox_codegen.elf import read_firmware
 from dashvox_codegen.folder import open_build
 from dashvox_codegen.toolchain import make
 
-KERNELS = {"cortex-a9": "neon", "cortex-a53": "neon", "cortex-a55": "dotprod", "cortex-m7": "dsp", "cortex-m55": "helium"}
+KERNELS = {
+    "cortex-a9": "neon",
+    "cortex-a53": "neon",
+    "cortex-a55": "dotprod",
+    "cortex-m7": "dsp",
+    "cortex-m55": "helium",
+}
 
 
 @pytest.mark.parametrize("board", KERNELS)

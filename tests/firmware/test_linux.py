@@ -85,7 +85,9 @@ def test_dot_products_are_used_only_where_the_processor_has_them(tmp_path, monke
         monkeypatch.setenv("QEMU_CPU", core)
         with Emulator(open_build(tmp_path)) as emulator:
             replayed, counted = emulator.count(samples, Listening())
-        assert [name for name in +counted.by_function if name.startswith("dvx_byte_squares") and name[-2:] != "_c"] == [kernel]
+        assert [name for name in +counted.by_function if name.startswith("dvx_byte_squares") and name[-2:] != "_c"] == [
+            kernel
+        ]
         heard.append(replayed.results)
     assert heard[0] == heard[1] == [cards_recognizer("en-small").recognize(samples)]
 

@@ -67,9 +67,9 @@ def test_g2p_is_linked_only_where_it_is_used(built, builds):
         return "dvx_g2p_word" in read_firmware(elf).symbols
 
     assert spells(built / "head-unit.elf") and not spells(built / "firmware.elf")
-    assert not [
-        name for name in read_firmware(builds() / "head-unit.elf").symbols if "_book" in name or "_list_" in name
-    ]
+    makers = {"dvx_make_list_of", "dvx_open_list"}
+    assert makers <= set(read_firmware(built / "head-unit.elf").symbols)
+    assert makers.isdisjoint(read_firmware(builds() / "head-unit.elf").symbols)
     assert "Faker" in (built / "NOTICE").read_text("utf-8")
 
 

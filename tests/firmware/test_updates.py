@@ -43,10 +43,15 @@ def changed(path, copy, place, value):
 
 
 def test_old_firmware_takes_another_model_and_keeps_it_after_a_bad_update(builds, update, tmp_path):
-    program, bundle = compile_program(Path(__file__).with_name("updating.c"), builds(), tmp_path), update / "dashvox.bundle"
+    program, bundle = (
+        compile_program(Path(__file__).with_name("updating.c"), builds(), tmp_path),
+        update / "dashvox.bundle",
+    )
     (speech := tmp_path / "speech.raw").write_bytes(read_audio(TEN_OF_CLUBS).tobytes())
     damaged, newer = changed(bundle, tmp_path / "damaged", -9, 1), changed(bundle, tmp_path / "newer", 4, 2)
-    lines = subprocess.check_output([program, speech, damaged, bundle, newer, damaged, FIXTURES / "v1.bundle"], text=True)
+    lines = subprocess.check_output(
+        [program, speech, damaged, bundle, newer, damaged, FIXTURES / "v1.bundle"], text=True
+    )
     assert lines.splitlines() == ["-3 play", "2.0 table 0 deal", "-4 deal", "-3 deal", "first test 0 play"]
 
 

@@ -108,11 +108,13 @@ AVX2 static inline void store_legs(int32_t *out, size_t i, size_t span, vector l
         legs[2] = _mm256_unpacklo_epi64(c, d);
         legs[3] = _mm256_unpackhi_epi64(c, d);
     }
-    for (size_t leg = 0; leg < 4; leg++)
-        if (span > 4)
+    for (size_t leg = 0; leg < 4; leg++) {
+        if (span > 4) {
             store(out + 4 * i - 3 * (i & (span - 1)) + leg * span, (vector)legs[leg]);
-        else
+        } else {
             _mm256_storeu2_m128i((void *)(out + 4 * i + 16 + 4 * leg), (void *)(out + 4 * i + 4 * leg), legs[leg]);
+        }
+    }
 }
 
 AVX2 static inline complex8 twiddle(complex8 z, const int32_t *first)
@@ -174,10 +176,12 @@ AVX2 void dvx_dot16_avx2(const int16_t *matrix, const int16_t *values, size_t in
 {
     for (size_t row = 0; row < rows; row += 4, matrix += 4 * inputs) {
         vector four[4] = {{0}, {0}, {0}, {0}};
-        for (size_t i = 0; i < inputs; i += 16)
+        for (size_t i = 0; i < inputs; i += 16) {
 #pragma GCC unroll 4
-            for (size_t k = 0; k < 4; k++)
+            for (size_t k = 0; k < 4; k++) {
                 four[k] += products16(load(values + i), load(matrix + k * inputs + i));
+            }
+        }
         _mm_storeu_si128((void *)(sums + row), totals(four));
     }
 }
@@ -211,8 +215,9 @@ AVX2 static inline vector products4(__m256i pairs, __m256i low_inputs, __m256i h
 AVX2 void dvx_dot4_avx2(const uint8_t *matrix, const int8_t *values, size_t inputs, size_t rows, int32_t *sums)
 {
     int32_t offset = 0;
-    for (size_t i = 0; i < inputs; i++)
+    for (size_t i = 0; i < inputs; i++) {
         offset += 8 * values[i];
+    }
     for (size_t row = 0; row < rows; row += 4) {
         vector first = {0}, second = {0};
         for (size_t i = 0; i < inputs; i += 32, matrix += 64) {
@@ -230,16 +235,18 @@ AVX2 void dvx_dot4_avx2(const uint8_t *matrix, const int8_t *values, size_t inpu
 
 AVX2 void dvx_rescale_avx2(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
 {
-    for (size_t i = 0; i < count; i += 8)
+    for (size_t i = 0; i < count; i += 8) {
         store(sums + i, mul_q31(((vector)load(sums + i) + (vector)load(biases + i)) * 64, load(gains_q25 + i)));
+    }
 }
 
 AVX2 void dvx_activate_avx2(const int32_t *values, const int8_t *bypass, int8_t low, size_t count, int8_t *out)
 {
     for (size_t i = 0; i < count; i += 16) {
         __m256i narrow = _mm256_permute4x64_epi64(_mm256_packs_epi32(load(values + i), load(values + i + 8)), 0xD8);
-        if (bypass)
+        if (bypass) {
             narrow = _mm256_adds_epi16(narrow, _mm256_cvtepi8_epi16(load_half(bypass + i)));
+        }
         const __m128i bytes = _mm_packs_epi16(_mm256_castsi256_si128(narrow), _mm256_extracti128_si256(narrow, 1));
         _mm_storeu_si128((void *)(out + i), _mm_max_epi8(bytes, _mm_set1_epi8(low)));
     }
@@ -262,16 +269,19 @@ AVX2 void dvx_full_squares_avx2(const int16_t *features_q8, const int16_t *means
 {
     for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES) {
         __m128i offsets[4], sum = _mm_setzero_si128();
-        for (size_t i = 0; i < 4; i++)
+        for (size_t i = 0; i < 4; i++) {
             offsets[i] = _mm_sub_epi16(load_half(features_q8 + 8 * i), load_half(means_q8 + 8 * i));
+        }
 #pragma GCC unroll 8
         for (size_t row = 0; row < DVX_FEATURES; row += 4) {
             __m128i four[4] = {{0}, {0}, {0}, {0}};
 #pragma GCC unroll 4
-            for (size_t k = 0; k < 4; k++)
+            for (size_t k = 0; k < 4; k++) {
 #pragma GCC unroll 4
-                for (size_t i = 0; i <= row / 8; i++, shapes_q15 += 8)
+                for (size_t i = 0; i <= row / 8; i++, shapes_q15 += 8) {
                     four[k] = _mm_add_epi32(four[k], _mm_madd_epi16(offsets[i], load_half(shapes_q15)));
+                }
+            }
             const __m128i wide = _mm_hadd_epi32(_mm_hadd_epi32(four[0], four[1]), _mm_hadd_epi32(four[2], four[3]));
             const __m128i rounded = _mm_srai_epi32(_mm_add_epi32(wide, _mm_set1_epi32(1 << 14)), 15);
             const __m128i distances = _mm_min_epi32(_mm_abs_epi32(rounded), _mm_set1_epi32(DVX_VALUE_LIMIT));

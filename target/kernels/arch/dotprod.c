@@ -6,17 +6,23 @@
 #ifdef DVX_DOTPROD
 #include <arm_neon.h>
 
+#ifdef __ARM_FEATURE_DOTPROD
+#define WITH_DOTPROD ""
+#else
+#define WITH_DOTPROD ".arch armv8.2-a+dotprod\n\t"
+#endif
+
 #define MOST_BLOCKS 10 /* of 32 inputs, for which there are registers */
 
 static inline int32x4_t sdot(int32x4_t sum, uint8x16_t a, int8x16_t b)
 {
-    __asm__ volatile(".arch_extension dotprod\n\tsdot %0.4s, %1.16b, %2.16b" : "+w"(sum) : "w"(a), "w"(b));
+    __asm__ volatile(WITH_DOTPROD "sdot %0.4s, %1.16b, %2.16b" : "+w"(sum) : "w"(a), "w"(b));
     return sum;
 }
 
 static inline int32x4_t udot(int32x4_t sum, uint8x16_t a, uint8x16_t b)
 {
-    __asm__ volatile(".arch_extension dotprod\n\tudot %0.4s, %1.16b, %2.16b" : "+w"(sum) : "w"(a), "w"(b));
+    __asm__ volatile(WITH_DOTPROD "udot %0.4s, %1.16b, %2.16b" : "+w"(sum) : "w"(a), "w"(b));
     return sum;
 }
 
@@ -85,16 +91,18 @@ DVX_ALWAYS_INLINE void dvx_dot_part(const uint8_t *matrix, const int8_t *vector,
 void dvx_dot4_dotprod(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     const size_t first = inputs >= 320 ? 10 : inputs >= 256 ? 8 : inputs >= 128 ? 4 : 1;
-    if (first == 10)
+    if (first == 10) {
         dvx_dot_part(matrix, vector, inputs, rows, sums, 10, false);
-    else if (first == 8)
+    } else if (first == 8) {
         dvx_dot_part(matrix, vector, inputs, rows, sums, 8, false);
-    else if (first == 4)
+    } else if (first == 4) {
         dvx_dot_part(matrix, vector, inputs, rows, sums, 4, false);
-    else
+    } else {
         dvx_dot_part(matrix, vector, inputs, rows, sums, 1, false);
-    for (size_t done = 32 * first; done < inputs; done += 32)
+    }
+    for (size_t done = 32 * first; done < inputs; done += 32) {
         dvx_dot_part(matrix + 2 * done, vector + done, inputs, rows, sums, 1, true);
+    }
 }
 
 static inline int32x4_t add_squares(int32x4_t sum, uint8x16_t features, uint8x16_t means, uint8x16_t scales_q6)

@@ -22,8 +22,9 @@ void dvx_window_dsp(const int16_t *samples, const int32_t *window_q31, int32_t *
         point[DVX_POINTS] = upper_product(__smuad(pair_at(samples + 1), emphasis), window_q31[1]);
     }
 #pragma GCC unroll 4
-    for (; point < points_q4 + DVX_POINTS; point++)
+    for (; point < points_q4 + DVX_POINTS; point++) {
         point[0] = point[DVX_POINTS] = 0;
+    }
 }
 
 static inline void store_leg(int32_t *place, int32_t re, int32_t im, const int32_t *twiddle_q31, bool turned)
@@ -61,14 +62,15 @@ DVX_ALWAYS_INLINE void pass(const int32_t *in, const int32_t *twiddles_q31, size
 
 void dvx_fft_pass_dsp(const int32_t *in, const int32_t *twiddles_q31, size_t span, int32_t *out)
 {
-    if (span == 1)
+    if (span == 1) {
         pass(in, twiddles_q31, 1, out);
-    else if (span == 4)
+    } else if (span == 4) {
         pass(in, twiddles_q31, 4, out);
-    else if (span == 16)
+    } else if (span == 16) {
         pass(in, twiddles_q31, 16, out);
-    else
+    } else {
         pass(in, in, 64, out);
+    }
 }
 
 static inline void add_energy(uint32_t *low, uint32_t *high, int32_t value, int32_t weight_q31)
@@ -84,13 +86,14 @@ void dvx_energies_dsp(const dvx_tables *tables, const int32_t *bins_q5, int64_t 
     for (size_t band = 0; band < DVX_BANDS; band++) {
         const int32_t *bin = bins_q5 + tables->mel_starts[band], *const end = weight + tables->mel_lengths[band];
         uint32_t low = 0, high = 0;
-        for (; weight < end; weight += 4, bin += 4)
+        for (; weight < end; weight += 4, bin += 4) {
 #pragma GCC unroll 4
             for (size_t i = 0; i < 4; i++) {
                 const int32_t weight_q31 = weight[i];
                 add_energy(&low, &high, bin[i], weight_q31);
                 add_energy(&low, &high, bin[i + DVX_POINTS], weight_q31);
             }
+        }
         energies_q10[band] = (int64_t)((uint64_t)high << 32 | low);
     }
 }
@@ -99,17 +102,20 @@ void dvx_energies_dsp(const dvx_tables *tables, const int32_t *bins_q5, int64_t 
 static inline int32_t products16(const int16_t *a, const int16_t *b, size_t count)
 {
     int32_t sum = 0;
-    for (const int16_t *const end = a + count; a < end; a += 8, b += 8)
+    for (const int16_t *const end = a + count; a < end; a += 8, b += 8) {
 #pragma GCC unroll 4
-        for (size_t i = 0; i < 8; i += 2)
+        for (size_t i = 0; i < 8; i += 2) {
             sum = __smlad(word_at(a + i), word_at(b + i), sum);
+        }
+    }
     return sum;
 }
 
 void dvx_dot16_dsp(const int16_t *matrix, const int16_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
-    for (size_t row = 0; row < rows; row++, matrix += inputs)
+    for (size_t row = 0; row < rows; row++, matrix += inputs) {
         sums[row] = products16(matrix, vector, inputs);
+    }
 }
 
 #define PART_INPUTS 192 /* of the vector, unpacked at a time */
@@ -127,13 +133,14 @@ static void add_two_rows(int32_t *sums, const int8_t *first, const int8_t *secon
                          const int32_t *end)
 {
     int32_t a = sums[0], b = sums[1];
-    for (; halves < end; halves += 16, first += 32, second += 32)
+    for (; halves < end; halves += 16, first += 32, second += 32) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++) {
             const int32_t x[] = {halves[2 * i], halves[2 * i + 1]};
             a = add_bytes(a, first + 4 * i, x);
             b = add_bytes(b, second + 4 * i, x);
         }
+    }
     sums[0] = a;
     sums[1] = b;
 }
@@ -142,26 +149,29 @@ static void add_two_rows(int32_t *sums, const int8_t *first, const int8_t *secon
 static int32_t *unpack(const int8_t *vector, size_t start, size_t inputs, int32_t *halves)
 {
     const int8_t *const end = vector + (inputs < start + PART_INPUTS ? inputs : start + PART_INPUTS);
-    for (vector += start; vector < end; vector += 16)
+    for (vector += start; vector < end; vector += 16) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < 16; i += 4) {
             const int32_t word = word_at(vector + i);
             *halves++ = __sxtb16(word);
             *halves++ = odd_bytes(word);
         }
+    }
     return halves;
 }
 
 void dvx_dot8_dsp(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     int32_t unpacked[PART_INPUTS / 2];
-    for (size_t row = 0; row < rows; row++)
+    for (size_t row = 0; row < rows; row++) {
         sums[row] = 0;
+    }
     for (size_t start = 0; start < inputs; start += PART_INPUTS) {
         const int8_t *weights = matrix + start;
         const int32_t *const end = unpack(vector, start, inputs, unpacked);
-        for (int32_t *sum = sums; sum < sums + rows; sum += 2, weights += 2 * inputs)
+        for (int32_t *sum = sums; sum < sums + rows; sum += 2, weights += 2 * inputs) {
             add_two_rows(sum, weights, weights + inputs, unpacked, end);
+        }
     }
 }
 
@@ -182,7 +192,7 @@ static inline int32_t add_nibbles(int32_t sum, const uint8_t *pairs, const int32
 static void add_four_rows(int32_t *sums, const uint8_t *pairs, const int32_t *halves, const int32_t *end)
 {
     int32_t a = sums[0], b = sums[1], c = sums[2], d = sums[3];
-    for (; halves < end; halves += 16, pairs += 64)
+    for (; halves < end; halves += 16, pairs += 64) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < 4; i++) {
             const int32_t x[] = {halves[2 * i], halves[2 * i + 1], halves[2 * i + 8], halves[2 * i + 9]};
@@ -191,6 +201,7 @@ static void add_four_rows(int32_t *sums, const uint8_t *pairs, const int32_t *ha
             c = add_nibbles(c, pairs + 4 * i + 32, x);
             d = add_nibbles(d, pairs + 4 * i + 48, x);
         }
+    }
     sums[0] = a;
     sums[1] = b;
     sums[2] = c;
@@ -200,17 +211,21 @@ static void add_four_rows(int32_t *sums, const uint8_t *pairs, const int32_t *ha
 void dvx_dot4_dsp(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     int32_t unpacked[PART_INPUTS / 2], offset = 0;
-    for (const int8_t *x = vector; x < vector + inputs; x += 16)
+    for (const int8_t *x = vector; x < vector + inputs; x += 16) {
 #pragma GCC unroll 4
-        for (size_t i = 0; i < 16; i += 4)
+        for (size_t i = 0; i < 16; i += 4) {
             offset = (int32_t)__usada8(dvx_load_word(x + i) ^ 0x80808080u, 0, (uint32_t)offset);
+        }
+    }
     offset = 8 * (128 * (int32_t)inputs - offset); /* takes the 8 off each weight */
-    for (int32_t *sum = sums; sum < sums + rows; sum += 4)
+    for (int32_t *sum = sums; sum < sums + rows; sum += 4) {
         sum[0] = sum[1] = sum[2] = sum[3] = offset;
+    }
     for (size_t start = 0; start < inputs; start += PART_INPUTS) {
         const int32_t *const end = unpack(vector, start, inputs, unpacked);
-        for (size_t row = 0; row < rows; row += 4)
+        for (size_t row = 0; row < rows; row += 4) {
             add_four_rows(sums + row, matrix + row / 2 * inputs + 2 * start, unpacked, end);
+        }
     }
 }
 
@@ -224,8 +239,9 @@ void dvx_rescale_dsp(int32_t *sums, const int32_t *biases, const int32_t *gains_
             continue;
         }
 #pragma GCC unroll 4
-        for (size_t i = 0; i < 4; i++)
+        for (size_t i = 0; i < 4; i++) {
             sums[i] = upper_product(2 * gains[i], (sums[i] + biases[i]) * 64);
+        }
     }
 }
 
@@ -236,8 +252,9 @@ void dvx_activate_dsp(const int32_t *values, const int8_t *bypass, int8_t low, s
     for (size_t i = 0; i < count; i += 4) {
         uint32_t word = 0;
 #pragma GCC unroll 4
-        for (size_t k = 0; k < 4; k++)
+        for (size_t k = 0; k < 4; k++) {
             word |= (uint32_t)dvx_to_byte(values[i + k] + 128 + (bypass ? bypass[i + k] : 0)) << 8 * k;
+        }
         dvx_store_word(out + i, (__uqsub8(word, lows) + lows) ^ signs);
     }
 }
@@ -266,8 +283,9 @@ void dvx_full_squares_dsp(const int16_t *features_q8, const int16_t *means_q8, c
     for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES) {
         DVX_ALIGNED int16_t offsets[DVX_FEATURES];
         int32_t sum = 0;
-        for (size_t i = 0; i < DVX_FEATURES; i++)
+        for (size_t i = 0; i < DVX_FEATURES; i++) {
             offsets[i] = (int16_t)(features_q8[i] - means_q8[i]);
+        }
         for (size_t row = 0; row < DVX_FEATURES; shapes_q15 += (row++ | 7) + 1) {
             const int32_t distance = dvx_saturate(dvx_shift_round(products16(shapes_q15, offsets, (row | 7) + 1), 15));
             sum += distance * distance;
@@ -308,8 +326,9 @@ void dvx_byte_squares_dsp(const uint8_t *features, const uint8_t *means, const u
 
 void dvx_relate_dsp(uint8_t *costs_q3, uint8_t base_q3, size_t columns)
 {
-    for (size_t i = 0; i < columns; i += 4)
+    for (size_t i = 0; i < columns; i += 4) {
         dvx_store_word(costs_q3 + i, __uqsub8(dvx_load_word(costs_q3 + i), base_q3 * 0x01010101u));
+    }
 }
 
 void dvx_mix_dsp(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *log_add_q3, size_t columns,
@@ -322,9 +341,11 @@ void dvx_mix_dsp(const uint8_t *weights_q3, uint8_t behind_q3, const uint8_t *lo
         const uint32_t apart = above | __uqsub8(sum, term);
         uint32_t gains = 0;
 #pragma GCC unroll 4
-        for (uint32_t shift = 0; shift < 32; shift += 8)
-            if (!(apart & 0xE0u << shift))
+        for (uint32_t shift = 0; shift < 32; shift += 8) {
+            if (!(apart & 0xE0u << shift)) {
                 gains |= (uint32_t)log_add_q3[apart >> shift & 31] << shift;
+            }
+        }
         dvx_store_word(totals_q3 + i, __uqsub8(term - above, gains));
     }
 }

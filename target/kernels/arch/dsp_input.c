@@ -7,10 +7,12 @@
 int32_t dvx_fir_dsp(const int16_t *taps_q14, const int16_t *samples, size_t count)
 {
     int32_t sum = 0;
-    for (; count; count -= 16, taps_q14 += 16, samples += 16)
+    for (; count; count -= 16, taps_q14 += 16, samples += 16) {
 #pragma GCC unroll 8
-        for (size_t i = 0; i < 16; i += 2)
+        for (size_t i = 0; i < 16; i += 2) {
             sum = __smlad(pair_at(taps_q14 + i), pair_at(samples + i), sum);
+        }
+    }
     return sum;
 }
 
@@ -28,16 +30,18 @@ uint32_t dvx_bits_dsp(const int32_t *bins)
 {
     int32_t bits = 0;
 #pragma GCC unroll 16
-    for (size_t i = 0; i < 2 * DVX_POINTS; i++)
+    for (size_t i = 0; i < 2 * DVX_POINTS; i++) {
         bits |= dvx_abs(bins[i]);
+    }
     return (uint32_t)bits;
 }
 
 /* Few values reach the limit, so one comparison tests for both ends. */
 static inline int32_t limited(int32_t value, int32_t limit)
 {
-    if (__builtin_expect((uint32_t)value + (uint32_t)limit > 2u * (uint32_t)limit, 0))
+    if (__builtin_expect((uint32_t)value + (uint32_t)limit > 2u * (uint32_t)limit, 0)) {
         return value < 0 ? -limit : limit;
+    }
     return value;
 }
 
@@ -45,18 +49,20 @@ void dvx_scale_dsp(const int32_t *in, int32_t shift, int32_t limit, int32_t sign
 {
     if (shift < 0) {
 #pragma GCC unroll 8
-        for (size_t i = 0; i < DVX_POINTS; i++)
+        for (size_t i = 0; i < DVX_POINTS; i++) {
             out[i] = sign * limited(dvx_shift_round(in[i], -shift), limit);
+        }
         return;
     }
     const int32_t most = limit >> shift, factor = sign * ((int32_t)1 << shift);
 #pragma GCC unroll 8
     for (size_t i = 0; i < DVX_POINTS; i++) {
         const int32_t value = in[i];
-        if (__builtin_expect((uint32_t)value + (uint32_t)most > 2u * (uint32_t)most, 0))
+        if (__builtin_expect((uint32_t)value + (uint32_t)most > 2u * (uint32_t)most, 0)) {
             out[i] = sign * (value < 0 ? -limit : limit);
-        else
+        } else {
             out[i] = value * factor;
+        }
     }
 }
 
@@ -64,15 +70,17 @@ void dvx_narrow_dsp(const int32_t *bins, int32_t bits, int16_t *out)
 {
     const int32_t half = bits ? (int32_t)1 << (bits - 1) : 0;
 #pragma GCC unroll 16
-    for (size_t i = 0; i < 2 * DVX_POINTS; i++)
+    for (size_t i = 0; i < 2 * DVX_POINTS; i++) {
         out[i] = (int16_t)((bins[i] + half) >> bits);
+    }
 }
 
 void dvx_weigh_dsp(int32_t *values, const int32_t *factors_q31)
 {
 #pragma GCC unroll 8
-    for (size_t i = 0; i < DVX_POINTS; i++)
+    for (size_t i = 0; i < DVX_POINTS; i++) {
         values[i] = dvx_mul_q31(values[i], factors_q31[i]);
+    }
 }
 
 /* The products are doubled as in dvx_mul_small_q31, but once for both of their uses. */
@@ -80,7 +88,8 @@ void dvx_predict_dsp(const int32_t *weights_q20, const int16_t *played, int16_t 
                      int32_t *powers)
 {
     const int32_t doubled_gain = 2 * gain;
-    for (const int16_t *const end = played + DVX_POINTS; played < end; played += 8, weights_q20 += 8, echo += 8, powers += 8) {
+    for (const int16_t *const end = played + DVX_POINTS; played < end;
+         played += 8, weights_q20 += 8, echo += 8, powers += 8) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++) {
             const int32_t played_re = played[i], played_im = played[i + DVX_POINTS];
@@ -105,7 +114,8 @@ void dvx_correct_dsp(int32_t *weights_q20, const int16_t *played, int16_t gain, 
             const int32_t re = played[i] * doubled_gain, im = played[i + DVX_POINTS] * doubled_gain;
             const int32_t step_re = steps[i], step_im = steps[i + DVX_POINTS];
             int32_t real = add_upper_product(add_upper_product(weights_q20[i], re, step_re), im, step_im);
-            int32_t imaginary = add_upper_product(weights_q20[i + DVX_POINTS], re, step_im) - upper_product(im, step_re);
+            int32_t imaginary =
+                add_upper_product(weights_q20[i + DVX_POINTS], re, step_im) - upper_product(im, step_re);
             real -= upper_product(2 * imaginary, angle_q31);
             imaginary = add_upper_product(imaginary, 2 * real, angle_q31);
             weights_q20[i] = limited(real, DVX_WEIGHT_LIMIT);

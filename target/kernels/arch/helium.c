@@ -31,8 +31,9 @@ void dvx_window_helium(const int16_t *samples, const int32_t *window_q31, int32_
                             vqrdmulhq_s32(vmlaq_n_s32(vshlq_n_s32(c, 5), b, -31), window.val[1])};
         store(points_q4 + i, z);
     }
-    for (; i < DVX_POINTS; i += 4)
+    for (; i < DVX_POINTS; i += 4) {
         store(points_q4 + i, zero);
+    }
 }
 
 void dvx_energies_helium(const dvx_tables *tables, const int32_t *bins_q5, int64_t *energies_q10)
@@ -69,14 +70,16 @@ void dvx_dot16_helium(const int16_t *matrix, const int16_t *vector, size_t input
 void dvx_dot8_helium(const int8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     int32_t *const end = sums + rows;
-    for (int32_t *sum = sums; sum < end; sum += 4)
+    for (int32_t *sum = sums; sum < end; sum += 4) {
         vst1q_s32(sum, vdupq_n_s32(0));
+    }
     for (size_t i = 0; i < inputs;) {
         const int8_t *row = matrix + i;
         const int8x16_t a = vld1q_s8(vector + i), b = vld1q_s8(vector + i + 16);
         if (inputs - i < 96) {
-            for (int32_t *sum = sums; sum < end; sum++, row += inputs)
+            for (int32_t *sum = sums; sum < end; sum++, row += inputs) {
                 *sum = vmladavaq_s8(vmladavaq_s8(*sum, a, vld1q_s8(row)), b, vld1q_s8(row + 16));
+            }
             i += 32;
             continue;
         }
@@ -122,20 +125,23 @@ DVX_ALWAYS_INLINE void add_part4(const uint8_t *matrix, const int8_t *vector, si
 void dvx_dot4_helium(const uint8_t *matrix, const int8_t *vector, size_t inputs, size_t rows, int32_t *sums)
 {
     int32_t start = 0;
-    for (size_t i = 0; i < inputs; i += 16)
+    for (size_t i = 0; i < inputs; i += 16) {
         start -= 8 * vaddvq_s8(vld1q_s8(vector + i));
-    for (size_t row = 0; row < rows; row += 4)
+    }
+    for (size_t row = 0; row < rows; row += 4) {
         vst1q_s32(sums + row, vdupq_n_s32(start));
+    }
     for (size_t done = 0, blocks; done < inputs; done += 32 * blocks) {
         const size_t left = (inputs - done) / 32;
-        if (left >= 10)
+        if (left >= 10) {
             add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 10);
-        else if (left >= 8)
+        } else if (left >= 8) {
             add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 8);
-        else if (left >= 4)
+        } else if (left >= 4) {
             add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 4);
-        else
+        } else {
             add_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1);
+        }
     }
 }
 
@@ -173,12 +179,14 @@ void dvx_full_squares_helium(const int16_t *features_q8, const int16_t *means_q8
     for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES) {
         int16x8_t offsets[4];
         int32_t sum = 0;
-        for (size_t i = 0; i < 4; i++)
+        for (size_t i = 0; i < 4; i++) {
             offsets[i] = vsubq_s16(vld1q_s16(features_q8 + 8 * i), vld1q_s16(means_q8 + 8 * i));
+        }
         for (size_t row = 0; row < DVX_FEATURES; row++) {
             int32_t distance = 0;
-            for (size_t i = 0; i <= row / 8; i++, shapes_q15 += 8)
+            for (size_t i = 0; i <= row / 8; i++, shapes_q15 += 8) {
                 distance = vmladavaq_s16(distance, offsets[i], vld1q_s16(shapes_q15));
+            }
             distance = dvx_saturate(dvx_shift_round(distance, 15));
             sum += distance * distance;
         }

@@ -104,8 +104,9 @@ uint32_t DVX_TWIN(bits)(const int32_t *bins)
 {
     int32x4_t bits = vdupq_n_s32(0);
 #pragma GCC unroll 8
-    for (size_t i = 0; i < 2 * DVX_POINTS; i += 4)
+    for (size_t i = 0; i < 2 * DVX_POINTS; i += 4) {
         bits |= vabsq_s32(load_on(&bins, 4));
+    }
     return (uint32_t)(bits[0] | bits[1] | bits[2] | bits[3]);
 }
 
@@ -113,22 +114,25 @@ void DVX_TWIN(scale)(const int32_t *in, int32_t shift, int32_t limit, int32_t si
 {
     const int32x4_t shifts = vdupq_n_s32(shift), signs = vdupq_n_s32(sign);
 #pragma GCC unroll 8
-    for (size_t i = 0; i < DVX_POINTS; i += 4)
+    for (size_t i = 0; i < DVX_POINTS; i += 4) {
         store_on(&out, 4, signs * limited(vqrshlq_s32(load_on(&in, 4), shifts), limit));
+    }
 }
 
 void DVX_TWIN(narrow)(const int32_t *bins, int32_t bits, int16_t *out)
 {
 #pragma GCC unroll 8
-    for (size_t i = 0; i < 2 * DVX_POINTS; i += 4)
+    for (size_t i = 0; i < 2 * DVX_POINTS; i += 4) {
         store_narrowed(out + i, vrshlq_s32(load_on(&bins, 4), vdupq_n_s32(-bits)));
+    }
 }
 
 void DVX_TWIN(weigh)(int32_t *values, const int32_t *factors_q31)
 {
 #pragma GCC unroll 8
-    for (size_t i = 0; i < DVX_POINTS; i += 4)
+    for (size_t i = 0; i < DVX_POINTS; i += 4) {
         store_on(&values, 4, vqrdmulhq_s32(vld1q_s32(values), load_on(&factors_q31, 4)));
+    }
 }
 
 void DVX_TWIN(bin_levels)(const int32_t *bins, int16_t *levels_q8)

@@ -66,14 +66,15 @@ DVX_ALWAYS_INLINE void pass(const int32_t *in, const int32_t *twiddles_q31, int3
 
 void DVX_TWIN(fft_pass)(const int32_t *in, const int32_t *twiddles_q31, size_t span, int32_t *out)
 {
-    if (span == 1)
+    if (span == 1) {
         pass(in, twiddles_q31, 1, out);
-    else if (span == 4)
+    } else if (span == 4) {
         pass(in, twiddles_q31, 4, out);
-    else if (span == 16)
+    } else if (span == 16) {
         pass(in, twiddles_q31, 16, out);
-    else
+    } else {
         pass(in, twiddles_q31, 64, out);
+    }
 }
 
 void DVX_TWIN(split)(const int32_t *points, const int32_t *twiddles_q31, int32_t *bins)
@@ -96,12 +97,13 @@ void DVX_TWIN(split)(const int32_t *points, const int32_t *twiddles_q31, int32_t
 
 void DVX_TWIN(rescale)(int32_t *sums, const int32_t *biases, const int32_t *gains_q25, size_t count)
 {
-    for (const int32_t *in = sums, *const end = sums + count; sums < end;)
+    for (const int32_t *in = sums, *const end = sums + count; sums < end;) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < 32; i += 4) {
             const int32x4_t scaled = vshlq_n_s32(load_on(&in, 4) + load_on(&biases, 4), 6);
             store_on(&sums, 4, vqrdmulhq_s32(scaled, load_on(&gains_q25, 4)));
         }
+    }
 }
 
 void DVX_TWIN(costs)(int32_t *squares, const uint16_t *constants_q3, int32_t shift, size_t count)
@@ -109,15 +111,17 @@ void DVX_TWIN(costs)(int32_t *squares, const uint16_t *constants_q3, int32_t shi
     const int32x4_t right = vdupq_n_s32(-shift), highest = vdupq_n_s32(DVX_HIGHEST_COST_Q3);
     const int32_t *in = squares;
 #pragma GCC unroll 4
-    for (; count >= 4; count -= 4, constants_q3 += 4)
+    for (; count >= 4; count -= 4, constants_q3 += 4) {
         store_on(&squares, 4, vminq_s32(vrshlq_s32(load_on(&in, 4), right) + widened(constants_q3), highest));
+    }
     dvx_costs_c(squares, constants_q3, shift, count);
 }
 
 void DVX_TWIN(relate)(uint8_t *costs_q3, uint8_t base_q3, size_t columns)
 {
-    for (const uint8_t *const end = costs_q3 + columns; costs_q3 < end; costs_q3 += 16)
+    for (const uint8_t *const end = costs_q3 + columns; costs_q3 < end; costs_q3 += 16) {
         vst1q_u8(costs_q3, vqsubq_u8(vld1q_u8(costs_q3), vdupq_n_u8(base_q3)));
+    }
 }
 
 #endif

@@ -218,8 +218,9 @@ static inline int32x4_t row_of_192(const byte_pair *x, const int8_t **row)
 {
     int32x4_t sum = vdupq_n_s32(0);
 #pragma GCC unroll 6
-    for (size_t i = 0; i < 6; i++)
+    for (size_t i = 0; i < 6; i++) {
         sum = add_row8(sum, x[i], row);
+    }
     return sum;
 }
 
@@ -228,8 +229,9 @@ __attribute__((flatten)) static void dvx_dot_192(const int8_t *matrix, const int
 {
     byte_pair x[6];
 #pragma GCC unroll 6
-    for (size_t i = 0; i < 6; i++)
+    for (size_t i = 0; i < 6; i++) {
         LOAD_PAIR(x[i], vector);
+    }
     for (const int32_t *const end = sums + rows; sums < end; sums += 4) {
         const int32x4_t a = row_of_192(x, &matrix), b = row_of_192(x, &matrix), c = row_of_192(x, &matrix);
         vst1q_s32(sums, totals(a, b, c, row_of_192(x, &matrix)));
@@ -306,8 +308,9 @@ static inline void sum_part4(const uint8_t *matrix, const int8_t *vector, size_t
         int32x4_t four[4];
         const int8_t *next = vector;
         sum_blocks4(four, &pairs, &next, some, start, false);
-        if (blocks > some)
+        if (blocks > some) {
             sum_blocks4(four, &pairs, &next, blocks - some, later_start, true);
+        }
         const int32x4_t fresh = totals(four[0], four[1], four[2], four[3]);
         vst1q_s32(sums, adds ? fresh + vld1q_s32(sums) : fresh);
     }
@@ -317,19 +320,21 @@ __attribute__((flatten)) void dvx_dot4_neon(const uint8_t *matrix, const int8_t 
                                             int32_t *sums)
 {
     size_t first;
-    if (inputs >= 320)
+    if (inputs >= 320) {
         sum_part4(matrix, vector, inputs, rows, sums, first = 10, false);
-    else if (inputs >= 256)
+    } else if (inputs >= 256) {
         sum_part4(matrix, vector, inputs, rows, sums, first = 8, false);
-    else if (inputs >= 128)
+    } else if (inputs >= 128) {
         sum_part4(matrix, vector, inputs, rows, sums, first = 4, false);
-    else
+    } else {
         sum_part4(matrix, vector, inputs, rows, sums, first = 1, false);
+    }
     for (size_t done = 32 * first, blocks; done < inputs; done += 32 * blocks) {
-        if (inputs - done >= 64)
+        if (inputs - done >= 64) {
             sum_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 2, true);
-        else
+        } else {
             sum_part4(matrix + 2 * done, vector + done, inputs, rows, sums, blocks = 1, true);
+        }
     }
 }
 
@@ -381,8 +386,9 @@ void dvx_diagonal_squares_neon(const int16_t *features_q8, const int16_t *means_
 static inline int32x4_t row_products(const int16x8_t *offsets, const int16_t *row, size_t vectors)
 {
     int32x4_t sum = vdupq_n_s32(0);
-    for (size_t i = 0; i < vectors; i++)
+    for (size_t i = 0; i < vectors; i++) {
         sum = add_products16(sum, offsets[i], vld1q_s16(row + 8 * i));
+    }
     return sum;
 }
 
@@ -404,8 +410,9 @@ void dvx_full_squares_neon(const int16_t *features_q8, const int16_t *means_q8, 
 {
     for (size_t gaussian = 0; gaussian < gaussians; gaussian++, means_q8 += DVX_FEATURES, shapes_q15 += DVX_TRIANGLE) {
         int16x8_t offsets[4];
-        for (size_t i = 0; i < 4; i++)
+        for (size_t i = 0; i < 4; i++) {
             offsets[i] = vsubq_s16(vld1q_s16(features_q8 + 8 * i), vld1q_s16(means_q8 + 8 * i));
+        }
         int32x4_t sum = add_row_squares(vdupq_n_s32(0), offsets, shapes_q15, 1);
         sum = add_row_squares(sum, offsets, shapes_q15 + 64, 2);
         sum = add_row_squares(sum, offsets, shapes_q15 + 192, 3);
@@ -433,8 +440,9 @@ __attribute__((flatten)) void dvx_byte_squares_neon(const uint8_t *features, con
         const int32x4_t c = next_squares(x, &means, &scales_q6);
         store_on(&squares, 4, totals(a, b, c, next_squares(x, &means, &scales_q6)));
     }
-    while (gaussians--)
+    while (gaussians--) {
         *squares++ = total(next_squares(x, &means, &scales_q6));
+    }
 }
 
 /* A table lookup past the table's end gives zero. */

@@ -34,15 +34,17 @@ VNNI static inline __m512i two_halves(const int8_t *low, const int8_t *high)
 VNNI static inline int32_t sum_of(const int8_t *values, size_t count)
 {
     __m512i sum = _mm512_setzero_si512();
-    for (size_t i = 0; i < count; i += 32)
+    for (size_t i = 0; i < count; i += 32) {
         sum = _mm512_dpbusd_epi32(sum, _mm512_set1_epi8(1), _mm512_maskz_loadu_epi8(0xFFFFFFFFu, values + i));
+    }
     return _mm512_reduce_add_epi32(sum);
 }
 
 /* The instruction wants one side unsigned, so each weight gets 128 more. A register holds two rows. */
 VNNI void dvx_dot8_vnni(const int8_t *matrix, const int8_t *values, size_t inputs, size_t rows, int32_t *sums)
 {
-    const __m512i signs = _mm512_set1_epi8(-128), order = _mm512_setr_epi32(0, 8, 1, 9, 4, 12, 5, 13, 0, 0, 0, 0, 0, 0, 0, 0);
+    const __m512i signs = _mm512_set1_epi8(-128),
+                  order = _mm512_setr_epi32(0, 8, 1, 9, 4, 12, 5, 13, 0, 0, 0, 0, 0, 0, 0, 0);
     const __m128i offset = _mm_set1_epi32(128 * sum_of(values, inputs));
     for (size_t row = 0; row < rows; row += 4, matrix += 4 * inputs) {
         __m512i a = _mm512_setzero_si512(), b = a;
@@ -73,12 +75,14 @@ VNNI void dvx_dot4_vnni(const uint8_t *matrix, const int8_t *values, size_t inpu
             }
         }
 #pragma GCC unroll 4
-        for (size_t k = 0; k < 4; k++)
+        for (size_t k = 0; k < 4; k++) {
             low[k] = _mm512_add_epi32(low[k], _mm512_srai_epi32(high[k], 4));
+        }
         _mm512_storeu_si512(sums, _mm512_sub_epi32(transposed(quarter_totals(low[0], low[1], low[2], low[3])), offset));
     }
-    if (rows)
+    if (rows) {
         dvx_dot4_avx2(matrix, values, inputs, rows, sums);
+    }
 }
 
 VNNI static inline __m512i add_squares(__m512i sum, __m512i apart, __m512i scales_q6)
@@ -89,8 +93,8 @@ VNNI static inline __m512i add_squares(__m512i sum, __m512i apart, __m512i scale
 }
 
 /* A register holds two Gaussians, and a turn takes eight. */
-VNNI void dvx_byte_squares_vnni(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6, size_t gaussians,
-                                int32_t *squares)
+VNNI void dvx_byte_squares_vnni(const uint8_t *features, const uint8_t *means, const uint8_t *scales_q6,
+                                size_t gaussians, int32_t *squares)
 {
     const __m512i x = _mm512_broadcast_i64x4(_mm256_loadu_si256((const void *)features));
     const __m512i even = _mm512_set1_epi16(255);

@@ -52,16 +52,17 @@ void drive(const dvx_tables *tables, const int16_t *input, size_t count, int32_t
            confidence.hum);
     for (size_t i = 0; i < hypothesis.count; i++)
         OUTPUT(&trace, 2, hypothesis.words[i].confidence);
-    for (int bits = 0; bits < 512; bits++) {
+    for (int bits = 0; bits < 1024; bits++) {
         const dvx_circumstances circumstances = {
-            .threshold = confidence.sentence + (bits >> 8),
-            .ambiguity = {.slot = bits & 128 ? "who" : NULL, .candidates = bits & 128 ? "a\nb" : NULL},
-            .ceiling = bits & 64 ? 50 : 1000,
-            .alternative = bits & 32,
-            .may_confirm = bits & 16,
-            .cut = bits & 8,
-            .steady = bits & 4,
-            .broken_off = bits & 2,
+            .threshold = confidence.sentence + (bits >> 9),
+            .ambiguity = {.slot = bits & 256 ? "who" : NULL, .candidates = bits & 256 ? "a\nb" : NULL},
+            .ceiling = bits & 128 ? 50 : 1000,
+            .alternative = bits & 64,
+            .may_confirm = bits & 32,
+            .cut = bits & 16,
+            .steady = bits & 8,
+            .broken_off = bits & 4,
+            .disabled = bits & 2,
             .echo = bits & 1,
         };
         dvx_result result = {.slot_count = 0};

@@ -41,7 +41,7 @@ def test_the_confidence_and_the_decision_equal_the_reference(model, recording):
         search.step(costs, Filler(pause_q3, pause_q3, step.speech(tables), step.loop_q3))
         promising.append([is_promising(search, log.steps)])
     hypothesis, sure = estimate_command(tables, log.steps, search.best_paths()[0], competitors, expected.add)
-    choices = product((sure.sentence, sure.sentence + 1), (None, AMBIGUITY), (1000, 50), *[(False, True)] * 6)
+    choices = product((sure.sentence, sure.sentence + 1), (None, AMBIGUITY), (1000, 50), *[(False, True)] * 7)
     decisions = [decide(hypothesis, sure, {}, Circumstances(*choice)) for choice in choices]
 
     found, outputs = drive(__file__, SOURCES, tables, values, len(frames.levels))

@@ -31,9 +31,13 @@ def adapt(
     choice: str = "centroid",
     pool: bool = False,
     keep: Sequence[PathLike] = (),
-    force: bool = False,
+    force: bool | None = None,
 ) -> Adaptation:
-    """Without `methods`, cross-validation picks them. The arguments are those of `dashvox adapt`."""
+    """Without `methods`, cross-validation picks them. The arguments are those of `dashvox adapt`.
+
+    `methods` that are named are applied even after a loss, as programs of earlier releases expect, unless `force`
+    is False.
+    """
     # These are imported late, to keep start-up fast.
     from dashvox.adaptation.drivers.profiles import enrol, open_enrolment
     from dashvox.adaptation.speech import Request
@@ -43,7 +47,7 @@ def adapt(
         language=language,
         lexicons=list(map(Path, lexicons)),
         keep=list(map(Path, keep)),
-        force=force,
+        force=bool(methods) if force is None else force,
     )
     found = enrol(
         open_enrolment(request, Path(data), speaker, pool), methods, Path(reference) if reference else None, choice
