@@ -1,7 +1,7 @@
 """`run --cycles`, and the head unit's cycle counter."""
 
 import pytest
-from support import TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines, write_wav
+from support import TEN_OF_CLUBS, cards_recognizer, dashvox, json_lines
 
 from dashvox import SAMPLE_RATE, Listening, read_audio
 from dashvox.engines.cycles import _assemblable
@@ -12,16 +12,18 @@ SYLLABLE = read_audio(TEN_OF_CLUBS)[:4800]
 
 
 @pytest.mark.parametrize("board", ["cortex-a9", "cortex-a55", "cortex-m7"])
-def test_the_estimate_adds_up(builds, tmp_path, board):
-    speech = write_wav(tmp_path / "syllable.wav", SYLLABLE)
-    run = dashvox("run", builds("net", board), "--cycles", "--clock", 500, "--json", speech)
+def test_the_estimate_adds_up(builds, board):
+    run = dashvox("run", builds("net", board), "--cycles", "--clock", 500, "--profile-stages", "--json", TEN_OF_CLUBS)
     (line,) = json_lines(run)
     estimate, frames = line["cycle_estimate"], line["cycle_estimate"]["frames"]
     assert "estimate" in run.stderr and estimate["core"] == board and estimate["unmodelled"] < 0.05
     assert line["cycles"] == sum(estimate["stages"].values()) != line["instructions"]
     assert 0.5 < line["cycles"] / line["instructions"] < 4  # these cores issue two instructions in a cycle at most
-    assert estimate["load"] == pytest.approx(line["cycles"] / 500e6 / (len(SYLLABLE) / SAMPLE_RATE), rel=0.01)
-    assert 0.5 < frames["mean"] * 28 / line["cycles"] < 1 and frames["worst"] > frames["mean"]
+    assert estimate["load"] == pytest.approx(
+        line["cycles"] / 500e6 / (len(read_audio(TEN_OF_CLUBS)) / SAMPLE_RATE), rel=0.01
+    )
+    per_instruction = line["cycles"] / line["instructions"]
+    assert frames["mean"] / line["frames"]["mean"] == pytest.approx(per_instruction, rel=0.1)
 
 
 def test_each_instruction_stands_alone():

@@ -87,13 +87,9 @@ def compile_grammars(
     states, tables = cached_tables(work, model, placeless, pronounced, LEAST_NODES) if cached else work()
     parts = zip(tables, grammars, pronounced, strict=True)
     return [
-        Compiled(model, own, states, grammar.words, lexicon, grammar.language, _locale(grammar))
+        Compiled(model, own, states, grammar.words, lexicon, grammar.language, grammar.locale)
         for own, grammar, lexicon in parts
     ]
-
-
-def _locale(grammar: Grammar) -> str:
-    return next((own for own in grammar.dialects or () if own.partition("-")[0] == grammar.language), "")
 
 
 def _tables(model: Model, grammars: Sequence[Grammar], lexicons: Sequence[Lexicon]) -> Quantised:

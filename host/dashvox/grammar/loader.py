@@ -30,6 +30,7 @@ class Grammar:
     dialects: tuple[str, ...] | None = None  # such as "en-GB"; None for a graph that was read back from tables
     files: tuple[Path, ...] = ()  # its own, and then those of the user's that it imports
     list_languages: tuple[str, ...] | None = None  # of a reserved slot's names, beside its own; None for the model's
+    locale: str = ""  # of the main file's header
 
     def vocabulary(self) -> list[Word]:
         return sorted(word for word in self._all_words() if not is_placeholder(word.text))
@@ -80,6 +81,7 @@ def load_grammars(
             rules.warnings(),
             rules.dialects,
             rules.paths(),
+            locale=rules.main.locale,
         )
         for rules in sets
     ]

@@ -71,18 +71,18 @@ def parse_file(path: Path) -> GrammarFile:
         raise DashvoxError(f"{path}:1:1: has no JSGF header; begin the file with '#JSGF V1.0 UTF-8 en-US;'")
     if header["version"] != "1.0":
         raise DashvoxError(f"{path}:1:7: is JSGF V{header['version']}; write the grammar in V1.0")
-    encoding, language, dialect = _declarations(path, header["rest"].split())
+    encoding, language, locale = _declarations(path, header["rest"].split())
     text = decode_text(path, data, encoding)
     body = re.sub(r"[^\n]", " ", text[: header.end()]) + text[header.end() :]
     try:
         tree = _parser().parse(body)
     except lark.UnexpectedInput as error:
         raise DashvoxError(_explain(path, body, error)) from None
-    return replace(_Builder(path, language).transform(tree), dialect=dialect)
+    return replace(_Builder(path, language).transform(tree), dialect=dialect_of(locale), locale=locale)
 
 
-def _declarations(path: Path, fields: list[str]) -> tuple[str | None, str, str | None]:
-    """The header's encoding, unless it is one that is recognised anyway, and its language and dialect."""
+def _declarations(path: Path, fields: list[str]) -> tuple[str | None, str, str]:
+    """The header's encoding, unless it is one that is recognised anyway, and its language and locale."""
     encoding = None
     if fields and not (len(fields) == 1 and re.fullmatch(r"[a-z]{2}([-_][A-Za-z]{2})?", fields[0])):
         declared = fields.pop(0)
@@ -96,7 +96,7 @@ def _declarations(path: Path, fields: list[str]) -> tuple[str | None, str, str |
     language = language_of(" ".join(fields) or "en")
     if not language:
         raise DashvoxError(f"{path}:1:12: '{' '.join(fields)}' is no locale; write one such as en-US or de-DE")
-    return encoding, language, dialect_of(" ".join(fields))
+    return encoding, language, " ".join(fields)
 
 
 @cache

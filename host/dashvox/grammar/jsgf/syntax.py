@@ -93,3 +93,4 @@ class GrammarFile:
     references: tuple[Reference, ...]  # all that the rules make
     warnings: tuple[str, ...]  # each with its place
     dialect: str | None = None  # such as "en-GB", if the header's region has forms of its own
+    locale: str = ""  # as the header has it
