@@ -35,7 +35,7 @@ _SOME_DIGITS = "zero", "two", "four", "six", "nine"
 def adapted(name: str, *arguments: object) -> Path:
     """Runs a command, and keeps what it printed. A `name` that ends in .dvm is a model's, and any other a profile's."""
     start, output = time.perf_counter(), FOLDER / name
-    if not output.exists():
+    if not output.with_suffix(".txt").exists():
         printed = subprocess.check_output([COMMAND, *map(str, arguments), "-o", output], text=True)
         output.with_suffix(".txt").write_text(f"{printed}{time.perf_counter() - start:.0f} s\n", "utf-8")
     return output

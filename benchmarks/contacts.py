@@ -14,14 +14,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from faker import Faker
 from rapidfuzz.distance import Levenshtein
-from tasks import ROOT, grammar_of, heading, recordings, row, scorer
+from tasks import ROOT, heading, phrases_of, recordings, row, scorer
 
 from dashvox import Listening, Recognizer, Result, Stream
 from dashvox.compiler.phonebook import read_contacts
 from dashvox.compiler.spellers import load_speller, speller_path, spellers_for
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.native import open_tables
-from dashvox.grammar.loader import load_grammar
 from dashvox.grammar.phonebooks.lists import read_names
 from dashvox.language.espeak import guess_ipa
 from dashvox.language.ipa import Pronunciation
@@ -65,16 +64,6 @@ def _people(language: str, count: int) -> list[tuple[str, str]]:
     return [(maker.first_name(), maker.last_name()) for _ in range(count)]
 
 
-def _phrases(task: str) -> list[str]:
-    graph = load_grammar(grammar_of(task)).words
-
-    def onward(state: int) -> list[str]:
-        longer = [f"{arc.word.text} {rest}".strip() for arc in graph.arcs[state] for rest in onward(arc.target)]
-        return [""] * (state in graph.endings) + longer
-
-    return onward(0)
-
-
 def _scores(task: str, results: Sequence[Result]) -> str:
     truths = (truth for _, truth in recordings(task))
     right = np.array(
@@ -89,7 +78,7 @@ def accuracy(folder: Path, tasks: Sequence[str] = TASKS) -> None:
     heading("Task", "Names", "As `--list`", "On the device, with the host's phones", "By spelling")
     for task in tasks:
         grammar, names = _grammar(folder, task[-2:]), folder / "names.txt"
-        names.write_text("\n".join(phrases := _phrases(task)), "utf-8")
+        names.write_text("\n".join(phrases := phrases_of(task)), "utf-8")
         tables = Recognizer(grammar, reserve="contact")._compiled.tables
         images = [Recognizer(grammar, lists={"contact": names})._image]
         for by_spelling in (False, True):
@@ -107,7 +96,7 @@ def foreign(folder: Path) -> None:
     grammar, names = _grammar(folder, "de"), folder / "names.csv"
     recognizer = Recognizer(grammar, reserve="contact")
     for language in "", "en":
-        names.write_text("name,language\n" + "".join(f"{own},{language}\n" for own in _phrases("places-en")), "utf-8")
+        names.write_text("name,language\n" + "".join(f"{own},{language}\n" for own in phrases_of("places-en")), "utf-8")
         lists = (recognizer.make_list("contact", names, by_spelling=own) for own in (False, True))
         images = [Recognizer(grammar, lists={"contact": names})._image]
         images += [open_tables(with_lists(recognizer._compiled.tables, {0: data})) for data in lists]

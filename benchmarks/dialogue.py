@@ -15,14 +15,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from tasks import DATA, ROOT, grammar_of, heading, row
+from tasks import DATA, ROOT, heading, phrases_of, row
 
 from dashvox import SAMPLE_RATE, Recognizer, read_audio
 from dashvox.aliases import Array
 from dashvox.corpus import load_samples, read_corpus
 from dashvox.files.audio import to_pcm
-from dashvox.grammar.loader import load_grammar
-from dashvox.grammar.sampling import sample_sentences
 from dashvox_codegen.toolchain import make
 
 EXAMPLE = ROOT / "examples" / "dialogue"
@@ -36,10 +34,6 @@ def _takes(task: str) -> dict[str, list[Array]]:
         loudest = np.convolve(samples.astype(float) ** 2, np.ones(4000) / 4000, "same").max() ** 0.5
         takes[utterance.text].append(samples * (_LEVEL / loudest))
     return takes
-
-
-def _names(task: str) -> list[str]:
-    return sorted(set(sample_sentences(load_grammar(grammar_of(task)), 30_000)))
 
 
 def _build(folder: Path, cities: list[str], streets: dict[str, list[str]]) -> Path:
@@ -72,10 +66,10 @@ def _answer(prompt: str, city: str, street: str, number: int) -> str:
 def _talk(build: Path, takes: dict[str, list[Array]], noise: Array, goal: tuple[str, str, int]) -> tuple[str, int]:
     """The action that the car took, if any, and the driver's turns. Each turn runs all of the dialogue so far again."""
     rng, audio, lines = random.Random(goal[0]), np.zeros(2 * SAMPLE_RATE), [""]
-    start = rng.randrange(len(noise))
+    noise = np.roll(noise, rng.randrange(len(noise)))
     for turn in range(1, _MOST_TURNS + 1):
         audio = np.concatenate([audio, rng.choice(takes[_answer(lines[-1], *goal)]), np.zeros(3 * SAMPLE_RATE // 2)])
-        (build / "input.bin").write_bytes(to_pcm(audio + np.resize(np.roll(noise, start), len(audio))).tobytes())
+        (build / "input.bin").write_bytes(to_pcm(audio + np.resize(noise, len(audio))).tobytes())
         (build / "output.bin").write_bytes(b"")
         subprocess.run([build / "firmware.elf"], cwd=build, check=True)
         lines = ["", *(build / "output.bin").read_text("utf-8").splitlines()]
@@ -87,12 +81,12 @@ def _talk(build: Path, takes: dict[str, list[Array]], noise: Array, goal: tuple[
 def main() -> None:
     rng, places, words = random.Random(0), _takes("places-en"), _takes("words-en")
     goals = [(city, rng.choice(list(words)), rng.randint(1, 9)) for city in places]
-    all_words, takes = _names("words-en"), places | words | _takes("keywords")
+    all_words, takes = sorted(set(phrases_of("words-en"))), places | words | _takes("keywords")
     streets = {city: sorted({street, *rng.sample(all_words, _STREETS - 1)}) for city, street, _ in goals}
     car = read_audio(next((DATA / "noise" / "test").glob("car.*"))).astype(float)
     heading("Noise", "Addresses", "Completed", "Wrong", "Turns for each completed one (5 at least)")
     with TemporaryDirectory() as folder:
-        build = _build(Path(folder), sorted({*_names("places-en"), *places}), streets)
+        build = _build(Path(folder), sorted({*phrases_of("places-en"), *places}), streets)
         for title, snr_db in ("a quiet car, 25 dB", 25), ("a car, 5 dB", 5):
             noise = car * (_LEVEL / car.std() / 10 ** (snr_db / 20))
             ends = [

@@ -34,6 +34,16 @@ def grammar_of(task: str) -> Path:
     return DATA / "grammars" / f"{scorer.TASKS[task].grammar}.jsgf"
 
 
+def phrases_of(task: str) -> list[str]:
+    graph = load_grammar(grammar_of(task)).words
+
+    def onward(state: int) -> list[str]:
+        longer = [f"{arc.word.text} {rest}".strip() for arc in graph.arcs[state] for rest in onward(arc.target)]
+        return [""] * (state in graph.endings) + longer
+
+    return onward(0)
+
+
 @cache
 def recordings(task: str) -> list[tuple[Array, Any]]:
     """With the truth of each."""

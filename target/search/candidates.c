@@ -1,6 +1,6 @@
 #include "candidates.h"
 
-#define MOST_SPARE 1024u /* fewer spare places only make the pruning run more often */
+#define MOST_SPARE 512u /* fewer spare places only make the pruning run more often */
 
 void dvx_candidates_place(dvx_candidates *candidates, size_t most, int32_t per_node, bool by_meaning, dvx_arena *arena)
 {
