@@ -8,9 +8,8 @@
 #define DVX_PARTITIONS 8 /* blocks that the filter is long */
 #define DVX_LAGS 17      /* blocks by which an echo may be late */
 #define DVX_KEPT_BLOCKS (DVX_LAGS - 2 + DVX_PARTITIONS)
-#define DVX_REMEMBERED_BLOCKS                                                               \
-    384 /* enough for the span that is tested, DVX_ECHO_LEAD, and the delay of a wake event \
-         */
+/* Enough for the span that is tested, DVX_ECHO_LEAD, and the delay of a wake event. */
+#define DVX_REMEMBERED_BLOCKS 384
 #define DVX_MOST_PLAYED 2
 #define DVX_EMPHASISED_LIMIT (31 * 32768)
 #define DVX_DB(decibels) ((decibels) * 85)

@@ -53,7 +53,6 @@ dvx_cohere_kernel dvx_cohere_c;
 
 #ifdef DVX_DSP
 #define dvx_bin_levels_dsp dvx_bin_levels_c
-#define dvx_cohere_dsp dvx_cohere_c
 #endif
 
 #if defined(DVX_NEON) || defined(DVX_HELIUM) || defined(DVX_DSP)

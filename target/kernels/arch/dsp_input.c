@@ -125,4 +125,37 @@ void dvx_correct_dsp(int32_t *weights_q20, const int16_t *played, int16_t gain, 
     }
 }
 
+/* Each half becomes -1, 0 or 1. */
+static inline int32_t signs_of(int32_t pair)
+{
+    int32_t above, below = __qsub16(0, pair);
+    __asm__("usat16 %0, #1, %2\n\tusat16 %1, #1, %1" : "=&r"(above), "+r"(below) : "r"(pair) : "cc");
+    return __ssub16(above, below);
+}
+
+/* Two sums decay, and gain the products of the halves of `a` and `x`, and of `b` and `y`. */
+static inline int32_t add_to_pair(int16_t *sums, int32_t a, int32_t x, int32_t b, int32_t y)
+{
+    const int32_t low = __smlabb(a, x, __smlabb(b, y, sums[0] - dvx_shift_round(sums[0], 4)));
+    const int32_t high = __smlatt(a, x, __smlatt(b, y, sums[1] - dvx_shift_round(sums[1], 4)));
+    int32_t pair;
+    __asm__("pkhbt %0, %1, %2, lsl #16" : "=r"(pair) : "r"(low), "r"(high));
+    sums[0] = (int16_t)low;
+    sums[1] = (int16_t)high;
+    return pair;
+}
+
+int32_t dvx_cohere_dsp(int16_t *sums, const int16_t *played, const int16_t *signs)
+{
+    int32_t power = 0;
+    for (const int16_t *const end = sums + DVX_PROBED_BINS; sums < end; sums += 2, played += 2, signs += 2) {
+        const int32_t re = signs_of(pair_at(played)), im = signs_of(pair_at(played + DVX_POINTS));
+        const int32_t x = pair_at(signs), y = pair_at(signs + DVX_PROBED_BINS);
+        const int32_t real = add_to_pair(sums, re, x, im, y);
+        const int32_t imaginary = add_to_pair(sums + DVX_PROBED_BINS, re, y, __ssub16(0, im), x);
+        power = __smlad(real, real, __smlad(imaginary, imaginary, power));
+    }
+    return power;
+}
+
 #endif
