@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from tasks import DATA, accuracy, grammar_of, heading, recordings, row
 
 from dashvox import SAMPLE_RATE, Listening, Recognizer
+from dashvox.engines.cycles import CycleModel
 from dashvox.engines.emulator import Emulator
 from dashvox.engines.instructions import Instructions
 from dashvox_codegen.folder import open_build
@@ -44,6 +45,9 @@ def main() -> None:
     parser.add_argument("--files", type=int, default=10, help="spread evenly over the task")
     parser.add_argument("--cities", type=int, help="use this many names of cities.csv as the grammar")
     parser.add_argument("--second-pass", action="store_true")
+    parser.add_argument("--nbest", type=int, default=1)
+    parser.add_argument("--meanings", action="store_true")
+    parser.add_argument("--cycles", action="store_true", help="also estimate the cycles")
     parser.add_argument("--max-flash", type=int, help="bytes; the task's accuracy is then given too")
     parser.add_argument("--max-ram", type=int)
     parser.add_argument("--functions", action="store_true", help="also list the functions")
@@ -59,12 +63,21 @@ def main() -> None:
             lists["city"].write_bytes(b"".join(lines[: 1 + asked.cities]))
         start = time.perf_counter()
         recognizer = Recognizer(grammar, model=asked.model, lists=lists, second_pass=asked.second_pass)
-        manifest = recognizer.build(folder / "out", asked.board, max_flash=asked.max_flash, max_ram=asked.max_ram)
+        manifest = recognizer.build(
+            folder / "out", asked.board, nbest=asked.nbest, max_flash=asked.max_flash, max_ram=asked.max_ram
+        )
         seconds = time.perf_counter() - start
         peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
         tables = (build := open_build(folder / "out")).tables()
+        listening, model = Listening(nbest=asked.nbest, meanings=asked.meanings), None
+        if asked.cycles:
+            model = CycleModel(build.elf, asked.board)
+        counted = cycles = Instructions()
         with Emulator(build) as emulator:
-            counted = sum((emulator.count(samples, Listening())[1] for samples in chosen), Instructions())
+            for samples in chosen:
+                counted += emulator.count(samples, listening)[1]
+                if model:
+                    cycles += emulator.estimate_cycles(samples, listening, 0, model).counts
     scale, frames = SAMPLE_RATE / sum(map(len, chosen)) / 1e6, counted.frame_figures()
     heading("Million instructions a second", "Worst frame / mean", "Flash, KiB", "RAM, KiB", "Build, s", "Build, MiB")
     sizes = (-(-manifest[key] // 1024) for key in ("flash_bytes", "ram_bytes"))
@@ -72,6 +85,9 @@ def main() -> None:
     least, stages = floors(tables, asked.board), counted.by_stage()
     heading(*stages)
     row(*(f"{n * scale:.2f}" + (f" ({least[stage]:.2f})" if stage in least else "") for stage, n in stages.items()))
+    if asked.cycles:
+        worst = cycles.frame_figures()["worst"]
+        print(f"{cycles.total * scale:.1f} million cycles a second; {worst:,} in the worst frame")
     if asked.max_flash or asked.max_ram:
         print({key: manifest[key] for key in ("gaussians", "states", "max_active")}, accuracy(tables, asked.task))
     if asked.functions:

@@ -32,6 +32,9 @@ def test_a_gain_does_not_excuse_a_loss_and_a_wrong_action_counts_twice():
     gain = change(Measure.UNDERSTOOD, 30, 0)
     assert not loss_among([gain, change(Measure.UNDERSTOOD, 2, 4, is_target=False)])
     assert "stray speech accepted went from 50.0% to 53.0%" in loss_among([gain, change(Measure.STRAY, 6, 0)])
+    assert "gained nothing" in loss_among(
+        [change(Measure.UNDERSTOOD, 1, 1), change(Measure.UNDERSTOOD, 2, 4, is_target=False)]
+    )
     assert "more harm than good" in loss_among([change(Measure.UNDERSTOOD, 3, 0), change(Measure.WRONG, 2, 0)])
 
 

@@ -40,10 +40,10 @@ class Change:
         return self.score <= -_ONE_SIDED and abs(self.after - self.before) > _TOLERANCES[self.measure]
 
 
-def net_gain(changes: Sequence[Change]) -> float:
-    """Points understood on the target speech, less those of wrong actions."""
+def net_gain(changes: Sequence[Change], on_target: bool = True) -> float:
+    """Points understood on the target speech or on the other, less those of wrong actions."""
     weights = {Measure.UNDERSTOOD: 1, Measure.WRONG: -_WRONG_WEIGHT, Measure.STRAY: 0}
-    return sum(weights[own.measure] * (own.after - own.before) for own in changes if own.is_target)
+    return sum(weights[own.measure] * (own.after - own.before) for own in changes if own.is_target == on_target)
 
 
 def loss_among(changes: Sequence[Change]) -> str:
@@ -51,7 +51,12 @@ def loss_among(changes: Sequence[Change]) -> str:
     if losses := [own for own in changes if own.is_loss]:
         worst = min(losses, key=lambda own: own.score)
         return f"{worst.measure} went from {worst.before:.1f}% to {worst.after:.1f}% on {worst.speech}"
-    return "it did more harm than good on the held-out speech" if net_gain(changes) < -1e-9 else ""
+    if net_gain(changes) < -1e-9:
+        return "it did more harm than good on the held-out speech"
+    is_useless = any(own.is_target for own in changes) and net_gain(changes) < 1e-9
+    if is_useless and net_gain(changes, on_target=False) < -1e-9:
+        return "it gained nothing on the held-out speech, and did worse on the other"
+    return ""
 
 
 def table_of(changes: Sequence[Change]) -> Iterator[str]:
