@@ -38,7 +38,9 @@ def run_commands(page):
 
 
 @pytest.mark.usefixtures("home")
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/tutorial-adaptation.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", pytest.param("docs/tutorial-adaptation.md", marks=pytest.mark.slow)]
+)
 def test_the_first_commands_run(page):
     assert "Bit-exact" in run_commands(page)
 
