@@ -27,6 +27,7 @@ def data(tmp_path):
         ("accent", "cluster", "--model", "en-small", "--segments", "--distance", "euclidean", "--data"),
     ],
 )
+@pytest.mark.slow
 def test_a_forced_method_changes_the_model_and_prints_the_check(data, arguments):
     printed = dashvox(*arguments, data, "--force", "-o", data / "new.dvm").stdout
     assert all(part in printed for part in ("understood", "wrong", "stray speech accepted", "% -> ", " chance"))

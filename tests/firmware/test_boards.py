@@ -26,7 +26,9 @@ KERNELS = {
 }
 
 
-@pytest.mark.parametrize("board", KERNELS)
+@pytest.mark.parametrize(
+    "board", [pytest.param(own, marks=[pytest.mark.slow] * (own == "cortex-a53")) for own in KERNELS]
+)
 def test_each_board_is_bit_exact_on_its_own_kernels(builds, tmp_path, board):
     """Compact tables at -O2 and -Os, full ones of both covariances; and the head unit, on the board's UART."""
     samples = np.concatenate([read_audio(TEN_OF_CLUBS), EXTREMES["square"][:4000], EXTREMES["loudest noise"][:4000]])

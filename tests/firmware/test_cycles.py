@@ -38,9 +38,9 @@ def test_what_cannot_be_estimated_is_refused(builds, tmp_path):
     assert "needs --port" in dashvox("simulate", builds(), "--cycles", TEN_OF_CLUBS, status=1).stderr
 
 
-@pytest.mark.parametrize(("board", "counts"), [("cortex-a53", True), ("cortex-a9", False), ("cortex-m7", False)])
+@pytest.mark.parametrize(("board", "counts"), [("cortex-a55", True), ("cortex-a9", False), ("cortex-m7", False)])
 def test_the_head_unit_reads_the_counter_when_asked(builds, board, counts):
-    """Of these, QEMU emulates only the A53's counter. The others must give 0, and no fault."""
+    """Of these, QEMU emulates only the 64-bit core's counter. The others must give 0, and no fault."""
     with HeadUnit(open_build(builds("net", board)), lambda result: None, pytest.fail) as unit:
         unit.listen(Listening())
         unit.feed(SYLLABLE)

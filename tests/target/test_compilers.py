@@ -25,7 +25,9 @@ TARGETS = {  # the triple, the flags, and the file of the kernels
     "a9 neon": ("arm-none-eabi", "-mcpu=cortex-a9 -marm -mfpu=neon -mfloat-abi=hard", "arch/neon.c"),
     "m55": ("arm-none-eabi", "-mcpu=cortex-m55 -mthumb -mfloat-abi=hard", "arch/helium.c"),
     "a53": ("aarch64-none-elf", "-mcpu=cortex-a53", "arch/neon.c"),
+    "a55": ("aarch64-none-elf", "-mcpu=cortex-a55", "arch/dotprod.c"),
 }
+LIKE_OTHERS = "m4 soft", "m7 hard", "r5 hard", "a9 soft"
 OPTIONS = list(product(["-O0", "-O1", "-O2", "-O3", "-Os"], ["-fomit-frame-pointer", "-fno-omit-frame-pointer"]))
 
 
@@ -35,14 +37,19 @@ def command(compiler, target):
     return [*start, *flags.split(), *WARNINGS.split(), "-ffreestanding"]
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(
+    "target", [pytest.param(own, marks=[pytest.mark.slow] * (own in LIKE_OTHERS)) for own in TARGETS]
+)
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_it_compiles_without_warnings(compiler, target, tmp_path):
     subprocess.run(
         [*command(compiler, target), *include_flags(), "-fsyntax-only", *ROOT.glob("target/*/*.c")], check=True
     )
     for options in OPTIONS:
-        kernels = ROOT / "target/kernels" / TARGETS[target][2], ROOT / "target/kernels/arch/input.c"
+        own = TARGETS[target][2]
+        kernels = (
+            ROOT / "target/kernels" / name for name in (own, "arch/dsp_input.c" if "dsp" in own else "arch/input.c")
+        )
         subprocess.run(
             [*command(compiler, target), *include_flags(), *options, "-c", *kernels], cwd=tmp_path, check=True
         )

@@ -86,6 +86,7 @@ def unfinished(folder, tmp_path, lacking):
     return work
 
 
+@pytest.mark.slow
 def test_a_resumed_run_on_one_core_gives_the_same_model(folder, first_run, tmp_path):
     work = unfinished(folder, tmp_path, 6)
     run = dashvox("train", "--data", folder / "en", *SMALL, "--work", work, "--jobs", 1, "-o", tmp_path / "again.dvm")
@@ -102,6 +103,7 @@ def test_an_interrupted_run_leaves_the_earlier_model_and_no_worker(folder, first
     assert status == 130 and earlier.read_bytes() == b"earlier"
 
 
+@pytest.mark.slow
 def test_empty_and_short_files_in_the_work_folder_are_made_again(folder, first_run, tmp_path):
     work = unfinished(folder, tmp_path, 2)
     *_, short, empty = sorted((work / "steps").iterdir(), key=lambda path: path.stat().st_mtime_ns)
@@ -126,6 +128,7 @@ def test_workers_end_when_their_parent_is_killed(folder, tmp_path):
     assert run.returncode == -signal.SIGKILL
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(folder, first_run, tmp_path):
     work = unfinished(folder, tmp_path, 8)
     steps = len(list(work.glob("steps/*")))

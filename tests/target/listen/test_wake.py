@@ -132,7 +132,7 @@ def test_unusable_phrases_are_refused(phrases, message):
 def test_events_reach_every_command_only_when_asked_for(tmp_path):
     audio = write_wav(tmp_path / "drive.wav", np.concatenate([PHRASE, COMMAND, quiet(2)]))
     phrases, folder = ("--wake", FIVES, "--wake", SPADES), tmp_path / "build"
-    dashvox("build", "--grammar", CARDS_GRAMMAR, *phrases, "--board", "cortex-m55", "-o", folder)
+    dashvox("build", "--grammar", CARDS_GRAMMAR, *phrases, "-o", folder)
     settings, told = ("--stream", "--json", "--follow-up", 500), []
     for command in (("recognize", "--grammar", CARDS_GRAMMAR, *phrases), ("run", folder), ("simulate", folder)):
         wake, result, timeout = json_lines(dashvox(*command, *settings, "--events", audio))
