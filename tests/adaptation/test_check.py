@@ -62,3 +62,11 @@ def test_interpolation_reaches_both_ends():
     assert np.allclose(interpolated(start, end, 0.25).codebook.means, start.codebook.means + 0.5, atol=1e-5)
     for share, model in ((0, start), (1, end)):
         assert np.allclose(interpolated(start, end, share).weights, model.weights, rtol=0.1)
+
+
+def test_a_start_that_refuses_everything_sets_no_standard_for_false_accepts():
+    def loss(understood_before):
+        gain = Change("speech", True, Measure.UNDERSTOOD, understood_before, 70.0, 5.0)
+        return loss_among([gain, Change("speech", True, Measure.STRAY, 0.0, 20.0, -5.0)])
+
+    assert not loss(0.0) and "stray" in loss(30.0)

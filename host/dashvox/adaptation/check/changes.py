@@ -8,6 +8,7 @@ import numpy as np
 from dashvox.adaptation.check.trials import Counts, Measure
 
 _TWO_SIDED, _ONE_SIDED = 1.96, 1.64  # standard scores at 5%
+_LEAST_UNDERSTOOD = 5.0  # per cent
 _WRONG_WEIGHT = 2  # a wrong action costs as much as two refusals
 _TOLERANCES = {Measure.UNDERSTOOD: 2.0, Measure.WRONG: 1.0, Measure.STRAY: 1.0}  # points
 
@@ -48,7 +49,11 @@ def net_gain(changes: Sequence[Change], on_target: bool = True) -> float:
 
 def loss_among(changes: Sequence[Change]) -> str:
     """What got worse; empty if nothing did."""
-    if losses := [own for own in changes if own.is_loss]:
+    # A start that refuses nearly all of a set has few false accepts there for that reason, so they are no standard.
+    refused = {own.speech for own in changes if own.measure == Measure.UNDERSTOOD and own.before < _LEAST_UNDERSTOOD}
+    if losses := [
+        own for own in changes if own.is_loss and (own.measure == Measure.UNDERSTOOD or own.speech not in refused)
+    ]:
         worst = min(losses, key=lambda own: own.score)
         return f"{worst.measure} went from {worst.before:.1f}% to {worst.after:.1f}% on {worst.speech}"
     if net_gain(changes) < -1e-9:
